@@ -1,0 +1,1 @@
+"""What the product does, whoever asks: documents, file formats, storage, jobs, schedules and reports."""

@@ -1,0 +1,30 @@
+"""The documents. The same models serve HTTP bodies and JSON files."""
+
+from services.documents.changes import Disruption, Group, Plan, Project, Scenario
+from services.documents.demand import Demand, Trip, TripTable
+from services.documents.job import Job, Kind, ResolvedJob
+from services.documents.network import Link, Network, Node
+from services.documents.parameters import Parameters
+from services.documents.result import Bounds, Cut, Iteration, Result
+
+__all__ = [
+    "Bounds",
+    "Cut",
+    "Demand",
+    "Disruption",
+    "Group",
+    "Iteration",
+    "Job",
+    "Kind",
+    "Link",
+    "Network",
+    "Node",
+    "Parameters",
+    "Plan",
+    "Project",
+    "ResolvedJob",
+    "Result",
+    "Scenario",
+    "Trip",
+    "TripTable",
+]

@@ -1,0 +1,49 @@
+"""Documents that change a network: lanes lost, lanes added, candidate projects and links that share a fate."""
+
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from services.documents.fields import AddedLanes, Amount, Document, Id, Label, Spellchecked
+
+
+class Disruption(Document):
+    lanes_lost: dict[Id, Amount] = Field(default_factory=dict, description="By link id.")
+
+
+class Scenario(Disruption):
+    """A named disruption, such as a past flood."""
+
+    name: Id = "scenario"
+    description: Label | None = None
+
+
+class Plan(Spellchecked):
+    lanes_added: dict[Id, AddedLanes] = Field(default_factory=dict, description="By link id; projects' lanes included.")
+    hardened: list[Id] = Field(default_factory=list, description="Links that cannot lose lanes.")
+    projects: list[Id] = Field(default_factory=list, description="Names of the projects that make up the plan.")
+
+
+class Project(Spellchecked):
+    """A candidate that is funded whole or not at all."""
+
+    name: Id
+    cost: Amount
+    links: list[Id] = Field(min_length=1)
+    lanes_added: AddedLanes = Field(0, description="On each of its links.")
+    harden: bool = Field(False, description="True: its links can no longer lose lanes.")
+    required: bool = False
+    excludes: list[Id] = Field(default_factory=list, description="Projects that cannot be built with this one.")
+
+    @model_validator(mode="after")
+    def _has_an_effect(self) -> Self:
+        if not self.lanes_added and not self.harden:
+            raise ValueError(f'project "{self.name}" does nothing. Give it lanes_added, harden or both.')
+        return self
+
+
+class Group(Spellchecked):
+    """Links that lose their lanes together, such as those on one bridge."""
+
+    name: Id
+    links: list[Id] = Field(min_length=1)

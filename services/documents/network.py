@@ -1,0 +1,96 @@
+"""The network document: nodes and directed links."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from services.documents.fields import IS_NUMBER, AddedLanes, Amount, Document, Id, Label, quoted, refuse_repeats
+
+KM_PER_MILE = 1.609344
+
+Longitude = Annotated[float, Field(ge=-180, le=180), IS_NUMBER]
+Latitude = Annotated[float, Field(ge=-90, le=90), IS_NUMBER]
+
+
+class Node(Document):
+    id: Id
+    name: Label | None = None
+    lon: Longitude | None = None
+    lat: Latitude | None = None
+    through: bool = Field(True, description="False: trips may start or end here, but not pass through.")
+    zone: Id | None = Field(None, description="The zone that this node stands for in imported trip tables.")
+
+    @model_validator(mode="after")
+    def _whole_position(self) -> Self:
+        if (self.lon is None) != (self.lat is None):
+            raise ValueError(f'node "{self.id}" needs both lon and lat, or neither')
+        return self
+
+
+class Link(Document):
+    id: Id
+    name: Label | None = None
+    from_node: Id
+    to_node: Id
+    length: Amount = Field(description="In the network's length_unit.")
+    free_flow_minutes: Amount | None = Field(None, description="Default: the length at 60 mph.")
+    lanes: Annotated[float, Field(gt=0, le=1e6), IS_NUMBER]
+    lane_capacity: Annotated[float, Field(ge=1e-6, le=1e9), IS_NUMBER] = Field(2000.0, description="Vehicles an hour.")
+    fixed: bool = Field(False, description="True: never disrupted or expanded, as for connectors.")
+    alpha: Amount = 0.15
+    beta: Annotated[float, Field(ge=0, le=20), IS_NUMBER] = 4.0
+    toll: Amount = Field(0.0, description="Counts only in jobs with a toll_weight.")
+    max_lanes_lost: Amount | None = Field(None, description="Default: lanes less the job's min_lanes.")
+    max_added_lanes: AddedLanes | None = Field(None, description="Default: the job's max_added_lanes.")
+    expansion_cost: Amount | None = Field(None, description="Per added lane. Default: miles × cost_per_lane_mile.")
+    bridge: bool = Field(False, description="A flood overlay can spare bridges.")
+    source_id: Id | None = Field(None, description="The agency's own id, where one row of its file made two links.")
+    geometry: Annotated[list[tuple[Longitude, Latitude]], Field(min_length=2)] | None = Field(
+        None, description="[[lon, lat], ...] from from_node to to_node. Default: a straight line."
+    )
+
+    @model_validator(mode="after")
+    def _loses_only_its_own_lanes(self) -> Self:
+        if self.max_lanes_lost is not None and self.max_lanes_lost > self.lanes:
+            raise ValueError(f'link "{self.id}" has {self.lanes:g} lanes, so max_lanes_lost cannot be more than that')
+        return self
+
+
+class Network(Document):
+    name: Id = "network"
+    description: Label | None = Field(None, description="Source, credit and caveats. Reports repeat it.")
+    length_unit: Literal["mi", "km"] = "mi"
+    nodes: list[Node] = Field(min_length=1)
+    links: list[Link] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _links_join_known_nodes(self) -> Self:
+        refuse_repeats("node id", (node.id for node in self.nodes))
+        refuse_repeats("link id", (link.id for link in self.links))
+        known = {node.id for node in self.nodes}
+        loose = [(end, link.id) for link in self.links for end in (link.from_node, link.to_node) if end not in known]
+        if loose:
+            ends, links = (dict.fromkeys(column) for column in zip(*loose, strict=True))
+            raise ValueError(f"unknown node {quoted(ends)}, named by link {quoted(links)}. Add it to nodes.")
+        return self
+
+    def miles(self, link: Link) -> float:
+        return link.length / KM_PER_MILE if self.length_unit == "km" else link.length
+
+    def minutes(self, link: Link) -> float:
+        """Free-flow time; at the default 60 mph a mile takes a minute."""
+        return self.miles(link) if link.free_flow_minutes is None else link.free_flow_minutes
+
+    def shapes(self) -> list[list[tuple[float, float]] | None]:
+        """Each link's line in lon and lat, or None where it has no geometry and an end has no position."""
+        at = {node.id: (node.lon, node.lat) for node in self.nodes if node.lon is not None and node.lat is not None}
+        return [
+            link.geometry
+            or ([at[link.from_node], at[link.to_node]] if link.from_node in at and link.to_node in at else None)
+            for link in self.links
+        ]
+
+    def link_names(self) -> dict[str, str]:
+        """What to call each link in text: its own name, else its two ends."""
+        place = {node.id: node.name or node.id for node in self.nodes}
+        return {link.id: link.name or f"{place[link.from_node]} to {place[link.to_node]}" for link in self.links}

@@ -1,0 +1,190 @@
+"""What a job answers: its result, and the iterations on the way there."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from services.documents.changes import Disruption, Plan
+from services.documents.fields import Document
+from services.documents.job import Kind
+from services.documents.parameters import Method, TrafficModel
+
+StoppedBecause = Literal["proved", "converged", "time_limit", "max_iterations", "cancelled"]
+
+
+class Bounds(Document):
+    """Proofs, never estimates; null where nothing is proved."""
+
+    worst_case_at_most: float | None = Field(None, description="No disruption within the limit costs this plan more.")
+    best_plan_at_least: float | None = Field(None, description="No plan within budget has a lower worst case.")
+
+
+class WorstCase(Document):
+    vehicle_hours: float
+    undisrupted_vehicle_hours: float
+    unserved_trips: float = 0.0
+    disruption: Disruption = Field(default_factory=Disruption)
+    demand: str | None = None
+    bounds: Bounds = Field(default_factory=Bounds)
+    vehicle_hours_by_swap: float | None = None
+
+
+class ModelCheck(WorstCase):
+    """The result's plan under another traffic model."""
+
+    model: TrafficModel
+    no_expansion: WorstCase | None = None
+
+
+class LinkResult(Document):
+    id: str
+    flow: float
+    volume_capacity: float | None = Field(description="Null on a closed link.")
+    minutes: float | None = Field(description="Mean travel time; null on a closed link.")
+    lanes_added: int
+    lanes_lost: float = Field(description="To the scenario and the disruption together; 0 on a hardened link.")
+    hardened: bool = False
+
+
+class LinkState(Document):
+    """Every link's figures in another state than the result's own, as columns in the order of `links`."""
+
+    flow: list[float]
+    volume_capacity: list[float | None]
+    lanes_lost: list[float]
+
+
+class OtherDisruption(Document):
+    vehicle_hours: float
+    disruption: Disruption
+    demand: str | None = None
+
+
+class Contribution(Document):
+    """How much milder the worst case is when this link or group alone keeps its lanes. These do not add up."""
+
+    name: str
+    links: list[str]
+    lanes_lost: float
+    vehicle_hours: float
+
+
+class Investment(Document):
+    """One chosen link or project."""
+
+    name: str
+    links: list[str]
+    lanes_added: int = Field(description="On each of its links.")
+    hardened: bool
+    cost: float
+    vehicle_hours_worse_without: float | None = Field(
+        description="The rise in the worst known disruption's cost without it; null if time ran out."
+    )
+
+
+class ZoneResult(Document):
+    """What the trips that start at a node lose to the disruption."""
+
+    id: str
+    name: str | None = None
+    trips: float
+    delay_vehicle_hours: float
+    unserved_trips: float
+
+
+class RankedLoss(Document):
+    """The loss of one link or group alone."""
+
+    name: str
+    links: list[str]
+    lanes_lost: float
+    delay_vehicle_hours: float
+    unserved_trips: float
+    demand: str | None = None
+    in_worst_case: bool = False
+
+
+class SweepCell(Document):
+    disruption_limit: float
+    budget: float | None = Field(description="Null for a method that only assesses.")
+    method: Method
+    job_id: str | None = None
+    error: str | None = Field(None, description="Why the cell has no figures.")
+    stopped_because: StoppedBecause | None = None
+    vehicle_hours: float | None = None
+    vehicle_hours_by_swap: float | None = None
+    undisrupted_vehicle_hours: float | None = None
+    no_expansion_vehicle_hours: float | None = Field(None, description="The worst that any cell found at this limit.")
+    saving: float | None = Field(None, description="1 − vehicle_hours / no_expansion_vehicle_hours.")
+    saving_by_swap: float | None = Field(None, description="The same, with both figures as swap sees them.")
+    plan: Plan | None = None
+    plan_cost: float | None = None
+    lane_miles_added: float | None = None
+    vehicle_hours_saved_per_million: float | None = Field(
+        None, description="What each further million of budget bought, against the next smaller budget."
+    )
+    disruption: Disruption | None = None
+    bounds: Bounds | None = None
+
+
+class Result(Document):
+    kind: Kind
+    method: Method | None = None
+    seconds: float
+    stopped_because: StoppedBecause
+    vehicle_hours: float | None = Field(None, description="Under plan and disruption together. Null for a sweep.")
+    undisrupted_vehicle_hours: float | None = Field(None, description="Without the disruption. Null for a sweep.")
+    vehicle_hours_by_swap: float | None = Field(None, description="A design's worst case by the study's own search.")
+    unserved_trips: float = 0.0
+    demand: str | None = Field(None, description="Which of several demands the figures belong to.")
+    engine: str | None = Field(None, description="What solved the reported flows.")
+    flow_gap: float | None = Field(None, description="Their relative gap; 0 where they are exact.")
+    objective_vehicle_minutes: float | None = Field(None, description="The Beckmann objective, under user routing.")
+    plan: Plan = Field(default_factory=Plan)
+    plan_cost: float = Field(0.0, description="Of what this job chose; a plan given to the job costs nothing.")
+    lane_miles_added: float = 0.0
+    disruption: Disruption = Field(default_factory=Disruption)
+    bounds: Bounds = Field(default_factory=Bounds)
+    no_expansion: WorstCase | None = Field(None, description="For a design: the worst case if nothing is built.")
+    other_disruptions: list[OtherDisruption] = Field(default_factory=list)
+    contributions: list[Contribution] = Field(default_factory=list)
+    investments: list[Investment] = Field(default_factory=list)
+    zones: list[ZoneResult] = Field(default_factory=list, description="The origins that lose most, worst first.")
+    cut_off: list[ZoneResult] = Field(default_factory=list, description="Places with unserved trips, in or out.")
+    check: ModelCheck | None = None
+    ranking: list[RankedLoss] | None = Field(None, description="For rank, worst first.")
+    one_at_a_time: OtherDisruption | None = Field(
+        None, description="For rank: the top of the ranking lost together, up to the limit."
+    )
+    cells: list[SweepCell] | None = None
+    average_savings: dict[str, float] | None = Field(None, description="For a sweep: mean saving by method.")
+    average_savings_by_swap: dict[str, float] | None = None
+    links: list[LinkResult] = Field(default_factory=list, description="In the network's order.")
+    states: dict[Literal["undisrupted", "no_expansion"], LinkState] = Field(
+        default_factory=dict,
+        description="For maps: the plan with no disruption and, for a design, the worst case with no plan.",
+    )
+    warnings: list[str] = Field(default_factory=list)
+
+
+class Cut(Document):
+    """Under its disruption, every plan takes at least constant + Σ coefficients × lanes_added vehicle-hours."""
+
+    disruption: Disruption
+    constant: float
+    coefficients: dict[str, float]
+    hardening_coefficients: dict[str, float] | None = Field(None, description="Each counts if its link is hardened.")
+    demand: str | None = None
+
+
+class Iteration(Document):
+    number: int
+    seconds: float
+    vehicle_hours: float = Field(description="Of this iteration's trial.")
+    best_vehicle_hours: float = Field(description="The worst case found (assess), or that of the best plan (design).")
+    lower_bound: float | None = Field(None, description="Proved for every plan within budget (design).")
+    upper_bound: float | None = Field(None, description="A proved ceiling on best_vehicle_hours.")
+    plan: Plan | None = Field(None, description="This iteration's trial plan.")
+    best_plan: Plan | None = None
+    disruption: Disruption | None = Field(None, description="The one behind best_vehicle_hours.")
+    cuts: list[Cut] = Field(default_factory=list)
