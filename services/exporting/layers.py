@@ -1,0 +1,109 @@
+"""A result joined to its network, as map layers. The fields depend on the job's kind alone, so saved maps last."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from services.documents import Network, Result, Scenario
+from services.exporting.tables import Column, Table, flags, integers, reals, reals_of, text
+
+Position = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Layer(Table):
+    """A table whose first column is `id`, with each row's positions in lon and lat, or None where they are unknown."""
+
+    geometry_type: Literal["LineString", "Point"]
+    shapes: Sequence[list[Position] | None]
+
+
+def link_layer(network: Network, result: Result, scenario: Scenario | None = None) -> Layer:
+    links, names = network.links, network.link_names()
+    columns = [
+        text("id", (link.id for link in links)),
+        text("source_id", (link.source_id or link.id for link in links)),
+        text("name", (names[link.id] for link in links)),
+        text("from_node", (link.from_node for link in links)),
+        text("to_node", (link.to_node for link in links)),
+        *reals_of(links, "length", "lanes", "lane_capacity"),
+    ]
+    if result.kind == "sweep":
+        columns += _cell_counts(network, result)
+    else:
+        columns += _traffic(network, result) + _changes(network, result, scenario)
+    if result.kind in ("assess", "design"):
+        columns += _state(network, result, "undisrupted", "flow", "volume_capacity")
+    if result.kind == "design":
+        columns += _state(network, result, "no_expansion", "flow", "volume_capacity", "lanes_lost")
+    if result.kind == "rank":
+        columns += _ranks(network, result)
+    return Layer("links", columns, "LineString", network.shapes())
+
+
+def node_layer(network: Network, result: Result) -> Layer:
+    nodes, zones = network.nodes, {zone.id: zone for zone in result.zones}
+    columns = [
+        text("id", (node.id for node in nodes)),
+        text("name", (node.name or node.id for node in nodes)),
+        flags("through", (node.through for node in nodes)),
+        *reals_of([zones.get(node.id) for node in nodes], "trips", "delay_vehicle_hours", "unserved_trips"),
+    ]
+    shapes = [None if node.lon is None or node.lat is None else [(node.lon, node.lat)] for node in nodes]
+    return Layer("nodes", columns, "Point", shapes)
+
+
+def _traffic(network: Network, result: Result) -> list[Column]:
+    found = {link.id: link for link in result.links}
+    return reals_of([found.get(link.id) for link in network.links], "flow", "volume_capacity", "minutes")
+
+
+def _changes(network: Network, result: Result, scenario: Scenario | None) -> list[Column]:
+    """A result that was stopped before it had flows still has a plan and a disruption, so those are the source."""
+    added, hardened = result.plan.lanes_added, set(result.plan.hardened)
+    lost: dict[str, float] = {link.id: link.lanes_lost for link in result.links}
+    if not lost:
+        for loss in filter(None, (scenario, result.disruption)):
+            lost |= {one: lost.get(one, 0) + lanes for one, lanes in loss.lanes_lost.items() if one not in hardened}
+    links = network.links
+    return [
+        integers("lanes_added", (added.get(link.id, 0) for link in links)),
+        reals("lanes_lost", (lost.get(link.id, 0) for link in links)),
+        flags("hardened", (link.id in hardened for link in links)),
+        flags("closed", (link.lanes + added.get(link.id, 0) - lost.get(link.id, 0) < 1e-9 for link in links)),
+    ]
+
+
+def _state(
+    network: Network, result: Result, name: Literal["undisrupted", "no_expansion"], *fields: str
+) -> list[Column]:
+    state, unknown = result.states.get(name), [None] * len(network.links)
+    return [reals(f"{name}_{field}", getattr(state, field) if state else unknown) for field in fields]
+
+
+def _ranks(network: Network, result: Result) -> list[Column]:
+    """Each member of a group carries the group's figures."""
+    ranking = result.ranking or []
+    rank = {link: place for place, loss in enumerate(ranking, 1) for link in loss.links}
+    losses = [ranking[rank[link.id] - 1] if link.id in rank else None for link in network.links]
+    return [
+        integers("rank", (rank.get(link.id) for link in network.links)),
+        *reals_of(losses, "delay_vehicle_hours", "unserved_trips"),
+        flags("in_worst_case", (loss is not None and loss.in_worst_case for loss in losses)),
+    ]
+
+
+def _cell_counts(network: Network, result: Result) -> list[Column]:
+    """A sweep has no one set of flows. What a map can show is which links keep coming up."""
+    disrupted: Counter[str] = Counter()
+    expanded: Counter[str] = Counter()
+    hardened: Counter[str] = Counter()
+    for cell in result.cells or ():
+        if cell.disruption:
+            disrupted.update(link for link, lanes in cell.disruption.lanes_lost.items() if lanes)
+        if cell.plan:
+            expanded.update(link for link, lanes in cell.plan.lanes_added.items() if lanes)
+            hardened.update(cell.plan.hardened)
+    counts = {"cells_disrupted": disrupted, "cells_expanded": expanded, "cells_hardened": hardened}
+    return [integers(name, (count[link.id] for link in network.links)) for name, count in counts.items()]

@@ -1,0 +1,89 @@
+"""Typed tables, which every format but JSON and HTML is written from; and those of a sweep and of a rank."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
+
+from services.documents import Bounds, Result
+
+Value = str | float | int | bool | None
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    type: type[str] | type[float] | type[int] | type[bool]
+    values: Sequence[Value]
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    columns: list[Column]
+
+    @property
+    def field_names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def rows(self) -> Iterator[tuple[Value, ...]]:
+        return zip(*(column.values for column in self.columns), strict=True)
+
+
+def text(name: str, values: Iterable[str | None]) -> Column:
+    return Column(name, str, list(values))
+
+
+def reals(name: str, values: Iterable[float | None]) -> Column:
+    """GIS clients guess a field's type from its values, so even a whole number is kept as a float."""
+    return Column(name, float, [None if value is None else float(value) for value in values])
+
+
+def integers(name: str, values: Iterable[int | None]) -> Column:
+    return Column(name, int, list(values))
+
+
+def flags(name: str, values: Iterable[bool]) -> Column:
+    return Column(name, bool, list(values))
+
+
+def reals_of(records: Sequence[object | None], *names: str) -> list[Column]:
+    """A column for each of these attributes; empty where there is no record."""
+    return [reals(name, (None if one is None else getattr(one, name) for one in records)) for name in names]
+
+
+def kind_table(result: Result) -> Table | None:
+    """The answer of a job whose answer is not one row a link."""
+    if result.kind == "sweep":
+        return _cells(result)
+    return _ranking(result) if result.kind == "rank" else None
+
+
+def _cells(result: Result) -> Table:
+    cells = result.cells or []
+    return Table(
+        "cells",
+        [
+            *reals_of(cells, "disruption_limit", "budget"),
+            text("method", map(attrgetter("method"), cells)),
+            *reals_of(cells, "vehicle_hours", "vehicle_hours_by_swap", "undisrupted_vehicle_hours"),
+            *reals_of(cells, "no_expansion_vehicle_hours", "saving", "saving_by_swap"),
+            *reals_of([cell.bounds for cell in cells], *Bounds.model_fields),
+            *reals_of(cells, "plan_cost", "lane_miles_added", "vehicle_hours_saved_per_million"),
+            *(text(name, map(attrgetter(name), cells)) for name in ("stopped_because", "job_id", "error")),
+        ],
+    )
+
+
+def _ranking(result: Result) -> Table:
+    ranking = result.ranking or []
+    return Table(
+        "ranking",
+        [
+            integers("rank", range(1, len(ranking) + 1)),
+            text("name", (loss.name for loss in ranking)),
+            text("links", (", ".join(loss.links) for loss in ranking)),
+            *reals_of(ranking, "lanes_lost", "delay_vehicle_hours", "unserved_trips"),
+            flags("in_worst_case", (loss.in_worst_case for loss in ranking)),
+            text("demand", (loss.demand for loss in ranking)),
+        ],
+    )
