@@ -12,6 +12,7 @@ from services.documents.network import Network
 from services.documents.parameters import ASSESS_METHODS, DESIGN_METHODS, Method, Parameters
 
 Kind = Literal["assign", "assess", "design", "sweep", "rank"]
+WebhookUrl = Annotated[str, Field(max_length=2000, pattern=r"^https?://[!-~]+$")]
 
 _METHODS: dict[Kind, tuple[Method, ...]] = {"assess": ASSESS_METHODS, "design": DESIGN_METHODS}
 
@@ -52,6 +53,8 @@ class Job(Spellchecked):
     groups: list[Group] = Field(default_factory=list, description="Links that lose their lanes together.")
     projects: list[Project] | None = Field(None, description="Candidates to choose from. Default: a lane on any link.")
     parameters: Parameters = Field(default_factory=Parameters)
+    name: Id | None = Field(None, description="A label by which to find the job on a service.")
+    webhook: WebhookUrl | None = Field(None, description="A service calls this URL when the job ends.")
 
     @model_validator(mode="after")
     def _parameters_suit_the_kind(self) -> Self:

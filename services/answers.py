@@ -1,0 +1,138 @@
+"""What the service says about the things that it keeps. The Python client reads answers into these same models."""
+
+from datetime import datetime
+from typing import Any, Generic, Literal, TypeVar
+
+from pydantic import BaseModel, Field
+
+from services.documents import Kind, Parameters
+from services.documents.parameters import Method
+from services.documents.result import StoppedBecause
+from services.documents.schedule import Alert
+
+Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+UNFINISHED: tuple[Status, ...] = ("queued", "running")
+
+Item = TypeVar("Item")
+
+
+class Page(BaseModel, Generic[Item]):
+    items: list[Item]
+    next: str | None = Field(description="The URL of the next page; null on the last.")
+
+
+class DocumentVersion(BaseModel):
+    id: str
+    name: str
+    version: int | None = Field(description="Null for a document that came inside a job or a schedule.")
+
+
+class StoredDocument(DocumentVersion):
+    description: str | None
+    counts: dict[str, int] = Field(description="Of nodes and links, or pairs.")
+    created_at: datetime
+
+
+class JobInputs(BaseModel):
+    network: DocumentVersion
+    demands: list[DocumentVersion]
+    scenario: DocumentVersion | None = None
+    exposed: DocumentVersion | None = Field(None, description="The scenario that gave the exposed links, if one did.")
+    plan_job_id: str | None = Field(None, description="The design job that gave the plan, if one did.")
+
+
+class Progress(BaseModel):
+    """The latest iteration's figures; for a sweep, its cells."""
+
+    iterations: int = 0
+    seconds: float | None = None
+    vehicle_hours: float | None = None
+    best_vehicle_hours: float | None = None
+    lower_bound: float | None = None
+    upper_bound: float | None = None
+    cells: int | None = None
+    cells_done: int | None = None
+
+
+class Summary(BaseModel):
+    """The first figures of a result."""
+
+    stopped_because: StoppedBecause
+    seconds: float
+    vehicle_hours: float | None
+    undisrupted_vehicle_hours: float | None
+    no_expansion_vehicle_hours: float | None
+    unserved_trips: float
+    plan_cost: float
+
+
+class JobView(BaseModel):
+    id: str
+    name: str | None
+    kind: Kind
+    method: Method | None
+    status: Status
+    cancel_requested: bool
+    attempt: int = Field(description="How many times a worker has taken the job.")
+    error: str | None = Field(description="Why the job failed, and what to do.")
+    progress: Progress
+    summary: Summary | None = Field(description="Null until there is a result.")
+    inputs: JobInputs
+    parameters: Parameters
+    time_limit: float = Field(description="Seconds, with the default filled in.")
+    parent_id: str | None = Field(description="The sweep that this job is a cell of.")
+    schedule_id: str | None
+    created_at: datetime
+    started_at: datetime | None
+    finished_at: datetime | None
+
+
+class ScheduleView(BaseModel):
+    id: str
+    name: str
+    cron: str
+    timezone: str
+    job: dict[str, Any] = Field(description="As given, with each inline document replaced by its id.")
+    enabled: bool
+    alert: Alert | None
+    next_due_at: datetime | None = Field(description="Null while the schedule is not enabled.")
+    created_at: datetime
+
+
+class Changes(BaseModel):
+    """A run against the last one that succeeded. The two changes add up to the difference between their figures."""
+
+    previous_job_id: str
+    inputs_changed: list[str] = Field(description="Those whose content differs, such as network, demand, parameters.")
+    previous_vehicle_hours: float | None
+    vehicle_hours_change: float | None = Field(description="What the changed inputs did; 0 if none changed.")
+    vehicle_hours_change_by_search: float | None = Field(
+        description="What further searching found that was already so at the last run."
+    )
+    links_entered: list[str] = Field(description="Links that the changed inputs brought into the worst case.")
+    links_left: list[str]
+    worsened: bool = Field(description="Whether vehicle_hours_change is past the alert's threshold (default 5%).")
+
+
+class Run(BaseModel):
+    due_at: datetime
+    job_id: str | None = Field(description="Null if no job could be made; error says why.")
+    status: Status
+    error: str | None
+    inputs: JobInputs | None
+    vehicle_hours: float | None
+    changes: Changes | None = Field(description="Null for a first run, and until the run has succeeded.")
+    created_at: datetime
+    finished_at: datetime | None
+
+
+class Delivery(BaseModel):
+    """One webhook, and how sending it has gone."""
+
+    id: str
+    event: Literal["job.ended", "schedule.worsened"]
+    status: Literal["pending", "delivered", "abandoned"]
+    attempts: int
+    error: str | None
+    next_attempt_at: datetime | None
+    created_at: datetime
