@@ -1,0 +1,1 @@
+"""Results as collections of features, for GIS clients."""
