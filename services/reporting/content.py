@@ -1,0 +1,109 @@
+"""What a report is made of. Every string here is plain text; only the templates write markup."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from services.reporting.wording import ABSENT
+
+
+class Block:
+    """Drawn by the template that bears its class's name."""
+
+
+@dataclass(frozen=True)
+class Paragraph(Block):
+    text: str
+    style: Literal["lead", "body", "note"] = "body"
+
+
+@dataclass(frozen=True)
+class Notice(Block):
+    """What a reader must not miss."""
+
+    title: str
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Tile:
+    label: str
+    value: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Tiles(Block):
+    tiles: Sequence[Tile]
+
+
+@dataclass(frozen=True)
+class Verdict(Block):
+    proved: Sequence[str]
+    found: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Facts(Block):
+    title: str
+    facts: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Bullets(Block):
+    title: str
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Column:
+    """`bars` are shares from 0 to 1, drawn beside the cells."""
+
+    title: str
+    cells: Sequence[str]
+    is_text: bool = False
+    total: str = ""
+    bars: Sequence[float] = ()
+
+
+@dataclass(frozen=True)
+class Table(Block):
+    """A column with nothing to say is left out."""
+
+    title: str
+    every_column: Sequence[Column]
+    note: str = ""
+
+    @property
+    def columns(self) -> list[Column]:
+        return [column for column in self.every_column if any(cell not in ("", ABSENT) for cell in column.cells)]
+
+    @property
+    def row_count(self) -> int:
+        return len(self.every_column[0].cells)
+
+
+@dataclass(frozen=True)
+class Section:
+    """A section with no blocks is left out."""
+
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Report:
+    topic: str
+    headline: str
+    opening: Sequence[Block]
+    sections: Sequence[Section]
+
+
+def bar_shares(values: Sequence[float]) -> list[float]:
+    largest = max(values, default=0.0)
+    return [max(value, 0) / largest if largest > 0 else 0.0 for value in values]
+
+
+def first_of(shown: int, every: int, things: str) -> str:
+    """The note under a table that was cut short."""
+    return f"The first {shown:,} of {every:,} {things}; the JSON result has them all. " if every > shown else ""

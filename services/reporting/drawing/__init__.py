@@ -1,0 +1,1 @@
+"""Maps and charts, laid out as numbers that the templates turn into SVG."""

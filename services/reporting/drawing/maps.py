@@ -1,0 +1,188 @@
+"""Maps of a network in one state or several, with a close-up where the action is too small to see."""
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from services.documents import Demand, Network
+from services.reporting.content import Block, Paragraph
+from services.reporting.drawing import symbols
+from services.reporting.drawing.labels import Label, Labeller
+from services.reporting.drawing.projection import Extent, Ground, Point, ScaleBar, Sheet
+from services.reporting.drawing.symbols import Stroke, Symbol
+from services.reporting.wording import counted
+
+FULL_WIDTH, HALF_WIDTH = 680, 334
+LONGEST_PLACE_NAME = 24
+
+
+@dataclass(frozen=True)
+class View:
+    """What one map shows. Without `volume_capacity`, which is in the network's order, roads are plain."""
+
+    title: str
+    caption: str = ""
+    volume_capacity: Sequence[float | None] = ()
+    disrupted: Collection[str] = ()
+    already_lost: Collection[str] = ()
+    expanded: Collection[str] = ()
+    hardened: Collection[str] = ()
+    cut_off: Collection[str] = ()
+    picked: Collection[str] = ()
+    numbers: Mapping[str, int] = field(default_factory=dict)
+
+    def marks(self) -> dict[str, Symbol]:
+        expanded = set(self.expanded)
+        marks = dict.fromkeys(self.expanded, symbols.EXPANDED)
+        for links, alone in ((self.already_lost, symbols.ALREADY_LOST), (self.disrupted, symbols.DISRUPTED)):
+            marks |= {link: symbols.BOTH if link in expanded else alone for link in links}
+        for link in self.hardened:
+            marks[link] = symbols.HARDENED_AND_EXPANDED if link in expanded else symbols.HARDENED
+        return marks
+
+
+@dataclass(frozen=True)
+class Panel:
+    view: View
+    width: float
+    height: float
+    lines: list[tuple[Stroke, float, str]]
+    marks: list[tuple[Symbol, Point]]
+    mark_size: float
+    towns: list[Point]
+    labels: list[Label]
+    font_size: float
+    scale_bar: ScaleBar
+
+
+@dataclass(frozen=True)
+class Maps(Block):
+    panels: list[Panel]
+    note: str = ""
+
+    @property
+    def load_key(self) -> list[Stroke]:
+        if not any(panel.view.volume_capacity for panel in self.panels):
+            return []
+        *open_links, closed = symbols.LOADS
+        drawn = {stroke for panel in self.panels for stroke, _, _ in panel.lines}
+        return [*open_links, closed] if closed in drawn else open_links
+
+    @property
+    def mark_key(self) -> list[Symbol]:
+        drawn = {symbol for panel in self.panels for symbol, _ in panel.marks}
+        return [symbol for symbol in symbols.SYMBOLS if symbol in drawn]
+
+
+class Atlas:
+    def __init__(self, network: Network, demand: Demand) -> None:
+        self._network, self._ground = network, Ground(network)
+        self._index = {link.id: index for index, link in enumerate(network.links)}
+        trips = demand.trips
+        leaving = dict(zip(trips.nodes, np.bincount(trips.origin, trips.volume, len(trips.nodes)), strict=True))
+        named = [node for node in network.nodes if node.name and node.name != node.id and node.id in self._ground.nodes]
+        self._towns = sorted(named, key=lambda node: -leaving.get(node.id, 0))
+
+    @property
+    def is_blank(self) -> bool:
+        return not self._ground.placed.any()
+
+    def maps(self, *views: View, note: str = "") -> list[Block]:
+        """One view fills the width; more stand two abreast. A network with no coordinates has no maps."""
+        if self.is_blank or not views:
+            return []
+        if unplaced := int((~self._ground.placed).sum()):
+            note = f"{note} Not drawn, for lack of coordinates: {counted(unplaced, 'link')}.".strip()
+        drawn: list[Block] = [Maps(self._panels(views, self._ground.extent()), note)]
+        if close := self._close_up(views):
+            closer = [replace(view, title=f"{view.title}: close-up", caption="") for view in views]
+            drawn.append(Maps(self._panels(closer, close)))
+        return drawn
+
+    def absence(self) -> list[Block]:
+        return [Paragraph("The network has no coordinates, so there are no maps.", "note")] if self.is_blank else []
+
+    def _close_up(self, views: Sequence[View]) -> Extent | None:
+        """The smallest window about the middle of the marks that holds most of them, if it magnifies enough."""
+        marked = {self._index[link] for view in views for link in (*view.marks(), *view.picked)}
+        links = sorted(link for link in marked if self._ground.placed[link])
+        if not links or len(self._index) < 600:
+            return None
+        middles = np.array([self._ground.lines[link].centroid.coords[0] for link in links])
+        away = np.abs(middles - np.median(middles, axis=0)).max(axis=1)
+        nearest = np.argsort(away, kind="stable")[: math.ceil(0.8 * len(links))]
+        west, north, east, south = self._ground.extent([links[at] for at in nearest])
+        whole = self._ground.extent()
+        span = max(whole[2] - whole[0], whole[3] - whole[1])
+        half = max(0.6 * (east - west), 0.6 * (south - north), span / 40)
+        x, y = (west + east) / 2, (north + south) / 2
+        return (x - half, y - half * 0.9, x + half, y + half * 0.9) if half < span / 4 else None
+
+    def _panels(self, views: Sequence[View], extent: Extent) -> list[Panel]:
+        width, tallest = (FULL_WIDTH, 560) if len(views) == 1 else (HALF_WIDTH, 340)
+        sheet = Sheet(self._ground, extent, width, tallest)
+        weight = float(np.clip(0.25 / math.sqrt(max(sheet.crowding(), 1e-6)), 0.45, 1.2 if len(views) == 1 else 0.75))
+        return [self._panel(view, sheet, weight) for view in views]
+
+    def _panel(self, view: View, sheet: Sheet, weight: float) -> Panel:
+        large = sheet.width == FULL_WIDTH
+        marked = view.marks()
+        size = (5.0 if large else 3.5) * (1 if len(marked) <= 150 else 0.6)
+        font_size = 10.5 if large else 8.5
+        beside = {
+            link: sheet.beside(self._index[link], size + weight)
+            for link in (*marked, *view.numbers)
+            if sheet.in_sight[self._index[link]]
+        }
+        marks = [(symbol, beside[link]) for link, symbol in marked.items() if link in beside]
+        nodes = self._ground.nodes
+        marks += [(symbols.CUT_OFF, sheet.at(nodes[node])) for node in view.cut_off if node in nodes]
+        # Thousands of flooded links would otherwise pile thousands of marks on the same few pixels.
+        marks = list({(mark[0], round(mark[1][0] / 2), round(mark[1][1] / 2)): mark for mark in marks}.values())
+
+        scale_bar = sheet.scale_bar(self._network.length_unit)
+        labeller = Labeller(sheet.width, sheet.height, font_size)
+        labeller.keep_clear((0, sheet.height), scale_bar.length + 60, 18)
+        for _, point in marks:
+            labeller.keep_clear(point, size, size)
+        for link, number in view.numbers.items():
+            if link in beside:
+                labeller.place(beside[link], str(number), "number", size + 1 if link in marked else 0)
+        towns = self._name_towns(view, sheet, labeller, 26 if large else 9)
+        lines = self._lines(view, sheet, weight)
+        return Panel(view, sheet.width, sheet.height, lines, marks, size, towns, labeller.labels, font_size, scale_bar)
+
+    def _name_towns(self, view: View, sheet: Sheet, labeller: Labeller, most: int) -> list[Point]:
+        """Places that are cut off come first, then those where most trips start."""
+        cut_off = set(view.cut_off)
+        named: list[Point] = []
+        spots = (
+            (node, sheet.at(self._ground.nodes[node.id]))
+            for node in sorted(self._towns, key=lambda node: node.id not in cut_off)
+        )
+        for tried, (node, point) in enumerate(spot for spot in spots if sheet.holds(spot[1])):
+            if len(named) == most or tried == 4 * most:
+                break
+            name = node.name or ""
+            name = name if len(name) <= LONGEST_PLACE_NAME else name[: LONGEST_PLACE_NAME - 1] + "…"
+            if labeller.place(point, name, "town", 6 if node.id in cut_off else 4):
+                labeller.keep_clear(point, 2, 2)
+                named.append(point)
+        return named
+
+    def _lines(self, view: View, sheet: Sheet, weight: float) -> list[tuple[Stroke, float, str]]:
+        if view.volume_capacity:
+            loads = np.array(view.volume_capacity, dtype=float)
+            classes = np.where(np.isnan(loads), len(symbols.LOADS) - 1, np.digitize(loads, symbols.LOAD_BREAKS))
+            chosen = {stroke: classes == place for place, stroke in enumerate(symbols.LOADS)}
+        else:
+            picked = np.zeros(len(self._index), dtype=bool)
+            picked[[self._index[link] for link in view.picked]] = True
+            chosen = {symbols.ROAD: ~picked, symbols.PICKED: picked}
+        return [
+            (stroke, stroke.width * weight, path)
+            for stroke, links in chosen.items()
+            if (path := sheet.path(links, (stroke.width / 2 + 0.35) * weight))
+        ]

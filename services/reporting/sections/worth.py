@@ -1,0 +1,132 @@
+"""A plan's benefit-cost ratio and break-even point, with every step shown."""
+
+from services.reporting.certainty import Saving
+from services.reporting.content import Block, Bullets, Column, Paragraph, Section, Table, Tile, Tiles
+from services.reporting.economics import Appraisal
+from services.reporting.subject import Subject
+from services.reporting.wording import at_least, at_most, counted, exact, money, number, ratio
+
+TITLE = "Is it worth the money?"
+
+
+def appraisals(subject: Subject, saving: Saving | None) -> dict[str, Appraisal]:
+    """By the saving found and by the least saving proved. A cancelled job's found saving is too weak to price."""
+    cost, given = subject.result.plan_cost, subject.job.parameters
+    if saving is None or cost <= 0:
+        return {}
+    found = saving.found if saving.is_found and not subject.cancelled else None
+    savings = {"found": found, "proved": saving.least}
+    return {basis: Appraisal(cost, hours, given) for basis, hours in savings.items() if hours is not None}
+
+
+def worth_summary(subject: Subject, saving: Saving | None) -> list[Block]:
+    appraisal = appraisals(subject, saving).get("found")
+    if appraisal is None:
+        return []
+    hours, even = subject.job.parameters.disrupted_hours_per_year, appraisal.break_even_hours
+    pays = (
+        "would not pay for itself even if every hour of the year were as bad as the worst case"
+        if even is None
+        else f"pays for itself if {at_most(even)} peak hours a year are as bad as the worst case"
+    )
+    return [
+        Paragraph(
+            f"On the saving found, the plan {pays}. At an assumed {counted(hours, 'such hour')} a year, its "
+            f"benefit-cost ratio is {ratio(appraisal.benefit_cost_ratio(hours))}."
+        )
+    ]
+
+
+def worth_section(subject: Subject, saving: Saving | None) -> Section:
+    cases = appraisals(subject, saving)
+    if not cases:
+        return Section(TITLE, [Paragraph(f"There is no benefit-cost ratio, because {_why_not(subject, saving)}.")])
+    hours = subject.job.parameters.disrupted_hours_per_year
+    basis, first = next(iter(cases.items()))
+    on = "on the saving found" if basis == "found" else "on the least saving proved"
+    tiles = [
+        Tile("Benefit-cost ratio", ratio(first.benefit_cost_ratio(hours)), f"if {counted(hours, 'peak hour')} a year"),
+        Tile("Break-even", _break_even(first), "disrupted peak hours a year"),
+        Tile("Benefit today", money(first.present_value(hours), short=True), on),
+        Tile("Cost", money(first.cost, short=True), "paid at the start"),
+    ]
+    blocks = [Tiles(tiles), _steps(subject, cases), _by_frequency(cases, hours), _what_counts(subject)]
+    return Section(TITLE, blocks)
+
+
+def _why_not(subject: Subject, saving: Saving | None) -> str:
+    if subject.result.plan_cost <= 0:
+        return "the plan costs nothing"
+    if subject.cancelled or saving is None:
+        return "the job was stopped before its saving could be trusted"
+    return "the plan was not found to save anything"
+
+
+def _break_even(appraisal: Appraisal) -> str:
+    return "never" if appraisal.break_even_hours is None else at_most(appraisal.break_even_hours)
+
+
+_BASES = {"found": "Saving found", "proved": "Least saving proved"}
+
+
+def _steps(subject: Subject, cases: dict[str, Appraisal]) -> Table:
+    given = subject.job.parameters
+    hours, annuity = given.disrupted_hours_per_year, next(iter(cases.values())).annuity_factor
+    steps = [
+        "Vehicle-hours saved in one worst-case peak hour",
+        f"× {exact(given.occupancy)} people a vehicle × ${given.value_of_time:,.2f} a person-hour",
+        f"× {counted(hours, 'disrupted peak hour')} a year (an assumption)",
+        f"× {annuity:,.2f}, for {counted(given.life_years, 'year')} discounted at {exact(100 * given.discount_rate)}%",
+        f"÷ the cost of {money(subject.result.plan_cost)} = benefit-cost ratio",
+        "Disrupted peak hours a year to break even",
+    ]
+    columns = [Column("Step", steps, is_text=True)]
+    for basis, case in cases.items():
+        cells = [
+            (number if basis == "found" else at_least)(case.vehicle_hours_saved),
+            money(case.benefit_per_hour),
+            money(case.benefit_per_hour * hours),
+            money(case.present_value(hours)),
+            ratio(case.benefit_cost_ratio(hours)),
+            _break_even(case),
+        ]
+        columns.append(Column(_BASES[basis], cells))
+    note = (
+        "The default value of time, $21.10, is in 2023 dollars. Check the discount rate, value of time and occupancy "
+        "against current USDOT benefit-cost guidance before quoting these figures."
+    )
+    return Table("How it is worked out", columns, note)
+
+
+def _by_frequency(cases: dict[str, Appraisal], assumed: float) -> Table:
+    columns = [Column("Disrupted peak hours a year", [_BASES[basis] for basis in cases], is_text=True)]
+    columns += [
+        Column(exact(hours), [ratio(case.benefit_cost_ratio(hours)) for case in cases.values()])
+        for hours in sorted({1.0, 5.0, 10.0, 50.0, 100.0, assumed})
+    ]
+    note = "Roadhold does not estimate how often disruptions happen. Take that from your own closure records."
+    return Table("The ratio, if disruptions are rarer or more common", columns, note)
+
+
+def _what_counts(subject: Subject) -> Bullets:
+    result, before = subject.result, subject.result.no_expansion
+    everyday = "Time saved in ordinary hours is not counted"
+    if before and result.undisrupted_vehicle_hours is not None:
+        saved = before.undisrupted_vehicle_hours - result.undisrupted_vehicle_hours
+        if saved >= 0.5:
+            everyday += f", although the model puts it at {number(saved)} vehicle-hours in each undisrupted peak hour"
+        elif saved <= -0.5:
+            everyday = (
+                f"In each undisrupted peak hour the plan adds {number(-saved)} vehicle-hours; that is not counted"
+            )
+    lines = [
+        "The only benefit counted is travel time in disrupted peak hours: the worst case without the plan, less the "
+        "worst case with it. Every such hour is taken to be as bad as the worst case. Most real disruptions are "
+        "milder, and would save less.",
+        f"{everyday}. Nor are safety, freight, emissions, repairs avoided or the value left at the end.",
+        "The only cost counted is building the plan. Upkeep, delay during the works and the new traffic that wider "
+        "roads draw are left out. Benefits come at the end of each year, from the first, and do not grow.",
+    ]
+    if result.unserved_trips or (before and before.unserved_trips):
+        lines.append("The saving includes the penalty for unserved trips, priced as though it were travel time.")
+    return Bullets("What is counted, and what is not", lines)

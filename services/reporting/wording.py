@@ -1,0 +1,102 @@
+"""Numbers and lists as a reader would say them. A bound is always rounded to its safe side."""
+
+import math
+from collections.abc import Callable, Sequence
+
+ABSENT = "–"
+MINUS = "−"
+
+
+def _decimals(value: float) -> int:
+    return 0 if abs(value) >= 100 else 1 if abs(value) >= 10 else 2
+
+
+def _written(value: float, decimals: int) -> str:
+    digits = f"{abs(value):,.{decimals}f}"
+    digits = digits.rstrip("0").rstrip(".") if decimals else digits
+    return MINUS + digits if value < 0 and digits != "0" else digits
+
+
+def _rounded(value: float, decimals: int, direction: Callable[[float], int]) -> str:
+    # The inner round() keeps floating-point dust from moving an exact figure by a whole digit.
+    return _written(direction(round(value * 10**decimals, 6)) / 10**decimals, decimals)
+
+
+def number(value: float | None) -> str:
+    """Whole from 100 up, and three figures below."""
+    return ABSENT if value is None else _written(value, _decimals(value))
+
+
+def exact(value: float) -> str:
+    """An input, as it was given."""
+    return _written(value, 6)
+
+
+def at_most(value: float | None) -> str:
+    return ABSENT if value is None else _rounded(value, _decimals(value), math.ceil)
+
+
+def at_least(value: float | None) -> str:
+    return ABSENT if value is None else _rounded(value, _decimals(value), math.floor)
+
+
+def _percent_decimals(share: float) -> int:
+    return 0 if abs(share) >= 0.1 else 1 if abs(share) >= 0.001 else 2
+
+
+def percent(share: float | None) -> str:
+    return ABSENT if share is None else _written(100 * share, _percent_decimals(share)) + "%"
+
+
+def percent_at_most(share: float) -> str:
+    return _rounded(100 * share, _percent_decimals(share), math.ceil) + "%"
+
+
+def percent_at_least(share: float | None) -> str:
+    return ABSENT if share is None else _rounded(100 * share, _percent_decimals(share), math.floor) + "%"
+
+
+def ratio(value: float) -> str:
+    """Rounded down, so that 0.996 never reads as breaking even."""
+    decimals = 1 if value >= 2 else 2
+    return f"{math.floor(round(value * 10**decimals, 6)) / 10**decimals:,.{decimals}f}"
+
+
+def money(dollars: float, short: bool = False) -> str:
+    sign = MINUS if dollars < 0 else ""
+    for size, word, letter in ((1e9, " billion", "B"), (1e6, " million", "M")):
+        if abs(dollars) >= size:
+            scaled = abs(dollars) / size
+            return f"{sign}${_written(scaled, 2 if scaled < 10 else 1)}{letter if short else word}"
+    return f"{sign}${abs(dollars):,.0f}"
+
+
+def counted(amount: float, noun: str, plural: str | None = None) -> str:
+    written = _written(amount, 3 if abs(amount) < 1 else _decimals(amount))
+    return f"{written} {noun if written == '1' else plural or noun + 's'}"
+
+
+def duration(seconds: float) -> str:
+    if seconds < 1:
+        return "under a second"
+    if seconds < 120:
+        return counted(round(seconds), "second")
+    return counted(round(seconds / 60), "minute") if seconds < 7200 else counted(round(seconds / 3600, 1), "hour")
+
+
+def listed(items: Sequence[str], most: int = 4) -> str:
+    """`a, b and c`, or `a, b and 7 more`."""
+    shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most + 1 else list(items)
+    return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
+
+
+def share_saved(before: float | None, after: float | None) -> float | None:
+    return 1 - after / before if before and after is not None else None
+
+
+def compared(value: float, base: float) -> str:
+    """`12% more than`, `3% less than` or `the same as`."""
+    if math.isclose(value, base, rel_tol=5e-5):
+        return "the same as"
+    size = percent(abs(value / base - 1)) + " " if base else ""
+    return f"{size}{'more' if value > base else 'less'} than"
