@@ -1,0 +1,120 @@
+"""The study as one report: its answer, then each experiment in the published order."""
+
+from services.documents import Parameters, ResolvedJob
+from services.reporting.content import Block, Bullets, Facts, Notice, Paragraph, Report, Section, Table, Verdict
+from services.reporting.page import render_page
+from services.reporting.sections.inputs import assumptions, data_facts, disruption_facts, spending_facts, traffic_model
+from services.reporting.wording import counted, duration, exact, listed, money, percent, percent_at_least
+from services.study.comparison import CITATION, comparison_columns
+from services.study.experiments import Experiments
+from services.study.figures import StudyFigures, figures_of
+from services.study.runs import Results, Study
+
+
+def render_study(study: Study, results: Results) -> str:
+    figures = figures_of(study, results)
+    trilevel = figures.averages.get("trilevel")
+    if trilevel is None or trilevel.saving is None:
+        headline = "The study has not yet compared any plans"
+    elif trilevel.saving <= 1e-6:
+        headline = f"A budget of {money(study.options.budget)} was not found to improve the worst case"
+    else:
+        headline = (
+            f"A budget of {money(study.options.budget)} cuts travel time in the worst case found "
+            f"by {percent(trilevel.saving)} on average"
+        )
+    opening = [*_unfinished(figures), Paragraph(_lead(figures), "lead"), *_beside_the_study(figures), _methods()]
+    sections = [*Experiments(study, results, figures).sections(), _inputs(study, results, figures)]
+    return render_page(Report("The resilience study, repeated", headline, opening, sections), study.network)
+
+
+def _unfinished(figures: StudyFigures) -> list[Block]:
+    if figures.runs_finished == figures.runs:
+        return []
+    line = "Averages cover only the limits at which all three plans are made. Run the same command again to go on."
+    return [Notice(f"Unfinished: {figures.runs_finished:,} of {figures.runs:,} runs are done", [line])]
+
+
+def _lead(figures: StudyFigures) -> str:
+    limits = figures.options.disruption_limits
+    span = " to ".join(exact(limit) for limit in dict.fromkeys((limits[0], limits[-1])))
+    text = f"This repeats a published study of road resilience on this network, with up to {span} lanes lost at once."
+    if (trilevel := figures.averages.get("trilevel")) and (benders := figures.averages.get("benders")):
+        text += (
+            f" Plans by the study's method save {percent(benders.saving_by_swap)} by the study's own measure, and "
+            f"{percent(benders.saving)} when a stronger search looks for their worst case. Roadhold's trilevel plans, "
+            f"which are made against that search, save {percent(trilevel.saving)}."
+        )
+    return text
+
+
+def _beside_the_study(figures: StudyFigures) -> list[Block]:
+    if not (columns := comparison_columns(figures)):
+        return []
+    note = (
+        f"Means over {counted(figures.averages['trilevel'].limits, 'limit')}, but for the flood. The published "
+        f"figures ({CITATION}) are for the authors' own Iowa network, so compare the pattern and not the digits."
+    )
+    least = figures.averages["trilevel"].saving_at_least
+    proved = [f"The trilevel plans take at least {percent_at_least(least)} off the true worst case, on average."]
+    ceilings = sum(limit.no_expansion_at_most is not None for limit in figures.limits)
+    ceiling = (
+        f"With nothing built, the worst case has a ceiling at {ceilings} of {counted(len(figures.limits), 'limit')}."
+    )
+    found = [
+        "Every worst case is the worst found, and every other saving is the gap between two found figures, so the "
+        "true one may be smaller or larger. Each plan is the best that its method found in the time."
+    ]
+    verdict = Verdict(proved * bool(least) + [ceiling] * bool(ceilings), found)
+    return [Table("This network, beside the published figures", columns, note), verdict]
+
+
+def _methods() -> Facts:
+    return Facts(
+        "The methods",
+        [
+            ("Swap", "The study's search for the worst case: move a few lost lanes at a time, while traffic worsens."),
+            ("Strong search", "Roadhold's: cut all the ways into or out of a place, and prove a ceiling."),
+            ("Greedy", "The study's baseline: widen the most congested links until the budget is spent."),
+            ("Benders", "The study's own method, which it calls the trilevel model: plan against swap."),
+            ("Trilevel", "Roadhold's: plan against the strong search, and against every disruption found so far."),
+        ],
+    )
+
+
+def _inputs(study: Study, results: Results, figures: StudyFigures) -> Section:
+    options = study.options
+    parameters = Parameters(**options.model_dump(include={"min_lanes", "max_added_lanes", "cost_per_lane_mile"}))
+    job = ResolvedJob("sweep", study.network, [study.demand], parameters=parameters)
+    effort = (
+        f"{counted(figures.runs_finished, 'run')} in {duration(figures.seconds)}, seed {options.seed}. A search had up "
+        f"to {counted(options.assess_time_limit, 'second')} and a plan up to "
+        + counted(options.design_time_limit, "second")
+        + (f", or {counted(options.max_iterations, 'iteration')}." if options.max_iterations else ".")
+    )
+    facts = [
+        *data_facts(job),
+        *disruption_facts(job, options.disruption_limits),
+        *spending_facts(job, [options.budget]),
+        ("Traffic model", traffic_model(job)),
+        ("This study", effort),
+    ]
+    lines = [
+        *assumptions(job, searches=True, widens=True),
+        "All savings at one limit start from one figure for no expansion: the worst that any run found. Many runs "
+        "search for that figure and only one for each plan's, so short time limits flatter the plans.",
+    ]
+    return Section(
+        "Inputs and assumptions", [Facts("Inputs", facts), Bullets("Assumptions", lines), *_warnings(results)]
+    )
+
+
+def _warnings(results: Results, most: int = 5) -> list[Block]:
+    """A hundred runs give much the same warning, so one of each kind stands for the rest."""
+    kinds: dict[str, list[tuple[str, str]]] = {}
+    for run, result in results.items():
+        for warning in result.warnings:
+            words = [word for word in warning.split() if word.isalpha()]
+            kinds.setdefault(" ".join(word.rstrip("s") for word in words[-4:]), []).append((run.name, warning))
+    lines = [f"{alike[0][1]} ({listed([name for name, _ in alike], 1)})" for alike in list(kinds.values())[:most]]
+    return [Notice("Warnings, one of each kind; the JSON figures have them all", lines)] if lines else []
