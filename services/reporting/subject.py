@@ -88,3 +88,16 @@ class Subject:
             hardened=result.plan.hardened,
             cut_off=[place.id for place in result.cut_off],
         )
+
+    def view_without_plan(self, title: str, caption: str) -> View:
+        """A design's worst case if nothing more is built."""
+        before, state, given = self.result.no_expansion, self.result.states.get("no_expansion"), self.job.plan
+        return View(
+            title,
+            caption,
+            volume_capacity=state.volume_capacity if state else (),
+            disrupted=links_hit(before.disruption if before else None),
+            already_lost=links_hit(self.job.scenario),
+            expanded=links_widened(given),
+            hardened=given.hardened if given else (),
+        )

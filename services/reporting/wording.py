@@ -58,8 +58,7 @@ def percent_at_least(share: float | None) -> str:
 
 def ratio(value: float) -> str:
     """Rounded down, so that 0.996 never reads as breaking even."""
-    decimals = 1 if value >= 2 else 2
-    return f"{math.floor(round(value * 10**decimals, 6)) / 10**decimals:,.{decimals}f}"
+    return f"{math.floor(round(value * 100, 6)) / 100:,.2f}"
 
 
 def money(dollars: float, short: bool = False) -> str:

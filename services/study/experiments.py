@@ -53,6 +53,19 @@ class Experiments:
     def _view(self, run: Run, title: str, caption: str = "") -> View:
         return self._subject(run).view(title, f"{number(self.results[run].vehicle_hours)} vehicle-hours{caption}")
 
+    def _unbuilt(self, limit: float, title: str) -> list[View]:
+        """The disruption behind the one no-expansion figure that all of a limit's savings start from."""
+        found = {
+            run: (result.no_expansion or result).vehicle_hours or 0.0
+            for run, result in self.results.items()
+            if run.limit == limit and (run.kind == "assess" or result.no_expansion)
+        }
+        if not found:
+            return []
+        run = max(found, key=lambda run: found[run])
+        draw = self._subject(run).view if run.kind == "assess" else self._subject(run).view_without_plan
+        return [draw(title, f"{number(found[run])} vehicle-hours")]
+
     def _series(self, name: str, pen: str, curve: Curve) -> Series:
         return Series(name, PENS[pen], list(zip((one.disruption_limit for one in self._limits), curve, strict=True)))
 
@@ -99,9 +112,9 @@ class Experiments:
         ]
 
     def _disruption_maps(self) -> list[Block]:
-        runs = [Run("assess", "search", limit) for limit in evenly(self.study.options.disruption_limits, 4)]
-        views = [self._view(run, f"Up to {counted(run.limit, 'lane')} lost") for run in runs if run in self.results]
-        return self._atlas.maps(*views, note="The worst disruptions that the strong search found, with no expansion.")
+        limits = evenly(self.study.options.disruption_limits, 4)
+        views = [view for limit in limits for view in self._unbuilt(limit, f"Up to {counted(limit, 'lane')} lost")]
+        return self._atlas.maps(*views, note="The worst disruption that any run found, with no expansion.")
 
     def _swap_sizes(self) -> list[Block]:
         sizes = self.study.swap_sizes
@@ -173,8 +186,9 @@ class Experiments:
         if not by_swap:
             ceilings = self._of_plans(lambda plan: plan.bounds.worst_case_at_most)["trilevel"]
             columns.append(Column("Its proved ceiling", [at_most(each) for each in ceilings]))
+        note = "No expansion is the worst that any run found at that limit."
         chart = line_chart(f"Worst case {measure}, in vehicle-hours", LIMIT_AXIS, series)
-        return [*chart, self._table(f"Vehicle-hours and savings {measure}", columns)]
+        return [*chart, self._table(f"Vehicle-hours and savings {measure}", columns, "" if by_swap else note)]
 
     def _miles(self) -> list[Block]:
         if not self.figures.averages:
@@ -195,13 +209,11 @@ class Experiments:
         blocks: list[Block] = []
         for limit in evenly(self.study.options.disruption_limits, 2):
             lanes = counted(limit, "lane")
-            runs = {f"No expansion, {lanes}": Run("assess", "search", limit)}
-            runs |= {f"{METHOD_NAMES[method]}, {lanes}": Run("design", method, limit) for method in PLANNERS}
+            runs = {f"{METHOD_NAMES[method]}, {lanes}": Run("design", method, limit) for method in PLANNERS}
             views = [self._view(run, title) for title, run in runs.items() if run in self.results]
-            if len(views) > 1:
-                blocks += self._atlas.maps(
-                    *views, note="Each under the worst case that the strong search found for it."
-                )
+            if views:
+                views = [*self._unbuilt(limit, f"No expansion, {lanes}"), *views]
+                blocks += self._atlas.maps(*views, note="Each under the worst case found for it.")
         return blocks
 
     def _flood(self) -> list[Block]:
@@ -217,7 +229,7 @@ class Experiments:
             f"{counted(len(links_hit(scenario)), 'link')}. {scenario.description or ''} The plans are those made for "
             f"{counted(flood.disruption_limit, 'lost lane')}; none was made with this flood in mind."
         )
-        names = {NO_EXPANSION: "No expansion", **{method: METHOD_NAMES[method] for method in PLANNERS}}
+        names = {NO_EXPANSION: "No expansion"} | {str(method): METHOD_NAMES[method] for method in PLANNERS}
         cases = flood.cases.values()
         columns = [
             Column("Plan", [names[plan] for plan in flood.cases], is_text=True),

@@ -20,8 +20,8 @@ def render_study(study: Study, results: Results) -> str:
         headline = f"A budget of {money(study.options.budget)} was not found to improve the worst case"
     else:
         headline = (
-            f"A budget of {money(study.options.budget)} cuts travel time in the worst case found "
-            f"by {percent(trilevel.saving)} on average"
+            f"A budget of {money(study.options.budget)} takes {percent(trilevel.saving)} off travel time "
+            "in the worst case found, on average"
         )
     opening = [*_unfinished(figures), Paragraph(_lead(figures), "lead"), *_beside_the_study(figures), _methods()]
     sections = [*Experiments(study, results, figures).sections(), _inputs(study, results, figures)]
@@ -38,7 +38,7 @@ def _unfinished(figures: StudyFigures) -> list[Block]:
 def _lead(figures: StudyFigures) -> str:
     limits = figures.options.disruption_limits
     span = " to ".join(exact(limit) for limit in dict.fromkeys((limits[0], limits[-1])))
-    text = f"This repeats a published study of road resilience on this network, with up to {span} lanes lost at once."
+    text = f"This repeats a published study of road resilience on this network, for losses of {span} lanes at once."
     if (trilevel := figures.averages.get("trilevel")) and (benders := figures.averages.get("benders")):
         text += (
             f" Plans by the study's method save {percent(benders.saving_by_swap)} by the study's own measure, and "

@@ -14,7 +14,7 @@ NOTHING_BUILT = {"plan": {}, "plan_cost": 0, "lane_miles_added": 0, "vehicle_hou
 
 def test_it_opens_with_what_to_build_its_cost_and_both_worst_cases():
     page = report(job("design"), design())
-    assert page.one("h1").text == "A plan costing $150 million cuts travel time in the worst case found by 40%"
+    assert page.one("h1").text == "A plan costing $150 million takes 40% off travel time in the worst case found"
     assert "Widen 2 links (100 lane-miles): Road we and Road wn." in page.one(".lead").text
     assert "600 vehicle-hours, against 1,000 without the plan" in page.one(".lead").text
 

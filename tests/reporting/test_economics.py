@@ -40,7 +40,14 @@ def test_the_report_prices_the_saving_found_and_the_saving_proved():
     # The least saving proved is 1,000 − 700 = 300, three quarters of the 400 found.
     page = report(job("design", parameters=ROUND), design(plan_cost=1_260_000))
     steps = page.table("How it is worked out")
-    assert [row["Saving found"] for row in steps] == ["400", "$12,000", "$1.45 million", "$2.52 million", "2.0", "60.5"]
+    assert [row["Saving found"] for row in steps] == [
+        "400",
+        "$12,000",
+        "$1.45 million",
+        "$2.52 million",
+        "2.00",
+        "60.5",
+    ]
     assert [row["Least saving proved"] for row in steps[-2:]] == ["1.50", "80.7"]
     assert "current USDOT" in page.text
     assert "ordinary hours is not counted" in page.text

@@ -63,6 +63,10 @@ class Maps(Block):
     note: str = ""
 
     @property
+    def is_abreast(self) -> bool:
+        return self.panels[0].width == HALF_WIDTH
+
+    @property
     def load_key(self) -> list[Stroke]:
         if not any(panel.view.volume_capacity for panel in self.panels):
             return []
@@ -90,15 +94,15 @@ class Atlas:
         return not self._ground.placed.any()
 
     def maps(self, *views: View, note: str = "") -> list[Block]:
-        """One view fills the width; more stand two abreast. A network with no coordinates has no maps."""
+        """One or two views fill the width; more stand two abreast. A network with no coordinates has no maps."""
         if self.is_blank or not views:
             return []
         if unplaced := int((~self._ground.placed).sum()):
             note = f"{note} Not drawn, for lack of coordinates: {counted(unplaced, 'link')}.".strip()
-        drawn: list[Block] = [Maps(self._panels(views, self._ground.extent()), note)]
+        drawn: list[Block] = [Maps(self._panels(views, self._ground.extent(), large=len(views) <= 2), note)]
         if close := self._close_up(views):
             closer = [replace(view, title=f"{view.title}: close-up", caption="") for view in views]
-            drawn.append(Maps(self._panels(closer, close)))
+            drawn.append(Maps(self._panels(closer, close, large=len(views) == 1)))
         return drawn
 
     def absence(self) -> list[Block]:
@@ -120,17 +124,18 @@ class Atlas:
         x, y = (west + east) / 2, (north + south) / 2
         return (x - half, y - half * 0.9, x + half, y + half * 0.9) if half < span / 4 else None
 
-    def _panels(self, views: Sequence[View], extent: Extent) -> list[Panel]:
-        width, tallest = (FULL_WIDTH, 560) if len(views) == 1 else (HALF_WIDTH, 340)
+    def _panels(self, views: Sequence[View], extent: Extent, large: bool) -> list[Panel]:
+        # The heights let a figure share a Letter page with its heading and its list.
+        width, tallest = (FULL_WIDTH, 430 if len(views) == 1 else 335) if large else (HALF_WIDTH, 320)
         sheet = Sheet(self._ground, extent, width, tallest)
-        weight = float(np.clip(0.25 / math.sqrt(max(sheet.crowding(), 1e-6)), 0.45, 1.2 if len(views) == 1 else 0.75))
+        weight = float(np.clip(0.25 / math.sqrt(max(sheet.crowding(), 1e-6)), 0.45, 1.2 if large else 0.75))
         return [self._panel(view, sheet, weight) for view in views]
 
     def _panel(self, view: View, sheet: Sheet, weight: float) -> Panel:
         large = sheet.width == FULL_WIDTH
         marked = view.marks()
-        size = (5.0 if large else 3.5) * (1 if len(marked) <= 150 else 0.6)
-        font_size = 10.5 if large else 8.5
+        size = (4.6 if large else 3.3) * (1 if len(marked) <= 150 else 0.6)
+        font_size = 10.0 if large else 8.5
         beside = {
             link: sheet.beside(self._index[link], size + weight)
             for link in (*marked, *view.numbers)
@@ -149,8 +154,8 @@ class Atlas:
             labeller.keep_clear(point, size, size)
         for link, number in view.numbers.items():
             if link in beside:
-                labeller.place(beside[link], str(number), "number", size + 1 if link in marked else 0)
-        towns = self._name_towns(view, sheet, labeller, 26 if large else 9)
+                labeller.place(beside[link], str(number), "number", size + 1 if link in marked else 0, True)
+        towns = self._name_towns(view, sheet, labeller, 18 if large else 6)
         lines = self._lines(view, sheet, weight)
         return Panel(view, sheet.width, sheet.height, lines, marks, size, towns, labeller.labels, font_size, scale_bar)
 
@@ -167,22 +172,23 @@ class Atlas:
                 break
             name = node.name or ""
             name = name if len(name) <= LONGEST_PLACE_NAME else name[: LONGEST_PLACE_NAME - 1] + "…"
-            if labeller.place(point, name, "town", 6 if node.id in cut_off else 4):
+            if labeller.place(point, name, "town", 6 if node.id in cut_off else 4, may_stand_off=tried < 3):
                 labeller.keep_clear(point, 2, 2)
                 named.append(point)
         return named
 
     def _lines(self, view: View, sheet: Sheet, weight: float) -> list[tuple[Stroke, float, str]]:
+        picked = np.zeros(len(self._index), dtype=bool)
+        picked[[self._index[link] for link in view.picked]] = True
         if view.volume_capacity:
             loads = np.array(view.volume_capacity, dtype=float)
             classes = np.where(np.isnan(loads), len(symbols.LOADS) - 1, np.digitize(loads, symbols.LOAD_BREAKS))
-            chosen = {stroke: classes == place for place, stroke in enumerate(symbols.LOADS)}
+            chosen = {symbols.CASING: picked}
+            chosen |= {stroke: classes == place for place, stroke in enumerate(symbols.LOADS)}
         else:
-            picked = np.zeros(len(self._index), dtype=bool)
-            picked[[self._index[link] for link in view.picked]] = True
             chosen = {symbols.ROAD: ~picked, symbols.PICKED: picked}
         return [
             (stroke, stroke.width * weight, path)
             for stroke, links in chosen.items()
-            if (path := sheet.path(links, (stroke.width / 2 + 0.35) * weight))
+            if (path := sheet.path(links, (min(stroke.width / 2, 2) + 0.45) * weight))
         ]

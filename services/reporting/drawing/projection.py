@@ -12,7 +12,6 @@ from services.documents import Network
 from services.documents.network import KM_PER_MILE
 
 KM_PER_DEGREE = 111.195
-MARGIN = 22.0
 
 Point = tuple[float, float]
 Extent = tuple[float, float, float, float]
@@ -59,8 +58,9 @@ class Sheet:
     def __init__(self, ground: Ground, extent: Extent, width: float, tallest: float) -> None:
         west, north, east, south = extent
         across, down = max(east - west, 0.01), max(south - north, 0.01)
-        self.pixels_per_km = min((width - 2 * MARGIN) / across, (tallest - 2 * MARGIN) / down)
-        self.width, self.height = width, max(down * self.pixels_per_km + 2 * MARGIN, width / 4) + 8
+        margin = width / 32
+        self.pixels_per_km = min((width - 2 * margin) / across, (tallest - 2 * margin) / down)
+        self.width, self.height = width, max(down * self.pixels_per_km + 2 * margin, width / 4) + 8
         self._centre = np.array([west + east, north + south]) / 2
         self.lines = shapely.simplify(shapely.transform(ground.lines, self._pixels), 0.3, preserve_topology=False)
         self.in_sight = shapely.intersects(self.lines, shapely.box(0, 0, self.width, self.height))

@@ -53,4 +53,5 @@ LOADS = (
     Stroke("closed", "#16212c", 1.6, "1 3"),
 )
 ROAD = Stroke("Road", "#b4bcc4", 0.9)
+CASING = Stroke("Listed link", "#9fdcc0", 8.0)
 PICKED = Stroke("Listed link", "#1f4e79", 2.6)

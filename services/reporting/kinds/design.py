@@ -6,12 +6,11 @@ from services.documents.result import Investment
 from services.reporting.certainty import Saving, plan_verdict, saving_of, worst_case_verdict
 from services.reporting.content import Block, Column, Notice, Paragraph, Report, Section, Table, Tile, Tiles
 from services.reporting.drawing.charts import Bar, BarChart
-from services.reporting.drawing.maps import View
 from services.reporting.sections import damage
 from services.reporting.sections.model_check import check_section, check_summary
 from services.reporting.sections.projects import investments, passed_over_table, project_table
 from services.reporting.sections.worth import worth_section, worth_summary
-from services.reporting.subject import Subject, links_hit, links_widened
+from services.reporting.subject import Subject, links_hit
 from services.reporting.wording import (
     at_most,
     counted,
@@ -65,7 +64,7 @@ def _headline(subject: Subject, saving: Saving | None) -> str:
         return f"A provisional {plan}, from a job that was stopped early"
     if not saving.is_found:
         return f"A {plan} was not found to improve the worst case"
-    return f"A {plan} cuts travel time in the worst case found by {percent(saving.share)}"
+    return f"A {plan} takes {percent(saving.share)} off travel time in the worst case found"
 
 
 def _what_to_build(subject: Subject, chosen: list[Investment]) -> str:
@@ -120,9 +119,10 @@ def _bars(subject: Subject, found: float) -> BarChart:
 def _plan_map(subject: Subject, chosen: list[Investment]) -> list[Block]:
     calm = subject.result.states.get("undisrupted")
     view = replace(
-        subject.view("The plan", "with traffic when nothing is disrupted" if calm else ""),
+        subject.view("Where to build", "with traffic when nothing is disrupted" if calm else ""),
         volume_capacity=calm.volume_capacity if calm else (),
         disrupted=(),
+        picked=[link for item in chosen for link in item.links],
         cut_off=(),
         numbers={item.links[0]: place for place, item in enumerate(chosen[:60], 1)},
     )
@@ -133,21 +133,11 @@ def _plan_map(subject: Subject, chosen: list[Investment]) -> list[Block]:
 
 
 def _worst_case_section(subject: Subject) -> Section:
-    result, before, given = subject.result, subject.result.no_expansion, subject.job.plan
+    result, before = subject.result, subject.result.no_expansion
     views = [subject.view("With the plan", f"{number(result.vehicle_hours)} vehicle-hours")]
     text = f"Against the plan, the worst disruption found takes {damage.lanes_taken(result.disruption)}."
     if before:
-        state = result.states.get("no_expansion")
-        without = View(
-            "Without the plan",
-            f"{number(before.vehicle_hours)} vehicle-hours",
-            volume_capacity=state.volume_capacity if state else (),
-            disrupted=links_hit(before.disruption),
-            already_lost=links_hit(subject.job.scenario),
-            expanded=links_widened(given),
-            hardened=given.hardened if given else (),
-        )
-        views.insert(0, without)
+        views.insert(0, subject.view_without_plan("Without the plan", f"{number(before.vehicle_hours)} vehicle-hours"))
         text = f"Each network faces its own worst case, since a plan moves the weak spots. {text}"
         if hit := links_hit(before.disruption):
             text += f" Without the plan it takes {damage.lanes_taken(before.disruption)}: {subject.roads(hit)}."

@@ -40,7 +40,7 @@ def _answer(cells: list[SweepCell], asked: int) -> tuple[str, str]:
     limits = sorted({cell.disruption_limit for cell in cells})
     budgets = sorted({cell.budget for cell in cells if cell.budget is not None})
     span = exact(limits[0]) if len(limits) == 1 else f"{exact(limits[0])} to {exact(limits[-1])}"
-    lead = f"This compares {counted(len(cells), 'run')}, with up to {span} lanes lost at once"
+    lead = f"This compares {counted(len(cells), 'run')}, for losses of {span} lanes at once"
     if budgets:
         ends = " to ".join(money(budget) for budget in dict.fromkeys((budgets[0], budgets[-1])))
         lead += f" and {'a budget' if len(budgets) == 1 else 'budgets'} of {ends}"
@@ -54,7 +54,7 @@ def _answer(cells: list[SweepCell], asked: int) -> tuple[str, str]:
         )
         if (best.saving or 0) <= 1e-6:
             return f"With {lanes} lost, a budget of {spend} was not found to help", lead
-        return f"With {lanes} lost, a budget of {spend} cuts the worst case found by {percent(best.saving)}", lead
+        return f"With {lanes} lost, a budget of {spend} takes {percent(best.saving)} off the worst case found", lead
     worst = max(cells, key=lambda cell: cell.vehicle_hours or 0)
     if worst.undisrupted_vehicle_hours is not None:
         lead += f" With no disruption they take {number(worst.undisrupted_vehicle_hours)}."

@@ -96,7 +96,7 @@ def places_section(subject: Subject, when: str) -> Section:
             Column("Trips from", [zone.name or f"Node {zone.id}" for zone in zones], is_text=True),
             Column("Trips", [number(zone.trips) for zone in zones]),
             Column("Unserved", [number(zone.unserved_trips) if zone.unserved_trips else ABSENT for zone in zones]),
-            Column("Minutes lost a trip", [number(each) for each in minutes]),
+            Column("Minutes lost a trip", [ABSENT if each is None else f"{each:,.1f}" for each in minutes]),
             Column("Vehicle-hours lost", [number(delay) for delay in delays], bars=bar_shares(delays)),
         ]
         note = "Delay is counted where a trip starts. Another disruption, nearly as bad, may fall on other places."

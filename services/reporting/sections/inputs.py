@@ -39,7 +39,7 @@ def data_facts(job: ResolvedJob) -> list[Fact]:
     fixed = sum(link.fixed for link in network.links)
     size = f"{counted(len(network.nodes), 'node')} and {counted(len(network.links), 'directed link')}"
     size += f", {number(fixed)} of them fixed (never disrupted or widened)" if fixed else ""
-    facts = [("Network", f"{network.name}: {size}.")]
+    facts = [("Network", f"{network.name}: {size}. {network.description or ''}")]
     for demand in job.demands:
         trips = f"{counted(float(demand.trips.volume.sum()), 'trip')} an hour in {counted(len(demand.trips), 'pair')}"
         facts.append(("Demand", f"{demand.name}: {trips}. {demand.description or ''}"))
