@@ -1,0 +1,89 @@
+// The map and the tables, tied together: both show one state, and a link picked in either is marked in both.
+
+import { el, fill } from "../dom.js";
+import { hours } from "../format.js";
+import { networkMap } from "../map/network-map.js";
+import { tabs } from "../widgets/tabs.js";
+import { linkCard } from "./link-card.js";
+import { linksTable } from "./links-table.js";
+
+export function explorer({ roads, basemap }, firstState, signal) {
+  let [state, picked, tool] = [firstState, undefined, null];
+  const [controls, caption, card] = [el("div.map-controls"), el("p.map-caption", { role: "status" }), el("div")];
+  const links = linksTable(roads, state, (at) => pick(at, false));
+  const map =
+    roads.undrawn < roads.links.length && networkMap(roads, { basemap, signal, onPick: (at) => pick(at, true) });
+  const noMap = el("p.no-map", "This network has no coordinates, so it has no map. The tables hold every figure.");
+  const node = el("div.explorer", el("div.map-bar", controls, caption), map ? map.node : noMap);
+  node.classList.toggle("mapless", !map);
+  if (map) map.frame.append(card);
+  node.addEventListener("keydown", (event) => event.key === "Escape" && select([]));
+  let tables;
+
+  function select(positions) {
+    picked = positions.length === 1 ? positions[0] : undefined;
+    if (map) map.select(positions);
+    drawCard();
+  }
+
+  function drawCard() {
+    const hadFocus = card.contains(document.activeElement);
+    const onPick = (at) => pick(at, true);
+    fill(card, picked !== undefined && linkCard(roads, state, picked, { onPick, onClose: () => select([]) }));
+    if (hadFocus) (card.querySelector("button.link") ?? node.querySelector(".map-surface")).focus();
+  }
+
+  function pick(at, onMap) {
+    if (at === undefined) return select([]);
+    if (tool) tool(at);
+    else select([at]);
+    if (onMap) {
+      if (!tool) tables.open("Links");
+      links.reveal(at);
+    } else if (map) map.goToLinks([at]);
+  }
+
+  function show(newState) {
+    state = newState;
+    if (map) map.show(state);
+    links.show(state);
+    drawCard();
+    const total = Number.isFinite(state.vehicleHours) && [
+      state.note && " · ",
+      el("b", hours(state.vehicleHours)),
+      " vehicle-hours",
+    ];
+    fill(caption, state.note, total);
+  }
+
+  function setTables(panels) {
+    tables?.node.remove();
+    tables = tabs("Tables", [...panels, { label: "Links", node: links.node }]);
+    tables.bar.append(links.search);
+    node.append(tables.node);
+  }
+
+  links.search.addEventListener("input", () => tables.open("Links"));
+  setTables([]);
+  show(state);
+  return {
+    node,
+    controls,
+    show,
+    setTables,
+    get state() {
+      return state;
+    },
+    /** While a tool is set, picking a link uses the tool on it instead of showing its details. */
+    setTool(use) {
+      tool = use;
+      select([]);
+    },
+    showLinks(ids) {
+      const positions = roads.positionsOf(ids);
+      select(positions);
+      if (map) map.goToLinks(positions);
+    },
+    showPlace: (id) => map && map.goToPlace(id),
+  };
+}

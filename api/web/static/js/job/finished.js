@@ -1,0 +1,104 @@
+// A job's result: the answer beside the map and the tables.
+
+import { convergenceChart } from "../charts/convergence.js";
+import { el, fill } from "../dom.js";
+import { choice } from "../widgets/fields.js";
+import { problemNotice, warnings } from "../widgets/notices.js";
+import { certainty, headline, modelCheck } from "./answer.js";
+import { explorer } from "./explorer.js";
+import { withFlows } from "./flows.js";
+import { jobActions, jobHeader } from "./header.js";
+import { inputsSection, networkNote } from "./inputs.js";
+import { resultTables } from "./result-tables.js";
+import { makeState, statesOf } from "./states.js";
+import { whatIf } from "./what-if.js";
+
+function progressSection(kind, iterations, signal) {
+  if (iterations.length < 2) return null;
+  const chart = convergenceChart(kind, signal);
+  chart.draw(iterations);
+  return el("section", el("h2", "How the search went"), chart.node);
+}
+
+export function finishedJob(study, result, iterations, signal) {
+  const { job, roads } = study;
+  const states = statesOf(study, result);
+  const view = explorer(study, states.at(-1), signal);
+  const [outlet, solved] = [el("div"), new Map()];
+  const switcher = choice(
+    "Map state",
+    states.map(({ label }) => [label, label]),
+    (label) => show(states.find((one) => one.label === label)),
+  );
+  const tables = resultTables(result, roads, {
+    links: view.showLinks,
+    place: view.showPlace,
+    disruption: showDisruption,
+  });
+
+  function show(state) {
+    switcher.value = state.label;
+    view.show(state);
+  }
+
+  async function showDisruption({ label, disruption, demand, vehicle_hours: vehicleHours }) {
+    const bare = makeState(study, {
+      label,
+      note: `${label}: working out the traffic…`,
+      vehicleHours,
+      plan: result.plan,
+      disruption,
+      demand,
+    });
+    fill(outlet);
+    show(bare);
+    if (!solved.has(label)) solved.set(label, withFlows(study, bare));
+    const state = await solved.get(label).catch((problem) => {
+      solved.delete(label);
+      fill(outlet, problemNotice(problem, "Only the lost lanes can be shown"));
+      return bare;
+    });
+    if (view.state === bare) show({ ...state, note: label });
+  }
+
+  function showResult(state) {
+    fill(panel, answer);
+    fill(view.controls, states.length > 1 && switcher.node);
+    view.setTool(null);
+    view.setTables(tables);
+    show(state);
+  }
+
+  function startWhatIf() {
+    const before = view.state;
+    const editor = whatIf(study, view, before.rank ? states[0] : { ...before, note: before.label }, () => {
+      showResult(before);
+      whatIfButton.focus();
+    });
+    fill(panel, editor.node, networkNote(roads));
+    editor.heading.focus();
+  }
+
+  const whatIfButton = el("button", { onclick: startWhatIf }, "What if…");
+  const answer = [
+    el(
+      "div.stack.summary",
+      jobHeader(job),
+      jobActions(job, whatIfButton),
+      outlet,
+      headline(result),
+      warnings(result.warnings),
+      networkNote(roads),
+    ),
+    el(
+      "div.stack.particulars",
+      certainty(result, job),
+      modelCheck(result),
+      progressSection(job.kind, iterations, signal),
+      inputsSection(study, result),
+    ),
+  ];
+  const panel = el("div.panel");
+  showResult(states.at(-1));
+  return el("div.workspace", panel, view.node);
+}

@@ -1,0 +1,51 @@
+// The traffic in a state that no result holds, by an `assign` job on the same inputs and traffic model.
+
+import { get, isUnfinished, poll, post, Problem, remove } from "../service.js";
+import { figuresOf } from "./states.js";
+
+const TRAFFIC_MODEL = [
+  "cost_model",
+  "routing",
+  "block_slopes",
+  "distance_weight",
+  "toll_weight",
+  "unserved_trip_hours",
+  "engine",
+  "flow_gap",
+];
+
+export function assignJob({ job, roads }, state, name) {
+  const byId = (column) =>
+    Object.fromEntries(roads.links.map(({ id }, at) => [id, column[at]]).filter(([, value]) => value));
+  const { demands } = job.inputs;
+  const mostAdded = state.added.reduce((most, lanes) => Math.max(most, lanes), job.parameters.max_added_lanes);
+  return {
+    kind: "assign",
+    name,
+    network: job.inputs.network.id,
+    demand: (demands.find((demand) => demand.name === state.demand) ?? demands[0]).id,
+    scenario: { name: "what-if", lanes_lost: byId(state.lost) },
+    plan: { lanes_added: byId(state.added), hardened: Object.keys(byId(state.hardened)) },
+    parameters: {
+      ...Object.fromEntries(TRAFFIC_MODEL.map((one) => [one, job.parameters[one]])),
+      max_added_lanes: mostAdded,
+    },
+  };
+}
+
+/** The state with its flows. The job is deleted once read, so that looking around does not fill the list of jobs. */
+export async function withFlows(study, state) {
+  let job = await post("v1/jobs", assignJob(study, state, "What if (in passing)"));
+  const path = `v1/jobs/${job.id}`;
+  await poll(async () => !isUnfinished((job = await get(path))), { every: 500 });
+  const result = job.status === "succeeded" ? await get(`${path}/result`) : null;
+  await remove(path);
+  if (!result)
+    throw new Problem({
+      status: 0,
+      title: "The traffic could not be worked out",
+      detail: job.error ?? "Its job was stopped.",
+    });
+  const { flow, volume_capacity: load, minutes } = figuresOf(result);
+  return { ...state, flow, load, minutes, result, cutOff: new Set(result.cut_off.map((place) => place.id)) };
+}

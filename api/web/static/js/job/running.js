@@ -1,0 +1,64 @@
+// A job under way: its best figure and bounds, and its best answer so far on the map.
+
+import { convergenceChart } from "../charts/convergence.js";
+import { el, fill } from "../dom.js";
+import { ceiling, duration, floor, hours } from "../format.js";
+import { explorer } from "./explorer.js";
+import { jobHeader, stopButton } from "./header.js";
+import { inputsSection, networkNote } from "./inputs.js";
+import { makeState } from "./states.js";
+
+function figures(kind, { best_vehicle_hours: best, upper_bound: most, lower_bound: least }) {
+  const figure = (label, value) => el("div", el("dt", label), el("dd", value));
+  return [
+    figure(kind === "design" ? "Best plan found" : "Worst case found", hours(best)),
+    figure("Proved ceiling", ceiling(most)),
+    kind === "design" && figure("Proved floor", floor(least)),
+  ];
+}
+
+function activity(job) {
+  if (job.status === "queued") return "Waiting for a free worker.";
+  if (job.cancel_requested) return "Stopping, and keeping the best answer so far.";
+  if (!job.progress.iterations)
+    return "Starting. The first job on a new installation takes longer, while the solver compiles.";
+  return `${duration(job.progress.seconds)} of at most ${duration(job.time_limit)}. You can leave; the job goes on.`;
+}
+
+export function runningJob(study, outlet, signal) {
+  const { kind } = study.job;
+  const searches = kind !== "assign";
+  const view = explorer(
+    study,
+    makeState(study, { plan: study.givenPlan, note: "Traffic appears when the job ends" }),
+    signal,
+  );
+  const chart = searches && convergenceChart(kind, signal);
+  const [header, numbers, doing] = [el("div"), el("dl.figures"), el("p.hint")];
+  const meter = el("progress", { max: study.job.time_limit, "aria-label": "Solving time used" });
+  const summary = el(
+    "div.stack.summary",
+    header,
+    el("div", meter, doing),
+    searches && [numbers, chart.node],
+    el("div.actions", stopButton(study.job, outlet)),
+    outlet,
+    networkNote(study.roads),
+  );
+  let [status, drawn] = [null, 0];
+  return {
+    node: el("div.workspace", el("div.panel", summary, el("div.stack.particulars", inputsSection(study))), view.node),
+    update(job, iterations) {
+      if (job.status !== status) fill(header, jobHeader(job));
+      status = job.status;
+      doing.textContent = activity(job);
+      fill(numbers, figures(kind, job.progress));
+      if (iterations.length === drawn || !searches) return;
+      drawn = iterations.length;
+      const { best_plan: plan, disruption, best_vehicle_hours: vehicleHours, seconds } = iterations.at(-1);
+      meter.value = seconds;
+      chart.draw(iterations);
+      view.show(makeState(study, { plan: plan ?? study.givenPlan, disruption, vehicleHours, note: "Best so far" }));
+    },
+  };
+}

@@ -1,0 +1,87 @@
+// A state is the network under one plan and one disruption: columns by link position, for the map and the tables.
+
+import { RANKING, TRAFFIC } from "../map/symbols.js";
+
+const NO_PLAN = { lanes_added: {}, hardened: [] };
+
+export const isEmptyPlan = (plan) => !Object.keys(plan?.lanes_added ?? {}).length && !plan?.hardened?.length;
+
+/** A result's own link figures as columns, like its other states; undefined where it has none. */
+export function figuresOf(result) {
+  const column = (name) => result.links.map((link) => link[name]);
+  if (!result.links.length) return undefined;
+  return Object.fromEntries(["flow", "volume_capacity", "lanes_lost", "minutes"].map((name) => [name, column(name)]));
+}
+
+export function makeState({ roads, alreadyLost }, { plan, disruption, figures, cutOff = [], ...about }) {
+  plan ??= NO_PLAN;
+  const [added, hardened] = [new Map(Object.entries(plan.lanes_added)), new Set(plan.hardened)];
+  const lost = new Map(Object.entries(alreadyLost));
+  for (const [id, lanes] of Object.entries(disruption?.lanes_lost ?? {})) lost.set(id, (lost.get(id) ?? 0) + lanes);
+  return {
+    ...about,
+    scale: TRAFFIC,
+    added: roads.links.map(({ id }) => added.get(id) ?? 0),
+    hardened: roads.links.map(({ id }) => hardened.has(id)),
+    lost: figures?.lanes_lost ?? roads.links.map(({ id }) => (hardened.has(id) ? 0 : (lost.get(id) ?? 0))),
+    flow: figures?.flow,
+    load: figures?.volume_capacity,
+    minutes: figures?.minutes,
+    cutOff: new Set(cutOff.map((place) => place.id)),
+  };
+}
+
+function rankingState(study, calm, ranking) {
+  const rank = study.roads.links.map(() => Infinity);
+  ranking.forEach((loss, place) => {
+    if (loss.delay_vehicle_hours <= 0) return;
+    for (const at of study.roads.positionsOf(loss.links)) rank[at] = Math.min(rank[at], place + 1);
+  });
+  return {
+    ...calm,
+    label: "Each link alone",
+    note: "Links by the delay from losing each alone",
+    vehicleHours: null,
+    scale: RANKING,
+    rank,
+  };
+}
+
+/** The states that a result holds, in the order of the map's switch. The last is the result's own. */
+export function statesOf(study, result) {
+  const { plan, demand, no_expansion: unbuilt } = result;
+  const note = isEmptyPlan(plan) ? null : "With the plan built";
+  const own = makeState(study, {
+    label: { assign: "Traffic", design: "Worst case with the plan" }[result.kind] ?? "Worst case",
+    note,
+    vehicleHours: result.vehicle_hours,
+    plan,
+    demand,
+    disruption: result.disruption,
+    figures: figuresOf(result),
+    cutOff: result.cut_off,
+  });
+  if (result.kind === "assign") return [own];
+
+  const vehicleHours = result.undisrupted_vehicle_hours;
+  const calm = makeState(study, {
+    label: "No disruption",
+    note,
+    vehicleHours,
+    plan,
+    demand,
+    figures: result.states.undisrupted,
+  });
+  const before =
+    unbuilt &&
+    makeState(study, {
+      label: "Worst case",
+      note: "With nothing new built",
+      vehicleHours: unbuilt.vehicle_hours,
+      plan: study.givenPlan,
+      demand: unbuilt.demand,
+      disruption: unbuilt.disruption,
+      figures: result.states.no_expansion,
+    });
+  return [calm, before, result.ranking && rankingState(study, calm, result.ranking), own].filter(Boolean);
+}

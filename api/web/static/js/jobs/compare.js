@@ -1,0 +1,151 @@
+// Jobs side by side: their maps, their figures, and what their plans share.
+
+import { el } from "../dom.js";
+import { ceiling, count, floor, hours, lanes, money, number, percent } from "../format.js";
+import { loadCase } from "../job/case.js";
+import { networkNote } from "../job/inputs.js";
+import { statesOf } from "../job/states.js";
+import { networkMap } from "../map/network-map.js";
+import { get } from "../service.js";
+import { emptyState, warnings } from "../widgets/notices.js";
+import { dataTable, textColumn } from "../widgets/table.js";
+import { METHODS, modelOf, MODELS, STOPS } from "../wording.js";
+import { termsOf, titleOf, versionOf } from "./titles.js";
+
+const letter = (at) => String.fromCharCode(65 + at);
+const ofDesign = (show) => (one) => (one.job.kind === "design" ? show(one) : null);
+const ofSearch = (show) => (one) => (one.job.kind === "assign" ? null : show(one));
+
+const QUESTION = [
+  ["Network", ({ job }) => versionOf(job.inputs.network)],
+  ["Demand", ({ job }) => job.inputs.demands.map(versionOf).join("; ")],
+  ["Already lost", ({ job }) => versionOf(job.inputs.scenario)],
+  ["Traffic model", ({ job }) => MODELS[modelOf(job.parameters)]],
+  ["Lanes lost at once", ofSearch(({ job }) => lanes(job.parameters.disruption_limit))],
+  ["A disrupted link keeps", ofSearch(({ job }) => count(job.parameters.min_lanes, "lane"))],
+  ["Directions", ofSearch(({ job }) => (job.parameters.both_directions ? "Both together" : "Each on its own"))],
+  ["Exposed links", ({ request }) => (request.exposed ? "Only some" : null)],
+  ["Shared fate", ({ request }) => (request.groups?.length ? count(request.groups.length, "group") : null)],
+];
+const SECTIONS = {
+  Question: [
+    ...QUESTION,
+    ["Budget", ofDesign(({ job }) => money(job.parameters.budget))],
+    ["Method", ({ job }) => METHODS[job.method]],
+  ],
+  "Found, in vehicle-hours": [
+    ["Worst case", ofSearch(({ result }) => hours(result.vehicle_hours))],
+    ["Worst case with nothing built", ({ result }) => hours(result.no_expansion?.vehicle_hours)],
+    ["Saving", ({ result }) => percent(1 - result.vehicle_hours / result.no_expansion?.vehicle_hours)],
+    ["No disruption", ({ result }) => hours(result.undisrupted_vehicle_hours)],
+    ["Unserved trips", ({ result }) => (result.unserved_trips ? hours(result.unserved_trips) : null)],
+  ],
+  "Proved, in vehicle-hours": [
+    ["Worst case at most", ({ result }) => ceiling(result.bounds.worst_case_at_most)],
+    ["Best plan at least", ({ result }) => floor(result.bounds.best_plan_at_least)],
+    ["Solving", ({ result }) => STOPS[result.stopped_because]],
+  ],
+  Plan: [
+    ["Cost", ofDesign(({ result }) => money(result.plan_cost))],
+    ["Lane-miles added", ofDesign(({ result }) => number(result.lane_miles_added, 1))],
+  ],
+};
+
+const valuesOf = (cases, show) => cases.map((one) => show(one) ?? "–");
+const differ = (values) => new Set(values).size > 1;
+
+function figuresTable(cases) {
+  const groups = Object.entries(SECTIONS).map(([title, rows]) => {
+    const lines = rows
+      .map(([label, show]) => [label, valuesOf(cases, show)])
+      .filter(([, values]) => values.some((value) => value !== "–"));
+    const line = ([label, values]) =>
+      el(
+        "tr",
+        el("th", { scope: "row" }, label),
+        values.map((value) => el(differ(values) ? "td.differs" : "td", value)),
+      );
+    return (
+      lines.length > 0 &&
+      el("tbody", el("tr.group", el("th", { scope: "rowgroup", colspan: cases.length + 1 }, title)), lines.map(line))
+    );
+  });
+  const head = el(
+    "tr",
+    el("td"),
+    cases.map(({ job }, at) => el("th", { scope: "col" }, `${letter(at)}: ${titleOf(job)}`)),
+  );
+  return el(
+    "section.card.flush",
+    el("div.table-scroll", el("table.comparison", { "aria-label": "Figures" }, el("thead", head), groups)),
+  );
+}
+
+/** Link ids are comparable only within one network, so links are matched by the network's name too. */
+function plansTable(cases) {
+  const rows = new Map();
+  cases.forEach(({ roads, result: { plan } }, at) => {
+    const note = (id, work) => {
+      const key = JSON.stringify([roads.network.name, id]);
+      if (!rows.has(key)) rows.set(key, { name: roads.nameOf(id), works: cases.map(() => []) });
+      rows.get(key).works[at].push(work);
+    };
+    for (const [id, added] of Object.entries(plan.lanes_added)) note(id, `+${count(added, "lane")}`);
+    for (const id of plan.hardened) note(id, "hardened");
+  });
+  if (!rows.size) return null;
+  const plans = (row) => row.works.filter((work) => work.length).length;
+  const columns = [
+    textColumn("Link", (row) => row.name),
+    ...cases.map((_, at) => textColumn(`Plan ${letter(at)}`, (row) => row.works[at].join(", "))),
+  ];
+  const table = dataTable({ label: "Plans", columns, rows: [...rows.values()].sort((a, b) => plans(b) - plans(a)) });
+  return [el("h2", "What the plans build"), el("section.card.flush", table.node)];
+}
+
+function mapCard(one, at, signal) {
+  const { job, roads, basemap, result } = one;
+  const map = roads.undrawn < roads.links.length && networkMap(roads, { basemap, signal, onPick() {} });
+  if (map) map.show(statesOf(one, result).at(-1));
+  const title = el(
+    "header",
+    el("h2", el("a", { href: `#/jobs/${job.id}` }, `${letter(at)}: ${titleOf(job)}`)),
+    el("p.muted", termsOf(job)),
+  );
+  return el("section.card.flush.map-card", title, map && map.node);
+}
+
+export async function compareView(stage) {
+  const { signal } = stage;
+  const cases = [];
+  for (const id of (stage.query.get("ids") ?? "").split(",").filter(Boolean).slice(0, 4)) {
+    const job = await get(`v1/jobs/${encodeURIComponent(id)}`, signal);
+    if (job.summary && job.kind !== "sweep")
+      cases.push({ ...(await loadCase(job, signal)), result: await get(`v1/jobs/${job.id}/result`, signal) });
+  }
+  if (cases.length < 2) {
+    const back = el("a.button", { href: "#/jobs" }, "See the jobs");
+    return stage.show(
+      "Side by side",
+      el("div.page", emptyState("Nothing to compare", "Tick at least two jobs that have results.", back)),
+    );
+  }
+  const unlike = QUESTION.filter(([, show]) => differ(valuesOf(cases, show))).map(([label]) => label.toLowerCase());
+  const networks = new Map(cases.map(({ roads }) => [roads.network.description, roads]));
+  const page = el(
+    "div.page.stack",
+    el("h1", "Side by side"),
+    unlike.length > 0 &&
+      warnings([
+        `These jobs answer different questions, so a lower figure need not mean a better plan. They differ in: ${unlike.join(", ")}.`,
+      ]),
+    el(
+      "div.columns",
+      cases.map((one, at) => mapCard(one, at, signal)),
+    ),
+    figuresTable(cases),
+    plansTable(cases),
+    [...networks.values()].map(networkNote),
+  );
+  stage.show("Side by side", page);
+}

@@ -1,0 +1,27 @@
+// What to call a job and its inputs.
+
+import { count, lanes, money } from "../format.js";
+import { KINDS, METHODS, modelOf, MODELS } from "../wording.js";
+
+export const titleOf = (job) => job.name || `${KINDS[job.kind].name} for ${job.inputs.network.name}`;
+
+export const versionOf = (document) =>
+  document && (document.version > 1 ? `${document.name}, version ${document.version}` : document.name);
+
+const span = (values, show) =>
+  values.length > 1 ? `${show(Math.min(...values))} to ${show(Math.max(...values))}` : show(values[0]);
+
+/** The question in a few words: "30 lanes lost · $400M · Trilevel". */
+export function termsOf({ kind, method, parameters, inputs }) {
+  const limits = parameters.disruption_limits ?? [parameters.disruption_limit];
+  const budgets = parameters.budgets ?? (kind === "design" ? [parameters.budget] : null);
+  return [
+    kind !== "assign" && `${limits.length > 1 ? `${span(limits, lanes)} lanes` : count(limits[0], "lane")} lost`,
+    budgets && span(budgets, money),
+    (parameters.methods ?? [method]).map((one) => METHODS[one]).join(", "),
+    inputs.scenario?.name,
+    (kind === "assign" || modelOf(parameters) !== "blocks") && MODELS[modelOf(parameters)],
+  ]
+    .filter(Boolean)
+    .join(" · ");
+}

@@ -1,0 +1,32 @@
+import { el } from "./dom.js";
+import { key, send } from "./service.js";
+import { openDialog } from "./widgets/dialog.js";
+import { checkbox, field } from "./widgets/fields.js";
+
+export function askForKey(onChange) {
+  const input = el("input", { type: "password", required: true, autocomplete: "off", pattern: "\\s*[!-~]+\\s*" });
+  const remember = checkbox(
+    "Remember it on this computer",
+    { checked: key.isRemembered() },
+    "Otherwise it is forgotten when this tab closes.",
+  );
+  const forget = () => {
+    key.set(null);
+    dialog.close();
+    onChange();
+  };
+  const dialog = openDialog({
+    title: "API key",
+    content: [
+      field("Key", input, ["Whoever runs this service makes one with ", el("code", "roadhold keys create"), "."]),
+      remember.node,
+    ],
+    action: "Use this key",
+    extra: key.get() && el("button.quiet.apart", { onclick: forget }, "Forget the key in use"),
+    async onSubmit() {
+      await send("GET", "v1/jobs?limit=1", { withKey: input.value.trim() });
+      key.set(input.value.trim(), remember.input.checked);
+      onChange();
+    },
+  });
+}

@@ -1,0 +1,24 @@
+import { el } from "../dom.js";
+import { markIcon, markOf, MARKS } from "./symbols.js";
+
+/** Explains only what the state shows. */
+export function legend(state) {
+  const shown = new Set(state.lost.map((_, at) => markOf(state, at)));
+  if (state.cutOff.size) shown.add("cutOff");
+  const swatch = ({ colour, width }) => el("i", { style: { background: colour, height: `${Math.round(width)}px` } });
+  const hasBands = state.load || state.rank;
+  return [
+    hasBands &&
+      el(
+        "div",
+        el("b", state.scale.title),
+        state.scale.bands.map((band) => el("span", swatch(band), band.label)),
+      ),
+    el(
+      "div",
+      Object.keys(MARKS)
+        .filter((kind) => shown.has(kind))
+        .map((kind) => el("span", markIcon(kind), MARKS[kind].label)),
+    ),
+  ];
+}

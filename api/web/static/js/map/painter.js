@@ -1,0 +1,128 @@
+// Draws one frame of the map. Links of one style share one path, which keeps thousands of them smooth.
+
+import { along, length } from "./lines.js";
+import { drawMark, markOf, MARKS } from "./symbols.js";
+
+const GROUND = "#f4f6f7";
+const ARROW_FROM_PIXELS = 90;
+// Past this many marks in view, only links long enough to carry one get theirs; dashes and casings always show.
+const CROWD = 150;
+const [MAIN_PLACES, MOST_PLACES] = [6, 200];
+
+function stroke(context, links, colour, width, dashes = []) {
+  context.beginPath();
+  for (const { line } of links) line.forEach(([x, y], at) => (at ? context.lineTo(x, y) : context.moveTo(x, y)));
+  Object.assign(context, { strokeStyle: colour, lineWidth: width, lineJoin: "round", lineCap: "butt" });
+  context.setLineDash(dashes);
+  context.stroke();
+  context.setLineDash([]);
+}
+
+/** Half an arrowhead on the outer side of each link. */
+function arrows(context, links, colour, width) {
+  context.beginPath();
+  for (const { line } of links.filter((link) => length(link.line) > ARROW_FROM_PIXELS)) {
+    const { x, y, dx, dy } = along(line, 0.7);
+    const [back, out] = [7 + width, 3 + width / 2];
+    context.moveTo(x, y);
+    context.lineTo(x - dx * back - dy * out, y - dy * back + dx * out);
+    context.lineTo(x - dx * back, y - dy * back);
+  }
+  context.fillStyle = colour;
+  context.fill();
+}
+
+function paintLinks(context, { links, state, weight }) {
+  const cased = (...kinds) => links.filter(({ at }) => kinds.includes(markOf(state, at)));
+  stroke(
+    context,
+    links.filter((link) => link.fixed),
+    "#d5dbe0",
+    0.8,
+  );
+  stroke(context, cased("added", "both"), `${MARKS.added.colour}66`, 3 + 4.5 * weight);
+  stroke(context, cased("hardened"), `${MARKS.hardened.colour}66`, 3 + 4.5 * weight);
+  state.scale.bands.forEach(({ colour, width }, band) => {
+    const inBand = links.filter(({ at, fixed }) => !fixed && state.scale.band(state, at) === band);
+    const isCut = ({ at }) => state.lost[at] > 0 && !state.hardened[at];
+    stroke(
+      context,
+      inBand.filter((link) => !isCut(link)),
+      colour,
+      width * weight,
+    );
+    stroke(context, inBand.filter(isCut), band ? colour : MARKS.lost.colour, Math.max(width, 2) * weight, [5, 3]);
+    arrows(context, inBand, colour, width * weight);
+  });
+}
+
+const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
+const firstFree = (boxes, taken) => boxes.find((box) => !taken.some((other) => overlap(box, other)));
+
+/** Each mark stands beside its own direction of the road, and slides along it to where there is room. */
+function paintMarks(context, { links, state, weight }, taken) {
+  const marked = links.filter(({ at }) => markOf(state, at));
+  const roomy = marked.length > CROWD ? marked.filter(({ line }) => length(line) > 30) : marked;
+  for (const { at, line } of roomy) {
+    const spots = [0.45, 0.6, 0.32, 0.74, 0.2].map((share) => {
+      const { x, y, dx, dy } = along(line, share);
+      return [x - dy * 5 - 7, y + dx * 5 - 7, x - dy * 5 + 7, y + dx * 5 + 7];
+    });
+    const box = firstFree(spots, taken) ?? spots[0];
+    drawMark(context, markOf(state, at), box[0] + 7, box[1] + 7, weight < 1 ? 0.8 : 0.92);
+    taken.push(box);
+  }
+}
+
+/** Labels take their room in the order given, and those that find none are left out. */
+function paintLabels(context, places, taken, font, colour) {
+  Object.assign(context, { font: `${font} Inter, sans-serif`, textBaseline: "middle", lineJoin: "round" });
+  Object.assign(context, { strokeStyle: GROUND, lineWidth: 3.5, fillStyle: colour });
+  const labelled = [];
+  for (const { name, x, y } of places) {
+    const text = name.length > 28 ? `${name.slice(0, 27)}…` : name;
+    const width = context.measureText(text).width;
+    const boxes = [-9, 10].flatMap((down) =>
+      [x + 7, x - 7 - width].map((left) => [left, y + down - 6, left + width, y + down + 6]),
+    );
+    const box = firstFree(boxes, [...taken, ...labelled]);
+    if (!box) continue;
+    context.strokeText(text, box[0], box[1] + 6);
+    context.fillText(text, box[0], box[1] + 6);
+    labelled.push([box[0] - 26, box[1] - 18, box[2] + 26, box[3] + 18]);
+    taken.push([box[0] - 3, box[1], box[2] + 3, box[3]]);
+  }
+}
+
+function paintDots(context, places) {
+  Object.assign(context, { fillStyle: "#fff", strokeStyle: "#6b7987", lineWidth: 1.1 });
+  for (const { x, y } of places) {
+    context.beginPath();
+    context.arc(x, y, 2.6, 0, 2 * Math.PI);
+    context.fill();
+    context.stroke();
+  }
+}
+
+export function paint(context, frame) {
+  const selected = frame.links.filter(({ at }) => frame.selected.has(at));
+  stroke(context, selected, "#14212e", 13);
+  stroke(context, selected, "#fff", 10);
+  paintLinks(context, frame);
+
+  const named = frame.places.filter((place) => place.name).slice(0, MOST_PLACES);
+  const cutOff = frame.places.filter((place) => frame.state.cutOff.has(place.id));
+  const main = new Set([...cutOff.filter((place) => place.name), ...named.slice(0, MAIN_PLACES)]);
+  const taken = [];
+  paintDots(context, named);
+  for (const { x, y } of cutOff) drawMark(context, "cutOff", x, y, 0.9);
+  paintLabels(context, main, taken, "600 11.5px", "#14212e");
+  paintMarks(context, frame, taken);
+  paintLabels(
+    context,
+    named.filter((place) => !main.has(place)),
+    taken,
+    "450 10.5px",
+    "#566472",
+  );
+}

@@ -1,0 +1,85 @@
+// Talking to the API. Addresses are relative, so that the page also works behind a proxy that adds a prefix.
+
+const KEY_NAME = "roadhold-key";
+const RETRY_MILLISECONDS = 3000;
+
+export const key = {
+  get: () => sessionStorage.getItem(KEY_NAME) ?? localStorage.getItem(KEY_NAME),
+  isRemembered: () => localStorage.getItem(KEY_NAME) !== null,
+  set(value, remember = false) {
+    for (const store of [sessionStorage, localStorage]) store.removeItem(KEY_NAME);
+    if (value) (remember ? localStorage : sessionStorage).setItem(KEY_NAME, value);
+  },
+};
+
+/** A refusal by the service; `status` is 0 when it could not be reached. */
+export class Problem extends Error {
+  constructor({ status, title, detail, errors = [] }) {
+    super(detail ?? title);
+    Object.assign(this, { status, title, faults: errors });
+  }
+}
+
+export async function send(method, path, { body, signal, withKey = key.get() } = {}) {
+  const headers = withKey ? { Authorization: `Bearer ${withKey}` } : {};
+  if (body && !(body instanceof FormData)) {
+    headers["Content-Type"] = "application/json";
+    body = JSON.stringify(body);
+  }
+  let response;
+  try {
+    // Without credentials, a 401 cannot make the browser open its own password box.
+    response = await fetch(path, { method, headers, body, signal, credentials: "omit" });
+  } catch {
+    signal?.throwIfAborted();
+    throw new Problem({
+      status: 0,
+      title: "Roadhold cannot be reached",
+      detail: "Check that the service is running, then try again.",
+    });
+  }
+  if (response.ok) return response;
+  const said = await response.json().catch(() => ({}));
+  throw new Problem({ title: `The service answered ${response.status}`, ...said, status: response.status });
+}
+
+export const get = async (path, signal) => (await send("GET", path, { signal })).json();
+export const post = async (path, body) => (await send("POST", path, { body })).json();
+export const patch = async (path, body) => (await send("PATCH", path, { body })).json();
+export const remove = (path) => send("DELETE", path);
+
+/** The address of a list's next page, or null. Only the query is taken from the service, which may not know its own. */
+export const nextPage = (path, page) => page.next && path.split("?")[0] + new URL(page.next, location.href).search;
+
+export async function getAll(path, signal) {
+  const items = [];
+  for (let next = `${path}${path.includes("?") ? "&" : "?"}limit=1000`; next;) {
+    const page = await get(next, signal);
+    items.push(...page.items);
+    next = nextPage(path, page);
+  }
+  return items;
+}
+
+let settings;
+/** The background map, the parameters' defaults and the import options. */
+export const pageSettings = async () => (settings ??= await get("v1/page"));
+
+/** Run `step` until it returns true. An outage is waited out, and told to `onOutage` (null once it is over). */
+export async function poll(step, { signal, every = 1000, onOutage } = {}) {
+  for (let wait = Math.min(every, 100); ; wait = Math.min(every, wait * 1.3)) {
+    signal?.throwIfAborted();
+    try {
+      const done = await step();
+      onOutage?.(null);
+      if (done) return;
+    } catch (problem) {
+      if (!onOutage || !(problem.status === 0 || problem.status >= 500)) throw problem;
+      onOutage(problem);
+      await new Promise((resolve) => setTimeout(resolve, RETRY_MILLISECONDS));
+    }
+    await new Promise((resolve) => setTimeout(resolve, every > 1000 ? every : wait));
+  }
+}
+
+export const isUnfinished = ({ status }) => status === "queued" || status === "running";

@@ -1,0 +1,28 @@
+// What an import read, assumed, dropped and noticed.
+
+import { el } from "../dom.js";
+import { number } from "../format.js";
+import { inFormTerms } from "./import-options.js";
+
+const PARTS = { read: "Read", assumed: "Assumed", dropped: "Dropped", noticed: "Worth a look" };
+
+function finding({ message, count, examples }) {
+  const more = count > examples.length ? "; …" : "";
+  return el(
+    "li",
+    inFormTerms(message),
+    count !== null && el("span.badge", number(count)),
+    examples.length > 0 && el("small", examples.join("; "), more),
+  );
+}
+
+export function importReport(title, report) {
+  const parts = Object.entries(PARTS).filter(([name]) => report[name].length);
+  const part = ([name, label]) => el(`div.findings.${name}`, el("h4", label), el("ul", report[name].map(finding)));
+  return el(
+    "section.import-report",
+    { "aria-label": "Import report" },
+    el("h3", { role: "status" }, title),
+    parts.map(part),
+  );
+}

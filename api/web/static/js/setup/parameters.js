@@ -1,0 +1,90 @@
+// The job's parameters, by section. Each is [name, control, when it applies]; only those that apply are shown and sent.
+
+import { ASSESS_METHODS, DESIGN_METHODS, METHODS, MODELS } from "../wording.js";
+import { amount, amounts, oneOf, someOf, yesOrNo } from "./controls.js";
+
+const MILLIONS = { unit: "$ million", scale: 1e6 };
+const PERCENT = { unit: "%", scale: 0.01, max: 100 };
+const ENGINES = { auto: "Automatic", glop: "GLOP", pdlp: "PDLP", paths: "Paths" };
+
+const always = () => true;
+const only = (kind) => (asked) => asked.kind === kind;
+const searches = ({ kind }) => kind !== "assign";
+const builds = (asked) => asked.builds;
+const curved = ({ model }) => model !== "blocks";
+const blocks = ({ model }) => model === "blocks";
+
+export const parameterSections = () => ({
+  "": [
+    [
+      "disruption_limit",
+      amount("Lanes lost at once", { unit: "lanes", hint: "Summed over links, each direction apart." }),
+      (asked) => searches(asked) && asked.kind !== "sweep",
+    ],
+    ["disruption_limits", amounts("Lanes lost at once", { unit: "lanes" }), only("sweep")],
+    ["budget", amount("Budget", MILLIONS), only("design")],
+    ["budgets", amounts("Budgets", MILLIONS), (asked) => asked.kind === "sweep" && asked.builds],
+    ["loss_share", amount("Share of lanes lost alone", PERCENT), only("rank")],
+    ["time_limit", amount("Time to search", { unit: "seconds", placeholder: "120", min: 0.1 }), searches],
+    ["methods", someOf("Methods", METHODS), only("sweep")],
+  ],
+  Disruption: [
+    [
+      "both_directions",
+      yesOrNo("Both directions share one fate", "A road is disrupted, and widened, both ways together."),
+      searches,
+    ],
+    [
+      "min_lanes",
+      amount("A disrupted link keeps", { unit: "lanes", hint: "0 allows full closure, which can cut places off." }),
+      searches,
+    ],
+    ["disruption_step", amount("Lanes are lost in steps of", { unit: "lanes" }), searches],
+  ],
+  Building: [
+    ["max_added_lanes", amount("Most added to one link", { unit: "lanes", step: 1 }), builds],
+    ["cost_per_lane_mile", amount("Cost of a lane-mile", MILLIONS), builds],
+    [
+      "max_capacity_share",
+      amount("Most spent on new capacity", {
+        ...PERCENT,
+        placeholder: "No cap",
+        hint: "Of the budget. PROTECT allows 40%.",
+      }),
+      builds,
+    ],
+  ],
+  "Traffic model": [
+    [
+      "model",
+      oneOf("Model", MODELS, "At user equilibrium each driver takes their own best route; fewer bounds can be proved."),
+      always,
+    ],
+    ["check_under", oneOf("Also check under", { "": "No other model", ...MODELS }), (asked) => asked.kind !== "sweep"],
+    ["distance_weight", amount("Distance weight", { unit: "min", hint: "For each unit of length." }), curved],
+    ["toll_weight", amount("Toll weight", { unit: "min", hint: "For each unit of toll." }), curved],
+    ["block_slopes", amounts("Block slopes", { hint: "Each block's time, as a multiple of free flow." }), blocks],
+    ["unserved_trip_hours", amount("An unserved trip counts", { unit: "hours" }), always],
+  ],
+  "Benefit and cost, for the report": [
+    ["discount_rate", amount("Discount rate", PERCENT), only("design")],
+    ["life_years", amount("Life", { unit: "years", step: 1 }), only("design")],
+    [
+      "value_of_time",
+      amount("Value of time", { unit: "$ a person-hour", hint: "Check current USDOT guidance." }),
+      only("design"),
+    ],
+    ["occupancy", amount("Occupancy", { unit: "people" }), only("design")],
+    ["disrupted_hours_per_year", amount("Disrupted peak hours", { unit: "a year" }), only("design")],
+  ],
+  Solver: [
+    ["method", oneOf("Method", DESIGN_METHODS), only("design")],
+    ["method", oneOf("Method", ASSESS_METHODS), only("assess")],
+    ["target_gap", amount("Stop when proved within", PERCENT), searches],
+    ["max_iterations", amount("Most iterations", { step: 1, min: 1, placeholder: "No limit" }), searches],
+    ["seed", amount("Seed", { step: 1 }), searches],
+    ["swap_lanes", amount("Lanes moved by swap", { unit: "lanes" }), searches],
+    ["engine", oneOf("Flow engine", ENGINES), blocks],
+    ["flow_gap", amount("Gap of the flows", { placeholder: "Automatic" }), always],
+  ],
+});

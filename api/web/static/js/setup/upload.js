@@ -1,0 +1,92 @@
+// Importing files: say what they are, drop them, read the report; or settle what the import asks and try again.
+
+import { el, fill } from "../dom.js";
+import { listed } from "../format.js";
+import { post } from "../service.js";
+import { choice } from "../widgets/fields.js";
+import { busy, problemNotice } from "../widgets/notices.js";
+import { dropZone } from "./drop-zone.js";
+import { importOptions, inFormTerms } from "./import-options.js";
+import { importReport } from "./import-report.js";
+
+const KINDS = {
+  networks: [
+    "Network",
+    "GMNS, TNTP, GeoPackage, shapefile, GeoJSON or File Geodatabase. A trip table among the files is read too.",
+  ],
+  demands: ["Demand", "Trips as CSV, XLSX, OMX or TNTP; or a table of zones, with Gravity set under Import options."],
+  scenarios: ["Scenario", "Lanes already lost: a table of links, a layer of closures, or a flood-depth GeoTIFF."],
+  projects: ["Projects", "A table of candidates: name, cost, links, and lanes added or hardening."],
+  groups: ["Groups", "A table of links that fail together, such as those on one bridge: name and links."],
+};
+
+/** `network()` gives the chosen network's id. `onImported(kind, answer)` takes what the service read. */
+export function upload(schema, network, onImported) {
+  let [files, options, succeeded, working] = [[], null, false, false];
+  const kind = choice(
+    "What the files hold",
+    Object.entries(KINDS).map(([name, [label]]) => [name, label]),
+    reset,
+  );
+  const zone = dropZone((dropped) => {
+    // Options that suited the last import's files would silently bend these.
+    if (succeeded) reset();
+    files = dropped;
+    run();
+  });
+  const [outcome, settings] = [el("div.stack"), el("div.stack")];
+  const again = el("button", { type: "submit" }, "Import again");
+
+  function reset() {
+    [files, options, succeeded] = [[], importOptions(schema), false];
+    zone.hint.textContent = KINDS[kind.value][1];
+    again.hidden = true;
+    fill(outcome);
+    fill(settings, options.asked, options.node, el("div.actions", again));
+  }
+
+  function body() {
+    const form = new FormData();
+    for (const { path, file } of files) form.append("files", file, path);
+    if (kind.value !== "networks") form.append("network", network());
+    options.addTo(form);
+    return form;
+  }
+
+  async function run(event) {
+    event?.preventDefault();
+    if (working || !files.length) return;
+    const [what, names] = [kind.value, listed(files.map(({ file }) => file.name))];
+    if (what !== "networks" && !network()) {
+      return fill(
+        outcome,
+        problemNotice(
+          { message: "These files refer to a network's zones or links. Import that network first." },
+          "No network yet",
+        ),
+      );
+    }
+    working = true;
+    fill(outcome, busy(`Reading ${names}…`));
+    try {
+      const answer = await post(`v1/${what}/import`, body());
+      await onImported(what, answer);
+      succeeded = true;
+      fill(outcome, importReport(`Imported ${names}`, answer.report));
+    } catch (problem) {
+      const faults = problem.faults ?? [];
+      const reworded = {
+        message: inFormTerms(problem.message),
+        faults: faults.map((fault) => ({ ...fault, message: inFormTerms(fault.message) })),
+      };
+      succeeded = false;
+      fill(outcome, problemNotice(reworded, "Nothing was imported"));
+      options.askFor(faults);
+    }
+    working = again.hidden = false;
+    again.classList.toggle("primary", !succeeded);
+  }
+
+  reset();
+  return el("form.stack.upload", { onsubmit: run }, kind.node, zone.node, outcome, settings);
+}

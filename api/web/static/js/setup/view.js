@@ -1,0 +1,87 @@
+// From files to a job or a schedule.
+
+import { el } from "../dom.js";
+import { createSchedule } from "../schedules/actions.js";
+import { get, pageSettings, post } from "../service.js";
+import { field } from "../widgets/fields.js";
+import { guarded } from "../widgets/notices.js";
+import { exampleButton, welcome } from "./example.js";
+import { inputsPicker } from "./inputs.js";
+import { questionForm } from "./question.js";
+import { upload } from "./upload.js";
+
+/** `?from=ID` starts from that job's inputs; `&plan=ID` tests that job's plan; `&schedule` is for a new schedule. */
+async function earlierJob({ query, signal }) {
+  if (!query.has("from")) return null;
+  const path = `v1/jobs/${encodeURIComponent(query.get("from"))}`;
+  const [job, request] = await Promise.all([get(path, signal), get(`${path}/request`, signal)]);
+  return { job, request, planOf: query.get("plan") };
+}
+
+const step = (place, title) => el("h2.step", el("span", place), title);
+
+export async function setupView(stage) {
+  const [settings, earlier] = await Promise.all([pageSettings(), earlierJob(stage)]);
+  const inputs = await inputsPicker(earlier, stage.signal);
+  const firstKind = earlier?.planOf ? "assess" : (earlier?.job.kind ?? "design");
+  const question = questionForm(firstKind, earlier?.job.parameters ?? settings.parameters, ({ kind }) =>
+    inputs.showFor(kind),
+  );
+  const name = el("input", { maxlength: 200, placeholder: "Optional" });
+  const [outlet, exampleOutlet] = [el("div"), el("div")];
+  const forSchedule = stage.query.has("schedule");
+
+  function job(byName) {
+    const asked = question.asked();
+    return {
+      kind: asked.kind,
+      name: name.value.trim() || undefined,
+      ...inputs.read(asked, byName),
+      parameters: question.read(),
+    };
+  }
+
+  async function submit({ submitter }) {
+    if (submitter.value === "schedule") return createSchedule(job(true));
+    try {
+      location.hash = `#/jobs/${(await post("v1/jobs", job(false))).id}`;
+    } catch (problem) {
+      question.point(problem.faults ?? []);
+      throw problem;
+    }
+  }
+
+  const buttons = [
+    el("button", { type: "submit", value: "run" }, "Run"),
+    el("button", { type: "submit", value: "schedule" }, "Repeat on a schedule…"),
+  ];
+  if (forSchedule) buttons.reverse();
+  buttons[0].classList.add("primary");
+  const title = forSchedule ? "New schedule" : "New analysis";
+  const onsubmit = guarded(outlet, submit, "This cannot run yet");
+  const page = el(
+    "div.page.stack",
+    stage.isFirstVisit
+      ? welcome(exampleOutlet)
+      : el("div.page-head", el("h1", title), !forSchedule && exampleButton(exampleOutlet)),
+    exampleOutlet,
+    el(
+      "div.columns.setup",
+      el(
+        "section.card.stack",
+        step(1, "Your files"),
+        upload(settings.import_options, inputs.network, inputs.take),
+        inputs.node,
+      ),
+      el(
+        "form.card.stack",
+        { onsubmit },
+        step(2, "Your question"),
+        question.node,
+        outlet,
+        el("div.run", field("Job name", name), el("div.actions", buttons)),
+      ),
+    ),
+  );
+  stage.show(title, page);
+}

@@ -1,0 +1,45 @@
+// What the page calls the API's terms.
+
+export const KINDS = {
+  design: {
+    name: "Plan",
+    question: "What should we build?",
+    about: "The plan within budget whose worst case is least.",
+  },
+  assess: { name: "Worst case", question: "What is the worst case?", about: "The lost lanes that delay people most." },
+  rank: { name: "Ranking", question: "Which links matter alone?", about: "Each lost in turn, beside the worst case." },
+  sweep: { name: "Sweep", question: "What does more money buy?", about: "Several limits, budgets or methods at once." },
+  assign: { name: "Traffic", question: "How does traffic flow?", about: "As it is, or under a scenario or a plan." },
+};
+
+export const ASSESS_METHODS = {
+  search: "Strong search",
+  swap: "Swap",
+  "volume-capacity": "Volume to capacity",
+  "congestion-index": "Congestion index",
+};
+export const DESIGN_METHODS = { trilevel: "Trilevel", benders: "Benders", greedy: "Greedy" };
+export const METHODS = { ...DESIGN_METHODS, ...ASSESS_METHODS };
+
+export const MODELS = {
+  blocks: "Linear blocks, system optimum",
+  "bpr-system": "BPR curve, system optimum",
+  "bpr-user": "BPR curve, user equilibrium",
+};
+export const modelOf = (parameters) => (parameters.cost_model === "bpr" ? `bpr-${parameters.routing}` : "blocks");
+
+export const STATUSES = {
+  queued: "Queued",
+  running: "Running",
+  succeeded: "Finished",
+  failed: "Failed",
+  cancelled: "Stopped",
+};
+
+export const STOPS = {
+  proved: "Proved within the target gap",
+  converged: "Ran to its end",
+  time_limit: "Reached its time limit",
+  max_iterations: "Reached its iteration limit",
+  cancelled: "Stopped early",
+};
