@@ -17,6 +17,9 @@ class Node(Document):
     name: Label | None = None
     lon: Longitude | None = None
     lat: Latitude | None = None
+    sketch: tuple[float, float] | None = Field(
+        None, description="[x, y] in an unknown coordinate system: good for a diagram, never a place on the earth."
+    )
     through: bool = Field(True, description="False: trips may start or end here, but not pass through.")
     zone: Id | None = Field(None, description="The zone that this node stands for in imported trip tables.")
 

@@ -1,0 +1,1 @@
+"""From tables, layers and flood maps to scenarios, plans, projects and groups."""

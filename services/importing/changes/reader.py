@@ -1,0 +1,77 @@
+"""Finds the scenario among an import's files, and reads it."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import shapely
+
+from services.documents import Network, Scenario
+from services.documents.fields import quoted
+from services.importing.changes.closures import links_touched
+from services.importing.changes.link_lists import links_by_row
+from services.importing.changes.losses import lanes_lost
+from services.importing.documents import read_document
+from services.importing.files.cells import plain
+from services.importing.files.table import Table
+from services.importing.names import LINK, LOSS, NODE
+from services.importing.network.nodes import node_points
+from services.importing.reading import Reading, Shapes
+from services.importing.sources import Source
+
+
+def read_scenario(source: Source, network: Network, reading: Reading) -> Scenario:
+    given = reading.options.model_dump(include={"name", "description"}, exclude_none=True)
+    if source.kind == "document":
+        scenario = read_document(source, Scenario, "scenario", "disruption")
+        refuse_unknown_links(scenario.lanes_lost, network, source.name, reading)
+        unnamed = {} if "name" in scenario.model_fields_set else {"name": source.title[:200]}
+        return scenario.model_copy(update=unnamed | given)
+    if source.kind == "raster":
+        from services.importing.changes.flood import flood_losses
+
+        lost = flood_losses(source.path, network, reading)
+    else:
+        table = source.table(LOSS, reading)
+        if not len(table):
+            reading.stop(table.name, "has no rows.")
+        shapes = _closure_shapes(table)
+        if shapes is None:
+            lost = lanes_lost(table, links_by_row(table, LOSS, network))
+        else:
+            lost = lanes_lost(table, links_touched(table, shapes, network), drawn=True)
+    reading.stop_if_faulty()
+    fixed = np.array([link.fixed and link.id in lost for link in network.links])
+    reading.drop("Fixed links, which are never disrupted", fixed, lambda at: f'link "{network.links[at].id}"')
+    for at in np.flatnonzero(fixed).tolist():
+        del lost[network.links[at].id]
+    closed = sum(lost.get(link.id, 0) >= link.lanes for link in network.links)
+    reading.read(f"{len(lost):,} links lose {sum(lost.values()):,.6g} lanes; {closed:,} of them are closed.")
+    if not lost:
+        reading.notice("The scenario takes no lanes from any link.")
+    return Scenario(**({"name": source.title[:200]} | given), lanes_lost=lost)
+
+
+def _closure_shapes(table: Table) -> Shapes | None:
+    """None for a table that names its links. A layer's plain "id" is only its own numbering."""
+    header = table.find("link_id", LOSS)
+    own_numbers = header and plain(header) == "id" and "link_id" not in table.reading.options.columns
+    if header and not own_numbers and table.is_filled(header):
+        return None
+    if table.shapes is not None:
+        return table.shapes
+    if table.find("from_node", LOSS):
+        return None
+    shapes: Shapes | None = None
+    if wkt := table.find("geometry", LINK):
+        shapes = shapely.from_wkt(np.array(table.texts(wkt), object), on_invalid="ignore")
+        table.refuse_values(shapely.is_missing(shapes), wkt, "is not a WKT shape. Correct it.")
+    elif table.find("x", NODE) and table.find("y", NODE):
+        points = node_points(table, None)
+        shapes = np.where(np.isnan(points[:, 0]), None, shapely.points(np.nan_to_num(points)))
+    return shapes
+
+
+def refuse_unknown_links(ids: Iterable[str], network: Network, place: str, reading: Reading) -> None:
+    known = {link.id for link in network.links}
+    if unknown := [one for one in dict.fromkeys(ids) if one not in known]:
+        reading.stop(place, f'link {quoted(unknown)} is not in the network "{network.name}".')

@@ -1,0 +1,1 @@
+"""From trip tables, matrices and the gravity model to a demand document."""

@@ -1,0 +1,83 @@
+"""Finds the demand among an import's files, and reads or makes it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from services.documents import Demand, Network
+from services.importing.changes.link_lists import links_by_row
+from services.importing.demand import gravity
+from services.importing.demand.pairs import audit, build_demand
+from services.importing.demand.tables import table_trips, tntp_trips
+from services.importing.documents import holds, read_document
+from services.importing.files.bundle import Bundle
+from services.importing.files.spreadsheets import read_table
+from services.importing.names import K_FACTOR, LINK, TRIP, ZONE
+from services.importing.options import ImportOptions
+from services.importing.reading import Floats, Reading
+from services.importing.sources import LINKS, NODES, TRIPS, ZONES, Source, asked_for, best_named, of_kind, only
+
+
+def wants_gravity(options: ImportOptions) -> bool:
+    return bool(options.gravity or options.productions or options.attractions)
+
+
+def trip_sources(sources: list[Source], reading: Reading) -> list[Source]:
+    """Those that are plainly trip tables."""
+    named = best_named(of_kind(sources, "table", "tntp"), TRIPS)
+    documents = [one for one in of_kind(sources, "document") if holds(one, "demand", "trips")]
+    matrices = of_kind(sources, "omx")
+    found = (named + matrices) if not reading.options.matrix else (matrices or named)
+    every = [one for one in of_kind(sources, "table", "tntp") if one.mentions(TRIPS)] + matrices + documents
+    return asked_for(every, reading) or [one for one in found if one.is_called("demand")] or found or documents
+
+
+def read_trips(source: Source, network: Network, name: str | None, reading: Reading) -> Demand:
+    if source.kind == "document":
+        demand = read_document(source, Demand, "demand")
+        audit(demand, network, source.name, reading)
+        return demand.model_copy(update={"name": reading.options.name or demand.name})
+    if source.kind == "omx":
+        from services.importing.demand.omx import omx_trips
+
+        trips = omx_trips(source.path, network, reading)
+    elif source.kind == "tntp":
+        trips = tntp_trips(source.path, reading)
+    else:
+        trips = table_trips(source.table(TRIP, reading))
+    return build_demand(trips, network, name or source.title, reading)
+
+
+def make_trips(
+    bundle: Bundle, sources: list[Source], network: Network, aadt: Floats | None, name: str, reading: Reading
+) -> Demand:
+    """By the gravity model. `aadt` is by link, if the network's own file gave it."""
+    options = reading.options
+    tables = of_kind(sources, "table", "points", "polygons", "lines", "mixed")
+    if options.gravity == "aadt":
+        if aadt is None:
+            found = asked_for(tables, reading) or best_named(tables, f"{LINKS}|aadt|counts?") or tables
+            aadt = _link_counts(only(found, "table of AADT", bundle, reading), network, reading)
+        ends = gravity.ends_from_aadt(aadt, network, bundle.name, reading)
+    else:
+        tables = [one for one in tables if one.kind != "lines" and not one.is_called(LINKS)]
+        found = asked_for(tables, reading) or best_named(tables, ZONES) or best_named(tables, NODES) or tables
+        ends = gravity.ends_from_zones(only(found, "table of zones", bundle, reading).table(ZONE, reading), network)
+    k_factors = None
+    if options.k_factors:
+        own = replace(reading, options=options.model_copy(update={"layer": None}))
+        k_factors = read_table(bundle.find(options.k_factors, reading), own, K_FACTOR)
+    demand = build_demand(gravity.distribute(ends, network, k_factors, reading), network, name, reading)
+    return demand.model_copy(update={"description": "Made by the gravity model, not from observed trips."})
+
+
+def _link_counts(source: Source, network: Network, reading: Reading) -> Floats:
+    table = source.table(LINK, reading)
+    counts = table.numbers(table.need("aadt", LINK)).tolist()
+    given = {
+        link.id: count
+        for links, count in zip(links_by_row(table, LINK, network), counts, strict=True)
+        for link in links
+    }
+    reading.stop_if_faulty()
+    return np.array([given.get(link.id, np.nan) for link in network.links])

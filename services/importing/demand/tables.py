@@ -1,0 +1,139 @@
+"""Trip tables in spreadsheets, long or square, and in TNTP."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from services.importing.files.cells import number, plain
+from services.importing.files.table import Table
+from services.importing.demand.pairs import Trips
+from services.importing.names import TRIP
+from services.importing.network.tntp import Tntp
+from services.importing.options import option
+from services.importing.reading import Floats, Reading
+
+_MARGINS = ("total", "totals", "sum", "grandtotal", "rowtotal", "all")
+
+
+def table_trips(table: Table) -> Trips:
+    if not len(table):
+        table.reading.stop(table.name, "has no rows.")
+    headers = list(table.columns)
+    if table.find("origin", TRIP) and table.find("destination", TRIP) and not _is_square(table):
+        return long_trips(table, _volumes(table))
+    if len(headers) < 3 or not (_is_square(table) or sum(one.isdigit() for one in headers) > len(headers) / 2):
+        table.lacks("destination" if table.find("origin", TRIP) else "origin")
+    return _square_trips(table)
+
+
+def _is_square(table: Table) -> bool:
+    """Whether the headers name the zones that the first column does."""
+    corner, *across = table.columns
+    down = {plain(str(value)) for value in table.columns[corner].values[:20_000]}
+    return sum(plain(one) in down for one in across) > len(across) / 2
+
+
+def _volumes(table: Table) -> Floats:
+    reading = table.reading
+    ends = (table.find("origin", TRIP), table.find("destination", TRIP))
+    others = [header for header in table.columns if header not in ends and table.is_filled(header)]
+    headers = [table.named(name, "matrix") for name in reading.options.matrix or ()]
+    if not headers and (found := table.find("volume", TRIP)):
+        headers = [found]
+    if not headers and len(others) != 1:
+        reading.stop(
+            table.name, f"which column holds the trips? It has {table.listing()}. Choose with {option('matrix')}."
+        )
+    headers = headers or others
+    reading.read(f"{table.name}: {len(table):,} rows; from {ends[0]} to {ends[1]}, trips in {' + '.join(headers)}.")
+    volumes = np.array([table.numbers(header) for header in headers])
+    reading.drop("Rows with no number of trips", np.isnan(volumes).all(axis=0), table.place)
+    total: Floats = np.nansum(volumes, axis=0)
+    return total
+
+
+def long_trips(table: Table, volume: Floats) -> Trips:
+    headers = table.need("origin", TRIP), table.need("destination", TRIP)
+    index: dict[str, int] = {}
+    ends = []
+    for header in headers:
+        codes, ids = table.id_codes(header)
+        ends.append(np.array([index.setdefault(one, len(index)) for one in ids], np.int32)[codes])
+    return Trips(table.name, list(index), ends[0], ends[1], volume, table.place, by_node="node" in plain(headers[0]))
+
+
+def _square_trips(table: Table) -> Trips:
+    reading = table.reading
+    corner, *across = table.columns
+    down = table.ids(corner)
+    if number(corner, "point") is not None and not _is_square(table):
+        reading.stop(
+            table.name,
+            "seems to have no header. Put origin, destination and volume above a list of trips, "
+            "or zone ids along the top and down the left of a matrix.",
+        )
+    if margins := [one for one in across if plain(one) in _MARGINS]:
+        reading.drop(f'{table.name}: the column "{margins[0]}".')
+    across = [one for one in across if one not in margins]
+    table.refuse_repeats(down, "origin")
+    for again in (one for one in across if "(again" in one):
+        reading.fault(table.name, f'destination "{again.split(" (")[0]}" heads two columns. Give each zone one.')
+    index = {one: at for at, one in enumerate(dict.fromkeys(down + across))}
+    reading.read(f"{table.name}: a matrix of {len(down):,} origins down by {len(across):,} destinations across.")
+    cells = np.column_stack([table.numbers(header) for header in across])
+    row, column = np.nonzero(cells > 0)
+    origin, destination = (np.array([index[one] for one in ids], np.int32) for ids in (down, across))
+
+    def place(at: int) -> str:
+        return f"{table.place(row[at])} column {across[column[at]]}"
+
+    return Trips(table.name, list(index), origin[row], destination[column], cells[row, column], place)
+
+
+def tntp_trips(path: Path, reading: Reading) -> Trips:
+    file = Tntp.read(path, reading)
+    head, *blocks = re.split(r"(?i)origin", file.body)
+    if not blocks or head.strip():
+        reading.stop(file.name, 'is not a TNTP trip table, whose blocks each begin "Origin N".')
+    origins, entries, line = [], [], head.count("\n") + 1
+    for block in blocks:
+        words = block.replace(":", " ").replace(";", " ").split()
+        try:
+            numbers = np.array(words, np.float64)
+            sound = len(words) == 1 + 2 * block.count(":") and (np.isfinite(numbers) & (numbers >= 0)).all()
+            sound = sound and not (np.append(numbers[1::2], numbers[0]) % 1).any()
+        except ValueError:
+            sound = False
+        if sound:
+            origins.append(numbers[0])
+            entries.append(numbers[1:].reshape(-1, 2))
+        else:
+            _blame(block, line, file.name, reading)
+        line += block.count("\n")
+    reading.stop_if_faulty()
+    destination, volume = np.concatenate(entries).T
+    origin = np.repeat(origins, list(map(len, entries)))
+    stated = file.number("TOTAL OD FLOW", reading)
+    if stated and abs(volume.sum() - stated) > 1e-3 * stated:
+        reading.notice(f"{file.name} holds {volume.sum():,.1f} trips, but states {stated:,.1f}. Is it whole?")
+    zones, codes = np.unique(np.concatenate([origin, destination]), return_inverse=True)
+    start, end = np.split(codes.astype(np.int32), 2)
+
+    def place(at: int) -> str:
+        return f"{file.name} origin {origin[at]:.0f} destination {destination[at]:.0f}"
+
+    return Trips(file.name, [f"{zone:.0f}" for zone in zones.tolist()], start, end, volume.copy(), place)
+
+
+def _blame(block: str, first_line: int, name: str, reading: Reading) -> None:
+    entry = r"\d+\s*:\s*\+?(\d+\.?\d*|\.\d+)([eE][+-]?\d\d?)?"
+    lines = re.sub(r"^\s*\d+", "", block).split("\n")
+    wrong = [
+        (at, part.strip())
+        for at, line in enumerate(lines)
+        for part in line.split(";")
+        if part.strip() and not re.fullmatch(entry, part.strip())
+    ]
+    for at, part in wrong[:20] or [(0, "Origin")]:
+        reading.fault(f"{name} line {first_line + at}", f'"{part[:40]}" is not "zone : trips", with 0 trips or more.')

@@ -1,0 +1,1 @@
+"""Getting at files safely, and reading any of them as a table."""

@@ -1,0 +1,216 @@
+"""A table, from whichever kind of file: its columns by name, as ids, numbers or flags, and its rows' places."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
+from typing import Any, NoReturn, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from services.documents.fields import LARGEST_NUMBER, LONGEST_ID, quoted
+from services.importing.files import cells
+from services.importing.files.cells import Cell, Mark, plain
+from services.importing.options import option
+from services.importing.reading import Floats, Integers, Mask, Reading, Shapes
+
+T = TypeVar("T")
+Names = Mapping[str, Sequence[str]]
+
+_UNIT_NOTE = re.compile(r"\s*[(\[].*[)\]]\s*$")
+
+
+@dataclass(frozen=True)
+class Column:
+    """Row i holds `values[codes[i]]`, so that a value is parsed once however often it stands."""
+
+    codes: NDArray[np.int32]
+    values: list[Cell]
+
+    @classmethod
+    def of(cls, given: Iterable[Any]) -> "Column":
+        index: dict[Cell, int] = {}
+        codes = np.fromiter((index.setdefault(as_cell(one), len(index)) for one in given), np.int32)
+        return cls(codes, list(index))
+
+    def take(self, rows: Mask | Integers) -> "Column":
+        used, codes = np.unique(self.codes[rows], return_inverse=True)
+        return Column(codes.astype(np.int32), [self.values[code] for code in used.tolist()])
+
+
+def as_cell(value: object) -> Cell:
+    if isinstance(value, str):
+        value = value.replace("\x00", "").strip().strip("\u200b")
+        # ="007" is how exporters keep a spreadsheet from eating zeros.
+        return value[2:-1] if value.startswith('="') and value.endswith('"') else value
+    if isinstance(value, bool):
+        return str(value).lower()
+    if value is None or (isinstance(value, float) and value != value):
+        return ""
+    return value if isinstance(value, int | float) else str(value.tolist() if isinstance(value, np.ndarray) else value)
+
+
+def name_key(header: str) -> str:
+    return plain(_UNIT_NOTE.sub("", header))
+
+
+@dataclass(frozen=True)
+class Table:
+    """`rows` are as a spreadsheet numbers them. `usual_mark` is None where the file's form suggests neither."""
+
+    name: str
+    columns: dict[str, Column]
+    rows: Integers
+    reading: Reading
+    usual_mark: Mark | None = "point"
+    shapes: Shapes | None = None
+    crs: str | None = None
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def place(self, index: int) -> str:
+        return f"{self.name} {'row' if self.shapes is None else 'feature'} {self.rows[index]}"
+
+    def take(self, rows: Mask | Integers) -> "Table":
+        kept = {header: column.take(rows) for header, column in self.columns.items()}
+        shapes = None if self.shapes is None else self.shapes[rows]
+        return replace(self, columns=kept, rows=self.rows[rows], shapes=shapes)
+
+    def header(self, *names: str) -> str | None:
+        """The column called by the first of these names that any is."""
+        return next((self._headers[key] for key in map(plain, names) if key in self._headers), None)
+
+    @cached_property
+    def _headers(self) -> dict[str, str]:
+        ordered = list(self.columns)[::-1]
+        return {name_key(header): header for header in ordered} | {plain(header): header for header in ordered}
+
+    def find(self, field: str, names: Names) -> str | None:
+        """The column that holds a field: the one that the user named, else the first usual one that is not empty."""
+        chosen = self.reading.options.columns.get(field)
+        if chosen is not None:
+            return self.named(chosen, "columns") if chosen else None
+        found = [header for name in names[field] if (header := self.header(name))]
+        return next((header for header in found if self.is_filled(header)), found[0] if found else None)
+
+    def need(self, field: str, names: Names) -> str:
+        return self.find(field, names) or self.lacks(field)
+
+    def lacks(self, field: str) -> NoReturn:
+        way_out = f"Name it with {option('columns')} {field}=NAME."
+        self.reading.stop(self.name, f"has no column for {field}. Its columns are {self.listing()}. {way_out}")
+
+    def named(self, name: str, by_option: str) -> str:
+        return (name if name in self.columns else self.header(name)) or self.reading.stop(
+            self.name, f'has no column "{name}", which {option(by_option)} names. Its columns are {self.listing()}.'
+        )
+
+    def listing(self) -> str:
+        return quoted(self.columns, 40)
+
+    def is_filled(self, header: str) -> bool:
+        return any(map(cells.text, self.columns[header].values))
+
+    def cell(self, header: str, index: int) -> str:
+        column = self.columns[header]
+        return str(column.values[column.codes[index]])[:80]
+
+    def each(self, header: str, read: Callable[[Cell], T]) -> list[T]:
+        column = self.columns[header]
+        return list(map([read(value) for value in column.values].__getitem__, column.codes.tolist()))
+
+    def texts(self, header: str | None) -> list[str]:
+        return self.each(header, cells.text) if header else [""] * len(self)
+
+    def id_codes(self, header: str, required: bool = True) -> tuple[NDArray[np.int32], list[str]]:
+        column = self.columns[header]
+        dotted = any(isinstance(value, str) and "." in value for value in column.values)
+        mark: Mark = "comma" if dotted and self._table_mark == "comma" else "point"
+        ids = [cells.identifier(value, mark) for value in column.values]
+        if required:
+            self.refuse(np.array([not one for one in ids], bool)[column.codes], f"{header} is blank. Fill it in.")
+        too_long = np.array([len(one) > LONGEST_ID - 10 for one in ids], bool)[column.codes]
+        self.refuse(too_long, f"{header} is too long for an id. Keep it under {LONGEST_ID - 10} characters.")
+        return column.codes, ids
+
+    def ids(self, header: str, required: bool = True) -> list[str]:
+        codes, ids = self.id_codes(header, required)
+        return list(map(ids.__getitem__, codes.tolist()))
+
+    def numbers(
+        self,
+        header: str | None,
+        *,
+        signed: bool = False,
+        required: bool = False,
+        read: Callable[[Cell, Mark], float | None] = cells.number,
+    ) -> Floats:
+        """NaN stands for a blank, and for a cell that has been recorded as a fault."""
+        if header is None:
+            return np.full(len(self), np.nan)
+        column, mark = self.columns[header], self._mark(header)
+        parsed = [read(value, mark) for value in column.values]
+        values = np.array(parsed, np.float64)[column.codes]
+        unread = np.array([one is None for one in parsed], bool)[column.codes]
+        self.refuse_values(unread, header, "is not a number. Correct it.")
+        if required:
+            self.refuse(np.isnan(values) & ~unread, f"{header} is blank. Give it a number.")
+        negative, huge = (values < 0) & (not signed), np.abs(values) > LARGEST_NUMBER
+        self.refuse_values(negative, header, "is negative. Give 0 or more.")
+        self.refuse_values(huge, header, "is too large to be right. Correct it.")
+        values[negative | huge] = np.nan
+        return values
+
+    def flags(self, header: str | None) -> Mask:
+        if header is None:
+            return np.zeros(len(self), bool)
+        words = self.words(header)
+        known = cells.YES | cells.NO | {""}
+        self.refuse_values([word not in known for word in words], header, "is neither yes nor no. Write one of them.")
+        return np.array([word in cells.YES for word in words], bool)
+
+    def words(self, header: str | None) -> list[str]:
+        """Codes such as yes, FT or -1, in lower case."""
+        return (
+            self.each(header, lambda cell: cells.identifier(cell, "point").casefold()) if header else self.texts(None)
+        )
+
+    def refuse(self, where: Mask | Sequence[bool], message: str) -> None:
+        self.reading.fault_each(where, self.place, lambda _: message)
+
+    def refuse_values(self, where: Mask | Sequence[bool], header: str, message: str) -> None:
+        self.reading.fault_each(where, self.place, lambda i: f'{header} "{self.cell(header, i)}" {message}')
+
+    def refuse_repeats(self, ids: Sequence[str], what: str, way_out: str = "Give each its own.") -> None:
+        first: dict[str, int] = {}
+        again = [first.setdefault(one, index) != index and bool(one) for index, one in enumerate(ids)]
+        self.reading.fault_each(
+            again, self.place, lambda i: f'duplicate {what} "{ids[i]}", as in row {self.rows[first[ids[i]]]}. {way_out}'
+        )
+
+    @cached_property
+    def _table_mark(self) -> Mark | None:
+        shown = cells.marks_shown(chain.from_iterable(column.values[:2000] for column in self.columns.values()))
+        return self.reading.options.decimal_mark or (shown.pop() if len(shown) == 1 else None)
+
+    def _mark(self, header: str) -> Mark:
+        """A column's decimal mark: by the user's word, its own cells, the other columns', or the file's form."""
+        if given := self.reading.options.decimal_mark:
+            return given
+        values = self.columns[header].values
+        marked = [value for value in values if isinstance(value, str) and ("," in value or "." in value)]
+        if not marked:
+            return "point"
+        shown = cells.marks_shown(marked)
+        if shown:
+            return shown.pop() if len(shown) == 1 else self.usual_mark or "point"
+        unsure = [value for value in marked if cells.number(value, "point") is not None]
+        if mark := self._table_mark or self.usual_mark or (None if unsure else "point"):
+            return mark
+        self.reading.stop(
+            self.place(int(np.argmax(self.columns[header].codes == values.index(unsure[0])))),
+            f'{header} "{unsure[0]}" could have decimals or thousands. Set {option("decimal_mark")} to point or comma.',
+        )

@@ -1,0 +1,63 @@
+"""Bytes to text, in whatever encoding they were saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from services.importing.options import option
+from services.importing.reading import Reading
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "cp949", "cp950"]
+
+
+def read_text(path: Path, reading: Reading) -> str:
+    raw = path.read_bytes()
+    encoding = _marked_encoding(raw)
+    try:
+        text = raw.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            reading.stop(path.name, f"begins as {encoding} text but is cut short or damaged. Save it again.")
+        text = _from_code_page(raw, path.name, reading)
+    # DOS programs end a file with Ctrl-Z; joining files leaves byte-order marks inside.
+    text = text.rstrip("\x00").replace("\x1a", "").replace("\ufeff", "")
+    if "\x00" in text:
+        reading.stop(path.name, "is not a text file. Save it as CSV or XLSX.")
+    return text
+
+
+def _marked_encoding(raw: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if raw.startswith(mark):
+            return encoding
+    even, odd = raw[0:400:2].count(0), raw[1:400:2].count(0)
+    if max(even, odd) > min(len(raw), 400) / 4 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _from_code_page(raw: bytes, name: str, reading: Reading) -> str:
+    if given := reading.options.encoding:
+        try:
+            return raw.decode(given)
+        except (LookupError, ValueError):
+            reading.stop(name, f'cannot be read as "{given}". Set {option("encoding")} to its code page.')
+    encoding = "cp1252"
+    words = re.findall(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,30}", raw[:200_000])[:500]
+    # Western words have an accent here and there; other scripts have long runs of high bytes.
+    if sum(bool(re.search(rb"[\x80-\xff]{3}", word)) for word in words) > len(words) / 2:
+        from charset_normalizer import from_bytes
+
+        best = from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS).best()
+        encoding = best.encoding if best else encoding
+    sample = f', as in "{words[0].decode(encoding, "replace")}"' if words else ""
+    reading.assume(f"{name} is in code page {encoding}{sample}. If names look wrong, set {option('encoding')}.")
+    return raw.decode(encoding, "replace")

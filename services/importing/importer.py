@@ -1,0 +1,150 @@
+"""The imports themselves: open the files, find the right one, read it and report."""
+
+import difflib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from pydantic import ValidationError
+
+from services.documents import Demand, Group, Network, Plan, Project, Scenario
+from services.errors import InputError
+from services.importing import names
+from services.importing.changes.lists import read_groups, read_plan, read_projects
+from services.importing.changes.reader import read_scenario, refuse_unknown_links
+from services.importing.demand.reader import make_trips, read_trips, trip_sources, wants_gravity
+from services.importing.documents import read_document
+from services.importing.files.bundle import Bundle, open_bundle
+from services.importing.network.reader import read_network, with_companions
+from services.importing.options import ImportOptions, option
+from services.importing.reading import Reading
+from services.importing.report import Imported, ImportReport
+from services.importing.sources import Source, asked_for, best_named, list_sources, of_kind, only
+from services.limits import Limits
+
+_TABULAR = ("table", "document", "lines", "points", "polygons", "mixed")
+
+
+@contextmanager
+def _opened(path: Path, options: ImportOptions | None, limits: Limits | None) -> Iterator[tuple[Bundle, Reading]]:
+    reading = Reading(options or ImportOptions(), limits or Limits())
+    for field in reading.options.columns:
+        if field not in names.FIELDS:
+            near = difflib.get_close_matches(field, names.FIELDS, n=3, cutoff=0.4) or names.FIELDS
+            reading.fault(
+                "columns", f'"{field}" is not a field. Write FIELD=COLUMN, with one such as {", ".join(near)}.'
+            )
+    reading.stop_if_faulty()
+    try:
+        with open_bundle(Path(path), reading) as bundle:
+            yield bundle, reading
+    except PermissionError as error:
+        reading.stop(str(error.filename), "cannot be read: permission denied.")
+    except ValidationError as error:
+        raise InputError.from_validation(error, Path(path).name) from None
+    reading.stop_if_faulty()
+
+
+def import_path(path: Path, options: ImportOptions | None = None, limits: Limits | None = None) -> Imported:
+    """A network, with its demand if the files hold one or the options ask for the gravity model."""
+    with _opened(path, options, limits) as (bundle, reading):
+        sources = with_companions(bundle, reading)
+        network, aadt, links = read_network(bundle, sources, reading)
+        beside = [one for one in sources if one is not links or one.kind == "document"]
+        beside = [one for one in beside if one.path.parent == links.path.parent] or beside
+        found = trip_sources(beside, reading) or trip_sources([one for one in sources if one is not links], reading)
+        demand = None
+        if wants_gravity(reading.options):
+            demand = make_trips(bundle, beside, network, aadt, network.name, reading)
+        elif len(found) == 1:
+            demand = read_trips(found[0], network, network.name, reading)
+        elif found:
+            listed = ", ".join(one.name for one in found)
+            reading.notice(f"No demand was read, since there are several: {listed}. Choose with {option('layer')}.")
+        else:
+            reading.read(f"No trip table. Import one, or make one with {option('gravity')}.")
+    return Imported(network, demand, reading.report)
+
+
+def import_network(
+    path: Path, options: ImportOptions | None = None, limits: Limits | None = None
+) -> tuple[Network, ImportReport]:
+    """The network alone, whatever else the files hold."""
+    with _opened(path, options, limits) as (bundle, reading):
+        return read_network(bundle, with_companions(bundle, reading), reading)[0], reading.report
+
+
+def import_demand(
+    path: Path, network: Network, options: ImportOptions | None = None, limits: Limits | None = None
+) -> tuple[Demand, ImportReport]:
+    with _opened(path, options, limits) as (bundle, reading):
+        sources = list_sources(bundle, reading)
+        if wants_gravity(reading.options):
+            demand = make_trips(bundle, sources, network, None, reading.options.name or "gravity", reading)
+        else:
+            readable = of_kind(sources, "table", "tntp", "omx", "document")
+            found = _chosen(readable, bundle, reading) or trip_sources(readable, reading) or readable
+            demand = read_trips(only(found, "trip table", bundle, reading), network, reading.options.name, reading)
+        return demand.model_copy(
+            update={"description": reading.options.description or demand.description}
+        ), reading.report
+
+
+def import_scenario(
+    path: Path, network: Network, options: ImportOptions | None = None, limits: Limits | None = None
+) -> tuple[Scenario, ImportReport]:
+    with _opened(path, options, limits) as (bundle, reading):
+        source = _one(bundle, "scenario", "scenarios?|closures?", reading, "raster")
+        return read_scenario(source, network, reading), reading.report
+
+
+def import_plan(
+    path: Path, network: Network, options: ImportOptions | None = None, limits: Limits | None = None
+) -> tuple[Plan, ImportReport]:
+    with _opened(path, options, limits) as (bundle, reading):
+        source = _one(bundle, "plan", "plan", reading)
+        if source.kind != "document":
+            return read_plan(source.table(names.PLAN, reading), network), reading.report
+        plan = read_document(source, Plan, "plan")
+        refuse_unknown_links([*plan.lanes_added, *plan.hardened], network, source.name, reading)
+        return plan, reading.report
+
+
+def import_projects(
+    path: Path, network: Network, options: ImportOptions | None = None, limits: Limits | None = None
+) -> tuple[list[Project], ImportReport]:
+    with _opened(path, options, limits) as (bundle, reading):
+        source = _one(bundle, "list of projects", "projects?|candidates?", reading)
+        if source.kind != "document":
+            return read_projects(source.table(names.PROJECT, reading), network), reading.report
+        projects = read_document(source, list[Project], "projects")
+        refuse_unknown_links((link for one in projects for link in one.links), network, source.name, reading)
+        return projects, reading.report
+
+
+def import_groups(
+    path: Path, network: Network, options: ImportOptions | None = None, limits: Limits | None = None
+) -> tuple[list[Group], ImportReport]:
+    with _opened(path, options, limits) as (bundle, reading):
+        source = _one(bundle, "list of groups", "groups?", reading)
+        if source.kind != "document":
+            return read_groups(source.table(names.GROUP, reading), network), reading.report
+        groups = read_document(source, list[Group], "groups")
+        refuse_unknown_links((link for one in groups for link in one.links), network, source.name, reading)
+        return groups, reading.report
+
+
+def _chosen(sources: list[Source], bundle: Bundle, reading: Reading) -> list[Source]:
+    """What the layer option names. One set of options may serve several files, so a lone source ignores it."""
+    found = asked_for(sources, reading)
+    if reading.options.layer and not found and len(sources) > 1:
+        listed = ", ".join(one.name for one in sources)
+        reading.stop(
+            bundle.name, f'has nothing called "{reading.options.layer}". Set {option("layer")} to one of: {listed}.'
+        )
+    return found or (sources if len(sources) == 1 else [])
+
+
+def _one(bundle: Bundle, what: str, pattern: str, reading: Reading, *also: str) -> Source:
+    sources = of_kind(list_sources(bundle, reading), *_TABULAR, *also)
+    return only(_chosen(sources, bundle, reading) or best_named(sources, pattern) or sources, what, bundle, reading)

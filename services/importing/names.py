@@ -1,0 +1,130 @@
+"""The column names that are recognised, best first. Case, spaces, punctuation and a unit in brackets do not count.
+
+Each key is a field that the `columns` option can point at another column.
+"""
+
+
+def _names(**fields: str) -> dict[str, list[str]]:
+    return {field: spelt.split() for field, spelt in fields.items()}
+
+
+def _sided(names: dict[str, list[str]]) -> dict[str, list[str]]:
+    """lanes also gives lanes_ab, as AB_lanes, lanes_AB or lanes:forward, and lanes_ba."""
+    tags = {"ab": ("ab", "ft", "forward", "fwd"), "ba": ("ba", "tf", "backward", "bwd", "r")}
+    return names | {
+        f"{field}_{side}": [spelt for name in usual for tag in tags[side] for spelt in (tag + name, name + tag)]
+        for field, usual in names.items()
+        for side in tags
+    }
+
+
+_ENDS = _names(
+    from_node="from_node_id from_node from_node_no a_node a_node_id node_a i_node init_node f_node from_id start_node "
+    "start_node_id source_node up_node fromnodeid from_node_i from_node_ u a i from source tail",
+    to_node="to_node_id to_node to_node_no b_node b_node_id node_b j_node term_node t_node to_id end_node end_node_id "
+    "target_node down_node v b j to target head",
+)
+
+LINK = (
+    _ENDS
+    | _names(
+        link_id="link_id link_no edge_id segment_id seg_id link id no objectid fid",
+        name="name road_name street_name link_name full_name st_name street route_name road ref route",
+        length="length length_mi length_miles length_km length_m length_meters length_metres length_ft length_feet "
+        "distance dist len miles km meters metres feet len_mi len_km len_m len_ft dist_mi dist_km seg_length",
+        road_class="road_class f_system facility_type link_type_name highway functional_class func_class funcl "
+        "fclass fun_class fed_func_class nfc fc fac_type f_type road_type link_type class type",
+        directed="directed",
+        direction="direction dir dir_travel travel_dir traf_dir",
+        oneway="oneway is_oneway one_way_dir",
+        two_way="two_way is_two_way bidirectional both_ways",
+        allowed_uses="allowed_uses allowed_use modes mode tsysset",
+        access="motorcar motor_vehicle access",
+        connector="is_connector centroid_connector connector is_centroid_connector",
+        fixed="fixed",
+        bridge="bridge is_bridge",
+        alpha="alpha vdf_alpha1 vdf_alpha bpr_alpha",
+        beta="beta vdf_beta1 vdf_beta bpr_beta power",
+        max_lanes_lost="max_lanes_lost",
+        max_added_lanes="max_added_lanes",
+        expansion_cost="expansion_cost",
+        geometry="geometry wkt geom the_geom geometry_wkt",
+        geometry_id="geometry_id",
+    )
+    | _sided(
+        _names(
+            lanes="lanes num_lanes number_of_lanes no_of_lanes no_lanes n_lanes lane_count lane through_lanes "
+            "through_la thru_lanes total_lanes tot_lanes",
+            lane_capacity="lane_capacity lane_capac lane_cap capacity_per_lane cap_per_lane cap_lane vphpl",
+            capacity="vdf_cap1 vdf_cap link_capacity capacity cap hourly_capacity capacity_vph cap_hr hr_cap cap_prt",
+            speed="free_speed free_flow_speed ff_speed ffs free_speed_mph free_speed_kph speed_mph speed_kph speed_kmh "
+            "speed v0_prt speed_limit speed_limi spd_limit speed_lim posted_speed maxspeed spd mph kph",
+            free_flow_time="vdf_fftt1 vdf_fftt free_flow_minutes free_flow_time free_flow_ fftt ff_time t0",
+            time="minutes time_min travel_time time",
+            toll="toll vdf_toll",
+            aadt="aadt adt aadt_total",
+        )
+    )
+)
+
+NODE = _names(
+    node_id="node_id node_no node n osmid id no i",
+    node_name="name node_name",
+    x="x_coord x lon longitude long lng easting x_coordinate point_x",
+    y="y_coord y lat latitude northing y_coordinate point_y",
+    zone="zone_id zone taz taz_id zone_no",
+    centroid="is_centroid is_centroi centroid is_zone",
+    node_type="node_type",
+    through="through",
+    node_geometry="geometry wkt",
+)
+
+SHAPE = _names(geometry_id="geometry_id", geometry="geometry wkt")
+CONFIG = {name: [name] for name in ("dataset_name", "description", "long_length", "speed", "crs")}
+
+ROAD_CLASS = _names(
+    road_class="road_class class facility_type highway type",
+    lanes="lanes",
+    lane_capacity="lane_capacity capacity",
+    speed="speed_mph speed_kph speed_kmh speed free_speed",
+)
+
+TRIP = _names(
+    origin="origin o_zone_id orig_taz origin_zone origin_zone_id origin_id origin_taz o_zone o_taz from_zone_id "
+    "from_zone from_taz orig o_node_id origin_node from_node_id from_node from o i",
+    destination="destination d_zone_id dest_taz destination_zone destination_zone_id destination_id destination_taz "
+    "dest_zone dest_id d_zone d_taz to_zone_id to_zone to_taz dest d_node_id destination_node to_node_id to_node to d j",
+    volume="volume trips demand total flow vehicles vol od_flow count value",
+)
+K_FACTOR = TRIP | _names(k="k k_factor factor value")
+
+ZONE = _names(
+    zone="zone_id zone taz taz_id zone_no z node_id n id",
+    production="production productions prod",
+    attraction="attraction attractions attr",
+)
+
+_LINKS = _ENDS | _names(link_id="link_id link links link_ids id")
+
+LOSS = _LINKS | _names(
+    lanes_lost="lanes_lost lanes_closed lost_lanes closed_lanes lanes_clos",
+    lanes_left="lanes_left lanes_remaining remaining_lanes lanes_open open_lanes",
+    share_lost="share_lost capacity_lost capacity_loss capacity_reduction percent_lost",
+    share_left="share_left capacity_left capacity_remaining remaining_capacity capacity_factor",
+    closed="closed is_closed",
+)
+
+PLAN = _LINKS | _names(lanes_added="lanes_added added_lanes add_lanes new_lanes", harden="harden hardened hardening")
+
+PROJECT = PLAN | _names(
+    link_id="links link_ids link_id link",
+    project="project project_name name project_id id",
+    cost="cost total_cost project_cost cost_usd",
+    effect="effect action",
+    required="required committed mandatory",
+    excludes="excludes exclude excluded conflicts conflicts_with",
+)
+
+GROUP = _LINKS | _names(link_id="links link_ids link_id link", group="group group_name group_id name id")
+
+FIELDS = sorted({*LINK, *NODE, *K_FACTOR, *ZONE, *LOSS, *PROJECT, *GROUP})

@@ -1,0 +1,1 @@
+"""From tables and layers of roads to a network document."""

@@ -1,0 +1,57 @@
+"""From columns of values to a checked network document."""
+
+import gc
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from services.documents import Network
+from services.importing.reading import Describe, Floats, Reading
+
+Columns = Mapping[str, Sequence[Any]]
+
+
+def optional(values: Floats, unless: float | None = None) -> list[float | None]:
+    """None for each value that can be left to the document's default."""
+    return [None if value != value or value == unless else value for value in values.tolist()]
+
+
+def node_positions(points: Floats, on_the_earth: bool) -> Columns:
+    if on_the_earth:
+        return {"lon": optional(points[:, 0]), "lat": optional(points[:, 1])}
+    known = (~np.isnan(points).any(axis=1)).tolist()
+    return {"sketch": [point if placed else None for point, placed in zip(points.tolist(), known, strict=True)]}
+
+
+def assemble(about: Mapping[str, Any], nodes: Columns, links: Columns, place: Describe, reading: Reading) -> Network:
+    """`place` names the row that a link came from. None in a column leaves that field at its default."""
+    reading.stop_if_faulty()
+    # The collector would walk all the new objects many times over, for a third of the import's time.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return Network.model_validate({**about, "nodes": _records(nodes), "links": _records(links)})
+    except ValidationError as error:
+        for found in error.errors(include_url=False, include_input=False):
+            kind, index, field = (*found["loc"], "", "", "")[:3]
+            where = place(index) if kind == "links" and isinstance(index, int) else f"{kind} {index}".strip()
+            reading.fault(
+                where, f"{field} {found['msg'].removeprefix('Value error, ')}".strip().replace(" Input ", " ")
+            )
+        reading.stop_if_faulty()
+        raise
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def _records(columns: Columns) -> list[dict[str, Any]]:
+    full = {field: values for field, values in columns.items() if None not in values}
+    records = [dict(zip(full, row, strict=True)) for row in zip(*full.values(), strict=True)]
+    for field in columns.keys() - full.keys():
+        for record, value in zip(records, columns[field], strict=True):
+            if value is not None:
+                record[field] = value
+    return records

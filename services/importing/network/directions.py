@@ -1,0 +1,148 @@
+"""Which ways each row runs."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from services.importing.files.cells import NO, YES, plain
+from services.importing.files.table import Table
+from services.importing.names import LINK
+from services.importing.options import option
+from services.importing.reading import Floats, Integers, Mask
+
+_AB, _BA, _BOTH, _NEITHER, _UNSAID = range(5)
+
+
+def _codes(ab: str, ba: str, both: str) -> dict[str, int]:
+    return {word: way for way, words in enumerate((ab, ba, both)) for word in words.split()}
+
+
+_WAYS = _codes(
+    "1 ft ab forward fwd with oneway one fromto positive",
+    "-1 tf ba reverse backward against tofrom negative",
+    "0 2 b both bi twoway two bidirectional bothways bd tw",
+)
+_YES_IS_ONE_WAY = dict.fromkeys(YES, _AB) | dict.fromkeys(NO, _BOTH)
+_MEANINGS = {
+    "oneway": _WAYS | _YES_IS_ONE_WAY | {"reversible": _BOTH, "alternating": _BOTH, "falsetrue": _BOTH},
+    "direction": _WAYS | {"f": _AB, "t": _BA},
+    "two_way": dict.fromkeys(YES, _BOTH) | dict.fromkeys(NO, _AB),
+    "directed": _YES_IS_ONE_WAY,
+}
+# HPMS: one-way, two-way, ramp, and the second carriageway of a road whose first is counted as two-way.
+_HPMS_FACILITY = {"1": _AB, "2": _BOTH, "4": _AB, "5": _BOTH, "6": _NEITHER, "7": _NEITHER}
+
+
+@dataclass(frozen=True)
+class Directions:
+    """One entry for each directed link: its row, whether it runs from the row's end to its start, whether its row
+    made two links, and whether its road is two-way, be that in one row or two."""
+
+    row: Integers
+    reverse: Mask
+    split: Mask
+    two_way: Mask
+
+
+def has_sides(links: Table) -> bool:
+    return any(links.find(f"{field}_ba", LINK) for field in ("lanes", "capacity", "lane_capacity", "speed", "time"))
+
+
+def directions(links: Table, start: Integers, end: Integers, lengths: Floats, has_ids: bool) -> Directions:
+    reading, chosen = links.reading, links.reading.options.two_way
+    ways, header = _stated_ways(links)
+    twinned = _twinned(start, end, lengths)
+    unsaid = ways == _UNSAID
+    if chosen is not None:
+        ways[unsaid | (ways == _BOTH)] = _BOTH if chosen else _AB
+        two_way = ways == _BOTH
+    else:
+        # A table of from and to nodes lists directed links; a layer of lines lists roads.
+        listed = has_ids and (links.shapes is None or bool(links.header("from_node_id")) or twinned.mean() > 0.2)
+        if header:
+            listed = header == links.find("directed", LINK)
+        ways[unsaid] = _AB if listed and not has_sides(links) else _BOTH
+        if unsaid.any() and not has_sides(links):
+            rows = f"Rows with {header} blank" if header else "Rows"
+            run = "one way, from their first node to their second" if listed else "both ways"
+            reading.assume(f"{links.name}: {rows} run {run}. If not, set {option('two_way')}.")
+        two_way = ways == _BOTH
+        _undouble(links, ways, twinned, header)
+    if has_sides(links):
+        ways = _without_empty_sides(links, ways)
+    reading.drop("Rows that are open in neither direction", ways == _NEITHER, links.place)
+    runs = np.column_stack([(ways == _AB) | (ways == _BOTH), (ways == _BA) | (ways == _BOTH)])
+    row, side = np.nonzero(runs)
+    return Directions(row, side == 1, (ways == _BOTH)[row], two_way[row])
+
+
+def _stated_ways(links: Table) -> tuple[Integers, str | None]:
+    found = {field: header for field in _MEANINGS if (header := links.find(field, LINK))}
+    for field in sorted(found, key=lambda one: one not in links.reading.options.columns):
+        header, meaning = found[field], _MEANINGS[field]
+        words = [word if word == "-1" else plain(word) for word in links.words(header)]
+        used = set(words) - {""}
+        if field == "oneway" and used & {"b", "ft", "tf"}:
+            # Beside B, FT or TF, T means "to", and N "no travel" as in Esri's street files, unless it is Y's opposite.
+            meaning = meaning | {"f": _AB, "t": _BA}
+            if "y" not in used and "n" in used and used & {"", "b"} | {""} & set(words):
+                meaning = meaning | {"n": _NEITHER}
+        if field == "direction" and used & {"n", "s", "e", "w", "nb", "sb", "eb", "wb", "north", "east", "northbound"}:
+            links.reading.assume(f"{links.name}: {header} holds compass points, which do not say if a road is one-way.")
+            continue
+        if not used and field == "direction":
+            continue
+        way_out = f"Use 1 or yes for one way, 0 or no for both, or ignore it with {option('columns')} {field}=."
+        way_out = "Write yes or no." if field == "two_way" else way_out
+        links.refuse_values([bool(word) and word not in meaning for word in words], header, f"is unclear. {way_out}")
+        return np.array([meaning.get(word, _UNSAID) for word in words]), header
+    if links.header("f_system") and (facility := links.header("facility_type", "facility_t")):
+        return np.array([_HPMS_FACILITY.get(word, _UNSAID) for word in links.words(facility)]), facility
+    return np.full(len(links), _UNSAID), None
+
+
+def _twinned(start: Integers, end: Integers, lengths: Floats) -> Mask:
+    """Whether another row joins the same nodes the other way, at about the same length."""
+    rows = list(zip(start.tolist(), end.tolist(), np.nan_to_num(lengths).tolist(), strict=True))
+    between = defaultdict(list)
+    for a, b, length in rows:
+        between[a, b].append(length)
+    return np.array(
+        [any(abs(other - length) <= 0.02 * length for other in between.get((b, a), [])[:20]) for a, b, length in rows]
+    )
+
+
+def _undouble(links: Table, ways: Integers, twinned: Mask, header: str | None) -> None:
+    """Many files mark a row as two-way and list its reverse as well. Doubling those would double every road."""
+    both = ways == _BOTH
+    if has_sides(links) or not (both & twinned).any():
+        return
+    # Where that is the rule and no row is marked one-way, the rows with no reverse are the one-way roads.
+    wholesale = twinned[both].mean() > 0.5 and both.all()
+    single = both if wholesale else both & twinned
+    ways[single] = _AB
+    if wholesale:
+        despite = f", despite {header}" if header else ""
+        links.reading.assume(
+            f"{links.name}: each row is one direction{despite}, since {twinned.mean():.0%} of rows have a reverse "
+            f"row. If not, set {option('two_way')}."
+        )
+    else:
+        message = "Two-way rows whose reverse is also listed count as one direction each"
+        links.reading.assume(message, single, links.place)
+
+
+def _without_empty_sides(links: Table, ways: Integers) -> Integers:
+    """A side with neither lanes nor capacity does not exist, provided that the other side has them."""
+    served = {}
+    for side in ("ab", "ba"):
+        headers = [links.find(f"{field}_{side}", LINK) for field in ("lanes", "capacity", "lane_capacity")]
+        served[side] = np.any([links.numbers(header) > 0 for header in headers], axis=0)
+    if not all(any(links.find(f"{field}_{side}", LINK) for field in ("lanes", "capacity")) for side in served):
+        return ways
+    if links.header("highway") and links.header("lanes"):
+        return ways
+    lopsided = (ways == _BOTH) & (served["ab"] != served["ba"])
+    links.reading.assume("Rows with lanes or capacity on one side only are one-way", lopsided, links.place)
+    return np.where(lopsided, np.where(served["ab"], _AB, _BA), ways)

@@ -1,0 +1,192 @@
+"""Networks in the TNTP text format of Transportation Networks for Research."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from services.documents import Network
+from services.importing.files.table import Table
+from services.importing.files.text import read_text
+from services.importing.names import NODE
+from services.importing.network import positions, units
+from services.importing.network.assembly import assemble, node_positions, optional
+from services.importing.network.nodes import node_points
+from services.importing.network.roads import unknown_crs
+from services.importing.options import option
+from services.importing.reading import Floats, Integers, Reading
+
+_COLUMNS = ("init_node", "term_node", "capacity", "length", "free_flow_time", "b", "power", "speed", "toll")
+_USUAL = ("", "", "", "", "", "0.15", "4", "0", "0")
+_LANE_CAPACITY = 2000
+_TAG = re.compile(r"^[ \t]*<([^>\n]+)>(.*)$", re.MULTILINE)
+
+
+@dataclass(frozen=True)
+class Tntp:
+    """A file's <TAGS>, and its text with the tags and comments blanked so that lines keep their numbers."""
+
+    name: str
+    tags: dict[str, str]
+    comments: str
+    body: str
+
+    @classmethod
+    def read(cls, path: Path, reading: Reading) -> "Tntp":
+        text = read_text(path, reading).replace("\r\n", "\n").replace("\r", "\n")
+        tags = {" ".join(tag.upper().split()): value.strip() for tag, value in _TAG.findall(text[:20_000])}
+        head = _TAG.sub("", text[:20_000]) + text[20_000:]
+        return cls(path.name, tags, " ".join(re.findall("~(.*)", text[:20_000])), re.sub("~.*", "", head))
+
+    def number(self, tag: str, reading: Reading) -> float | None:
+        if tag not in self.tags:
+            return None
+        if not (found := re.match(r"\d[\d,]{0,18}(\.\d*)?([eE][+-]?\d\d?)?", self.tags[tag])):
+            reading.stop(self.name, f'<{tag}> "{self.tags[tag][:40]}" is not a number. Correct it.')
+        return float(found[0].replace(",", ""))
+
+    def rows(self, columns: tuple[str, ...], usual: tuple[str, ...], reading: Reading) -> tuple[Floats, Integers]:
+        """The numbers under `columns`, NaN where at fault, and the line of each row."""
+        lines = [
+            (at, row) for at, line in enumerate(self.body.replace(";", " ").split("\n"), 1) if (row := line.split())
+        ]
+        lines = lines[1:] if lines and lines[0][1][0][0].isalpha() else lines
+        reading.within_limit(self.name, len(lines), "links")
+        width = len(columns)
+        cells = [row[:width] if len(row) >= width else [*row, *usual[len(row) :]] for _, row in lines]
+        numbers = np.array([at for at, _ in lines], np.int64)
+        try:
+            values = np.array(cells, np.float64).reshape(-1, width)
+        except ValueError:
+            values = np.array([[_number(cell) for cell in row] for row in cells])
+        for row, column in np.argwhere(~np.isfinite(values))[:100].tolist():
+            cause = f'"{cells[row][column][:40]}" is not a number' if cells[row][column] else "is missing"
+            reading.fault(f"{self.name} line {numbers[row]}", f"{columns[column]} {cause}. Correct it.")
+        return np.where(np.isfinite(values), values, np.nan), numbers
+
+
+def _number(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        return float("nan")
+
+
+def read_network(path: Path, nodes: Path | Table | None, reading: Reading) -> Network:
+    file = Tntp.read(path, reading)
+    values, lines = file.rows(_COLUMNS, _USUAL, reading)
+
+    def place(row: int) -> str:
+        return f"{file.name} line {lines[row]}"
+
+    stated_nodes = _check(file, values, lines, reading)
+    ends = values[:, :2].astype(np.int64)
+    numbers = np.union1d(ends, np.arange(1, stated_nodes + 1)) if ends.max() <= stated_nodes else np.unique(ends)
+    reading.within_limit(file.name, len(numbers), "nodes")
+    capacity, lengths, times, b, power, _, toll = values[:, 2:].T
+    zones, first_through = file.number("NUMBER OF ZONES", reading), file.number("FIRST THRU NODE", reading) or 1
+    reading.read(f"{file.name}: {len(values):,} links, numbered by row.")
+
+    points, placed = _positions(nodes, numbers, ends, lengths, reading)
+    stated_length = units.unit_in(_bracketed("length", file), units.LENGTH_WORDS)
+    stated_time = units.unit_in(_bracketed("time|fftt", file), units.TIME_WORDS)
+    known = reading.options.length_unit or stated_length
+    if placed:
+        at = np.searchsorted(numbers, ends)
+        metres = positions.metres_between(points[at[:, 0]], points[at[:, 1]])
+        if units.unit_by_geometry(lengths, metres):
+            known = units.settle_length(lengths, metres, stated_length, "mi", file.name, reading)
+    unit, time_unit = units.settle_by_speed(lengths, times, known, stated_time, file.name, reading)
+    reading.read(f"Lengths in {units.SPELT[unit]}, times in {units.SPELT[time_unit]}.")
+    length_unit = "mi" if unit in ("mi", "ft") else "km"
+
+    capacity = capacity * reading.options.capacity_factor
+    lanes = np.maximum(1, np.floor(capacity / _LANE_CAPACITY + 0.5))
+    reading.assume("TNTP has no lanes, so each link has its capacity / 2,000, rounded, and at least 1.")
+    if (capacity == 1).all():
+        reading.notice("Every capacity is 1, with B scaled to match. Only cost_model bpr gives a meaningful answer.")
+    through = numbers >= first_through
+    if reading.options.through_zones is not None:
+        through = (numbers > (zones or first_through - 1)) | reading.options.through_zones
+    fixed = (times == 0) | (ends < first_through).any(axis=1)
+    reading.read("Links at a zone or with no free-flow time, which are never disrupted or expanded", fixed, place)
+    reading.drop("Links that end where they begin", ends[:, 0] == ends[:, 1], place)
+    reading.drop("Links with no capacity", capacity == 0, place)
+    kept = np.flatnonzero((ends[:, 0] != ends[:, 1]) & (capacity > 0))
+
+    ids = list(map(str, numbers.tolist()))
+    node_columns = {
+        "id": ids,
+        "zone": [one if number <= (zones or 0) else None for one, number in zip(ids, numbers.tolist(), strict=True)],
+        "through": through.tolist(),
+        **node_positions(points, placed),
+    }
+    link_columns = {
+        "id": list(map(str, (kept + 1).tolist())),
+        "from_node": list(map(str, ends[kept, 0].tolist())),
+        "to_node": list(map(str, ends[kept, 1].tolist())),
+        "length": (lengths[kept] * (units.METRES[unit] / units.METRES["mi" if length_unit == "mi" else "km"])).tolist(),
+        "free_flow_minutes": (times[kept] * units.MINUTES[time_unit]).tolist(),
+        "lanes": lanes[kept].tolist(),
+        "lane_capacity": (capacity / lanes)[kept].tolist(),
+        "fixed": fixed[kept].tolist(),
+        "alpha": optional(b[kept], unless=0.15),
+        "beta": optional(power[kept], unless=4),
+        "toll": optional(toll[kept], unless=0),
+    }
+    name = reading.options.name or re.sub(r"(?i)[_-]?net(work)?$", "", path.name.split(".")[0]) or "network"
+    about = {"name": name, "description": reading.options.description, "length_unit": length_unit}
+    return assemble(about, node_columns, link_columns, lambda link: place(kept[link]), reading)
+
+
+def _check(file: Tntp, values: Floats, lines: Integers, reading: Reading) -> int:
+    """Stop at any fault; gives the stated number of nodes."""
+    if not len(values):
+        reading.stop(file.name, "has no links.")
+    wrong = (values < 0) | (values > 1e12)
+    wrong[:, :2] |= values[:, :2] % 1 > 0
+    for row, column in np.argwhere(wrong)[:100].tolist():
+        needs = "a node's number" if column < 2 else "from 0 to 1e12"
+        reading.fault(f"{file.name} line {lines[row]}", f"{_COLUMNS[column]} {values[row, column]:g} must be {needs}.")
+    stated = file.number("NUMBER OF LINKS", reading)
+    if stated is not None and stated != len(values):
+        cause = f"has {len(values):,} links, but its <NUMBER OF LINKS> is {stated:,.0f}"
+        reading.fault(file.name, f"{cause}. If no rows are missing, correct that line.")
+    reading.stop_if_faulty()
+    nodes = int(file.number("NUMBER OF NODES", reading) or 0)
+    reading.within_limit(file.name, nodes, "nodes")
+    return nodes
+
+
+def _bracketed(word: str, file: Tntp) -> str | None:
+    found = re.search(rf"(?:{word})\s*\(([^)]*)\)", file.comments, re.IGNORECASE)
+    return found[1] if found else None
+
+
+def _positions(
+    nodes: Path | Table | None, numbers: Integers, ends: Integers, lengths: Floats, reading: Reading
+) -> tuple[Floats, bool]:
+    """Each node's point, and whether these are lon and lat."""
+    points = np.full((len(numbers), 2), np.nan)
+    if nodes is None:
+        return points, False
+    crs = reading.options.crs
+    if isinstance(nodes, Path):
+        values, _ = Tntp.read(nodes, reading).rows(("node", "x", "y"), ("", "", ""), reading)
+        listed, given = values[:, 0], values[:, 1:]
+    else:
+        listed, given, crs = nodes.numbers(nodes.need("node_id", NODE)), node_points(nodes, None), crs or nodes.crs
+    known = np.isin(listed, numbers)
+    points[np.searchsorted(numbers, listed[known])] = given[known]
+    reading.read(f"{nodes.name}: the positions of {known.sum():,} nodes.")
+    if not crs:
+        start, end = points[np.searchsorted(numbers, ends.T)]
+        fits = positions.could_be_degrees(points) and units.unit_by_geometry(
+            lengths, positions.metres_between(start, end)
+        )
+        if not (fits or positions.looks_like_a_place(points)):
+            reading.assume(unknown_crs(nodes.name))
+            return points, False
+        reading.assume(f"{nodes.name}: coordinates are longitude and latitude. If not, set {option('crs')}.")
+    return positions.to_lon_lat(points, crs or positions.LON_LAT, nodes.name, reading), True

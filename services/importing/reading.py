@@ -1,0 +1,81 @@
+"""One import under way: its options and limits, its report so far, and the faults that will stop it."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from services.errors import MOST_FAULTS_LISTED, Fault, InputError
+from services.importing.options import ImportOptions
+from services.importing.report import Finding, ImportReport
+from services.limits import Limits
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+Shapes = NDArray[Any]
+Describe = Callable[[int], str]
+
+_EXAMPLES = 5
+# Leaves room in the list for faults of other kinds.
+_FAULTS_OF_A_KIND = MOST_FAULTS_LISTED // 2
+
+
+@dataclass
+class Reading:
+    """Each note takes, optionally, a mask of the items that it applies to and a way to name one of them."""
+
+    options: ImportOptions
+    limits: Limits
+    report: ImportReport = field(default_factory=ImportReport)
+    faults: list[Fault] = field(default_factory=list)
+
+    def read(self, message: str, where: Mask | None = None, name: Describe = str) -> None:
+        _note(self.report.read, message, where, name)
+
+    def assume(self, message: str, where: Mask | None = None, name: Describe = str) -> None:
+        _note(self.report.assumed, message, where, name)
+
+    def drop(self, message: str, where: Mask | None = None, name: Describe = str) -> None:
+        _note(self.report.dropped, message, where, name)
+
+    def notice(self, message: str, where: Mask | None = None, name: Describe = str) -> None:
+        _note(self.report.noticed, message, where, name)
+
+    def fault(self, place: str, message: str) -> None:
+        """Record a fault and read on, so that the user learns of them all at once."""
+        if (fault := Fault(place, message)) not in self.faults[-MOST_FAULTS_LISTED:]:
+            self.faults.append(fault)
+
+    def fault_each(self, where: Mask | Sequence[bool], place: Describe, message: Describe) -> None:
+        found = np.flatnonzero(where)
+        for index in found[:_FAULTS_OF_A_KIND].tolist():
+            self.fault(place(index), message(index))
+        if len(found) > _FAULTS_OF_A_KIND:
+            first = int(found[_FAULTS_OF_A_KIND])
+            self.fault(place(first), f"the same here, and in {len(found) - _FAULTS_OF_A_KIND - 1:,} more.")
+
+    def stop(self, place: str, message: str) -> NoReturn:
+        """A fault past which nothing more can be read."""
+        raise InputError([*self.faults, Fault(place, message)])
+
+    def stop_if_faulty(self) -> None:
+        if self.faults:
+            raise InputError(self.faults)
+
+    def within_limit(self, place: str, count: int, what: str) -> None:
+        """Hold a count of "links", "nodes" or "pairs" to its limit."""
+        self.limits.enforce(f"max_{what}", count, place, what)
+
+
+def _note(findings: list[Finding], message: str, where: Mask | None, name: Describe) -> None:
+    if where is None:
+        finding = Finding(message=message)
+    elif len(found := np.flatnonzero(where)):
+        finding = Finding(message=message, count=len(found), examples=[name(i) for i in found[:_EXAMPLES].tolist()])
+    else:
+        return
+    if finding not in findings:
+        findings.append(finding)

@@ -1,0 +1,44 @@
+"""What an import read, assumed, dropped and noticed."""
+
+from dataclasses import dataclass
+
+from pydantic import BaseModel, Field
+
+from services.documents import Demand, Network
+
+
+class Finding(BaseModel):
+    message: str
+    count: int | None = Field(None, description="How many rows, links or pairs it applies to.")
+    examples: list[str] = Field(default_factory=list, description="The first few of them.")
+
+    def __str__(self) -> str:
+        if self.count is None:
+            return self.message
+        more = "; …" if self.count > len(self.examples) else ""
+        shown = f": {'; '.join(self.examples)}{more}" if self.examples else ""
+        return f"{self.message} ({self.count:,}{shown})"
+
+
+class ImportReport(BaseModel):
+    read: list[Finding] = Field(default_factory=list, description="Files, columns and totals.")
+    assumed: list[Finding] = Field(default_factory=list, description="What the files did not say, or said wrongly.")
+    dropped: list[Finding] = Field(default_factory=list, description="What was left out.")
+    noticed: list[Finding] = Field(default_factory=list, description="What was kept but deserves a look.")
+
+    @property
+    def warnings(self) -> list[str]:
+        """One line for each finding that could change an answer."""
+        kinds = {"Assumed": self.assumed, "Dropped": self.dropped, "Noticed": self.noticed}
+        return [f"{kind}: {finding}" for kind, findings in kinds.items() for finding in findings]
+
+
+@dataclass(frozen=True)
+class Imported:
+    network: Network
+    demand: Demand | None
+    report: ImportReport
+
+    @property
+    def warnings(self) -> list[str]:
+        return self.report.warnings

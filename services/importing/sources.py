@@ -1,0 +1,123 @@
+"""Which of an import's files, sheets and layers holds what."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from services.documents.fields import quoted
+from services.importing.files.bundle import LAYERS, Bundle
+from services.importing.files.cells import plain
+from services.importing.files.layers import Layer, is_geojson, list_layers, read_json, read_layer
+from services.importing.files.spreadsheets import read_table, sheet_names
+from services.importing.files.table import Names, Table
+from services.importing.options import option
+from services.importing.reading import Reading
+
+LINKS = r"links?|edges?"
+NODES = r"nodes?|centroids?"
+TRIPS = r"demand|trips?|od|odmatrix|matrix"
+ZONES = r"zones?|taz|tazs|se|socioeconomic|landuse"
+
+
+@dataclass(frozen=True)
+class Source:
+    """`kind` is a layer's kind, or table, tntp, omx, raster or document."""
+
+    path: Path
+    title: str
+    kind: str
+    layer: Layer | None = None
+    sheet: str | None = None
+    content: Any = None
+
+    @property
+    def name(self) -> str:
+        return self.title if self.title != self.path.stem else self.path.name
+
+    def is_called(self, pattern: str) -> bool:
+        return re.fullmatch(pattern, plain(self.title)) is not None
+
+    def mentions(self, pattern: str) -> bool:
+        words = re.findall("[a-z]+", re.sub("([a-z])([A-Z])", r"\1 \2", self.title).casefold())
+        return any(re.fullmatch(pattern, word) for word in words)
+
+    def table(self, names: Names, reading: Reading) -> Table:
+        return read_layer(self.layer, reading) if self.layer else read_table(self.path, reading, names, self.sheet)
+
+
+def list_sources(bundle: Bundle, reading: Reading) -> list[Source]:
+    # Tables that options name are not candidates for anything else.
+    taken = {path.name for path in (reading.options.road_classes, reading.options.k_factors) if path}
+    tables = set(bundle.tables())
+    return [
+        source
+        for path in bundle.files
+        if path.name not in taken
+        for source in _sources_in(path, path in tables, bundle.single, reading)
+    ]
+
+
+def _sources_in(path: Path, is_table: bool, alone: bool, reading: Reading) -> list[Source]:
+    suffix = path.suffix.lower()
+    if suffix == ".tntp" or (suffix in (".txt", ".dat") and _has_tntp_tags(path)):
+        return [Source(path, path.stem, "tntp")]
+    if suffix in (".omx", ".h5", ".hdf5"):
+        return [Source(path, path.stem, "omx")]
+    if suffix in (".tif", ".tiff"):
+        return [Source(path, path.stem, "raster")]
+    if suffix == ".json" and not is_geojson(content := read_json(path, reading)):
+        return [Source(path, path.stem, "document", content=content)]
+    if suffix in LAYERS:
+        layers = list_layers(path, reading)
+        return [Source(path, layer.title, layer.kind, layer) for layer in layers]
+    if is_table and len(sheets := sheet_names(path, reading)) > 1:
+        return [Source(path, sheet, "table", sheet=sheet) for sheet in sheets]
+    if is_table or (alone and suffix in ("", ".dat", ".xls")):
+        return [Source(path, path.stem, "table")]
+    return []
+
+
+def _has_tntp_tags(path: Path) -> bool:
+    with path.open("rb") as file:
+        return b"<NUMBER OF" in file.read(2000).replace(b"\x00", b"").upper()
+
+
+def of_kind(sources: Sequence[Source], *kinds: str) -> list[Source]:
+    return [source for source in sources if source.kind in kinds]
+
+
+def best_named(sources: Sequence[Source], pattern: str) -> list[Source]:
+    """Those called exactly so, else those with such a word in their name."""
+    return [one for one in sources if one.is_called(pattern)] or [one for one in sources if one.mentions(pattern)]
+
+
+def asked_for(sources: Sequence[Source], reading: Reading) -> list[Source]:
+    """Those that the layer option names, by title, file name or the end of their path."""
+    wanted = reading.options.layer
+    if not wanted:
+        return []
+    titled = [one for one in sources if plain(one.title) == plain(wanted)]
+    return titled or [one for one in sources if one.path.as_posix().casefold().endswith(f"/{wanted.casefold()}")]
+
+
+def only(sources: Sequence[Source], what: str, bundle: Bundle, reading: Reading) -> Source:
+    if not sources:
+        reading.stop(bundle.name, f"no {what} was found in {bundle.listing()}. {_FORMATS}")
+    if len(sources) > 1 and all(one.sheet and one.path == sources[0].path for one in sources):
+        # The table reader knows a sheet by its columns.
+        return replace(sources[0], title=sources[0].path.stem, sheet=None)
+    if len(sources) > 1:
+        names = [one.name for one in sources]
+        names = (
+            names if len(set(names)) == len(names) else [f"{one.path.parent.name}/{one.path.name}" for one in sources]
+        )
+        reading.stop(bundle.name, f"{quoted(names)} could each be the {what}. Choose one with {option('layer')}.")
+    return sources[0]
+
+
+_FORMATS = (
+    "These can be read: CSV, XLSX and DBF tables, TNTP, GeoPackage, shapefile, GeoJSON, File Geodatabase, OMX, "
+    "GeoTIFF and Roadhold's JSON."
+)
