@@ -1,0 +1,73 @@
+"""Roadhold's public Python names: the HTTP client, its error, and the documents that it sends and receives."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from roadhold.client import Client
+    from roadhold.client.uploads import Upload
+    from roadhold.errors import RoadholdError
+    from services.answers import JobView, Run, ScheduleView, StoredDocument
+    from services.documents import (
+        Demand,
+        Disruption,
+        Group,
+        Iteration,
+        Job,
+        Link,
+        Network,
+        Node,
+        Parameters,
+        Plan,
+        Project,
+        Result,
+        Scenario,
+        Trip,
+        TripTable,
+    )
+    from services.documents.schedule import Alert, Schedule
+
+__all__ = [
+    "Alert",
+    "Client",
+    "Demand",
+    "Disruption",
+    "Group",
+    "Iteration",
+    "Job",
+    "JobView",
+    "Link",
+    "Network",
+    "Node",
+    "Parameters",
+    "Plan",
+    "Project",
+    "Result",
+    "RoadholdError",
+    "Run",
+    "Scenario",
+    "Schedule",
+    "ScheduleView",
+    "StoredDocument",
+    "Trip",
+    "TripTable",
+    "Upload",
+]
+
+_HOMES = (
+    "roadhold.errors",
+    "services.documents",
+    "services.documents.schedule",
+    "services.answers",
+    "roadhold.client",
+    "roadhold.client.uploads",
+)
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Names load on first use, so that the command line does not pay for those that it does not need."""
+        for home in map(import_module, _HOMES if name in __all__ else ()):
+            if hasattr(home, name):
+                return getattr(home, name)
+        raise AttributeError(f"module 'roadhold' has no attribute {name!r}")

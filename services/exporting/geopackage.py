@@ -32,7 +32,8 @@ def write_geopackage(links: Layer, nodes: Layer, table: Table | None, descriptio
 def _write(path: Path, table: Table, options: dict[str, str]) -> None:
     spatial: dict[str, Any] = {"geometry": None}
     if isinstance(table, Layer):
-        spatial = {"geometry": _well_known_binary(table), "geometry_type": table.geometry_type, "crs": "EPSG:4326"}
+        shapes = shapely.to_wkb(table.geometries())
+        spatial = {"geometry": shapes, "geometry_type": table.geometry_type, "crs": "EPSG:4326"}
         options = options | {"GEOMETRY_NAME": _GEOMETRY_COLUMN}
     raw.write(
         path,
@@ -50,16 +51,6 @@ def _write(path: Path, table: Table, options: dict[str, str]) -> None:
 
 def _array(column: Column) -> NDArray[Any]:
     return np.array([column.type() if value is None else value for value in column.values], _DTYPES[column.type])
-
-
-def _well_known_binary(layer: Layer) -> Any:
-    shapes = np.full(len(layer.shapes), None, dtype=object)
-    positions = [position for shape in layer.shapes for position in shape or ()]
-    if positions:
-        rows = np.repeat(np.arange(len(shapes)), [len(shape or ()) for shape in layer.shapes])
-        build = shapely.points if layer.geometry_type == "Point" else shapely.linestrings
-        build(positions, indices=rows, out=shapes)
-    return shapely.to_wkb(shapes)
 
 
 def _style_table(styles: dict[str, str]) -> Table:

@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+from numpy.typing import NDArray
+
 from services.documents import Network, Result, Scenario
 from services.exporting.tables import Column, Table, flags, integers, reals, reals_of, text
 
@@ -17,6 +20,17 @@ class Layer(Table):
 
     geometry_type: Literal["LineString", "Point"]
     shapes: Sequence[list[Position] | None]
+
+    def geometries(self) -> NDArray[np.object_]:
+        """The shapes as shapely's."""
+        import shapely
+
+        geometries = np.full(len(self.shapes), None, dtype=object)
+        if positions := [position for shape in self.shapes for position in shape or ()]:
+            rows = np.repeat(np.arange(len(self.shapes)), [len(shape or ()) for shape in self.shapes])
+            build = shapely.points if self.geometry_type == "Point" else shapely.linestrings
+            build(positions, indices=rows, out=geometries)
+        return geometries
 
 
 def link_layer(network: Network, result: Result, scenario: Scenario | None = None) -> Layer:
@@ -44,11 +58,13 @@ def link_layer(network: Network, result: Result, scenario: Scenario | None = Non
 
 def node_layer(network: Network, result: Result) -> Layer:
     nodes, zones = network.nodes, {zone.id: zone for zone in result.zones}
+    cut_off = {zone.id for zone in result.cut_off}
     columns = [
         text("id", (node.id for node in nodes)),
         text("name", (node.name or node.id for node in nodes)),
         flags("through", (node.through for node in nodes)),
         *reals_of([zones.get(node.id) for node in nodes], "trips", "delay_vehicle_hours", "unserved_trips"),
+        flags("cut_off", (node.id in cut_off for node in nodes)),
     ]
     shapes = [None if node.lon is None or node.lat is None else [(node.lon, node.lat)] for node in nodes]
     return Layer("nodes", columns, "Point", shapes)

@@ -64,7 +64,7 @@ def node_style() -> str:
     cut_off = {"name": "triangle", "color": "#a5122a", "outline_color": "#ffffff", "size": "3.5"}
     rules = [
         _Rule("Node", "TRUE", "SimpleMarker", dot),
-        _Rule("Unserved trips start here", '"unserved_trips" > 0', "SimpleMarker", cut_off),
+        _Rule("Cut off", '"cut_off"', "SimpleMarker", cut_off),
     ]
     return _qml("marker", rules)
 

@@ -1,0 +1,3 @@
+from roadhold.cli import main
+
+main()

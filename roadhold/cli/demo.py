@@ -1,0 +1,65 @@
+"""`roadhold demo`: the Iowa example through a real local service, ending with a report."""
+
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Annotated
+
+import typer
+
+from roadhold.cli import FAILED_STATUS
+from roadhold.cli.interrupt import INTERRUPTED_STATUS, unwind_on_termination
+from roadhold.cli.output import check_outputs, save
+from roadhold.cli.remote import solve_there
+from roadhold.cli.summary import summarise
+from roadhold.cli.terminal import note, say
+from roadhold.examples import IOWA
+from services.documents import Job, Parameters
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(demo)
+
+
+def demo(
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", min=0.1, max=86_400, help="How long to search for the plan.")
+    ] = 45,
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Where to write the report.")] = Path(
+        "roadhold-report.html"
+    ),
+) -> None:
+    """Find Iowa's worst case and plan against it, on a service started for the purpose. Takes about a minute."""
+    from roadhold.cli.local import compile_solver
+    from roadhold.client import Client
+    from roadhold.serving import local_service
+    from services.importing import import_path
+
+    check_outputs([output])
+    parameters = Parameters(time_limit=time_limit)
+    note("Starting a local service.")
+    with (
+        unwind_on_termination(),
+        TemporaryDirectory(prefix="roadhold-demo-") as data_dir,
+        local_service(Path(data_dir)) as url,
+        Client(url) as client,
+    ):
+        imported = import_path(IOWA)
+        network, demand = imported.network, imported.demand
+        assert demand is not None
+        # The service's solver shares this process's cache, and only here can the wait be explained.
+        compile_solver()
+        note(f"Finding Iowa's worst case, and the plan that eases it most, at {url}")
+        job = Job(
+            kind="design", network=client.store(network).id, demand=client.store(demand).id, parameters=parameters
+        )
+        ended = solve_there(client, job)
+        result = client.result(ended.id)
+        saved = save(result, [output], partial(client.export, ended.id))
+    summarise(result, network, parameters)
+    if not saved:
+        raise typer.Exit(FAILED_STATUS)
+    say()
+    say(f"The report is at {output.absolute()}", "bold")
+    if result.stopped_because == "cancelled":
+        raise typer.Exit(INTERRUPTED_STATUS)

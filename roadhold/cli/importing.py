@@ -1,0 +1,92 @@
+"""`roadhold import`: files to documents."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from pydantic import BaseModel
+
+from roadhold.cli import options
+from roadhold.cli.flags import with_flags
+from roadhold.cli.inputs import Inputs
+from roadhold.cli.output import check_not_read, check_writable, write_safely
+from roadhold.cli.remote import connect
+from roadhold.cli.terminal import note, say, say_json
+from services.documents import Demand, Network, Scenario
+from services.errors import InputError
+
+
+class Documents(BaseModel):
+    """What the command prints. A file of it serves as PATH."""
+
+    network: Network
+    demand: Demand | None
+    scenario: Scenario | None = None
+    warnings: list[str]
+
+
+def register(app: typer.Typer) -> None:
+    app.command("import")(with_flags(import_files))
+
+
+def import_files(
+    path: options.PathArgument,
+    *,
+    demand: Annotated[
+        str | None, typer.Option(metavar="FILE", help="Trips, in place of those in PATH.", rich_help_panel="Inputs")
+    ] = None,
+    scenario: options.ScenarioOption = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Write the documents to a .json file.", rich_help_panel="Output"
+        ),
+    ] = None,
+    json: Annotated[
+        bool,
+        typer.Option("--json", help="Print the documents even with --output or --server.", rich_help_panel="Output"),
+    ] = False,
+    server: Annotated[
+        str | None, typer.Option(metavar="URL", help="Store the documents on this service.", rich_help_panel="Server")
+    ] = None,
+    key: options.KeyOption = None,
+    reading: options.ImportFlags,
+) -> None:
+    """Turn an agency's files into documents, and say what was read, assumed and dropped."""
+    if output:
+        if output.suffix.lower() != ".json":
+            raise InputError.at(f"--output {output}", "documents are written as JSON. Use the suffix .json.")
+        check_writable(output)
+    with connect(server, key) as client:
+        inputs = Inputs(reading)
+        documents = _read(inputs, path, demand, scenario)
+        if output or json or not client:
+            content = documents.model_dump_json(exclude=set() if scenario else {"scenario"}).encode()
+            if output:
+                check_not_read([output], inputs.files)
+                write_safely(output, content)
+                note(f"Wrote {output.absolute()}")
+            if json or not output:
+                say_json(content)
+        for kind, document in documents if client else ():
+            if client and isinstance(document, Network | Demand | Scenario):
+                stored = client.store(document)
+                (note if json else say)(f'Stored {kind} "{stored.name}", version {stored.version}, as {stored.id}')
+
+
+def _read(inputs: Inputs, path: str, demand: str | None, scenario: str | None) -> Documents:
+    network, own_demand = inputs.network(path, "PATH", with_demand=demand is None)
+    documents = Documents.model_validate(
+        {
+            "network": network,
+            "demand": own_demand if demand is None else inputs.demands([demand], "--demand")[0],
+            "scenario": None if scenario is None else inputs.scenario(scenario, "--scenario"),
+            "warnings": [warning for report in inputs.reports for warning in report.warnings],
+        }
+    )
+    for report in inputs.reports:
+        for finding in report.read:
+            note(f"Read: {finding}")
+        for warning in report.warnings:
+            note(warning, "yellow")
+    return documents

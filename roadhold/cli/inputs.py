@@ -1,0 +1,126 @@
+"""From what the user names to the documents of a job."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
+
+from roadhold.examples import IOWA
+from services import importing
+from services.documents import Demand, Group, Network, Plan, Project, Scenario
+from services.errors import InputError
+from services.importing import ImportOptions, ImportReport
+
+if TYPE_CHECKING:
+    from roadhold.client import Client
+
+T = TypeVar("T")
+Importer = Callable[[Path, Network, ImportOptions], tuple[T, ImportReport]]
+
+
+def locate(name: str, *folders: Path) -> Path | None:
+    """The first of these folders' files with that name, else the bundled example."""
+    for path in (folder / name for folder in folders if name):
+        try:
+            if path.exists():
+                return path
+        except (OSError, ValueError):  # Too long to be a path, as a list of link ids can be.
+            break
+    return IOWA if name == "iowa" else None
+
+
+@dataclass
+class Inputs:
+    """Reads a network and the files that go with it, and keeps their reports.
+
+    A name is looked for in `folder`, then in the network's folder. With a `client`, a name that is no file is left
+    for the service to look up.
+    """
+
+    options: ImportOptions
+    client: "Client | None" = None
+    folder: Path = Path()
+    reports: list[ImportReport] = field(default_factory=list)
+    files: list[Path] = field(default_factory=list)
+    _network: Network | None = None
+    _stored_network: str = ""
+    _network_folders: tuple[Path, ...] = ()
+
+    def network(self, given: Network | str, place: str, with_demand: bool) -> tuple[Network | str, Demand | None]:
+        if isinstance(given, Network):
+            self._network = given
+            return given, None
+        if (path := self._find(given, place)) is None:
+            self._stored_network = given
+            return given, None
+        self._network_folders = (path,) if path.is_dir() else ()
+        if with_demand:
+            imported = importing.import_path(path, self.options)
+            network, demand, report = imported.network, imported.demand, imported.report
+        else:
+            (network, report), demand = importing.import_network(path, self.options), None
+        self._network = network
+        self.reports.append(report)
+        return network, demand
+
+    def demands(self, given: Sequence[Demand | str], place: str) -> list[Demand | str]:
+        """Results tell demands apart by name, so files that share one are named as they were given."""
+        read = [self._read(one, place, importing.import_demand) if isinstance(one, str) else one for one in given]
+        names = Counter(demand.name for demand in read if isinstance(demand, Demand))
+        return [
+            demand.model_copy(update={"name": name[-200:]})
+            if isinstance(name, str) and isinstance(demand, Demand) and names[demand.name] > 1
+            else demand
+            for name, demand in zip(given, read, strict=True)
+        ]
+
+    def scenario(self, name: str, place: str) -> Scenario | str:
+        return self._read(name, place, importing.import_scenario)
+
+    def plan(self, name: str, place: str) -> Plan | str:
+        return self._read(name, place, importing.import_plan)
+
+    def exposed(self, name: str, place: str) -> Scenario | list[str] | str:
+        if locate(name, self.folder, *self._network_folders) is None:
+            ids = [link.strip() for link in name.split(",")]
+            if len(ids) > 1 or any(link.id == ids[0] for link in self._loaded_network().links):
+                return ids
+        return self.scenario(name, place)
+
+    def groups(self, name: str, place: str) -> list[Group]:
+        return self._read_file(name, place, importing.import_groups)
+
+    def projects(self, name: str, place: str) -> list[Project]:
+        return self._read_file(name, place, importing.import_projects)
+
+    def _read_file(self, name: str, place: str, importer: Importer[T]) -> T:
+        if isinstance(read := self._read(name, place, importer), str):
+            raise _no_such_file(name, place)
+        return read
+
+    def _read(self, name: str, place: str, importer: Importer[T]) -> T | str:
+        if (path := self._find(name, place)) is None:
+            return name
+        # These describe the network's file, so they would be wrong for any other.
+        options = self.options.model_copy(update={"name": None, "description": None})
+        document, report = importer(path, self._loaded_network(), options)
+        self.reports.append(report)
+        return document
+
+    def _find(self, name: str, place: str) -> Path | None:
+        if path := locate(name, self.folder, *self._network_folders):
+            self.files.append(path)
+        elif self.client is None:
+            raise _no_such_file(name, place)
+        return path
+
+    def _loaded_network(self) -> Network:
+        if self._network is None:
+            assert self.client is not None
+            self._network = self.client.network(self._stored_network)
+        return self._network
+
+
+def _no_such_file(name: str, place: str) -> InputError:
+    return InputError.at(place, f'there is no file or folder "{name}". Check the path.')

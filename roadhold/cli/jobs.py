@@ -1,0 +1,118 @@
+"""The commands that run a job: one for each kind, and `run` for a job document."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from pydantic import ValidationError
+
+from roadhold.cli import options
+from roadhold.cli.answering import answer
+from roadhold.cli.flags import Flags, with_flags
+from roadhold.cli.inputs import Inputs
+from roadhold.cli.job_file import read_job, with_files_read
+from roadhold.cli.output import check_outputs
+from roadhold.cli.remote import connect
+from services.documents import Job, Kind, Parameters
+from services.errors import InputError
+
+_QUESTIONS: dict[Kind, str] = {
+    "assign": "Work out the traffic under a given plan and scenario.",
+    "assess": "Find the worst disruption within --limit lanes.",
+    "design": "Find the plan within --budget whose worst case is least.",
+    "sweep": "Assess or design for each of --limits, --budgets and --methods.",
+    "rank": "Rank links by the delay from losing each one alone.",
+}
+
+# Every command takes every parameter, but its help lists only those that bear on it.
+_SEARCH = {"disruption_limit", "seed", "max_iterations", "target_gap", "min_lanes", "disruption_step", "swap_lanes"}
+_PLANNING = {"budget", "max_added_lanes", "cost_per_lane_mile", "max_capacity_share"}
+_ECONOMICS = {"discount_rate", "life_years", "value_of_time", "occupancy", "disrupted_hours_per_year"}
+_SWEEP = {"disruption_limits", "budgets", "methods"}
+_UNLISTED: dict[Kind, set[str]] = {
+    "assign": _SEARCH | _PLANNING | _ECONOMICS | _SWEEP | {"method", "both_directions", "loss_share"},
+    "assess": _PLANNING | _ECONOMICS | _SWEEP | {"loss_share"},
+    "design": _SWEEP | {"loss_share"},
+    "sweep": _ECONOMICS | {"method", "loss_share"},
+    "rank": _PLANNING | _ECONOMICS | _SWEEP | {"method"},
+}
+
+
+def register(app: typer.Typer) -> None:
+    for kind, question in _QUESTIONS.items():
+        app.command(kind, help=question)(with_flags(_command_for(kind)))
+    app.command()(with_flags(run))
+
+
+def _command_for(kind: Kind) -> Callable[..., None]:
+    flags = Flags(
+        "Parameters",
+        aliases={"disruption_limit": "--limit", "disruption_limits": "--limits"},
+        hidden=_UNLISTED[kind],
+        money=("budget", "budgets", "cost_per_lane_mile"),
+    )
+
+    def command(
+        path: options.PathArgument,
+        *,
+        demand: options.DemandOption = None,
+        scenario: options.ScenarioOption = None,
+        plan: options.PlanOption = None,
+        exposed: options.ExposedOption = None,
+        groups: options.GroupsOption = None,
+        projects: options.ProjectsOption = None,
+        parameters: Annotated[Parameters, flags],
+        output: options.OutputOption = None,
+        json: options.JsonOption = False,
+        server: options.ServerOption = None,
+        key: options.KeyOption = None,
+        reading: options.ImportFlags,
+    ) -> None:
+        check_outputs(output or [])
+        # The parameters are judged against the kind before any file is read, since reading can take a while.
+        _job(kind=kind, network="unread", demand="unread", parameters=parameters)
+        with connect(server, key) as client:
+            inputs = Inputs(reading, client)
+            network, own_demand = inputs.network(path, "PATH", with_demand=not demand)
+            demands = inputs.demands(demand, "--demand") if demand else [own_demand] if own_demand else []
+            if not demands:
+                raise InputError.at("--demand", f"{path} has no trips of its own. Name a demand, or use --gravity.")
+            job = _job(
+                kind=kind,
+                network=network,
+                demand=demands if len(demands) > 1 else demands[0],
+                scenario=None if scenario is None else inputs.scenario(scenario, "--scenario"),
+                plan=None if plan is None else inputs.plan(plan, "--plan"),
+                exposed=None if exposed is None else inputs.exposed(exposed, "--exposed"),
+                groups=[] if groups is None else inputs.groups(groups, "--groups"),
+                projects=None if projects is None else inputs.projects(projects, "--projects"),
+                parameters=parameters,
+            )
+            answer(job, inputs, output or [], json)
+
+    return command
+
+
+def run(
+    job_file: Annotated[Path, typer.Argument(metavar="JOB.json", help="A job document.", show_default=False)],
+    *,
+    output: options.OutputOption = None,
+    json: options.JsonOption = False,
+    server: options.ServerOption = None,
+    key: options.KeyOption = None,
+    reading: options.ImportFlags,
+) -> None:
+    """Run any job document. Its inputs may be paths from its own folder, or with --server, stored names."""
+    check_outputs(output or [])
+    job = read_job(job_file)
+    with connect(server, key) as client:
+        inputs = Inputs(reading, client, job_file.parent, files=[job_file])
+        answer(job if client else with_files_read(job, inputs), inputs, output or [], json)
+
+
+def _job(**fields: Any) -> Job:
+    try:
+        return Job(**fields)
+    except ValidationError as error:
+        raise InputError.from_validation(error) from None

@@ -1,0 +1,86 @@
+"""Solving in this process."""
+
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from dataclasses import fields
+from threading import Event, Thread
+from typing import Any, TypeVar
+
+from services.solving import check, solve, sweep_cells, warm_up
+
+from roadhold.cli.interrupt import stop_on_interrupt
+from roadhold.cli.progress import Progress
+from roadhold.cli.terminal import note
+from services.documents import Iteration, Job, ResolvedJob, Result, Scenario
+
+T = TypeVar("T")
+
+_REDRAW_SECONDS = 0.2
+
+
+def resolved(job: Job) -> ResolvedJob:
+    """The job must hold its documents, not their names."""
+    given: dict[str, Any] = dict(job)
+    if isinstance(job.exposed, Scenario):
+        given["exposed"] = [link for link, lanes in job.exposed.lanes_lost.items() if lanes > 0]
+    given["demands"] = job.demand if isinstance(job.demand, list) else [job.demand]
+    return ResolvedJob(**{field.name: given[field.name] for field in fields(ResolvedJob)})
+
+
+def solve_here(job: ResolvedJob) -> Result:
+    check(job)
+    compile_solver()
+    with stop_on_interrupt() as stop:
+        return solve_shown(job, job.kind, stop)
+
+
+def solve_shown(job: ResolvedJob, title: str, stop: Event) -> Result:
+    """Solve under a progress bar, until done or `stop` is set."""
+    limit = sum(cell.time_limit for cell in sweep_cells(job)) if job.kind == "sweep" else job.time_limit
+    best: float | None = None
+
+    def report(iteration: Iteration) -> None:
+        nonlocal best
+        best = iteration.best_vehicle_hours
+
+    with Progress(title) as progress:
+        solving = _in_background(lambda: solve(job, report=report, cancelled=stop.is_set))
+        while not solving.done():
+            if stop.is_set():
+                progress.say_stopping()
+            progress.show_solving(limit, best)
+            wait([solving], _REDRAW_SECONDS)
+        return solving.result()
+
+
+def compile_solver() -> None:
+    """Load the compiled kernels, and explain the wait if they must be compiled first."""
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        announced = False
+
+        def on_start(self, _compilation: object) -> None:
+            if not self.announced:
+                self.announced = True
+                note("Compiling the solver. This happens once, and takes about half a minute.")
+
+        def on_end(self, _compilation: object) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        warm_up()
+
+
+def _in_background(work: Callable[[], T]) -> Future[T]:
+    """Python handles signals in the main thread only, and not while that thread is inside a compiled solver."""
+    outcome: Future[T] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    Thread(target=run, name="solve", daemon=True).start()
+    return outcome

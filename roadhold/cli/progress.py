@@ -1,0 +1,55 @@
+"""Progress on standard error: a bar on a terminal, and an occasional line in a log."""
+
+import math
+import time
+from typing import Self
+
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+from roadhold.cli.figures import hours
+from roadhold.cli.terminal import note, notes
+
+_LOG_EVERY_SECONDS = 10
+
+
+class Progress:
+    """The caller's loop drives it."""
+
+    def __init__(self, title: str) -> None:
+        self._title = title
+        self._live = Live(console=notes, transient=True, auto_refresh=False, redirect_stdout=False)
+        self._started: float | None = None
+        self._logged_at = -math.inf
+        self._said_stopping = False
+
+    def __enter__(self) -> Self:
+        if notes.is_interactive:
+            self._live.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._live.stop()
+
+    def show_solving(self, time_limit: float, best_vehicle_hours: float | None) -> None:
+        """The clock starts at the first call."""
+        self._started = self._started or time.monotonic()
+        status = "solving" if best_vehicle_hours is None else f"{hours(best_vehicle_hours)} vehicle-hours so far"
+        self.show(time.monotonic() - self._started, time_limit, "s", status)
+
+    def show(self, done: float, total: float, unit: str, status: str) -> None:
+        line = f"{done:,.0f} of {total:,g} {unit}, {status}"
+        if notes.is_interactive:
+            row = Table.grid(padding=(0, 1))
+            row.add_row(Text(self._title, "bold"), ProgressBar(total, done, width=20), Text(line, no_wrap=True))
+            self._live.update(row, refresh=True)
+        elif time.monotonic() - self._logged_at >= _LOG_EVERY_SECONDS:
+            self._logged_at = time.monotonic()
+            note(f"{self._title}: {line}")
+
+    def say_stopping(self) -> None:
+        if not self._said_stopping:
+            self._said_stopping = True
+            note("Stopping with the best answer so far. Press Ctrl-C again to leave without it.", "yellow")

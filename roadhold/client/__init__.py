@@ -1,0 +1,5 @@
+"""The Python client of a Roadhold service."""
+
+from roadhold.client.client import Client
+
+__all__ = ["Client"]

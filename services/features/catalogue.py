@@ -1,0 +1,96 @@
+"""The collections: one for each job that has a result, and one for each schedule, which follows its latest run."""
+
+from collections import OrderedDict
+from dataclasses import dataclass
+from threading import Lock
+
+from sqlalchemy.orm import Session
+
+from services.answers import JobView, ScheduleView
+from services.exporting.layers import link_layer
+from services.features.index import FeatureIndex
+from services.jobs import list_jobs, load_result, view_job
+from services.library import load_network, load_scenario, require
+from services.refusals import NotFound
+from services.schedules import latest_succeeded, list_schedules, view_schedule
+from services.store import Slice
+
+JOBS_A_PAGE = 500
+_INDEXES_KEPT = 4
+
+# A client reads a layer in many small pages, and a job's result never changes.
+_indexes: OrderedDict[str, FeatureIndex] = OrderedDict()
+_indexes_lock = Lock()
+
+
+@dataclass(frozen=True)
+class Collection:
+    id: str
+    title: str
+    description: str
+    extent: list[float] | None
+    job: JobView
+
+
+def list_collections(session: Session, cursor: int | None = None) -> Slice[Collection]:
+    """Every schedule, and then the jobs from the newest."""
+    jobs = list_jobs(session, with_result=True, children=True, limit=JOBS_A_PAGE, cursor=cursor)
+    schedules = _schedule_collections(session) if cursor is None else []
+    return Slice(schedules + [_of_job(session, job) for job in jobs.items], jobs.cursor)
+
+
+def find_collection(session: Session, collection_id: str) -> Collection:
+    match collection_id.partition("-"):
+        case ("job", _, job_id):
+            if (job := view_job(session, job_id)).summary is None:
+                raise NotFound(f"job {job_id} is {job.status}, and has no result to map.")
+            return _of_job(session, job)
+        case ("schedule", _, schedule_id):
+            if collection := _of_schedule(session, view_schedule(session, schedule_id)):
+                return collection
+            raise NotFound(f"schedule {schedule_id} has no run that succeeded yet.")
+    raise NotFound(f'there is no collection "{collection_id}". GET /ogc/collections lists them.')
+
+
+def features_of(session: Session, collection: Collection) -> FeatureIndex:
+    job = collection.job
+    with _indexes_lock:
+        if job.id in _indexes:
+            _indexes.move_to_end(job.id)
+            return _indexes[job.id]
+    scenario = load_scenario(session, job.inputs.scenario.id) if job.inputs.scenario else None
+    index = FeatureIndex(
+        link_layer(load_network(session, job.inputs.network.id), load_result(session, job.id), scenario)
+    )
+    with _indexes_lock:
+        _indexes[job.id] = index
+        if len(_indexes) > _INDEXES_KEPT:
+            _indexes.popitem(last=False)
+    return index
+
+
+def _schedule_collections(session: Session) -> list[Collection]:
+    page = list_schedules(session)
+    schedules = page.items
+    while page.cursor is not None:
+        page = list_schedules(session, cursor=page.cursor)
+        schedules += page.items
+    return [collection for schedule in schedules if (collection := _of_schedule(session, schedule))]
+
+
+def _of_schedule(session: Session, schedule: ScheduleView) -> Collection | None:
+    if (job_id := latest_succeeded(session, schedule.id)) is None:
+        return None
+    run = _of_job(session, view_job(session, job_id))
+    return Collection(f"schedule-{schedule.id}", f"{schedule.name}: latest run", run.description, run.extent, run.job)
+
+
+def _of_job(session: Session, job: JobView) -> Collection:
+    network = require(session, "network", job.inputs.network.id)
+    question = f"{job.kind} of {network.name}"
+    if job.kind in ("assess", "design"):
+        question += f" ({job.method}, limit {job.parameters.disruption_limit:g})"
+    ended = f"{job.finished_at:%Y-%m-%d %H:%M} UTC"
+    title = f"{job.name + ': ' if job.name else ''}{question}, {ended}"
+    description = f"The links of job {job.id}: {question}, {job.status} at {ended}. {network.description or ''}"
+    return Collection(f"job-{job.id}", title, description.strip(), network.extent, job)

@@ -1,0 +1,57 @@
+"""One job's links, ready to be paged through and searched by box."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from services.exporting.geojson import feature
+from services.exporting.layers import Layer
+from services.exporting.tables import Column
+
+# Clients take each field's type from the first few features, and a null there would make a number into text.
+NO_FIGURE = -1
+
+
+class Box(NamedTuple):
+    """In degrees. A box whose west is greater than its east spans the antimeridian."""
+
+    west: float
+    south: float
+    east: float
+    north: float
+
+
+class FeatureIndex:
+    def __init__(self, layer: Layer) -> None:
+        self._layer = replace(layer, columns=[_without_nulls(column) for column in layer.columns])
+        self._row_of = {link_id: row for row, link_id in enumerate(layer.columns[0].values)}
+
+    def feature(self, feature_id: str) -> dict[str, Any] | None:
+        return feature(self._layer, self._row_of[feature_id]) if feature_id in self._row_of else None
+
+    def page(self, box: Box | None, offset: int, limit: int) -> tuple[list[dict[str, Any]], int]:
+        """Some of the features that touch the box, and how many do."""
+        rows = range(len(self._row_of)) if box is None else self._touching(box)
+        return [feature(self._layer, row) for row in rows[offset : offset + limit]], len(rows)
+
+    def _touching(self, box: Box) -> Sequence[int]:
+        """As the standard requires, a feature with no geometry matches every box."""
+        import shapely
+
+        spans = [(box.west, box.east)] if box.west <= box.east else [(box.west, 180), (-180, box.east)]
+        # The hull makes a valid line or point of a box with no width or height.
+        areas = shapely.convex_hull([shapely.box(west, box.south, east, box.north) for west, east in spans])
+        found = self._tree.query(areas, predicate="intersects")[1]
+        return sorted({*found.tolist(), *(row for row, shape in enumerate(self._layer.shapes) if not shape)})
+
+    @cached_property
+    def _tree(self) -> Any:
+        import shapely
+
+        return shapely.STRtree(self._layer.geometries())
+
+
+def _without_nulls(column: Column) -> Column:
+    absent = "" if column.type is str else column.type(NO_FIGURE)
+    return replace(column, values=[absent if value is None else value for value in column.values])
