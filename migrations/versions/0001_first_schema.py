@@ -40,6 +40,7 @@ def upgrade() -> None:
         sa.Column("digest", sa.Text(), nullable=False),
         sa.Column("description", sa.Text(), nullable=True),
         sa.Column("counts", sa.JSON(), nullable=False),
+        sa.Column("extent", sa.JSON(), nullable=True),
         sa.PrimaryKeyConstraint("serial", name="pk_documents"),
         sa.UniqueConstraint("id", name="uq_documents_id"),
         sa.UniqueConstraint("kind", "name", "version", name="uq_documents_kind_name_version"),

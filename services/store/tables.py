@@ -74,6 +74,8 @@ class DocumentRow(Listed):
     digest: Mapped[str] = mapped_column(index=True)
     description: Mapped[str | None]
     counts: Mapped[Json]
+    # [west, south, east, north] of a network that has coordinates.
+    extent: Mapped[list[float] | None] = mapped_column(JSON(none_as_null=True))
 
 
 class ContentRow(Base):

@@ -1,0 +1,73 @@
+"""The routes of schedules."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Response
+
+from api.bodies import json_body
+from api.dependencies import AnnouncerDep, PagingDep, SessionDep, SettingsDep
+from api.description import takes
+from services import schedules
+from services.answers import Page, Run, ScheduleView
+from services.documents.schedule import Schedule, ScheduleChange
+
+router = APIRouter(prefix="/v1/schedules", tags=["schedules"])
+
+
+@router.post("", status_code=201, openapi_extra=takes(Schedule))
+def create_schedule(
+    schedule: Annotated[Schedule, Depends(json_body(Schedule))],
+    session: SessionDep,
+    settings: SettingsDep,
+    response: Response,
+) -> ScheduleView:
+    """Its job is checked now, on today's versions of its inputs, and again at each run."""
+    view = schedules.create_schedule(session, schedule, settings)
+    response.headers["Location"] = f"/v1/schedules/{view.id}"
+    return view
+
+
+@router.get("")
+def list_schedules(session: SessionDep, paging: PagingDep, name: str | None = None) -> Page[ScheduleView]:
+    """Newest first."""
+    return paging.page(schedules.list_schedules(session, name=name, limit=paging.limit, cursor=paging.cursor))
+
+
+@router.get("/{schedule_id}")
+def get_schedule(schedule_id: str, session: SessionDep) -> ScheduleView:
+    return schedules.view_schedule(session, schedule_id)
+
+
+@router.patch("/{schedule_id}", openapi_extra=takes(ScheduleChange))
+def change_schedule(
+    schedule_id: str,
+    change: Annotated[ScheduleChange, Depends(json_body(ScheduleChange))],
+    session: SessionDep,
+    settings: SettingsDep,
+) -> ScheduleView:
+    """Each field that is given replaces the old one whole."""
+    return schedules.change_schedule(session, schedule_id, change, settings)
+
+
+@router.delete("/{schedule_id}", status_code=204)
+def delete_schedule(schedule_id: str, session: SessionDep) -> None:
+    """Its jobs stay."""
+    schedules.delete_schedule(session, schedule_id)
+
+
+@router.get("/{schedule_id}/runs")
+def list_runs(schedule_id: str, session: SessionDep, paging: PagingDep) -> Page[Run]:
+    """Newest first, each with what changed since the last."""
+    return paging.page(schedules.list_runs(session, schedule_id, limit=paging.limit, cursor=paging.cursor))
+
+
+@router.post("/{schedule_id}/runs", status_code=202)
+def run_now(
+    schedule_id: str, session: SessionDep, settings: SettingsDep, announcer: AnnouncerDep, response: Response
+) -> Run:
+    """Start a run besides the due ones. Refused while the last has not ended."""
+    run = schedules.run_now(session, schedule_id, settings)
+    assert run.job_id is not None
+    announcer.announce(session, run.job_id)
+    response.headers["Location"] = f"/v1/jobs/{run.job_id}"
+    return run

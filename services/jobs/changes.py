@@ -1,0 +1,100 @@
+"""A scheduled run against the last one, with search luck kept apart from news.
+
+A run starts from the last run's disruptions, so it cannot miss what was known. It can still find what the last run
+missed. So its own worst case is also tried on the last run's inputs: what is found there was already so, and the
+change is measured from that baseline. With no input changed, the baseline is the run itself.
+"""
+
+from dataclasses import dataclass
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from services.answers import Changes
+from services.documents import Disruption, Result
+from services.documents.schedule import DEFAULT_THRESHOLD, Alert
+from services.jobs.inputs import inputs_of, request_of
+from services.jobs.reading import job_row
+from services.jobs.results import read_outline
+from services.store.tables import DocumentRow, JobRow, RunRow, ScheduleRow
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """The worst case on the last run's inputs, by all that is known now."""
+
+    vehicle_hours: float
+    disruption: Disruption
+
+
+@dataclass(frozen=True)
+class LastRun:
+    row: JobRow
+    result: Result
+    inputs_changed: list[str]
+
+
+def last_run(session: Session, row: JobRow) -> LastRun | None:
+    """The latest run of this job's schedule that succeeded before it. A cell is given its sweep's."""
+    run = job_row(session, row.parent_id) if row.parent_id else row
+    if run.schedule_id is None:
+        return None
+    earlier = (JobRow.schedule_id == run.schedule_id, JobRow.status == "succeeded", JobRow.serial < run.serial)
+    last = session.scalar(select(JobRow).where(*earlier).order_by(JobRow.serial.desc()).limit(1))
+    if last is None or not (result := read_outline(session, last.id)):
+        return None
+    before, after = _content(session, last), _content(session, run)
+    return LastRun(last, result, [field for field in after if before[field] != after[field]])
+
+
+def _content(session: Session, row: JobRow) -> dict[str, object]:
+    """The job's fields, with digests for its documents: a new version with the same content is no change."""
+    request = request_of(session, row)
+    digests: dict[str, list[str | None]] = {}
+    for one in inputs_of(request):
+        digest = session.scalar(select(DocumentRow.digest).where(DocumentRow.id == one.given))
+        digests.setdefault(one.place.partition("[")[0], []).append(digest)
+    return request.model_dump(exclude={"name", "webhook"}) | digests
+
+
+def record_changes(session: Session, row: JobRow, baseline: Baseline | None) -> tuple[Changes | None, Alert | None]:
+    """Store what a run that has succeeded says, and give it with its schedule's alert."""
+    if row.schedule_id is None:
+        return None, None
+    run = session.scalar(select(RunRow).where(RunRow.job_id == row.id))
+    last, result = last_run(session, row), read_outline(session, row.id)
+    if run is None or last is None or result is None:
+        return None, None
+    stated = session.scalar(select(ScheduleRow.alert).where(ScheduleRow.id == row.schedule_id))
+    alert = Alert.model_validate(stated) if stated else None
+    changes = compare(last, result, baseline, alert.threshold if alert else DEFAULT_THRESHOLD)
+    run.changes = changes.model_dump()
+    return changes, alert
+
+
+def compare(last: LastRun, result: Result, baseline: Baseline | None, threshold: float) -> Changes:
+    changes = Changes(
+        previous_job_id=last.row.id,
+        inputs_changed=last.inputs_changed,
+        previous_vehicle_hours=last.result.vehicle_hours,
+        vehicle_hours_change=None,
+        vehicle_hours_change_by_search=None,
+        links_entered=[],
+        links_left=[],
+        worsened=False,
+    )
+    if result.vehicle_hours is None or last.result.vehicle_hours is None or result.kind != last.result.kind:
+        return changes
+    if not last.inputs_changed:
+        baseline = Baseline(result.vehicle_hours, result.disruption)
+    baseline = baseline or Baseline(last.result.vehicle_hours, last.result.disruption)
+    before, after = _links(baseline.disruption), _links(result.disruption)
+    changes.vehicle_hours_change = result.vehicle_hours - baseline.vehicle_hours
+    changes.vehicle_hours_change_by_search = baseline.vehicle_hours - last.result.vehicle_hours
+    changes.links_entered, changes.links_left = sorted(after - before), sorted(before - after)
+    changes.worsened = changes.vehicle_hours_change > threshold * baseline.vehicle_hours
+    return changes
+
+
+def _links(disruption: Disruption) -> set[str]:
+    return {link for link, lanes in disruption.lanes_lost.items() if lanes > 0}

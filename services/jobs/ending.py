@@ -1,0 +1,98 @@
+"""How a job ends: once, with its result, its changes and its webhooks in the same transaction."""
+
+import logging
+
+from sqlalchemy import exists, select, update
+from sqlalchemy.orm import Session, aliased
+
+from services.answers import UNFINISHED, JobView
+from services.documents import Iteration
+from services.jobs.changes import Baseline, record_changes
+from services.jobs.inputs import pack
+from services.jobs.reading import job_row, read_iterations, view_job, view_of
+from services.jobs.results import ENCODING, PackedResult, read_outline
+from services.solving import CellOutcome, gather_sweep, salvage
+from services.store import now
+from services.store.tables import JobRow, ResultRow
+from services.webhooks import owe
+
+log = logging.getLogger(__name__)
+
+
+def end(
+    session: Session,
+    row: JobRow,
+    *,
+    result: PackedResult | None = None,
+    error: str | None = None,
+    baseline: Baseline | None = None,
+) -> None:
+    """`row` is held. With neither a result nor an error, the job was cancelled before it had an answer."""
+    moment = now(session)
+    solved = result is not None and result.summary.stopped_because != "cancelled"
+    row.status = "failed" if error else "succeeded" if solved else "cancelled"
+    row.error, row.finished_at, row.lease_expires_at = error, moment, None
+    if result:
+        row.summary = result.summary.model_dump()
+        session.add(ResultRow(job_id=row.id, outline=result.outline, encoding=ENCODING, content=result.content))
+    session.flush()
+    changes, alert = record_changes(session, row, baseline) if row.status == "succeeded" else (None, None)
+    if row.webhook:
+        owe(session, "job.ended", row.webhook, view_of(session, row), changes)
+    if alert and changes and changes.worsened:
+        owe(session, "schedule.worsened", alert.webhook, view_of(session, row), changes)
+    log.info(f"job {row.status}", extra={"job_id": row.id, "attempt": row.attempt, "reason": error})
+
+
+def end_cancelled(session: Session, row: JobRow) -> None:
+    """`row` is held, and no solver will answer: the best answer so far is whatever the iterations hold."""
+    iterations = [Iteration.model_validate_json(one) for one in read_iterations(session, row.id).items]
+    result = salvage(pack(session, row).unpack(), iterations) if iterations else None
+    end(session, row, result=PackedResult.of(result) if result else None)
+
+
+def cancel_job(session: Session, job_id: str) -> JobView:
+    """End what is queued, and flag what is running for its worker. A job that has ended stays as it is."""
+    job = job_row(session, job_id)
+    # Cells before their sweep: claiming a cell locks the two in that order.
+    for which in (JobRow.parent_id == job_id, JobRow.id == job_id):
+        flag = update(JobRow).where(which, JobRow.status.in_(UNFINISHED)).values(cancel_requested=True)
+        for row in session.scalars(flag.returning(JobRow), execution_options={"populate_existing": True}).all():
+            if row.status == "queued" and row.kind != "sweep":
+                end_cancelled(session, row)
+    for sweep_id in sweeps_to_gather(session, job.parent_id or job_id):
+        gather(session, sweep_id)
+    return view_job(session, job_id)
+
+
+def sweeps_to_gather(session: Session, only: str | None = None) -> list[str]:
+    """Unfinished sweeps whose cells have all ended."""
+    cell = aliased(JobRow)
+    busy = exists().where(cell.parent_id == JobRow.id, cell.status.in_(UNFINISHED))
+    ready = select(JobRow.id).where(JobRow.status.in_(UNFINISHED), JobRow.kind == "sweep", ~busy)
+    return list(session.scalars(ready if only is None else ready.where(JobRow.id == only)))
+
+
+def gather(session: Session, sweep_id: str) -> None:
+    """End a sweep from its cells. Of several who try at once, one does it."""
+    holding = update(JobRow).where(JobRow.id == sweep_id, JobRow.status.in_(UNFINISHED)).values(attempt=JobRow.attempt)
+    if not session.scalar(holding.returning(JobRow.id)):
+        return
+    sweep = job_row(session, sweep_id)
+    in_order = select(JobRow).where(JobRow.parent_id == sweep_id).order_by(JobRow.cell)
+    cells = session.scalars(in_order.execution_options(populate_existing=True)).all()
+    outcomes = [_outcome(session, cell) for cell in cells]
+    cancelled = sweep.cancel_requested or all(cell.status == "cancelled" for cell in cells)
+    if any(outcome.result for outcome in outcomes):
+        seconds = (now(session) - (sweep.started_at or sweep.created_at)).total_seconds()
+        result = gather_sweep(pack(session, sweep).unpack(), outcomes, seconds, cancelled)
+        end(session, sweep, result=PackedResult.of(result))
+    elif cancelled:
+        end(session, sweep)
+    else:
+        end(session, sweep, error=f"No cell has a result. {next(cell.error for cell in cells if cell.error)}")
+
+
+def _outcome(session: Session, cell: JobRow) -> CellOutcome:
+    result = read_outline(session, cell.id)
+    return CellOutcome(cell.id, result, None if result else cell.error or "Cancelled before it had an answer.")

@@ -1,0 +1,70 @@
+"""What a solver is given: the job, and whatever is already known about it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from sqlalchemy.orm import Session
+
+from services.documents import Disruption, Iteration, Plan, Result
+from services.jobs.changes import Baseline, last_run
+from services.jobs.inputs import PackedJob, pack
+from services.jobs.reading import job_row, read_iterations
+from services.solving import HeadStart, solve
+
+# Methods whose answer follows from the inputs alone. Started from elsewhere, they would no longer be themselves.
+_WITHOUT_SEARCH = ("volume-capacity", "congestion-index")
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """`iterations` are from earlier attempts. `last_job` is the last run's, if its inputs were not this one's."""
+
+    job: PackedJob
+    iterations: list[str]
+    last_result: Result | None = None
+    last_job: PackedJob | None = None
+
+    def head_start(self) -> HeadStart:
+        disruptions: list[Disruption | None] = []
+        plans: list[Plan | None] = []
+        given = self.job.request.parameters
+        if (last := self.last_result) and given.method not in _WITHOUT_SEARCH:
+            disruptions += [last.disruption, last.no_expansion.disruption if last.no_expansion else None]
+            disruptions += [other.disruption for other in last.other_disruptions]
+            cells = [cell for cell in last.cells or () if cell.disruption_limit == given.disruption_limit]
+            disruptions += [cell.disruption for cell in cells]
+            same_question = [cell for cell in cells if (cell.method, cell.budget) == (given.method, given.budget)]
+            plans += [last.plan if last.kind == "design" else None, *(cell.plan for cell in same_question)]
+        return HeadStart(
+            iterations=[Iteration.model_validate_json(one) for one in self.iterations],
+            disruptions=[one for one in disruptions if one and one.lanes_lost],
+            plans=[plan for plan in plans if plan],
+        )
+
+    def baseline(self, result: Result, cancelled: Callable[[], bool], threads: int | None) -> Baseline | None:
+        """This run's worst case, tried on the last run's inputs and plan; None unless it beats what that run found."""
+        last = self.last_result
+        if self.last_job is None or last is None or last.vehicle_hours is None or last.kind != result.kind:
+            return None
+        if last.kind not in ("assess", "design") or last.method in _WITHOUT_SEARCH or cancelled():
+            return None
+        job = self.last_job.unpack()
+        one_step = job.parameters.model_copy(update={"method": "swap", "max_iterations": 1, "check_under": None})
+        tried = solve(
+            replace(job, kind="assess", plan=last.plan, parameters=one_step),
+            head_start=HeadStart(disruptions=[result.disruption]),
+            cancelled=cancelled,
+            threads=threads,
+        )
+        if tried.vehicle_hours is None or tried.vehicle_hours <= last.vehicle_hours:
+            return None
+        return Baseline(tried.vehicle_hours, tried.disruption)
+
+
+def assignment_for(session: Session, job_id: str) -> Assignment:
+    row = job_row(session, job_id)
+    job, iterations = pack(session, row), read_iterations(session, job_id).items
+    if not (last := last_run(session, row)):
+        return Assignment(job, iterations)
+    compared = last.inputs_changed and row.parent_id is None and row.kind in ("assess", "design")
+    return Assignment(job, iterations, last.result, pack(session, last.row) if compared else None)

@@ -1,0 +1,96 @@
+"""What can be asked about a job."""
+
+from typing import Any
+
+from sqlalchemy import ColumnElement, func, select
+from sqlalchemy.orm import Session
+
+from services.answers import JobView, Status
+from services.documents import Job, Kind, ResolvedJob, Result
+from services.jobs.inputs import pack, request_of
+from services.jobs.results import read_json
+from services.refusals import Conflict, NotFound
+from services.store import Slice, newest_first
+from services.store.tables import IterationRow, JobRow
+
+
+def job_row(session: Session, job_id: str) -> JobRow:
+    if row := session.scalar(select(JobRow).where(JobRow.id == job_id).execution_options(populate_existing=True)):
+        return row
+    raise NotFound(f'no job has the id "{job_id}". GET /v1/jobs lists them.')
+
+
+def view_of(session: Session, row: JobRow) -> JobView:
+    view = JobView.model_validate(row, from_attributes=True)
+    if row.kind == "sweep":
+        view.progress.cells_done = session.scalar(
+            select(func.count(JobRow.finished_at)).where(JobRow.parent_id == row.id)
+        )
+    return view
+
+
+def view_job(session: Session, job_id: str) -> JobView:
+    return view_of(session, job_row(session, job_id))
+
+
+def job_request(session: Session, job_id: str) -> Job:
+    return request_of(session, job_row(session, job_id))
+
+
+def list_jobs(
+    session: Session,
+    *,
+    name: str | None = None,
+    status: Status | None = None,
+    kind: Kind | None = None,
+    parent: str | None = None,
+    schedule: str | None = None,
+    children: bool = False,
+    with_result: bool = False,
+    limit: int = 100,
+    cursor: int | None = None,
+) -> Slice[JobView]:
+    """Newest first. Sweeps' cells are left out unless `parent` or `children` asks for them."""
+    wanted = [
+        (JobRow.name, name),
+        (JobRow.status, status),
+        (JobRow.kind, kind),
+        (JobRow.parent_id, parent),
+        (JobRow.schedule_id, schedule),
+    ]
+    conditions: list[ColumnElement[Any]] = [column == value for column, value in wanted if value is not None]
+    if parent is None and not children:
+        conditions.append(JobRow.cell == 0)
+    if with_result:
+        conditions.append(JobRow.summary.is_not(None))
+    return newest_first(session, JobRow, conditions, limit, cursor).map(lambda row: view_of(session, row))
+
+
+def read_iterations(session: Session, job_id: str, after: int = 0, limit: int | None = None) -> Slice[str]:
+    """The iterations numbered above `after`, each as JSON."""
+    stored = job_row(session, job_id).progress.get("iterations", 0)
+    last = stored if limit is None else min(stored, after + limit)
+    wanted = (IterationRow.job_id == job_id, IterationRow.number > after, IterationRow.number <= last)
+    found = session.scalars(select(IterationRow.content).where(*wanted).order_by(IterationRow.number))
+    return Slice(list(found), last if last < stored else None)
+
+
+def result_json(session: Session, job_id: str) -> bytes:
+    row = job_row(session, job_id)
+    if content := read_json(session, job_id):
+        return content
+    if row.status == "failed":
+        raise Conflict(f"job {job_id} failed, and has no result. {row.error}")
+    if row.status == "cancelled":
+        raise Conflict(f"job {job_id} was cancelled before it had any answer. Submit it again.")
+    raise Conflict(f"job {job_id} is {row.status}, and has no result yet. Poll GET /v1/jobs/{job_id} until it ends.")
+
+
+def load_result(session: Session, job_id: str) -> Result:
+    return Result.model_validate_json(result_json(session, job_id))
+
+
+def load_finished(session: Session, job_id: str) -> tuple[ResolvedJob, Result]:
+    """All that an export needs."""
+    result = load_result(session, job_id)
+    return pack(session, job_row(session, job_id)).unpack(), result

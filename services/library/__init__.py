@@ -1,0 +1,40 @@
+"""Stored networks, demands and scenarios. A stored document never changes; its name again makes a new version."""
+
+from services.library.encoding import DocumentKind, Encoded, Storable, decode, encode, json_pieces
+from services.library.shelf import (
+    check_size,
+    delete_document,
+    delete_unused_inline,
+    describe,
+    find,
+    list_documents,
+    load_demand,
+    load_network,
+    load_scenario,
+    read_encoded,
+    require,
+    store_document,
+    store_inline,
+)
+
+__all__ = [
+    "DocumentKind",
+    "Encoded",
+    "Storable",
+    "check_size",
+    "decode",
+    "delete_document",
+    "delete_unused_inline",
+    "describe",
+    "encode",
+    "find",
+    "json_pieces",
+    "list_documents",
+    "load_demand",
+    "load_network",
+    "load_scenario",
+    "read_encoded",
+    "require",
+    "store_document",
+    "store_inline",
+]

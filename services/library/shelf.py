@@ -1,0 +1,135 @@
+"""Storing, finding and deleting documents."""
+
+from sqlalchemy import and_, delete, exists, func, select
+from sqlalchemy.orm import Session
+
+from services.answers import StoredDocument
+from services.documents import Demand, Network, Scenario
+from services.errors import InputError
+from services.features.extent import extent_of
+from services.library.encoding import DocumentKind, Encoded, Storable, decode, encode, kind_of
+from services.limits import Limits
+from services.refusals import Conflict, NotFound
+from services.store import Slice, lock, newest_first, now
+from services.store.tables import ContentRow, DocumentRow, JobInputRow, ScheduleInputRow, ScheduleRow, new_id
+
+
+def store_document(session: Session, document: Storable, limits: Limits) -> StoredDocument:
+    """Keep the document as the newest version of its name."""
+    check_size(document, limits)
+    stored = encode(document)
+    lock(session.connection())
+    same_name = (DocumentRow.kind == kind_of(document), DocumentRow.name == document.name)
+    newest = session.scalar(select(func.max(DocumentRow.version)).where(*same_name))
+    return describe(_insert(session, document, stored, (newest or 0) + 1))
+
+
+def store_inline(session: Session, document: Storable, stored: Encoded) -> DocumentRow:
+    """Keep a document that came inside a job. It takes no version, or a what-if would change what a schedule runs."""
+    lock(session.connection())
+    same = (DocumentRow.kind == kind_of(document), DocumentRow.digest == stored.digest, DocumentRow.version.is_(None))
+    return session.scalar(select(DocumentRow).where(*same)) or _insert(session, document, stored, None)
+
+
+def _insert(session: Session, document: Storable, stored: Encoded, version: int | None) -> DocumentRow:
+    row = DocumentRow(
+        id=new_id(),
+        kind=kind_of(document),
+        name=document.name,
+        version=version,
+        digest=stored.digest,
+        description=document.description,
+        counts=_counts(document),
+        extent=extent_of(document) if isinstance(document, Network) else None,
+        created_at=now(session),
+    )
+    session.add(row)
+    session.flush()
+    session.add(ContentRow(document_id=row.id, encoding=stored.encoding, content=stored.content))
+    session.flush()
+    return row
+
+
+def _counts(document: Storable) -> dict[str, int]:
+    if isinstance(document, Network):
+        return {"nodes": len(document.nodes), "links": len(document.links)}
+    return {"pairs": len(document.trips)} if isinstance(document, Demand) else {"links": len(document.lanes_lost)}
+
+
+def check_size(document: Storable, limits: Limits) -> None:
+    for unit, count in _counts(document).items():
+        limits.enforce(f"max_{unit}", count, kind_of(document), unit)
+
+
+def describe(row: DocumentRow) -> StoredDocument:
+    return StoredDocument.model_validate(row, from_attributes=True)
+
+
+def find(session: Session, kind: DocumentKind, reference: str) -> DocumentRow | None:
+    """By id, else the newest version of that name."""
+    of_kind = select(DocumentRow).where(DocumentRow.kind == kind)
+    named = of_kind.where(DocumentRow.name == reference, DocumentRow.version.is_not(None))
+    return session.scalar(of_kind.where(DocumentRow.id == reference)) or session.scalar(
+        named.order_by(DocumentRow.version.desc()).limit(1)
+    )
+
+
+def require(session: Session, kind: DocumentKind, reference: str, place: str | None = None) -> DocumentRow:
+    """`place` is the field that held the reference, whose fault it then is; without one, the document is not found."""
+    if row := find(session, kind, reference):
+        return row
+    message = f'no {kind} has the id or name "{reference}". GET /v1/{kind}s lists them, and POST stores one.'
+    raise InputError.at(place, message) if place else NotFound(message)
+
+
+def read_encoded(session: Session, document_id: str) -> Encoded:
+    columns = select(ContentRow.encoding, ContentRow.content, DocumentRow.digest).join(DocumentRow)
+    if not (found := session.execute(columns.where(DocumentRow.id == document_id)).first()):
+        raise NotFound(f'document "{document_id}" has just been deleted.')
+    return Encoded(*found)
+
+
+def load_network(session: Session, reference: str, place: str | None = None) -> Network:
+    return decode(Network, read_encoded(session, require(session, "network", reference, place).id))
+
+
+def load_demand(session: Session, reference: str, place: str | None = None) -> Demand:
+    return decode(Demand, read_encoded(session, require(session, "demand", reference, place).id))
+
+
+def load_scenario(session: Session, reference: str, place: str | None = None) -> Scenario:
+    return decode(Scenario, read_encoded(session, require(session, "scenario", reference, place).id))
+
+
+def list_documents(
+    session: Session, kind: DocumentKind, *, name: str | None = None, limit: int = 100, cursor: int | None = None
+) -> Slice[StoredDocument]:
+    conditions = [DocumentRow.kind == kind, DocumentRow.version.is_not(None)]
+    if name is not None:
+        conditions.append(DocumentRow.name == name)
+    return newest_first(session, DocumentRow, conditions, limit, cursor).map(describe)
+
+
+def delete_document(session: Session, kind: DocumentKind, document_id: str) -> None:
+    lock(session.connection())
+    row = find(session, kind, document_id)
+    if row is None or row.id != document_id:
+        raise NotFound(f'no {kind} has the id "{document_id}". A version is deleted by its id, not by its name.')
+    if job_id := session.scalar(select(JobInputRow.job_id).where(JobInputRow.document_id == row.id).limit(1)):
+        raise Conflict(f'{kind} "{row.name}" is used by job {job_id}. Delete the jobs that use it first.')
+    references = [row.id, row.name] if find(session, kind, row.name) is row else [row.id]
+    uses = (ScheduleInputRow.kind == kind, ScheduleInputRow.reference.in_(references))
+    if schedule := session.scalar(select(ScheduleRow.name).join(ScheduleInputRow).where(*uses).limit(1)):
+        raise Conflict(f'{kind} "{row.name}" is used by schedule "{schedule}". Change or delete that schedule first.')
+    session.delete(row)
+    session.flush()
+
+
+def delete_unused_inline(session: Session) -> None:
+    lock(session.connection())
+    unused = and_(
+        DocumentRow.version.is_(None),
+        ~exists().where(JobInputRow.document_id == DocumentRow.id),
+        ~exists().where(ScheduleInputRow.reference == DocumentRow.id),
+    )
+    session.execute(delete(DocumentRow).where(unused), execution_options={"synchronize_session": False})

@@ -1,0 +1,17 @@
+"""Jobs that repeat."""
+
+from services.schedules.records import change_schedule, create_schedule, delete_schedule, list_schedules, view_schedule
+from services.schedules.runs import due_schedules, fire, latest_succeeded, list_runs, run_now
+
+__all__ = [
+    "change_schedule",
+    "create_schedule",
+    "delete_schedule",
+    "due_schedules",
+    "fire",
+    "latest_succeeded",
+    "list_runs",
+    "list_schedules",
+    "run_now",
+    "view_schedule",
+]

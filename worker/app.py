@@ -1,0 +1,119 @@
+"""The Celery worker. It runs one job at a time; more workers run more."""
+
+import logging
+import os
+import socket
+import threading
+from contextlib import suppress
+from typing import Any
+
+from celery import signals
+
+from services.jobs import leases
+from services.jobs.broker import TASK, Broker, celery_app, jobs_awaiting_worker
+from services.jobs.ending import gather, sweeps_to_gather
+from services.limits import MIB
+from services.settings import Settings
+from services.store import UNREACHABLE, open_database
+from worker.attempt import Attempt
+from worker.heartbeat import heartbeat
+from worker.solver_process import SolverProcess
+
+log = logging.getLogger(__name__)
+
+# A solver process that has stayed this small serves the next job too, which then starts in milliseconds.
+_LARGEST_REUSED_BYTES = 600 * MIB
+
+
+class Worker:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.database = open_database(settings)
+        self.broker = Broker(settings)
+        self.stopping = threading.Event()
+        self.solver = SolverProcess()
+
+    def take_a_job(self) -> None:
+        if self.stopping.is_set():
+            return
+        try:
+            with self.database.transaction() as session:
+                lease = leases.claim_next(session, self.settings.lease_seconds)
+            if lease:
+                self._run(lease)
+                self._follow_up(lease)
+        except UNREACHABLE as error:
+            log.warning("the database cannot be reached", extra={"reason": str(error)})
+
+    def _run(self, lease: leases.Lease) -> None:
+        self._have_a_solver_ready()
+        self.solver.job_id = lease.job_id
+        about = {"job_id": lease.job_id, "attempt": lease.attempt, "solver_pid": self.solver.pid}
+        log.info("job started", extra=about)
+        try:
+            Attempt(lease, self.solver, self.database, self.settings, self.stopping).run()
+        except leases.LeaseLost:
+            self.solver.kill()
+            log.warning("lease lost; this attempt's work is dropped", extra=about)
+        except BaseException:
+            self.solver.kill()
+            raise
+        if not self.stopping.is_set():
+            self._have_a_solver_ready()
+
+    def _have_a_solver_ready(self) -> None:
+        most = min(_LARGEST_REUSED_BYTES, self.settings.max_solver_memory_bytes)
+        if not self.solver.is_alive() or self.solver.memory_bytes() > most:
+            self.solver.kill()
+            self.solver = SolverProcess()
+
+    def _follow_up(self, lease: leases.Lease) -> None:
+        """What the scheduler would do at its next tick, done now."""
+        with self.database.transaction() as session:
+            for sweep_id in sweeps_to_gather(session, lease.parent_id) if lease.parent_id else ():
+                gather(session, sweep_id)
+            handed_back = jobs_awaiting_worker(session, lease.job_id)
+        self.broker.announce(handed_back)
+
+
+def run_worker(settings: Settings) -> None:
+    """Until SIGTERM or SIGINT, at which a running job is handed back."""
+    worker, app = Worker(settings), celery_app(settings)
+
+    def run_job(_job_id: str) -> None:
+        worker.take_a_job()
+
+    def stop(**_signal: Any) -> None:
+        worker.stopping.set()
+
+    def keep_our_logging(**_signal: Any) -> None:
+        """Celery leaves logging alone if this signal has a receiver."""
+
+    def ready(**_signal: Any) -> None:
+        log.info("worker ready")
+
+    app.task(run_job, name=TASK, shared=False)
+    signals.worker_shutting_down.connect(stop)
+    signals.setup_logging.connect(keep_our_logging)
+    signals.worker_ready.connect(ready)
+    # Celery's warning about root is for brokers that carry pickles. This one carries JSON.
+    os.environ.setdefault("C_FORCE_ROOT", "1")
+    logging.getLogger("py.warnings").addFilter(lambda record: "superuser" not in record.getMessage())
+    worker.broker.waiting()  # Makes the SQLite broker's tables, if this is the first process to need them.
+    celery = app.Worker(
+        hostname=f"{os.getpid()}@{socket.gethostname()}",
+        pool="solo",
+        concurrency=1,
+        quiet=True,
+        redirect_stdouts=False,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    )
+    try:
+        with heartbeat(worker.database, "worker"), suppress(KeyboardInterrupt):
+            celery.start()
+    finally:
+        worker.solver.kill()
+    if celery.exitcode and not worker.stopping.is_set():
+        raise SystemExit(celery.exitcode)

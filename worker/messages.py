@@ -1,0 +1,42 @@
+"""What a worker and its solver process say to each other, as pickles on the solver's standard input and output."""
+
+from dataclasses import dataclass
+
+from services.jobs.changes import Baseline
+from services.jobs.head_start import Assignment
+from services.jobs.leases import PackedIteration
+from services.jobs.results import PackedResult
+
+
+@dataclass(frozen=True)
+class Solve:
+    assignment: Assignment
+    threads: int | None
+
+
+@dataclass(frozen=True)
+class Cancel:
+    pass
+
+
+@dataclass(frozen=True)
+class Solved:
+    result: PackedResult
+    baseline: Baseline | None
+
+
+@dataclass(frozen=True)
+class Refused:
+    """The job's input is at fault, so another attempt would end the same way."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Crashed:
+    reason: str
+
+
+Order = Solve | Cancel
+Outcome = Solved | Refused | Crashed
+News = PackedIteration | Outcome

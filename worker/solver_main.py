@@ -1,0 +1,81 @@
+"""The solver process: it solves the jobs that its worker sends, one at a time, and never touches the database."""
+
+import os
+import pickle
+import queue
+import signal
+import threading
+import traceback
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import NoReturn
+
+from services.errors import InputError
+from services.jobs.leases import PackedIteration
+from services.jobs.results import PackedResult
+from services.solving import solve, warm_up
+from worker.lifeline import die_with_parent
+from worker.messages import Crashed, News, Outcome, Refused, Solve, Solved
+
+
+def main() -> NoReturn:
+    die_with_parent()
+    # A terminal or an init system signals every process at once. Stopping is the worker's decision.
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.SIG_IGN)
+    with suppress(OSError):
+        Path("/proc/self/oom_score_adj").write_text("1000")  # Short of memory, Linux then takes this, not the worker.
+    # Whatever a library prints must not land among the pickles.
+    answers, sending = os.fdopen(os.dup(1), "wb"), threading.Lock()
+    os.dup2(2, 1)
+
+    def tell(news: News) -> None:
+        with sending:
+            pickle.dump(news, answers)
+            answers.flush()
+
+    orders: queue.SimpleQueue[Solve] = queue.SimpleQueue()
+    cancelled = threading.Event()
+    threading.Thread(target=_listen, args=(orders, cancelled), daemon=True).start()
+    warm_up()
+    while True:
+        tell(_solve(orders.get(), tell, cancelled.is_set))
+
+
+def _listen(orders: queue.SimpleQueue[Solve], cancelled: threading.Event) -> NoReturn:
+    with os.fdopen(0, "rb") as incoming, suppress(EOFError, pickle.UnpicklingError):
+        while True:
+            if isinstance(order := pickle.load(incoming), Solve):
+                cancelled.clear()
+                orders.put(order)
+            else:
+                cancelled.set()
+    os._exit(0)
+
+
+def _solve(order: Solve, tell: Callable[[News], None], cancelled: Callable[[], bool]) -> Outcome:
+    assignment = order.assignment
+    try:
+        result = solve(
+            assignment.job.unpack(),
+            report=lambda iteration: tell(PackedIteration.of(iteration)),
+            cancelled=cancelled,
+            head_start=assignment.head_start(),
+            threads=order.threads,
+        )
+        return Solved(PackedResult.of(result), assignment.baseline(result, cancelled, order.threads))
+    except InputError as error:
+        return Refused(str(error))
+    except MemoryError:
+        return Crashed("The solver's machine ran out of memory. Use a smaller network or demand, or a larger machine.")
+    except Exception as error:
+        traceback.print_exc()
+        return Crashed(
+            f"The solver stopped on {type(error).__name__}: {str(error)[:500]}. Try another engine or method, "
+            "and report the fault with the worker's log for this job's id."
+        )
+
+
+if __name__ == "__main__":
+    main()
