@@ -9,7 +9,7 @@ from fastapi.middleware.cors import CORSMiddleware
 from fastapi.middleware.gzip import GZipMiddleware
 from prometheus_client import CollectorRegistry
 
-from api import documents, jobs, ogc, probes, schedules, web
+from api import documents, imports, jobs, ogc, probes, schedules, web
 from api.access import Access
 from api.bodies import BodyLimit
 from api.description import INTRODUCTION, describe
@@ -36,7 +36,15 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.broker = Broker(settings)
     app.state.registry = CollectorRegistry()
 
-    for router in (*documents.routers, jobs.router, schedules.router, ogc.router, probes.router, web.router):
+    for router in (
+        *documents.routers,
+        imports.router,
+        jobs.router,
+        schedules.router,
+        ogc.router,
+        probes.router,
+        web.router,
+    ):
         app.include_router(router)
     describe(app)
     answer_errors_with_problems(app)

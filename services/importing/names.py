@@ -31,7 +31,8 @@ LINK = (
         link_id="link_id link_no edge_id segment_id seg_id link id no objectid fid",
         name="name road_name street_name link_name full_name st_name street route_name road ref route",
         length="length length_mi length_miles length_km length_m length_meters length_metres length_ft length_feet "
-        "distance dist len miles km meters metres feet len_mi len_km len_m len_ft dist_mi dist_km seg_length",
+        "distance dist len miles km meters metres feet len_mi len_km len_m len_ft dist_mi dist_km seg_length "
+        "vdf_length_mi",
         road_class="road_class f_system facility_type link_type_name highway functional_class func_class funcl "
         "fclass fun_class fed_func_class nfc fc fac_type f_type road_type link_type class type",
         directed="directed",
@@ -58,7 +59,8 @@ LINK = (
             lane_capacity="lane_capacity lane_capac lane_cap capacity_per_lane cap_per_lane cap_lane vphpl",
             capacity="vdf_cap1 vdf_cap link_capacity capacity cap hourly_capacity capacity_vph cap_hr hr_cap cap_prt",
             speed="free_speed free_flow_speed ff_speed ffs free_speed_mph free_speed_kph speed_mph speed_kph speed_kmh "
-            "speed v0_prt speed_limit speed_limi spd_limit speed_lim posted_speed maxspeed spd mph kph",
+            "speed v0_prt speed_limit speed_limi spd_limit speed_lim posted_speed maxspeed spd mph kph "
+            "vdf_free_speed_mph",
             free_flow_time="vdf_fftt1 vdf_fftt free_flow_minutes free_flow_time free_flow_ fftt ff_time t0",
             time="minutes time_min travel_time time",
             toll="toll vdf_toll",
@@ -93,7 +95,8 @@ TRIP = _names(
     origin="origin o_zone_id orig_taz origin_zone origin_zone_id origin_id origin_taz o_zone o_taz from_zone_id "
     "from_zone from_taz orig o_node_id origin_node from_node_id from_node from o i",
     destination="destination d_zone_id dest_taz destination_zone destination_zone_id destination_id destination_taz "
-    "dest_zone dest_id d_zone d_taz to_zone_id to_zone to_taz dest d_node_id destination_node to_node_id to_node to d j",
+    "dest_zone dest_id d_zone d_taz to_zone_id to_zone to_taz dest d_node_id destination_node to_node_id to_node to "
+    "d j",
     volume="volume trips demand total flow vehicles vol od_flow count value",
 )
 K_FACTOR = TRIP | _names(k="k k_factor factor value")

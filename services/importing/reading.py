@@ -74,7 +74,9 @@ def _note(findings: list[Finding], message: str, where: Mask | None, name: Descr
     if where is None:
         finding = Finding(message=message)
     elif len(found := np.flatnonzero(where)):
-        finding = Finding(message=message, count=len(found), examples=[name(i) for i in found[:_EXAMPLES].tolist()])
+        # The two links of a two-way row have one place.
+        examples = list(dict.fromkeys(map(name, found[: 2 * _EXAMPLES].tolist())))[:_EXAMPLES]
+        finding = Finding(message=message, count=len(found), examples=examples)
     else:
         return
     if finding not in findings:

@@ -16,7 +16,10 @@ class Finding(BaseModel):
         if self.count is None:
             return self.message
         more = "; …" if self.count > len(self.examples) else ""
-        shown = f": {'; '.join(self.examples)}{more}" if self.examples else ""
+        # "link.csv row 2; link.csv row 3" reads better as "link.csv row 2; 3".
+        first, *rest = self.examples or [""]
+        shared = first[: first.rfind(" ") + 1] if " to " not in first and " origin " not in first else ""
+        shown = f": {'; '.join([first, *(one.removeprefix(shared) for one in rest)])}{more}" if first else ""
         return f"{self.message} ({self.count:,}{shown})"
 
 

@@ -33,11 +33,10 @@ def _datasets(file: Any, group: str, name: str, reading: Reading) -> dict[str, A
     """HDF5 can point at other files in three ways, none of which OMX uses."""
 
     def member(parent: Any, key: str) -> Any:
-        if isinstance(parent.get(key, getlink=True), h5py.HardLink):
-            found = parent[key]
-            if not isinstance(found, h5py.Dataset) or not (found.is_virtual or found.external):
-                return found
-        reading.stop(name, f'"{key}" points outside the file. Export it again as plain OMX.')
+        found = parent[key] if isinstance(parent.get(key, getlink=True), h5py.HardLink) else None
+        if found is None or (isinstance(found, h5py.Dataset) and (found.is_virtual or found.external)):
+            reading.stop(name, f'"{key}" points outside the file. Export it again as plain OMX.')
+        return found
 
     if group not in list(file) or not isinstance(parent := member(file, group), h5py.Group):
         return {}

@@ -52,7 +52,9 @@ def zone_nodes(
         found = [zone or [at for at in node if at in stations] for zone, node in zip(as_zones, as_nodes, strict=True)]
         extra = np.array([bool(one) and not zone for one, zone in zip(found, as_zones, strict=True)], bool)
         reading.assume(
-            "Ids that are no zone are the centroids or dead ends with those node ids", extra & used, ids.__getitem__
+            "Ids that are no zone are taken as the nodes with those ids, such as external stations",
+            extra & used,
+            ids.__getitem__,
         )
     known = list(members) if chosen != "nodes" else [node.id for node in network.nodes]
     what = "node" if chosen == "nodes" else "zone"
@@ -65,17 +67,12 @@ def zone_nodes(
 
 
 def _stations(network: Network) -> set[int]:
-    links: dict[str, int] = defaultdict(int)
+    """Nodes that are no junction of roads."""
     neighbours = defaultdict(set)
     for link in network.links:
-        for here, there in ((link.from_node, link.to_node), (link.to_node, link.from_node)):
-            links[here] += 1
-            neighbours[here].add(there)
-    return {
-        at
-        for at, node in enumerate(network.nodes)
-        if not node.through or len(neighbours[node.id]) == 1 or links[node.id] == 2
-    }
+        neighbours[link.from_node].add(link.to_node)
+        neighbours[link.to_node].add(link.from_node)
+    return {at for at, node in enumerate(network.nodes) if not node.through or 0 < len(neighbours[node.id]) <= 2}
 
 
 def _span(ids: list[str]) -> str:

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from services.importing.demand.pairs import Trips
 from services.importing.files.cells import number, plain
 from services.importing.files.table import Table
-from services.importing.demand.pairs import Trips
 from services.importing.names import TRIP
 from services.importing.network.tntp import Tntp
 from services.importing.options import option

@@ -208,9 +208,11 @@ class Table:
         if shown:
             return shown.pop() if len(shown) == 1 else self.usual_mark or "point"
         unsure = [value for value in marked if cells.number(value, "point") is not None]
-        if mark := self._table_mark or self.usual_mark or (None if unsure else "point"):
-            return mark
-        self.reading.stop(
-            self.place(int(np.argmax(self.columns[header].codes == values.index(unsure[0])))),
-            f'{header} "{unsure[0]}" could have decimals or thousands. Set {option("decimal_mark")} to point or comma.',
-        )
+        mark = self._table_mark or self.usual_mark
+        if unsure and not mark:
+            self.reading.stop(
+                self.place(int(np.argmax(self.columns[header].codes == values.index(unsure[0])))),
+                f'{header} "{unsure[0]}" may have decimals or thousands. '
+                f"Set {option('decimal_mark')} to point or comma.",
+            )
+        return mark or "point"

@@ -86,7 +86,7 @@ def _stated_ways(links: Table) -> tuple[Integers, str | None]:
         if field == "oneway" and used & {"b", "ft", "tf"}:
             # Beside B, FT or TF, T means "to", and N "no travel" as in Esri's street files, unless it is Y's opposite.
             meaning = meaning | {"f": _AB, "t": _BA}
-            if "y" not in used and "n" in used and used & {"", "b"} | {""} & set(words):
+            if "y" not in used and {"", "b"} & set(words):
                 meaning = meaning | {"n": _NEITHER}
         if field == "direction" and used & {"n", "s", "e", "w", "nb", "sb", "eb", "wb", "north", "east", "northbound"}:
             links.reading.assume(f"{links.name}: {header} holds compass points, which do not say if a road is one-way.")

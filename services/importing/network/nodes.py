@@ -9,7 +9,7 @@ import shapely
 from services.importing.files.cells import IdIndex
 from services.importing.files.table import Table
 from services.importing.names import LINK, NODE
-from services.importing.network.positions import LON_LAT, could_be_degrees, reproject
+from services.importing.network.positions import LON_LAT, could_be_degrees, is_lon_lat, parse_crs, reproject
 from services.importing.reading import Floats, Integers, Mask, Shapes
 
 _METRES_A_DEGREE = 111_000
@@ -147,8 +147,6 @@ def join_by_position(links: Table, shapes: Shapes, nodes: Table | None, crs: str
 
 
 def _unit_metres(points: Floats, crs: str | None, links: Table) -> float:
-    from services.importing.network.positions import is_lon_lat, parse_crs
-
     if crs is None or is_lon_lat(crs):
         return _METRES_A_DEGREE if could_be_degrees(points) else 1.0
     system = parse_crs(crs, links.name, links.reading)

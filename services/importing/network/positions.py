@@ -108,10 +108,11 @@ def looks_like_a_place(points: Floats) -> bool:
 
 def in_mph_country(points: Floats) -> bool:
     """A coarse outline of the United States and Great Britain, where signs are in miles an hour."""
-    lower_48 = [(-125, 48.4), (-123, 48.3), (-123, 49), (-95, 49), (-84.5, 46.5), (-82.4, 43), (-83.1, 42),
-                (-79, 42.8), (-79, 43.4), (-76.5, 43.7), (-74.8, 45), (-71.5, 45), (-69, 47.4), (-66.9, 45), (-79.5, 24.3),
-                (-97.2, 25.9), (-99.4, 27), (-101.5, 29.7), (-103.2, 29), (-106.5, 31.7), (-111, 31.3), (-117.2, 32.55),
-                (-125, 34)]  # fmt: skip
-    lands = [shapely.Polygon(lower_48), shapely.box(-170, 54, -141, 72), shapely.box(-161, 18, -154, 23)]
+    lower_48 = shapely.from_wkt(
+        "POLYGON ((-125 48.4, -123 48.3, -123 49, -95 49, -84.5 46.5, -82.4 43, -83.1 42, -79 42.8, -79 43.4, "
+        "-76.5 43.7, -74.8 45, -71.5 45, -69 47.4, -66.9 45, -79.5 24.3, -97.2 25.9, -99.4 27, -101.5 29.7, "
+        "-103.2 29, -106.5 31.7, -111 31.3, -117.2 32.55, -125 34, -125 48.4))"
+    )
+    lands = [lower_48, shapely.box(-170, 54, -141, 72), shapely.box(-161, 18, -154, 23)]
     lands.append(shapely.Polygon([(-5.9, 49.8), (1.2, 50.8), (2, 53), (-1, 61), (-7.5, 58), (-5.5, 54)]))
     return bool(shapely.contains_xy(lands, *np.nanmedian(points, axis=0)).any())

@@ -20,15 +20,13 @@ _FHWA = {"1": "freeway", "2": "expressway", "3": "major arterial", "4": "minor a
 _FHWA |= {"5": "collector", "6": "collector", "7": "local"}
 # Tried in this order, so that a motorway_link is a ramp and a principal freeway a freeway.
 _PRECEDENCE = ("ramp", "freeway", "expressway", "major arterial", "collector", "minor arterial", "local")
-_NOT_ROADS = frozenset(
-    "footway footpath path cycleway pedestrian steps bridleway corridor sidewalk crosswalk crossing walk walkway bike "
-    "bikeway bikepath bicyclepath shareduse sharedusepath trail rail railway railroad lightrail subway tram busway "
-    "busguideway transit transitonly platform elevator proposed planned construction abandoned raceway".split()
+_NOT_ROADS = re.compile(
+    "foot(way|path)|path|cycleway|pedestrian|steps|bridleway|corridor|(side|cross)?walk|walkway|crossing|bike(way|path)?"
+    "|bicyclepath|shareduse(path)?|trail|(light)?rail(way|road)?|subway|tram|bus(guide)?way|transit(only)?|platform"
+    "|elevator|proposed|planned|construction|abandoned|raceway"
 )
 _CAR_USES = re.compile(r"all|any|autos?|cars?|sov|hov.*|drive.*|motor.*|vehicles?|passenger|pkw|da|sr\d|mv")
-_OTHER_USES = frozenset(
-    "walk walking ped pedestrian foot bike bicycle cycle bus transit rail tram train truck trucks hgv ferry".split()
-)
+_OTHER_USES = re.compile("walk(ing)?|ped(estrian)?|foot|bike|(bi)?cycle|bus|transit|rail|tram|train|trucks?|hgv|ferry")
 
 
 @dataclass(frozen=True)
@@ -108,15 +106,15 @@ def _users_classes(path: Path, reading: Reading) -> dict[str, dict[str, float]]:
 
 def carries_cars(links: Table) -> Mask:
     classes = class_names(links)
-    not_roads = {name for name in set(classes) if plain(name) in _NOT_ROADS}
+    not_roads = {name for name in set(classes) if _NOT_ROADS.fullmatch(plain(name))}
     cars = np.array([name not in not_roads for name in classes], bool)
     cars &= np.array([word != "no" for word in links.words(links.find("access", LINK))], bool)
     header = links.find("allowed_uses", LINK)
     uses = links.words(header)
     tokens = {use: re.findall(r"[a-z0-9_]+", use) for use in set(uses)}
     every = {token for some in tokens.values() for token in some}
-    if any(len(token) > 2 and (_CAR_USES.fullmatch(token) or token in _OTHER_USES) for token in every):
-        barred = {use for use, some in tokens.items() if some and _OTHER_USES.issuperset(some)}
+    if any(len(token) > 2 and (_CAR_USES.fullmatch(token) or _OTHER_USES.fullmatch(token)) for token in every):
+        barred = {use for use, some in tokens.items() if some and all(map(_OTHER_USES.fullmatch, some))}
     elif every:
         # One letter a mode: c for car in AequilibraE and most Emme models, a for auto in the rest.
         letter = max("ca", key=lambda one: sum(one in use for use in uses))

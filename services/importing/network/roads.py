@@ -212,7 +212,7 @@ def _lengths(
     reading, unit = links.reading, links.reading.options.length_unit
     measured = np.full(len(links), np.nan) if metres is None else metres
     if (stated > 0).any():
-        usual: dict[Dialect, LengthUnit] = {"gmns": "mi", "osm": "m"}
+        usual: dict[Dialect, LengthUnit] = {"gmns": "m" if links.header("osm_way_id") else "mi", "osm": "m"}
         named = stated_length_unit(links, configured)
         unit = units.settle_length(stated, measured, named, usual.get(dialect), links.name, reading)
     elif metres is not None:

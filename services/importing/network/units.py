@@ -1,4 +1,4 @@
-"""Which units a file is in: by the user's word, clear evidence, the file's word or its format's custom, in that order."""
+"""A file's units: by the user's word, clear evidence, the file's word or its format's custom, in that order."""
 
 import re
 from typing import TypeVar
@@ -72,18 +72,20 @@ def settle_length(
             despite = f", not {SPELT[stated]} as stated" if stated else ""
             reading.assume(f"{place}: lengths are in {SPELT[measured]}{despite}, since that matches the geometry.")
         return measured
-    unit, ratio, typical = stated or usual, median(ratios), median(lengths)
-    if unit and ratio and not 0.2 < ratio / METRES[unit] < 2:
-        against = f"in {SPELT[unit]} they would be {METRES[unit] / ratio:.3g} times their length on the map"
-    elif unit and typical and not ratio and typical * METRES[unit] > _LIKELY_LINK_METRES[1] * (3 if stated else 1):
+    unit, ratio, typical = stated or usual, median(ratios), median(lengths) or 0
+    against = None
+    if not unit:
+        against = "no unit matches the geometry" if ratio else "there is no geometry to check it against"
+    elif ratio and not 0.2 < ratio / METRES[unit] < 2:
+        against = f"in {SPELT[unit]}, links would be {METRES[unit] / ratio:.3g} times their length on the map"
+    elif not ratio and typical * METRES[unit] > _LIKELY_LINK_METRES[1] * (2 if stated else 1):
         against = f"the typical link would be {typical:,.0f} {SPELT[unit]} long"
-    elif unit:
-        if not stated:
-            reading.assume(f"{place}: lengths are in {SPELT[unit]}, as is usual in this format.")
-        return unit
-    else:
-        against = "no unit matches the geometry" if ratio else "there is no geometry to check them against"
-    reading.stop(place, f"the unit of length is unclear: {against}. Set {option('length_unit')} to mi, km, m or ft.")
+    if against or not unit:
+        way_out = f"Set {option('length_unit')} to mi, km, m or ft."
+        reading.stop(place, f"the unit of length is unclear: {against}. {way_out}")
+    if not stated:
+        reading.assume(f"{place}: lengths are in {SPELT[unit]}, as is usual in this format.")
+    return unit
 
 
 def _speed(lengths: Floats, times: Floats, length_unit: LengthUnit, time_unit: TimeUnit) -> float | None:

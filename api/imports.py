@@ -1,0 +1,132 @@
+"""Uploads of agencies' files, and the bundled example. Nothing is stored unless the whole import succeeds."""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Request, Response
+from pydantic import BaseModel, Field
+from sqlalchemy.orm import Session
+
+from api.dependencies import SessionDep, SettingsDep
+from api.uploads import UploadDep, takes_files
+from services import importing, library
+from services.answers import StoredDocument
+from services.documents import Group, Network, Project
+from services.errors import InputError
+from services.importing import ImportReport
+from services.library.encoding import kind_of
+from services.limits import Limits
+from services.store import lock
+
+router = APIRouter(prefix="/v1", tags=["imports"])
+
+
+class Reported(BaseModel):
+    report: ImportReport
+    warnings: list[str] = Field(description="The report's assumed, dropped and noticed findings, a line each.")
+
+
+class ImportedDocument(Reported, StoredDocument):
+    pass
+
+
+class ImportedNetwork(ImportedDocument):
+    demand: StoredDocument | None = Field(description="Stored too, if the files held a demand.")
+
+
+class ImportedProjects(Reported):
+    projects: list[Project]
+
+
+class ImportedGroups(Reported):
+    groups: list[Group]
+
+
+class Example(BaseModel):
+    """The ids of its stored documents."""
+
+    network: str
+    demand: str
+    scenario: str
+
+
+def _named_network(upload: UploadDep, request: Request) -> Network:
+    """Read in a transaction of its own, so that none stays open during a long import."""
+    if not upload.network:
+        raise InputError.at("network", "is needed, to match the file's ids. Give a stored network's id or name.")
+    with request.app.state.database.transaction() as session:
+        return library.load_network(session, upload.network, "network")
+
+
+NetworkDep = Annotated[Network, Depends(_named_network)]
+
+
+@router.post("/networks/import", status_code=201, openapi_extra=takes_files(needs_network=False))
+def import_network(
+    upload: UploadDep, session: SessionDep, settings: SettingsDep, response: Response
+) -> ImportedNetwork:
+    """GMNS, TNTP, GeoPackage, shapefile, GeoJSON or File Geodatabase. A demand among the files is stored too."""
+    imported = importing.import_path(upload.path, upload.options, settings)
+    stored = library.store_document(session, imported.network, settings)
+    demand = library.store_document(session, imported.demand, settings) if imported.demand else None
+    if demand:
+        said = f'The demand is stored too, as "{demand.name}" with id {demand.id}.'
+        imported.report.read.append(importing.Finding(message=said))
+    response.headers["Location"] = f"/v1/networks/{stored.id}"
+    return ImportedNetwork(**dict(stored), demand=demand, report=imported.report, warnings=imported.warnings)
+
+
+@router.post("/demands/import", status_code=201, openapi_extra=takes_files(needs_network=True))
+def import_demand(
+    upload: UploadDep, network: NetworkDep, session: SessionDep, settings: SettingsDep, response: Response
+) -> ImportedDocument:
+    """A long or square table, OMX or TNTP; or, for the gravity model, a table of zones or of links' AADT."""
+    demand, report = importing.import_demand(upload.path, network, upload.options, settings)
+    stored = library.store_document(session, demand, settings)
+    response.headers["Location"] = f"/v1/demands/{stored.id}"
+    return ImportedDocument(**dict(stored), report=report, warnings=report.warnings)
+
+
+@router.post("/scenarios/import", status_code=201, openapi_extra=takes_files(needs_network=True))
+def import_scenario(
+    upload: UploadDep, network: NetworkDep, session: SessionDep, settings: SettingsDep, response: Response
+) -> ImportedDocument:
+    """A table of links, a layer of closures, or a GeoTIFF of flood depths."""
+    scenario, report = importing.import_scenario(upload.path, network, upload.options, settings)
+    stored = library.store_document(session, scenario, settings)
+    response.headers["Location"] = f"/v1/scenarios/{stored.id}"
+    return ImportedDocument(**dict(stored), report=report, warnings=report.warnings)
+
+
+@router.post("/projects/import", openapi_extra=takes_files(needs_network=True))
+def import_projects(upload: UploadDep, network: NetworkDep, settings: SettingsDep) -> ImportedProjects:
+    """A table of candidate projects, as a job's `projects`. Nothing is stored."""
+    projects, report = importing.import_projects(upload.path, network, upload.options, settings)
+    return ImportedProjects(projects=projects, report=report, warnings=report.warnings)
+
+
+@router.post("/groups/import", openapi_extra=takes_files(needs_network=True))
+def import_groups(upload: UploadDep, network: NetworkDep, settings: SettingsDep) -> ImportedGroups:
+    """A table of links that share a fate, as a job's `groups`. Nothing is stored."""
+    groups, report = importing.import_groups(upload.path, network, upload.options, settings)
+    return ImportedGroups(groups=groups, report=report, warnings=report.warnings)
+
+
+@router.post("/examples/iowa")
+def store_iowa_example(session: SessionDep, settings: SettingsDep) -> Example:
+    """Store the Iowa network, demand and flood, if not yet there. It is a reconstruction, not for real decisions."""
+    folder = Path(str(files("roadhold.examples") / "iowa"))
+    iowa = importing.import_path(folder, limits=settings)
+    flood, _ = importing.import_scenario(folder / "flood_2019.csv", iowa.network, limits=settings)
+    assert iowa.demand is not None
+    network, demand, scenario = (_store_once(session, one, settings) for one in (iowa.network, iowa.demand, flood))
+    return Example(network=network, demand=demand, scenario=scenario)
+
+
+def _store_once(session: Session, document: library.Storable, limits: Limits) -> str:
+    lock(session.connection())
+    digest, kind = library.encode(document).digest, kind_of(document)
+    versions = library.list_documents(session, kind, name=document.name, limit=1000).items
+    same = (one for one in versions if library.require(session, kind, one.id).digest == digest)
+    return (next(same, None) or library.store_document(session, document, limits)).id

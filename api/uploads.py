@@ -1,0 +1,131 @@
+"""A multipart request as files in a scratch folder and the options that came with them."""
+
+import json
+import shutil
+import tempfile
+from collections.abc import AsyncIterator
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Annotated, Any
+
+from fastapi import Depends, Request
+from pydantic import ValidationError
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import UploadFile
+
+from services.errors import InputError
+from services.importing.options import FILE_OPTIONS, ImportOptions
+
+_LONGEST_NAME_BYTES = 200
+_MOST_FILES = 2000
+_FIELDS = ImportOptions.model_json_schema()["properties"]
+
+
+@dataclass(frozen=True)
+class Upload:
+    """`path` is the one file that was sent, or the folder of them all."""
+
+    path: Path
+    options: ImportOptions
+    network: str | None
+
+
+def takes_files(needs_network: bool) -> dict[str, Any]:
+    """The description of a body that is read by `UploadDep`, and that FastAPI therefore does not see."""
+    binary = {"type": "string", "format": "binary"}
+    fields: dict[str, Any] = {"file": {"type": "array", "items": binary, "description": "Loose files, or a zip."}}
+    if needs_network:
+        fields["network"] = {"type": "string", "description": "The id or name of a stored network."}
+    required = list(fields)
+    for name, schema in _FIELDS.items():
+        kind = binary if name in FILE_OPTIONS else schema.get("anyOf", [schema])[0]
+        # An empty example keeps /docs from sending made-up values.
+        shown = {"type": "string"} if kind["type"] in ("array", "object") else kind
+        fields[name] = {**shown, "description": schema["description"], "examples": [""]}
+    content = {"multipart/form-data": {"schema": {"type": "object", "properties": fields, "required": required}}}
+    return {"requestBody": {"required": True, "content": content}}
+
+
+async def _receive(request: Request) -> AsyncIterator[Upload]:
+    async with request.form(max_files=_MOST_FILES) as form:
+        in_query = [(key, value) for key, value in request.query_params.multi_items() if key in {*_FIELDS, "network"}]
+        with tempfile.TemporaryDirectory(prefix="roadhold-upload-") as scratch:
+            yield await run_in_threadpool(_save, [*in_query, *form.multi_items()], Path(scratch))
+
+
+UploadDep = Annotated[Upload, Depends(_receive, scope="function")]
+
+
+def _save(parts: list[tuple[str, str | UploadFile]], scratch: Path) -> Upload:
+    # A browser sends an empty part for each field that was left alone.
+    files = [(key, part) for key, part in parts if isinstance(part, UploadFile) and (part.filename or part.size)]
+    data = [part for key, part in files if key not in FILE_OPTIONS]
+    if not data:
+        raise InputError.at("file", "no file was sent. Send multipart/form-data, as in curl -F file=@network.zip.")
+    folder = scratch / "data" / _folder_name(data)
+    saved = [_write(part, folder) for part in data]
+
+    texts: dict[str, list[str]] = {}
+    for key, part in parts:
+        if isinstance(part, str) and part.strip():
+            texts.setdefault(key, []).append(part.strip())
+    network = texts.pop("network", [None])[-1]
+    if network and "\x00" in network:
+        raise InputError.at("network", "text cannot hold a NUL character.")
+    given = {key: _value(key, values) for key, values in texts.items()}
+    # These name files. Only one that was uploaded will do, never a path on this machine.
+    for key in FILE_OPTIONS:
+        if key in given and not (found := [file for file in saved if file.name == given[key]]):
+            raise InputError.at(key, f"names no uploaded file. Send the table itself, as in curl -F {key}=@table.csv.")
+        given |= {key: found[0]} if key in given else {}
+    given |= {key: _write(part, scratch / key) for key, part in files if key in FILE_OPTIONS}
+    try:
+        return Upload(saved[0] if len(saved) == 1 else folder, ImportOptions.model_validate(given), network)
+    except ValidationError as error:
+        raise InputError.from_validation(error) from None
+
+
+def _parts_of(file: UploadFile) -> list[str]:
+    sent = PurePosixPath((file.filename or "").replace("\\", "/"))
+    parts = [part for part in sent.parts if part.strip("./")]
+    if not parts or any(not part.isprintable() or len(part.encode()) > _LONGEST_NAME_BYTES for part in parts):
+        raise InputError.at("file", "a file has no name that can be used. Send it under a plain one, such as link.csv.")
+    return parts
+
+
+def _folder_name(files: list[UploadFile]) -> str:
+    """What the files were called together, which becomes the document's name."""
+    paths = [_parts_of(file) for file in files]
+    shapefiles = [parts[-1][:-4] for parts in paths if parts[-1].lower().endswith(".shp") and parts[-1][:-4].strip(".")]
+    name = paths[0][-2] if len(paths[0]) > 1 else shapefiles[0] if len(shapefiles) == 1 else "network"
+    is_geodatabase = any(parts[-1] == "a00000001.gdbtable" for parts in paths)
+    return f"{name.removesuffix('.gdb')}.gdb" if is_geodatabase else name
+
+
+def _write(file: UploadFile, folder: Path) -> Path:
+    path = folder / _parts_of(file)[-1]
+    if path.exists():
+        raise InputError.at(path.name, "two files have this name. Send one, or zip the folder that holds them.")
+    folder.mkdir(parents=True, exist_ok=True)
+    with path.open("wb") as copy:
+        shutil.copyfileobj(file.file, copy)
+    return path
+
+
+def _value(key: str, texts: list[str]) -> Any:
+    """A list or a mapping comes as JSON, comma-separated, or as the field repeated; a mapping's items as KEY=VALUE."""
+    schema = _FIELDS.get(key, {})
+    kind = schema.get("anyOf", [schema])[0].get("type")
+    if kind not in ("array", "object"):
+        return texts[-1]
+    if texts[-1].startswith(("[", "{")):
+        try:
+            return json.loads(texts[-1])
+        except (ValueError, RecursionError):
+            raise InputError.at(key, "is not valid JSON. Correct it, or repeat the field for each item.") from None
+    items = [item.strip() for text in texts for item in text.replace("\n", ",").split(",") if item.strip()]
+    if kind == "array":
+        return items
+    if not all("=" in item for item in items):
+        raise InputError.at(key, "each item must be KEY=VALUE.")
+    return {name.strip(): value.strip() for name, _, value in (item.partition("=") for item in items)}

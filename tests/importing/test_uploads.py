@@ -1,0 +1,106 @@
+import io
+import zipfile
+
+import pytest
+
+from tests.support.agency_files import EAST, LINKS, NODES, TRIPS, WEST, layer
+from tests.support.service import api_client
+
+
+@pytest.fixture
+def client(tmp_path):
+    with api_client(tmp_path / "service") as client:
+        yield client
+
+
+def send(client, kind, files, **fields):
+    return client.post(f"/v1/{kind}/import", files=[("file", one) for one in files.items()], data=fields)
+
+
+def send_towns(client, **fields):
+    return send(client, "networks", {"towns/node.csv": NODES, "towns/link.csv": LINKS}, **fields)
+
+
+def stored(client, kind):
+    return client.get(f"/v1/{kind}").json()["items"]
+
+
+def test_a_zip_with_a_trip_table_stores_the_network_and_the_demand(client):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, content in {"node": NODES, "link": LINKS, "demand": TRIPS + "101,101,7\n"}.items():
+            archive.writestr(f"model/{name}.csv", content)
+    answer = send(client, "networks", {"towns.zip": packed.getvalue()})
+    assert answer.status_code == 201
+    said = answer.json()
+    assert (said["name"], said["counts"], said["demand"]["counts"]) == ("towns", {"nodes": 3, "links": 4}, {"pairs": 3})
+    assert said["report"]["dropped"] == [
+        {"message": "7 trips that stay within a zone", "count": 1, "examples": ["demand.csv row 5"]}
+    ]
+    assert client.get(answer.headers["Location"]).json()["links"][0]["lane_capacity"] == 1800
+    assert client.get(f"/v1/demands/{said['demand']['id']}").json()["trips"][0]["volume"] == 1250.5
+
+
+def test_a_shapefile_may_come_as_loose_parts_with_a_column_mapping_and_a_class_table(client, tmp_path):
+    layer(tmp_path / "roads.shp", [WEST, EAST], "EPSG:26915", WIDE=[3, 1], highway=["local", "local"])
+    parts = [("file", (file.name, file.read_bytes())) for file in tmp_path.glob("roads.*")]
+    parts.append(("road_classes", ("mine.csv", "road_class,lane_capacity\nlocal,650\n")))
+    answer = client.post("/v1/networks/import", files=parts, data={"columns": "lanes=WIDE", "crs": ""})
+    link = client.get("/v1/networks/roads").json()["links"][0]
+    assert (answer.status_code, link["lanes"], link["lane_capacity"]) == (201, 3, 650)
+
+
+def test_a_fault_in_the_demand_stores_nothing(client):
+    answer = send(
+        client, "networks", {"node.csv": NODES, "link.csv": LINKS, "demand.csv": TRIPS + "101,9,1\n8,103,1\n"}
+    )
+    assert answer.status_code == 422
+    assert sorted(fault["place"] for fault in answer.json()["errors"]) == ["demand.csv row 5", "demand.csv row 6"]
+    assert stored(client, "networks") == stored(client, "demands") == []
+
+
+def test_demands_scenarios_projects_and_groups_are_read_against_a_stored_network(client):
+    send_towns(client)
+    demand = send(client, "demands", {"am.csv": TRIPS}, network="towns", demand_factor="2")
+    assert client.get(demand.headers["Location"]).json()["trips"][1] == {
+        "origin": "3",
+        "destination": "1",
+        "volume": 1800,
+    }
+    send(client, "scenarios", {"works.csv": "link_id,lanes_lost\n11,1.5\n"}, network="towns")
+    assert client.get("/v1/scenarios/works").json()["lanes_lost"] == {"11": 1.5}
+    projects = send(client, "projects", {"p.csv": "name,cost,links,effect\nLevee,5,11;12,harden\n"}, network="towns")
+    assert projects.json()["projects"][0]["links"] == ["11", "12"]
+    groups = send(client, "groups", {"g.csv": "group,link_id\nbridge,13\nbridge,14\n"}, network="towns")
+    assert groups.json()["groups"] == [{"name": "bridge", "links": ["13", "14"]}]
+
+
+def test_each_mistake_in_the_request_is_named(client, tmp_path):
+    (tmp_path / "private.csv").write_text("road_class,lanes\nlocal,9\n")
+    for answer, words in [
+        (client.post("/v1/networks/import", json={}), "no file was sent"),
+        (send(client, "demands", {"am.csv": TRIPS}), "network: is needed"),
+        (send(client, "demands", {"am.csv": TRIPS}, network="nowhere"), "no network has"),
+        (send_towns(client, lenght_unit="m"), 'Did you mean "length_unit"'),
+        (send_towns(client, columns="lanes"), "KEY=VALUE"),
+        (send_towns(client, columns='{"lnes": "x"}'), '"lnes" is not a field'),
+        (send_towns(client, road_classes=str(tmp_path / "private.csv")), "names no uploaded file"),
+        (send(client, "networks", {"a/link.csv": LINKS, "b/link.csv": LINKS}), "two files have this name"),
+        (send(client, "networks", {"x" * 300: LINKS}), "no name that can be used"),
+    ]:
+        assert (answer.status_code, words in answer.json()["detail"]) == (422, True), answer.text
+
+
+def test_a_file_name_cannot_choose_where_the_file_goes(client, tmp_path):
+    answer = send(client, "networks", {f"../../../../..{tmp_path}/link.csv": LINKS, "..\\node.csv": NODES})
+    assert answer.status_code == 201
+    assert not (tmp_path / "link.csv").exists()
+
+
+def test_the_iowa_example_is_stored_once(client):
+    first = client.post("/v1/examples/iowa").json()
+    assert client.post("/v1/examples/iowa").json() == first
+    [network], [demand], [flood] = (stored(client, kind) for kind in ("networks", "demands", "scenarios"))
+    assert first == {"network": network["id"], "demand": demand["id"], "scenario": flood["id"]}
+    assert (network["name"], demand["counts"], flood["counts"]) == ("iowa", {"pairs": 1215}, {"links": 14})
+    assert "not for real decisions" in network["description"]
