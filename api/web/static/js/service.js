@@ -1,6 +1,8 @@
 // Talking to the API. Addresses are relative, so that the page also works behind a proxy that adds a prefix.
 
 const KEY_NAME = "roadhold-key";
+const KEY_MISSING = "Ask whoever runs Roadhold for one, and enter it under API key.";
+const KEY_REFUSED = "This key is not known, or has been revoked.";
 const RETRY_MILLISECONDS = 3000;
 
 export const key = {
@@ -40,6 +42,8 @@ export async function send(method, path, { body, signal, withKey = key.get() } =
   }
   if (response.ok) return response;
   const said = await response.json().catch(() => ({}));
+  // The service's own advice is about headers, which the page sends for the user.
+  if (response.status === 401) Object.assign(said, { title: "A key is needed", detail: withKey ? KEY_REFUSED : KEY_MISSING });
   throw new Problem({ title: `The service answered ${response.status}`, ...said, status: response.status });
 }
 

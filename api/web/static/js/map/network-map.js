@@ -15,7 +15,9 @@ export function networkMap(roads, { basemap, onPick, signal }) {
   const surface = el("div.map-surface", { role: "application", "aria-label": label, style: { position: "absolute" } });
   const [key, tip] = [el("div.legend"), el("div.map-tip", { hidden: true })];
   const undrawn = roads.undrawn > 0 && `${count(roads.undrawn, "link")} without coordinates not drawn. `;
-  const credit = el("p.map-credit", undrawn, basemap.url && basemap.attribution);
+  const tiles = !roads.isSketch && basemap.url;
+  const sketch = roads.isSketch && "A diagram: the files name no coordinate system.";
+  const credit = el("p.map-credit", undrawn, sketch, tiles && basemap.attribution);
   const still = matchMedia("(prefers-reduced-motion: reduce)").matches;
   const map = L.map(surface, {
     attributionControl: false,
@@ -27,8 +29,8 @@ export function networkMap(roads, { basemap, onPick, signal }) {
     maxZoom: MOST_ZOOM,
   });
   const layer = new RoadLayer(roads);
-  if (basemap.url)
-    L.tileLayer(basemap.url, { maxZoom: MOST_ZOOM, className: "basemap", referrerPolicy: "origin" }).addTo(map);
+  if (tiles)
+    L.tileLayer(tiles, { maxZoom: MOST_ZOOM, className: "basemap", referrerPolicy: "origin" }).addTo(map);
 
   const boundsOf = (points) => {
     const [left, top, right, bottom] = boxAround(points);

@@ -2,6 +2,8 @@
 
 const TILE = 256;
 
+const hasPosition = (node) => Number.isFinite(node.lon);
+
 /** Web Mercator at zoom 0, as Leaflet has it; at zoom z, multiply by 2^z. */
 function project([lon, lat]) {
   const sine = Math.sin((Math.max(-85, Math.min(85, lat)) * Math.PI) / 180);
@@ -21,7 +23,14 @@ export function boxAround(points) {
   return box;
 }
 
-const placed = (node) => node.lon !== null && node.lon !== undefined;
+/** Each placed node's point by id. Sketch positions have no known place on Earth, so they go in a small box at 0°, 0°. */
+function pointsOf(nodes, isSketch) {
+  if (!isSketch) return new Map(nodes.filter(hasPosition).map((node) => [node.id, project([node.lon, node.lat])]));
+  const sketched = nodes.filter((node) => node.sketch);
+  const [left, bottom, right, top] = boxAround(sketched.map((node) => node.sketch));
+  const size = Math.max(right - left, top - bottom) || 1;
+  return new Map(sketched.map(({ id, sketch: [x, y] }) => [id, [TILE / 2 + (x - left) / size, TILE / 2 - (y - bottom) / size]]));
+}
 
 export function indexRoads(network) {
   const { links } = network;
@@ -29,11 +38,11 @@ export function indexRoads(network) {
   const place = (id) => nodes.get(id).name || id;
   const position = new Map(links.map((link, at) => [link.id, at]));
   const byEnds = new Map(links.map((link, at) => [`${link.from_node}\0${link.to_node}`, at]));
+  const isSketch = !network.nodes.some(hasPosition) && !links.some((link) => link.geometry);
+  const points = pointsOf(network.nodes, isSketch);
   const shapes = links.map((link) => {
-    const ends = [nodes.get(link.from_node), nodes.get(link.to_node)];
-    return (
-      (link.geometry ?? (ends.every(placed) ? ends.map((node) => [node.lon, node.lat]) : null))?.map(project) ?? null
-    );
+    const ends = [points.get(link.from_node), points.get(link.to_node)];
+    return link.geometry?.map(project) ?? (ends.every(Boolean) ? ends : null);
   });
   const name = (at) => links[at].name || `${place(links[at].from_node)} to ${place(links[at].to_node)}`;
 
@@ -41,11 +50,11 @@ export function indexRoads(network) {
   const lanesAt = new Map();
   for (const link of links) lanesAt.set(link.from_node, (lanesAt.get(link.from_node) ?? 0) + link.lanes);
   const places = network.nodes
-    .filter(placed)
+    .filter((node) => points.has(node.id))
     .map((node) => ({
       id: node.id,
       name: node.name,
-      point: project([node.lon, node.lat]),
+      point: points.get(node.id),
       lanes: lanesAt.get(node.id) ?? 0,
     }))
     .sort((a, b) => b.lanes - a.lanes);
@@ -54,6 +63,7 @@ export function indexRoads(network) {
     network,
     links,
     shapes,
+    isSketch,
     places,
     position,
     place,

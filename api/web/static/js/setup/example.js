@@ -11,8 +11,8 @@ async function run() {
   const job = await post("v1/jobs", {
     kind: "design",
     name: "Iowa example",
-    network: network.id,
-    demand: demand.id,
+    network,
+    demand,
     parameters: QUESTION,
   });
   location.hash = `#/jobs/${job.id}`;

@@ -170,8 +170,8 @@ export async function inputsPicker(earlier, signal) {
       await load();
       const demand = answer.demand ? [answer.demand.id] : [];
       if (list === "networks")
-        draw({ network: answer.network.id, demands: demand, scenario: "", exposed: "", plan: "" });
-      else draw(list === "demands" ? { demands: demand } : { scenario: answer.scenario.id });
+        draw({ network: answer.id, demands: demand, scenario: "", exposed: "", plan: "" });
+      else draw(list === "demands" ? { demands: [answer.id] } : { scenario: answer.id });
     },
     /** The job's inputs; `byName` suits a schedule, whose runs then take the newest versions. */
     read({ kind, builds }, byName) {

@@ -47,7 +47,7 @@ export function upload(schema, network, onImported) {
 
   function body() {
     const form = new FormData();
-    for (const { path, file } of files) form.append("files", file, path);
+    for (const { path, file } of files) form.append("file", file, path);
     if (kind.value !== "networks") form.append("network", network());
     options.addTo(form);
     return form;

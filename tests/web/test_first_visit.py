@@ -1,0 +1,43 @@
+"""A new service that has a key, from the first visit to the report."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests.support.browser import watched_page
+
+
+def enter_key(page, key):
+    page.get_by_label("Key", exact=True).fill(key)
+    page.keyboard.press("Enter")
+
+
+def test_enter_a_key_run_the_example_stop_it_and_save_the_report(browser, service):
+    key = service.create_key()
+    with watched_page(browser, service.url, refusals=[401, 404]) as page:
+        page.goto("/")
+        page.get_by_role("button", name="Enter a key").click()
+        enter_key(page, "wrong")
+        expect(page.get_by_role("alert")).to_contain_text("not known")
+        enter_key(page, key)
+
+        page.get_by_role("button", name="Run the Iowa example").click()
+        expect(page.locator(".figures dd").first).to_have_text(re.compile(r"\d{3},\d{3}"))
+        page.wait_for_function("() => Chart.getChart(document.querySelector('.chart canvas')).data.datasets.length")
+        page.get_by_role("button", name="Stop and keep the best so far").click()
+        expect(page.locator(".job-header .badge")).to_have_text("Stopped")
+
+        result = service.client.get(f"/v1/jobs/{page.url.rpartition('/')[2]}/result").json()
+        expect(page.locator(".claim.found")).to_contain_text(f"{result['vehicle_hours']:,.0f}")
+        expect(page.locator(".summary")).to_contain_text("reconstruction")
+        with page.expect_download() as report:
+            page.get_by_role("button", name="Report").click()
+        assert "reconstruction" in report.value.path().read_text(encoding="utf-8")
+
+        page.get_by_text("More", exact=True).click()
+        address = page.url
+        page.get_by_role("button", name="Delete").click()
+        page.get_by_role("dialog").get_by_role("button", name="Delete").click()
+        expect(page.get_by_text("No jobs yet")).to_be_visible()
+        page.goto(address)
+        expect(page.get_by_text("Nothing is here")).to_be_visible()
