@@ -46,6 +46,17 @@ def test_a_network_with_no_coordinates_gets_the_tables():
     assert len(page.table("What to build")) == 3
 
 
+def test_a_network_with_only_a_sketch_is_drawn_as_a_diagram_with_north_up():
+    network = towns(coordinates=False)
+    for node, spot in zip(network.nodes, [(7e5, 2e6), (9e5, 2e6), (8e5, 2.1e6)], strict=True):
+        node.sketch = spot
+    page = report(job("design", network), design())
+    [[x0, y0, x1, y1]] = lines(worst_case_map(page), LOADS[1])  # West to North
+    assert x1 - x0 == pytest.approx(y0 - y1, abs=0.2)
+    assert "This is a diagram" in page.text
+    assert not page.all(".scale")
+
+
 def moved(positions):
     document = towns().model_dump()
     for node, (lon, lat) in zip(document["nodes"], positions, strict=True):

@@ -54,7 +54,7 @@ class Panel:
     towns: list[Point]
     labels: list[Label]
     font_size: float
-    scale_bar: ScaleBar
+    scale_bar: ScaleBar | None
 
 
 @dataclass(frozen=True)
@@ -97,6 +97,8 @@ class Atlas:
         """One or two views fill the width; more stand two abreast. A network with no coordinates has no maps."""
         if self.is_blank or not views:
             return []
+        if self._ground.is_diagram:
+            note = f"{note} This is a diagram: the network's coordinate system is unknown, so it has no scale.".strip()
         if unplaced := int((~self._ground.placed).sum()):
             note = f"{note} Not drawn, for lack of coordinates: {counted(unplaced, 'link')}.".strip()
         drawn: list[Block] = [Maps(self._panels(views, self._ground.extent(), large=len(views) <= 2), note)]
@@ -147,9 +149,10 @@ class Atlas:
         # Thousands of flooded links would otherwise pile thousands of marks on the same few pixels.
         marks = list({(mark[0], round(mark[1][0] / 2), round(mark[1][1] / 2)): mark for mark in marks}.values())
 
-        scale_bar = sheet.scale_bar(self._network.length_unit)
+        scale_bar = None if self._ground.is_diagram else sheet.scale_bar(self._network.length_unit)
         labeller = Labeller(sheet.width, sheet.height, font_size)
-        labeller.keep_clear((0, sheet.height), scale_bar.length + 60, 18)
+        if scale_bar:
+            labeller.keep_clear((0, sheet.height), scale_bar.length + 60, 18)
         for _, point in marks:
             labeller.keep_clear(point, size, size)
         for link, number in view.numbers.items():

@@ -1,7 +1,7 @@
 """A network's links and nodes on a sheet, in pixels, with y running down."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,29 +17,47 @@ Point = tuple[float, float]
 Extent = tuple[float, float, float, float]
 
 
+Projection = Callable[[NDArray[np.float64]], NDArray[np.float64]]
+
+
+def _to_kilometres(degrees: NDArray[np.float64]) -> Projection:
+    """One standard parallel is true enough for a state."""
+    narrowing = math.cos(math.radians(float(np.median(degrees[:, 1]))))
+    # Measured from one of its own points, a network stays whole across the 180th meridian.
+    return lambda at: (
+        np.column_stack([((at[:, 0] - degrees[0, 0] + 180) % 360 - 180) * narrowing, -at[:, 1]]) * KM_PER_DEGREE
+    )
+
+
+def _to_diagram(points: NDArray[np.float64]) -> Projection:
+    """A sketch's units are unknown, so it is simply made 100 across."""
+    size = float(np.ptp(points, axis=0).max()) or 1.0
+    return lambda at: (at - points[0]) * np.array([100, -100]) / size
+
+
 class Ground:
-    """The network in kilometres east and south. One standard parallel is true enough for a state."""
+    """The network in kilometres east and south, or as a diagram if its nodes have only a sketch."""
 
     def __init__(self, network: Network) -> None:
         shapes = network.shapes()
+        spots = {node.id: (node.lon, node.lat) for node in network.nodes if node.lon is not None}
+        self.is_diagram = not any(shapes)
+        if self.is_diagram:
+            sketch = {node.id: node.sketch for node in network.nodes if node.sketch}
+            ends = ((link.from_node, link.to_node) for link in network.links)
+            shapes = [[sketch[a], sketch[b]] if a in sketch and b in sketch else None for a, b in ends]
+            spots = dict(sketch)
         self.placed = np.array([shape is not None for shape in shapes])
-        degrees = np.array([point for shape in shapes for point in shape or ()], dtype=float).reshape(-1, 2)
         self.lines = np.full(len(shapes), None, dtype=object)
         self.nodes: dict[str, Point] = {}
-        if not len(degrees):
+        if not self.placed.any():
             return
-        self._first_lon = float(degrees[0, 0])
-        self._narrowing = math.cos(math.radians(float(np.median(degrees[:, 1]))))
+        points = np.array([point for shape in shapes for point in shape or ()], dtype=float)
+        project = (_to_diagram if self.is_diagram else _to_kilometres)(points)
         owners = np.repeat(np.arange(len(shapes)), [len(shape or ()) for shape in shapes])
-        shapely.linestrings(self._kilometres(degrees), indices=owners, out=self.lines)
-        nodes = [node for node in network.nodes if node.lon is not None]
-        at = self._kilometres(np.array([(node.lon, node.lat) for node in nodes], dtype=float).reshape(-1, 2))
-        self.nodes = {node.id: (x, y) for node, (x, y) in zip(nodes, at.tolist(), strict=True)}
-
-    def _kilometres(self, degrees: NDArray[np.float64]) -> NDArray[np.float64]:
-        # Measured from one of its own points, a network stays whole across the 180th meridian.
-        east = (degrees[:, 0] - self._first_lon + 180) % 360 - 180
-        return np.column_stack([east * self._narrowing, -degrees[:, 1]]) * KM_PER_DEGREE
+        shapely.linestrings(project(points), indices=owners, out=self.lines)
+        at = project(np.array(list(spots.values()), dtype=float).reshape(-1, 2))
+        self.nodes = {node: (x, y) for node, (x, y) in zip(spots, at.tolist(), strict=True)}
 
     def extent(self, links: Sequence[int] | None = None) -> Extent:
         west, north, east, south = shapely.total_bounds(self.lines if links is None else self.lines[list(links)])

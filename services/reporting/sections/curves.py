@@ -87,7 +87,7 @@ def _further_dollars(cells: list[SweepCell], limit: float) -> Table:
         Column("Saving found", [percent(cell.saving) for cell in rows]),
         Column("Saved by each further $1M", [number(x) for x in bought], bars=bar_shares([x or 0 for x in bought])),
     ]
-    note = "The last column is in vehicle-hours for each million of budget, against the next smaller budget."
+    note = "The last column is in vehicle-hours for each million of budget, against the next smaller budget or none."
     if any(
         one.method == larger.method and (larger.vehicle_hours or 0) > (one.vehicle_hours or 0) * (1 + 1e-6)
         for one, larger in pairwise(rows)
