@@ -138,7 +138,7 @@ class Result(Document):
     unserved_trips: float = 0.0
     demand: str | None = Field(None, description="Which of several demands the figures belong to.")
     engine: str | None = Field(None, description="What solved the reported flows.")
-    flow_gap: float | None = Field(None, description="Their relative gap; 0 where they are exact.")
+    flow_gap: float | None = Field(None, description="The largest relative gap of any reported flow; 0 if exact.")
     objective_vehicle_minutes: float | None = Field(None, description="The Beckmann objective, under user routing.")
     plan: Plan = Field(default_factory=Plan)
     plan_cost: float = Field(0.0, description="Of what this job chose; a plan given to the job costs nothing.")

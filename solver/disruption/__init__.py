@@ -1,0 +1,1 @@
+"""The middle level: the disruption that delays traffic most."""

@@ -1,0 +1,1 @@
+"""The upper level: the plan whose worst case is least."""

@@ -1,0 +1,1 @@
+"""The lower level: how traffic spreads over the lanes that there are."""

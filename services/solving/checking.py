@@ -1,0 +1,106 @@
+"""The checks that span a job's documents. They run before anything is queued."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from services.documents import Link, ResolvedJob
+from services.documents.fields import quoted
+from services.errors import Fault, InputError
+from services.solving.built import given_plan
+
+
+def check(job: ResolvedJob) -> None:
+    links = {link.id: link for link in job.network.links}
+    faults = [*_demand_faults(job), *_unknown_links(job, links)]
+    if not faults:
+        faults = [*_fixed_links(job, links), *_scenario_faults(job, links), *_project_faults(job, links)]
+    if faults:
+        raise InputError(faults)
+
+
+def _demand_faults(job: ResolvedJob) -> Iterator[Fault]:
+    nodes, names = {node.id for node in job.network.nodes}, [demand.name for demand in job.demands]
+    for demand in job.demands:
+        trips = demand.trips
+        named = np.bincount(trips.origin, minlength=len(trips.nodes)) + np.bincount(
+            trips.destination, minlength=len(trips.nodes)
+        )
+        if unknown := [node for node, uses in zip(trips.nodes, named, strict=True) if uses and node not in nodes]:
+            message = (
+                f'unknown node {quoted(unknown)}: not in network "{job.network.name}". Mend the trips or the network.'
+            )
+            yield Fault(f'demand "{demand.name}"', message)
+    if len(set(names)) < len(names):
+        yield Fault("demand", "two demands have the same name, so a result could not say which it means. Rename one.")
+
+
+def _changes(job: ResolvedJob) -> Iterator[tuple[str, Iterable[str]]]:
+    """The places that change links, and the links that they change."""
+    if job.scenario:
+        yield "scenario.lanes_lost", (link for link, lanes in job.scenario.lanes_lost.items() if lanes)
+    if job.plan:
+        yield "plan.lanes_added", (link for link, lanes in job.plan.lanes_added.items() if lanes)
+    for project in job.projects or ():
+        yield f'project "{project.name}"', project.links if project.lanes_added else ()
+
+
+def _unknown_links(job: ResolvedJob, links: dict[str, Link]) -> Iterator[Fault]:
+    places: dict[str, Iterable[str]] = {
+        "scenario.lanes_lost": job.scenario.lanes_lost if job.scenario else (),
+        "plan.lanes_added": job.plan.lanes_added if job.plan else (),
+        "plan.hardened": job.plan.hardened if job.plan else (),
+        "exposed": job.exposed or (),
+        **{f'group "{group.name}"': group.links for group in job.groups},
+        **{f'project "{project.name}"': project.links for project in job.projects or ()},
+    }
+    for place, ids in places.items():
+        if unknown := [link for link in ids if link not in links]:
+            yield Fault(place, f'unknown link {quoted(unknown)}: not in network "{job.network.name}". Check the ids.')
+
+
+def _fixed_links(job: ResolvedJob, links: dict[str, Link]) -> Iterator[Fault]:
+    for place, ids in _changes(job):
+        if fixed := [link for link in ids if links[link].fixed]:
+            message = f"link {quoted(fixed)} is fixed, so it is never disrupted or expanded. Leave it out, or unfix it."
+            yield Fault(place, message)
+
+
+def _scenario_faults(job: ResolvedJob, links: dict[str, Link]) -> Iterator[Fault]:
+    added = given_plan(job).lanes_added
+    for link, lost in job.scenario.lanes_lost.items() if job.scenario else ():
+        if lost > (lanes := links[link].lanes + added.get(link, 0)) + 1e-9:
+            yield Fault("scenario.lanes_lost", f'link "{link}" has {lanes:g} lanes, so it cannot lose {lost:g}.')
+
+
+def _project_faults(job: ResolvedJob, links: dict[str, Link]) -> Iterator[Fault]:
+    projects, built = {project.name: project for project in job.projects or ()}, given_plan(job)
+    if built.projects and not built.lanes_added and not built.hardened:
+        message = (
+            f"nothing says what {quoted(built.projects)} builds. Give the job its projects, or the plan its lanes."
+        )
+        yield Fault("plan.projects", message)
+    required = [project for project in projects.values() if project.required and project.name not in built.projects]
+    certain, lanes = {*built.projects, *(project.name for project in required)}, dict(built.lanes_added)
+    for project in projects.values():
+        place = f'project "{project.name}"'
+        if unknown := [name for name in project.excludes if name not in projects or name == project.name]:
+            yield Fault(place, f"excludes {quoted(unknown)}, which is not another of the projects.")
+        elif project.name in certain and (clash := sorted(certain.intersection(project.excludes))):
+            yield Fault(place, f"excludes {quoted(clash)}, but both are required or already built. Release one.")
+    for project in required:
+        for link in dict.fromkeys(project.links) if project.lanes_added else ():
+            lanes[link], most = lanes.get(link, 0) + project.lanes_added, links[link].max_added_lanes
+            if most is not None and lanes[link] > most:
+                yield Fault(
+                    f'project "{project.name}"', f'is required, but link "{link}" takes only {most} more lanes.'
+                )
+    if job.kind in ("design", "sweep"):
+        given = job.parameters
+        budget, share = min(given.budgets or [given.budget]), given.max_capacity_share
+        cost, on_lanes = (sum(one.cost for one in required if one.lanes_added >= least) for least in (0, 1))
+        if cost > budget * (1 + 1e-12):
+            yield Fault("projects", f"the required projects cost {cost:,.0f}, more than the budget of {budget:,.0f}.")
+        elif share is not None and on_lanes > share * budget * (1 + 1e-12):
+            message = f"the required projects spend {on_lanes:,.0f} on new lanes, more than {share * budget:,.0f}."
+            yield Fault("parameters.max_capacity_share", message)

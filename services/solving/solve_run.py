@@ -1,0 +1,110 @@
+"""What the steps of one solve share: its problem, tools, clock and logbook."""
+
+import os
+import time
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from services.documents import Iteration, ResolvedJob
+from services.solving.figures import State
+from services.solving.progress import HeadStart, Logbook
+from services.solving.translation import Translation
+from solver.arrays import Offsets
+from solver.disruption.search import is_small
+from solver.disruption.target import Damage, Tools
+from solver.expansion import problem as expansion
+from solver.flow.engine import Flow
+from solver.stopping import Stop
+
+_MOST_THREADS = 4
+# After a cancellation or the deadline, the final flows may take this much longer.
+_GRACE_SECONDS = 1.0
+
+
+class SolveRun:
+    def __init__(
+        self,
+        job: ResolvedJob,
+        report: Callable[[Iteration], None],
+        cancelled: Callable[[], bool],
+        head_start: HeadStart,
+        threads: int | None,
+    ) -> None:
+        given, stored = job.parameters, head_start.iterations
+        self.job, self.head_start, self.log = job, head_start, Logbook(report, stored, given.max_iterations)
+        # A retry gets the time that is left, but enough to be of use.
+        deadline = time.monotonic() + max(job.time_limit - self.log.seconds, job.time_limit / 4)
+        iterations = given.max_iterations and max(given.max_iterations - self.log.count, 1)
+        self.stop = Stop(deadline, cancelled, iterations, given.target_gap)
+        self.source = Translation(job)
+        self.problem, self.nothing = self.source.problem, self.source.problem.options.nothing
+        self.tools = Tools(given.seed, threads or min(_cores(), _MOST_THREADS), given.engine, given.flow_gap)
+        self.gaps: list[float] = []
+
+    def searching(self) -> Stop:
+        """The rule for the search, which leaves time for the final flows."""
+        small, left = is_small(self.problem.target(self.nothing)), self.stop.seconds_left
+        reserve = min(0.02 * left, 1.0) if small and self.tools.engine != "pdlp" else 0.15 * left
+        return replace(self.stop, deadline=self.stop.deadline - reserve)
+
+    def closing(self) -> Stop:
+        """The rule for the final flows."""
+        noticed: list[float] = []
+
+        def cancelled() -> bool:
+            if not noticed and self.stop.cancelled():
+                noticed.append(time.monotonic())
+            return bool(noticed) and time.monotonic() > noticed[0] + _GRACE_SECONDS
+
+        return Stop(max(self.stop.deadline + _GRACE_SECONDS / 2, time.monotonic() + 0.2), cancelled)
+
+    def state(self, plan: Offsets, steps: Offsets, demand: int, start: Flow | None, stop: Stop) -> State:
+        state = State.solved(self.source, plan, steps, demand, start, self.tools, stop)
+        self.gaps.append(state.flow.gap)
+        return state
+
+    def with_and_without(self, plan: Offsets, worst: Damage, stop: Stop) -> tuple[State, State]:
+        """The final flows under a disruption, and under none."""
+        disrupted = self.state(plan, worst.steps, worst.demand, worst.flow, stop.within(0.5))
+        if not disrupted.damage.steps.any():
+            return disrupted, disrupted
+        return disrupted, self.state(plan, self.problem.threat.nothing, worst.demand, disrupted.flow, stop)
+
+    def earlier(self) -> expansion.Earlier:
+        source, stored = self.source, self.head_start.iterations[::-1]
+        cuts = [cut for iteration in stored for cut in iteration.cuts][:500]
+        known = [one.disruption for one in stored[:1] if one.disruption] + self.head_start.disruptions
+        distinct = {steps.tobytes(): steps for steps in map(source.steps, [*known, *(cut.disruption for cut in cuts)])}
+        plans = [one.best_plan for one in stored[:1] if one.best_plan] + self.head_start.plans
+        return expansion.Earlier(
+            [(steps, demand) for steps in [*distinct.values()][:100] for demand in range(len(self.job.demands))],
+            [counts for counts in map(source.counts, plans) if counts is not None and np.any(counts)],
+            [source.stored_cut(cut) for cut in cuts],
+        )
+
+    def hear_search(self, trial: Damage, worst: Damage, ceiling: float | None) -> None:
+        self.log.write(
+            vehicle_hours=trial.vehicle_hours,
+            best_vehicle_hours=worst.vehicle_hours,
+            upper_bound=None if ceiling is None else max(ceiling, worst.vehicle_hours),
+            disruption=self.source.disruption(worst.steps),
+        )
+
+    def hear_planner(self, iteration: expansion.Iteration) -> None:
+        source, best = self.source, iteration.best
+        self.log.write(
+            vehicle_hours=iteration.trial.vehicle_hours,
+            best_vehicle_hours=best.vehicle_hours,
+            lower_bound=iteration.floor,
+            upper_bound=None if iteration.ceiling is None else max(iteration.ceiling, best.vehicle_hours),
+            plan=source.plan(iteration.trial.plan),
+            best_plan=source.plan(best.plan),
+            disruption=source.disruption(best.steps),
+            cuts=[source.cut(cut) for cut in iteration.cuts],
+        )
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

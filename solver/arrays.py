@@ -1,0 +1,11 @@
+"""Names for the array types."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int32]
+Offsets = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+# Numba compiles a kernel afresh for each plain integer constant that another passes it, so those pass NumPy ones.
+Count = int | np.int64

@@ -1,0 +1,134 @@
+"""One run of the search: cut more than the limit allows, give back what harms least, and anneal on that move."""
+
+import numpy as np
+
+from solver.arrays import Flags, Floats, Offsets
+from solver.disruption.arena import Arena, prices, strains, strike
+from solver.disruption.borders import cut_border, draw
+from solver.flow.engine import Flow
+from solver.kernels import kernel
+
+# The gaps and the most rounds at which a flow is good enough to steer by, and to compare.
+ROUGH, ROUGH_ROUNDS = 3e-2, np.int64(3)
+FINE, FINE_ROUNDS = 1e-3, np.int64(10)
+
+
+@kernel
+def scatter(size: int, spread: float) -> Floats:
+    factors = np.empty(size)
+    for index in range(size):
+        factors[index] = np.exp(spread * (2 * np.random.random() - 1))
+    return factors
+
+
+@kernel
+def give_back(arena: Arena, steps: Offsets, flow: Flow, kept: Flags, useless_below: float) -> Flow:
+    """Mend the least harmful lanes, a few at a time, until the limit holds. Those in `kept` go last, unless idle."""
+    excess = steps.sum() - arena.limit
+    while excess > 0 and flow.vehicle_hours >= useless_below:
+        price, cut = prices(arena, flow), np.flatnonzero(steps)
+        blend = 0.5 * np.random.random()
+        harm = (price[cut] ** (1 - blend) * (strains(arena, flow)[cut] + 0.1 * price[cut]) ** blend) * scatter(
+            len(cut), 0.4
+        )
+        idle, allowance = 0.03 * harm.mean(), excess // 3 if not arena.halt[0] else excess
+        harm[kept[cut] & (harm > idle)] *= 3
+        for index in np.argsort(harm):
+            amount = min(steps[cut[index]], excess) if harm[index] > idle else steps[cut[index]]
+            steps[cut[index]] -= amount
+            excess -= amount
+            allowance -= amount if harm[index] > idle else 0
+            if excess <= 0 or (harm[index] > idle and allowance <= 0):
+                break
+        flow = strike(arena, steps, flow, ROUGH, useless_below if excess >= 0 else 0.0, ROUGH_ROUNDS)
+    return flow
+
+
+@kernel
+def best_reply(arena: Arena, steps: Offsets, flow: Flow) -> Offsets:
+    """Spend the limit on the highest prices. By the dual bound this never does less harm than `steps`."""
+    price, strain = prices(arena, flow), strains(arena, flow)
+    merit = price + 1e-3 * strain + 1e-9 * (steps > 0)
+    reply, left = np.zeros_like(steps), arena.limit
+    for unit in np.argsort(-merit):
+        reply[unit] = min(arena.weight[unit], left)
+        left -= reply[unit]
+    return reply
+
+
+@kernel
+def climb(arena: Arena, steps: Offsets, flow: Flow, useless_below: float) -> tuple[Offsets, Flow]:
+    """Alternate between the flow and the best reply to its tolls, for as long as that gains."""
+    if steps.sum() < arena.limit and arena.roads.is_convex:
+        steps = best_reply(arena, steps, flow)
+    flow = strike(arena, steps, flow, FINE, useless_below, FINE_ROUNDS)
+    while flow.vehicle_hours >= useless_below and not arena.halt[0]:
+        reply = best_reply(arena, steps, flow)
+        if (reply == steps).all():
+            break
+        answer = strike(arena, reply, flow, FINE, flow.estimate, FINE_ROUNDS)
+        if answer.vehicle_hours <= flow.estimate or answer.estimate <= flow.estimate * (1 + 1e-5):
+            break
+        steps, flow = reply, answer
+    return steps, flow
+
+
+@kernel
+def overreach(arena: Arena, steps: Offsets, flow: Flow) -> Flow:
+    """Cut more: a border, or a strained unit and then the units that its traffic turns to."""
+    if np.random.random() < 0.7:
+        cut_border(arena, flow, steps)
+        return strike(arena, steps, flow, ROUGH, 0.0, ROUGH_ROUNDS)
+    before, odds = strains(arena, flow), strains(arena, flow) + 1e-9
+    for _ in range(1 + int(3.5 * np.random.random() ** 2)):
+        unit = draw(odds**2 * (steps < arena.weight))
+        if unit < 0:
+            break
+        steps[unit] = arena.weight[unit]
+        flow = strike(arena, steps, flow, ROUGH, 0.0, ROUGH_ROUNDS)
+        odds = np.maximum(strains(arena, flow) - before, 0.0)
+    return flow
+
+
+@kernel
+def anneal(
+    arena: Arena, steps: Offsets, start: Flow, undisrupted: float, moves: int, heat: float, enough: float, seed: int
+) -> tuple[Offsets, Flow]:
+    """The worst disruption met in a run from `steps`, which may pass the limit. It ends early above `enough`.
+
+    The temperature falls to zero from `heat` times the harm that an average unit does.
+    """
+    np.random.seed(seed)
+    steps, none_kept = np.minimum(steps, arena.weight), np.zeros(len(steps), np.bool_)
+    flow = give_back(arena, steps, strike(arena, steps, start, ROUGH, 0.0, FINE_ROUNDS), none_kept, 0.0)
+    steps, flow = climb(arena, steps, flow, 0.0)
+    worst_steps, worst = steps, flow
+    for move in range(moves if arena.limit > 0 else 0):
+        if arena.halt[0] or worst.estimate > enough:
+            break
+        harm = max(flow.estimate - undisrupted, 1e-3 * undisrupted)
+        temperature = heat * (1 - move / moves) * harm / max(np.count_nonzero(steps), 1)
+        to_beat = flow.estimate + temperature * np.log(np.random.random() + 1e-300)
+        useless_below = to_beat if arena.roads.is_convex else 0.0
+        trial = steps.copy()
+        if not arena.roads.is_convex and np.random.random() < 0.25 and trial.any():
+            # Where more lanes can do harm, the worst case need not spend its limit, nor cut anything in full.
+            unit = draw(trial * 1.0)
+            trial[unit] = np.random.randint(0, trial[unit]) * np.random.randint(0, 2)
+            outcome = flow
+        else:
+            outcome = overreach(arena, trial, flow)
+        # The steps to give back will cost something like their share of the harm; most moves end here.
+        excess = max(trial.sum() - arena.limit, 0)
+        toll = harm * min(excess / arena.limit, 1.0) * (0.1 + 0.7 * np.random.random())
+        if outcome.vehicle_hours - toll < useless_below or (trial == steps).all():
+            continue
+        outcome = give_back(arena, trial, outcome, (trial > steps) & (np.random.random() < 0.8), useless_below)
+        if trial.sum() > arena.limit or (trial == steps).all():
+            continue
+        trial, outcome = climb(arena, trial, outcome, useless_below)
+        if min(outcome.vehicle_hours, outcome.estimate) >= to_beat:
+            steps, flow = trial, outcome
+            if flow.estimate > worst.estimate:
+                worst_steps, worst = steps, flow
+    return worst_steps, worst

@@ -1,0 +1,107 @@
+"""Proposing what to cut next.
+
+The damage comes from cutting all the ways out of a place, or into it. One such link alone often costs nothing, so prices
+and single-link moves cannot see it.
+"""
+
+import numpy as np
+
+from solver.arrays import Floats, Ints, Offsets
+from solver.disruption.arena import Arena
+from solver.flow.engine import Flow
+from solver.kernels import kernel
+
+
+@kernel
+def draw(odds: Floats) -> int:
+    """An index at random, in proportion to the odds; −1 if they are all 0."""
+    left, last = np.random.random() * odds.sum(), -1
+    for index in range(len(odds)):
+        if odds[index] > 0:
+            left, last = left - odds[index], index
+            if left <= 0:
+                break
+    return last
+
+
+@kernel
+def grow_place(arena: Arena, flow: Flow, link: int, outward: bool, size: int) -> tuple[Ints, Ints]:
+    """A set of nodes that has `link` on its border, and the links of that border in the same direction."""
+    graph, link_flow, unit = arena.roads.graph, flow.link_flow, arena.unit
+    near, far = (graph.tail, graph.head) if outward else (graph.head, graph.tail)
+    first, across = (graph.first_out, graph.out_links) if outward else (graph.first_in, graph.in_links)
+    first_back, back = (graph.first_in, graph.in_links) if outward else (graph.first_out, graph.out_links)
+    inside, nodes = np.zeros(len(graph.through), np.bool_), np.empty(3 * size + 4, np.int32)
+    inside[near[link]], nodes[0], count = True, near[link], 1
+    swallows_fixed = np.random.random() < 0.5
+    while count < len(nodes):
+        # The next node is drawn by the traffic that joins it to the set, which keeps sets compact.
+        pick, total, forced = -1, 0.0, -1
+        for node in nodes[:count]:
+            for entry in range(first[node], first[node + 1]):
+                other = far[across[entry]]
+                if not inside[other] and other != far[link]:
+                    odds = np.sqrt(link_flow[across[entry]] + 1)
+                    total += odds
+                    pick = other if np.random.random() * total < odds else pick
+                    forced = other if unit[across[entry]] < 0 and swallows_fixed else forced
+            for entry in range(first_back[node], first_back[node + 1]):
+                other = near[back[entry]]
+                if not inside[other] and other != far[link]:
+                    odds = np.sqrt(link_flow[back[entry]] + 1)
+                    total += odds
+                    pick = other if np.random.random() * total < odds else pick
+        if forced < 0 and (count >= size or pick < 0):
+            break
+        nodes[count] = forced if forced >= 0 else pick
+        inside[nodes[count]], count = True, count + 1
+    border = [way for node in nodes[:count] for way in across[first[node] : first[node + 1]] if not inside[far[way]]]
+    return nodes[:count], np.array(border, np.int32)
+
+
+@kernel
+def promise(arena: Arena, flow: Flow, steps: Offsets, border: Ints) -> float:
+    """The traffic that a border could no longer carry, in hours for each further step that cutting it takes."""
+    vehicles = room = hours = further = whole = 0.0
+    for link in border:
+        unit = arena.unit[link]
+        vehicles += flow.link_flow[link]
+        if unit >= 0:
+            room += (arena.lanes[link] - arena.loss[link]) * arena.roads.lane_capacity[link]
+            hours += arena.roads.base_hours[link] / len(border)
+            further, whole = further + arena.weight[unit] - steps[unit], whole + arena.weight[unit]
+        else:
+            vehicles -= flow.link_flow[link]
+    return (max(vehicles - room, 0.0) + 0.05 * vehicles) * hours / whole if further > 0 else 0.0
+
+
+@kernel
+def cut_border(arena: Arena, flow: Flow, steps: Offsets) -> None:
+    """Cut the whole border of the most promising of a few random places, on top of `steps`."""
+    graph, unit, odds = arena.roads.graph, arena.unit, np.zeros(len(arena.unit))
+    cut_ends = np.zeros(len(graph.through), np.bool_)
+    for link in range(len(unit)):
+        if unit[link] >= 0 and steps[unit[link]] > 0:
+            cut_ends[graph.tail[link]] = cut_ends[graph.head[link]] = True
+    nearby = np.random.random() < 0.4 and cut_ends.any()
+    for link in range(len(unit)):
+        if unit[link] >= 0 and (not nearby or cut_ends[graph.tail[link]] or cut_ends[graph.head[link]]):
+            odds[link] = flow.link_flow[link] + 1
+    nodes, border, best = np.empty(0, np.int32), np.empty(0, np.int32), -1.0
+    for _ in range(int(20 ** np.random.random())):
+        size = int(np.exp(np.random.random() * np.log(2 * np.sqrt(len(graph.through)))))
+        place = grow_place(arena, flow, draw(odds), np.random.random() < 0.5, size)
+        score = promise(arena, flow, steps, place[1])
+        if score > best:
+            nodes, border, best = place[0], place[1], score
+    if np.random.random() < 0.25:
+        # Move the border rather than add one: mend what is cut inside the place.
+        inside = np.zeros(len(graph.through), np.bool_)
+        for node in nodes:
+            inside[node] = True
+        for link in range(len(unit)):
+            if unit[link] >= 0 and inside[graph.tail[link]] and inside[graph.head[link]]:
+                steps[unit[link]] = 0
+    for link in border:
+        if unit[link] >= 0:
+            steps[unit[link]] = arena.weight[unit[link]]

@@ -1,0 +1,139 @@
+"""The worst case of the block model as one mixed-integer programme.
+
+By duality a disruption's harm is the most, over tolls, of Σ volume × potential − Σ toll × capacity, where no pair's
+potential passes the tolled time of any of its paths. Each toll piece is split into a part for its link whole and a part
+for it cut, and a binary chooses between them. Leaving out paths only loosens the programme, so it stays a ceiling.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from solver.arrays import Floats, Offsets
+from solver.disruption.target import Target
+from solver.flow.block_lp import slopes_of
+from solver.flow.routes import Routes
+from solver.flow.traffic import CLOSED_BELOW
+from solver.linear import Programme
+
+
+class PathPool:
+    """Every distinct path that some flow has used."""
+
+    def __init__(self, links: int) -> None:
+        self.pair, self.links = np.zeros(0, np.int64), sparse.csr_array((0, links))
+        self._fingerprints = np.zeros(0, np.int64)
+        self._salt = np.random.default_rng(0).integers(2**50, size=links)
+
+    def add(self, routes: Routes) -> int:
+        """Returns how many paths were new."""
+        shape = len(routes.flow), len(self._salt)
+        links = sparse.csr_array((np.ones(len(routes.links), np.int64), routes.links, routes.first_link), shape)
+        fingerprints = links @ self._salt
+        new = np.flatnonzero(~np.isin(fingerprints, self._fingerprints) & (fingerprints > 0))
+        self.pair = np.append(self.pair, np.searchsorted(routes.first_path, new, side="right") - 1)
+        self.links = sparse.vstack((self.links, links[new]), format="csr")
+        self._fingerprints = np.append(self._fingerprints, fingerprints[new])
+        return len(new)
+
+
+@dataclass(frozen=True)
+class DualModel:
+    """The harm is offset − the programme's cost."""
+
+    programme: Programme
+    offset: float
+    weight: Offsets
+    cut: Offsets
+    partly: Offsets | None = None
+    bits: Offsets | None = None
+
+    def steps(self, values: Floats) -> Offsets:
+        steps = (values[self.cut] > 0.5) * self.weight
+        if self.partly is not None and self.bits is not None:
+            steps += (values[self.partly] > 0.5) * int((values[self.bits] > 0.5) @ 2 ** np.arange(len(self.bits)))
+        return steps
+
+
+def whole_cut_model(target: Target, demand: int, paths: PathPool, step_hours: float) -> DualModel:
+    """The most, over whole cuts near the limit, of the harm plus `step_hours` for each step left (less for each over).
+
+    Some worst case cuts every unit in full or not at all, but for one. It is a mix of two whole cuts, one each side of
+    the limit, so by convexity this is a ceiling at any price.
+    """
+    builder, weight, limit = _Builder(target, demand, paths, step_hours), target.weight, target.threat.limit
+    reach, limit = weight.max() - 1, min(limit, int(weight.sum()))
+    builder.programme.put(builder.programme.rows(limit - reach, limit + reach), builder.cut, weight)
+    return DualModel(builder.programme, step_hours * limit, weight, builder.cut)
+
+
+def exact_model(target: Target, demand: int, paths: PathPool) -> DualModel:
+    """The worst case itself: one unit may be partly cut, by a number of steps written in binary. Slower to solve."""
+    builder, weight = _Builder(target, demand, paths, 0.0), target.weight
+    programme, unit, links = builder.programme, target.threat.unit, builder.exposed
+    partly = programme.columns(np.zeros(len(weight)), weight > 1, integer=True)
+    programme.put(programme.rows(upper=1), partly)
+    programme.put(programme.rows(upper=np.ones(len(weight))), np.stack((partly, builder.cut)))
+    programme.put(builder.whole_rows, partly[unit[links]], builder.jump[:, links])
+    tolls = builder.toll_part(links, target.lanes[links], partly[unit[links]])
+
+    # Each step of the partial cut earns that unit's price, which is linear in its tolls.
+    price = builder.blocks * builder.lane_capacity[links] * target.loss[links] / weight[unit[links]]
+    most = np.bincount(unit[links], (price * builder.jump[:, links]).sum(axis=0)).max(initial=1.0) or 1.0
+    places = 2.0 ** np.arange(int(weight.max() - 1).bit_length())
+    bits, earned = programme.columns(0 * places, 1, integer=True), programme.columns(-places * most, 1)
+    below_price, below_bit = programme.rows(upper=0 * places), programme.rows(upper=0 * places)
+    programme.put(np.stack((below_price, below_bit)), earned)
+    programme.put(below_price[:, None, None], tolls, -price / most)
+    programme.put(below_bit, bits, -1.0)
+    within_unit, within_limit = programme.rows(upper=0), programme.rows(upper=target.threat.limit)
+    programme.put(np.stack((within_unit, within_limit)), bits, places)
+    programme.put(within_unit, partly, 1 - weight)
+    programme.put(within_limit, builder.cut, weight)
+    return DualModel(programme, 0.0, weight, builder.cut, partly, bits)
+
+
+class _Builder:
+    """The part that both models share: potentials, tolls, and the choice between whole and cut."""
+
+    def __init__(self, target: Target, demand: int, paths: PathPool, step_hours: float) -> None:
+        traffic, self.programme = target.demands[demand], Programme()
+        programme, slopes, hours, pairs = self.programme, slopes_of(traffic), traffic.network.hours, traffic.pairs
+        self.jump, self.blocks = np.outer(np.diff(slopes), hours), np.arange(1, len(slopes))[:, None]
+        self.lane_capacity = traffic.network.lane_capacity
+
+        usable = paths.links @ (target.lanes < CLOSED_BELOW) == 0
+        on_path = paths.links[np.flatnonzero(usable)].tocoo()
+        potential, toll = programme.columns(-pairs.volume, pairs.unserved_hours), programme.columns(0 * hours)
+        path_rows = programme.rows(upper=on_path @ (slopes[0] * hours) if usable.any() else [])
+        programme.put(path_rows, potential[paths.pair[usable]])
+        programme.put(path_rows[on_path.row], toll[on_path.col], -1.0)
+        self._toll_rows = programme.rows(0 * hours, 0.0)
+        programme.put(self._toll_rows, toll, -1.0)
+
+        self.cut = programme.columns(step_hours * target.weight, target.weight > 0, integer=True)
+        self.exposed = links = np.flatnonzero(target.loss > 0)
+        switch, left = self.cut[target.threat.unit[links]], np.maximum(target.lanes - target.loss, 0.0)[links]
+        whole = self.toll_part(np.arange(len(hours)), target.lanes)
+        self.whole_rows = programme.rows(upper=self.jump[:, links]).reshape(-1, len(links))
+        programme.put(self.whole_rows, whole[:, links])
+        programme.put(self.whole_rows, switch, self.jump[:, links])
+        self.toll_part(links, left, switch)
+
+        # A link that its cut closes can carry any toll, up to the cost of going unserved, for nothing.
+        closing = left < CLOSED_BELOW
+        barrier, barred = programme.columns(np.zeros(closing.sum())), programme.rows(upper=np.zeros(closing.sum()))
+        programme.put(np.stack((self._toll_rows[links[closing]], barred)), barrier)
+        programme.put(barred, switch[closing], -traffic.most_unserved_hours)
+
+    def toll_part(self, links: Offsets, lanes: Floats, switch: Offsets | None = None) -> Offsets:
+        """Tolls that are charged for these lanes, a row for each piece; with a switch, only where it is on."""
+        programme, jump = self.programme, self.jump[:, links]
+        part = programme.columns(self.blocks * lanes * self.lane_capacity[links], jump).reshape(jump.shape)
+        programme.put(self._toll_rows[links], part)
+        if switch is not None:
+            rows = programme.rows(upper=0 * jump).reshape(jump.shape)
+            programme.put(rows, part)
+            programme.put(rows, switch, -jump)
+        return part

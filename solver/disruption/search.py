@@ -1,0 +1,146 @@
+"""The strong search: many short annealing runs, each from a winner, the union of two, or the relaxation rounded."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import Flags, Offsets
+from solver.disruption.annealing import anneal
+from solver.disruption.arena import Arena, strike
+from solver.disruption.relaxation import relax
+from solver.disruption.target import Damage, Target, worst_first
+from solver.flow.engine import Flow
+from solver.flow.paths import blank_flow, probe
+from solver.threads import side_by_side
+
+RUNS_A_ROUND = 4
+
+
+def round_size(target: Target) -> int:
+    """Roughly the steps that one round of the flow engine takes. Effort is set by this, never by the clock."""
+    traffic = target.demands[0]
+    return len(traffic.pairs.origins) * len(target.lanes) + 20 * len(traffic.pairs.volume)
+
+
+def is_small(target: Target) -> bool:
+    return round_size(target) < 500_000
+
+
+def precision(target: Target) -> tuple[float, int]:
+    """The gap, and the most rounds, for a figure that is to be compared closely with others."""
+    return (1e-7, 300) if round_size(target) < 5000 else (1e-6, 60) if is_small(target) else (2e-4, 30)
+
+
+@dataclass(frozen=True)
+class Run:
+    demand: int
+    steps: Offsets
+    start: Flow
+    moves: int
+    heat: float
+    seed: int
+
+
+class Search:
+    """Keeps the worst disruptions found so far, no two of them much alike, and breeds more from them."""
+
+    def __init__(self, target: Target, seed: int, halt: Flags, undisrupted: list[Flow] | None = None) -> None:
+        """Flows to start from, `undisrupted`, mark a search among many, which spends less on its ceiling."""
+        self.target, self.halt, self._random = target, halt, np.random.default_rng(seed)
+        self._arenas = [Arena.of(target, demand, halt) for demand in range(len(target.demands))]
+        self._gap, self._rounds = precision(target)
+        self.moves = int(np.clip(1.5e7 / round_size(target), 4, min(250, 3 * np.count_nonzero(target.weight) + 5)))
+        self._most_kept = 24 if is_small(target) else 6
+        starts = undisrupted or [blank_flow(traffic) for traffic in target.demands]
+        self.undisrupted = [
+            probe(traffic, target.lanes, start, self._gap, halt, rounds=self._rounds)
+            for traffic, start in zip(target.demands, starts, strict=True)
+        ]
+        self.found = worst_first([Damage(target.threat.nothing, *whole) for whole in enumerate(self.undisrupted)])
+        tries = 3 if undisrupted else 12 if is_small(target) else 5
+        self.relaxations = [relax(target, *whole, halt, tries) for whole in enumerate(self.undisrupted)]
+        self.rounds_done = self.rounds_without_gain = 0
+
+    @property
+    def worst(self) -> Damage:
+        return self.found[0]
+
+    def measure(self, steps: Offsets, demand: int, start: Flow | None = None) -> Damage:
+        """The harm of any steps, closely; they need not keep the limit."""
+        steps, start = np.minimum(steps, self.target.weight), start or self.undisrupted[demand]
+        return Damage(steps, demand, strike(self._arenas[demand], steps, start, self._gap, 0.0, self._rounds))
+
+    def adopt(self, starts: Iterable[tuple[Offsets, int]], threads: int) -> None:
+        """Take in disruptions from elsewhere, brought within the limit and improved where that is quick."""
+        runs = [Run(demand, steps, self.undisrupted[demand], 0, 0.0, 0) for steps, demand in starts]
+        within = [run for run in runs if run.steps.sum() <= self.target.threat.limit]
+        for work, queue in ((lambda run: self.measure(run.steps, run.demand), within), (self.run, runs)):
+            for first in range(0, len(queue), RUNS_A_ROUND):
+                if not self.halt[0]:
+                    self.keep(side_by_side(work, queue[first : first + RUNS_A_ROUND], threads))
+
+    def advance(self, threads: int, enough: float = np.inf) -> Damage:
+        """One round of runs. Returns the worst that this round found."""
+        before, runs = self.worst.vehicle_hours, [self._next_run() for _ in range(RUNS_A_ROUND)]
+        outcomes = side_by_side(lambda run: self.run(run, enough), runs, threads)
+        self.keep(outcomes)
+        self.rounds_done += 1
+        self.rounds_without_gain = 0 if self.worst.vehicle_hours > before * (1 + 1e-4) else self.rounds_without_gain + 1
+        return worst_first(outcomes)[0]
+
+    def run(self, run: Run, enough: float = np.inf, limit: int | None = None) -> Damage:
+        arena = self._arenas[run.demand] if limit is None else self._arenas[run.demand]._replace(limit=limit)
+        whole = self.undisrupted[run.demand].estimate
+        steps, flow = anneal(arena, run.steps, run.start, whole, run.moves, run.heat, float(enough), run.seed)
+        return self.measure(steps, run.demand, flow)
+
+    def keep(self, outcomes: list[Damage]) -> None:
+        """Of two that are alike, only the worse stays, so that one good disruption cannot crowd out the rest."""
+        # A flow that was cut short may be far from its optimum, and then counts for no more than it has proved.
+        sound = [
+            damage for damage in outcomes if damage.flow.gap < 0.02 or damage.flow.floor > self.worst.vehicle_hours
+        ]
+        kept: list[Damage] = []
+        for damage in worst_first([*self.found, *sound]):
+            if len(kept) < self._most_kept and not any(alike(damage, other, 0.8) for other in kept):
+                kept.append(damage)
+        self.found = kept
+
+    def _next_run(self) -> Run:
+        random, target = self._random, self.target
+        first, second = (self.found[int(len(self.found) * random.random() ** power)] for power in (2.5, 1.2))
+        open_demands = [d for d, one in enumerate(self.relaxations) if one.ceiling > self.worst.vehicle_hours]
+        demand = first.demand
+        if not target.is_convex or (open_demands and random.random() < 0.5):
+            demand = int(random.choice(open_demands if target.is_convex else len(target.demands)))
+        start = first.flow if first.demand == demand else self.undisrupted[demand]
+        kind = random.random() if len(self.found) > 3 or self.rounds_done > 1 else 0.0
+        if kind < 0.25:
+            strain = self.relaxations[demand].strain * random.lognormal(0, random.uniform(0.02, 0.4), len(first.steps))
+            steps = target.threat.spend(np.argsort(-strain), limit=int(target.threat.limit * random.uniform(1, 2.5)))
+        elif kind < 0.6:
+            steps = np.maximum(first.steps, second.steps)
+        elif kind < 0.85:
+            steps = first.steps * ~self._region(first.steps)
+        else:
+            steps = first.steps
+        return Run(demand, steps, start, self.moves, random.choice([0.03, 0.1, 0.3]), int(random.integers(2**31)))
+
+    def _region(self, steps: Offsets) -> Flags:
+        """The units within a few links of one that is cut."""
+        network, unit = self.target.demands[0].network, self.target.threat.unit
+        region, near = np.zeros(len(steps) + 1, bool), np.zeros(len(network.through), bool)
+        if steps.any():
+            links = unit == self._random.choice(np.flatnonzero(steps))
+            for _ in range(self._random.integers(1, 5)):
+                near[network.tail[links]] = near[network.head[links]] = True
+                links = near[network.tail] | near[network.head]
+            region[unit[links]] = True
+        return region[:-1]
+
+
+def alike(one: Damage, other: Damage, share: float) -> bool:
+    """Whether two disruptions have more than this share of their lanes in common."""
+    common, larger = np.minimum(one.steps, other.steps).sum(), max(one.steps.sum(), other.steps.sum())
+    return one.demand == other.demand and bool(common > share * larger or larger == 0)

@@ -1,0 +1,90 @@
+"""A design from start to finish, whichever planner makes it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver.arrays import Offsets
+from solver.disruption.assessment import StrongSearch
+from solver.disruption.search import is_small, precision
+from solver.disruption.swap import Swap
+from solver.disruption.target import Assessment, Tools, worst_first
+from solver.expansion.pool import Pool
+from solver.expansion.problem import Choice, Cut, Earlier, Iteration, Problem, Report, Trial
+from solver.flow.paths import blank_flow, probe
+from solver.stopping import Stop
+
+Planner = Callable[[Pool, Tools, Stop, Report, Earlier], Choice]
+
+
+@dataclass(frozen=True)
+class Design:
+    choice: Choice
+    no_expansion: Assessment
+    no_expansion_by_swap: float | None
+    worst_without: dict[int, float]  # by chosen option: the worst known case if it were left out
+
+
+def design(
+    problem: Problem, planner: Planner, swap: Swap, tools: Tools, stop: Stop, report: Report, earlier: Earlier
+) -> Design:
+    nothing, rounds = problem.options.nothing, stop.max_iterations and min(stop.max_iterations, 10)
+    unbuilt = problem.target(nothing)
+    small, opening = is_small(unbuilt), stop.within(0.06, rounds)
+    with opening.halt_flag() as halt:
+        pool = Pool(problem, [probe(one, unbuilt.lanes, blank_flow(one), 1e-3, halt) for one in problem.demands])
+    baseline = StrongSearch(earlier.disruptions, brief=True)(unbuilt, tools, opening)
+    cuts: list[Cut] = pool.add(nothing, baseline.found)[:4] * unbuilt.is_convex
+    if not earlier.plans and not problem.options.least.any():
+        start = Trial(nothing, baseline.worst.vehicle_hours, baseline.worst.steps)
+        report(Iteration(start, start, None, baseline.ceiling, cuts))
+    with stop.within(0.03).halt_flag() as halt:
+        for plan in earlier.plans:
+            pool.add(plan, pool.measure(problem.target(plan), earlier.disruptions, halt))
+    baseline_by_swap = _by_swap(swap, problem, nothing, tools, stop.within(0.04))
+
+    closing = max(0.03 if small else 0.1, min(0.15, 1.5 / (stop.seconds_left + 1e-9)))
+    choice = planner(pool, tools, stop.within(1 - closing, stop.max_iterations), report, earlier)
+    if choice.by_swap is None:
+        choice = replace(choice, by_swap=_by_swap(swap, problem, choice.plan, tools, stop.within(0.4)))
+
+    # Whatever was found against any plan counts against building nothing too. The plan's own worst case comes first.
+    gap, worst = precision(unbuilt)[0], choice.assessment.worst
+    with stop.within(0.3).halt_flag() as halt:
+        late = pool.measure(unbuilt, [(worst.steps, worst.demand)], halt)
+        late += pool.against(unbuilt, pool.likeliest(nothing, 60 if small else 3), halt, gap)
+    sound = [damage for damage in late if damage.flow.gap < 0.02 or damage.flow.floor > baseline.worst.vehicle_hours]
+    baseline = replace(baseline, found=worst_first([*sound, *baseline.found])[:1])
+    if not choice.plan.any():
+        choice = replace(choice, assessment=_merged(choice.assessment, baseline))
+        baseline = choice.assessment
+    return Design(choice, baseline, baseline_by_swap, _worst_without(pool, choice, stop))
+
+
+def _merged(one: Assessment, other: Assessment) -> Assessment:
+    ceiling = None if one.ceiling is None or other.ceiling is None else min(one.ceiling, other.ceiling)
+    return replace(one, found=worst_first([*other.found, *one.found]), ceiling=ceiling)
+
+
+def _by_swap(swap: Swap, problem: Problem, plan: Offsets, tools: Tools, stop: Stop) -> float | None:
+    """None unless it ran to its end: a search that was cut short is not the study's measure."""
+    if stop.interrupted():
+        return None
+    assessment = swap(problem.target(plan), tools, stop)
+    return assessment.worst.flow.vehicle_hours if assessment.reason == "converged" else None
+
+
+def _worst_without(pool: Pool, choice: Choice, stop: Stop) -> dict[int, float]:
+    problem, worst, figures = pool.problem, choice.assessment.worst, {}
+    with stop.halt_flag() as halt:
+        for option in np.flatnonzero(choice.plan).tolist():
+            plan = choice.plan.copy()
+            plan[option] = 0
+            target = problem.target(plan)
+            found = pool.measure(target, [(worst.steps, worst.demand)], halt, worst.flow)
+            found += pool.against(target, pool.likeliest(plan, 16 * is_small(target)), halt, 1e-4)
+            if halt[0]:
+                break
+            figures[option] = max(damage.vehicle_hours for damage in found)
+    return figures

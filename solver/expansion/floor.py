@@ -1,0 +1,66 @@
+"""A proved floor under every plan, from the pool's disruptions."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver.arrays import Flags, Floats, Offsets
+from solver.disruption.search import is_small, precision
+from solver.disruption.target import Damage, worst_first
+from solver.expansion.master import Master
+from solver.expansion.problem import Cut, Problem
+from solver.flow.engine import Flow
+from solver.flow.paths import blank_flow, probe
+from solver.stopping import Stop
+from solver.threads import side_by_side
+
+
+class Floor:
+    """A master whose cuts come from the convex problem, which under user equilibrium is the system optimum's."""
+
+    def __init__(self, convex: Problem, threads: int) -> None:
+        self.master, self._problem, self._threads = Master(convex), convex, threads
+        self._flows: dict[tuple[int, bytes], Flow] = {}
+
+    def cut_at(self, plan: Offsets, disruptions: Sequence[tuple[Offsets, int]], halt: Flags) -> list[Cut]:
+        problem = self._problem
+        return self._cut(problem.lanes_added(plan), problem.hardened(plan) * 1.0, disruptions, halt, None)[0]
+
+    def raise_relaxed(self, centre: Offsets, disruptions: Sequence[tuple[Offsets, int]], stop: Stop) -> list[Cut]:
+        """Cutting planes over fractional plans, each taken between the master's answer and the best point so far."""
+        problem, master, rounds = self._problem, self.master, 0
+        best, least = (problem.lanes_added(centre), problem.hardened(centre) * 1.0), np.inf
+        point = best
+        with stop.halt_flag() as halt:
+            while True:
+                cuts, worst = self._cut(*point, disruptions, halt, 2e-3)
+                best, least, rounds = point if worst < least else best, min(worst, least), rounds + 1
+                answer = master.solve_relaxed(stop)
+                if answer is None or master.floor >= 0.995 * least or stop.reason(rounds):
+                    return cuts
+                point = (0.7 * best[0] + 0.3 * answer[0], 0.7 * best[1] + 0.3 * answer[1])
+
+    def _cut(
+        self,
+        added: Floats,
+        hardened: Floats,
+        disruptions: Sequence[tuple[Offsets, int]],
+        halt: Flags,
+        gap: float | None,
+    ) -> tuple[list[Cut], float]:
+        """Give the master the cuts of the worst few disruptions at a point. Also returns the worst one's figure."""
+        target = self._problem.target_with(added, hardened)
+        close, rounds = precision(target)
+
+        def measure(disruption: tuple[Offsets, int]) -> Damage:
+            (steps, demand), traffic = disruption, target.demands[disruption[1]]
+            start = self._flows.get((demand, steps.tobytes())) or blank_flow(traffic)
+            return Damage(
+                steps, demand, probe(traffic, target.lanes_after(steps), start, gap or close, halt, 0, rounds)
+            )
+
+        found = worst_first(side_by_side(measure, disruptions, self._threads))
+        self._flows = {(damage.demand, damage.steps.tobytes()): damage.flow for damage in found}
+        cuts = [Cut.under(damage, self._problem, added, hardened) for damage in found[: 8 if is_small(target) else 3]]
+        self.master.cuts += cuts
+        return cuts, found[0].flow.vehicle_hours

@@ -1,0 +1,24 @@
+"""Running every kernel once, on a toy, so that none is compiled on a solve's clock."""
+
+from functools import cache
+
+import numpy as np
+
+from solver.disruption.search import Search
+from solver.disruption.target import Target
+from solver.disruption.threat import Threat
+from solver.expansion.proposals import neighbours
+from solver.flow.paths import PathEngine
+from solver.flow.routes import travelled_hours
+from solver.flow.traffic import Blocks, Network, Traffic
+
+
+@cache
+def load_kernels() -> None:
+    ends, ones = np.array([0, 1], np.int32), np.ones(2)
+    network = Network(np.ones(2, bool), ends, 1 - ends, ones, ones, ones)
+    traffic, threat = Traffic.of(network, ends, 1 - ends, ones, Blocks()), Threat.of(ones / 2, 1)
+    travelled_hours(PathEngine(traffic, 0.1).solve(ones).routes, ones)
+    Search(Target([traffic], threat, ones, threat.cap), 0, np.zeros(1, bool)).advance(1)
+    plan = np.zeros(2, np.int64)
+    neighbours(plan, ones, np.ones((2, 2)), (plan, plan, np.ones((1, 2)), np.ones(1)), 1, 1, 0)

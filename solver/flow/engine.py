@@ -1,0 +1,77 @@
+"""The interface of every flow engine."""
+
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.flow.curves import BPR_WIDTH, link_total, marginal, rebate
+from solver.flow.routes import Routes
+from solver.flow.traffic import CLOSED_BELOW, Roads, Traffic
+from solver.kernels import kernel
+from solver.stopping import NEVER, Stop
+
+
+class Flow(NamedTuple):
+    """A feasible flow on some lanes, and the dual bound that says how good it is.
+
+    Where traffic is convex, the optimum lies between `floor` and `vehicle_hours`, and any other lanes take at least
+    floor − Σ price × (those − these), provided that links closed here stay closed.
+    """
+
+    lanes: Floats
+    link_flow: Floats
+    unserved: Floats  # by pair
+    vehicle_hours: float
+    estimate: float  # of the converged figure; it steers searches and is never reported
+    floor: float  # by the measure that routing minimises
+    gap: float
+    price: Floats  # the most that one more lane could save
+    routes: Routes
+    curves: Floats  # with the tolls that a warm start goes on from
+
+
+class Engine(Protocol):
+    name: str
+    traffic: Traffic
+
+    def solve(self, lanes: Floats, start: Flow | None = None, stop: Stop = NEVER) -> Flow | None:
+        """Route the traffic, from a similar flow if that helps. None if it was stopped with no feasible flow."""
+
+
+@kernel
+def link_vehicle_hours(roads: Roads, table: Floats, flow: Floats) -> Floats:
+    hours, extra_hours = np.zeros(len(flow)), roads.extra_hours
+    for link in range(len(flow)):
+        if flow[link] > 0 and roads.user_equilibrium:
+            hours[link] = flow[link] * (marginal(table, link, flow[link])[0] - extra_hours[link])
+        elif flow[link] > 0:
+            hours[link] = link_total(table, link, flow[link]) - flow[link] * extra_hours[link]
+    return hours
+
+
+@kernel
+def certified(
+    roads: Roads,
+    lanes: Floats,
+    table: Floats,
+    routes: Routes,
+    flow: Floats,
+    unserved: Floats,
+    cost: Floats,
+    shortest: float,
+) -> Flow:
+    """Bound a flow from below by any link costs, where `shortest` is Σ volume × least cost under those costs."""
+    paid = (unserved * roads.pairs.unserved_hours).sum()
+    total, rebates, price = paid + link_vehicle_hours(roads, table, flow).sum(), 0.0, np.zeros(len(flow))
+    for link in range(len(flow)):
+        if lanes[link] >= CLOSED_BELOW:
+            # A rebate is proportional to the capacity, which is what makes the bound linear in the lanes.
+            amount = rebate(table, link, cost[link])
+            paid, rebates, price[link] = paid + flow[link] * cost[link], rebates + amount, amount / lanes[link]
+    floor = shortest - rebates
+    achieved, possible = (total, floor) if roads.is_convex else (paid, shortest)
+    gap = max(1 - possible / achieved, 0.0) if achieved > 0 else 0.0
+    # The Lagrangian errs only by the product of the errors in the flows and the tolls; the total errs by their size.
+    estimate = total if table.shape[1] == BPR_WIDTH else paid - rebates
+    return Flow(lanes, flow, unserved, total, estimate, floor, gap, price, routes, table)

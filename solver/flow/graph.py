@@ -1,0 +1,108 @@
+"""Shortest paths."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from solver.arrays import Flags, Floats, Ints, Offsets
+from solver.kernels import kernel
+
+
+class Graph(NamedTuple):
+    """Links listed by the node that they leave and by the node that they enter."""
+
+    tail: Ints
+    head: Ints
+    through: Flags
+    first_out: Ints
+    out_links: Ints
+    first_in: Ints
+    in_links: Ints
+    sweep_order: Ints  # every node, from one side of the network to the other and back
+
+    @classmethod
+    def of(cls, tail: Ints, head: Ints, through: Flags) -> "Graph":
+        def listed_by(node: Ints) -> tuple[Ints, Ints]:
+            order = np.argsort(node, kind="stable").astype(np.int32)
+            return np.searchsorted(node[order], np.arange(len(through) + 1)).astype(np.int32), order
+
+        joins = csr_array((np.ones(len(tail)), (tail, head)), shape=(len(through), len(through)))
+        across = reverse_cuthill_mckee(joins).astype(np.int32)
+        return cls(tail, head, through, *listed_by(tail), *listed_by(head), np.concatenate((across, across[::-1])))
+
+
+class Pairs(NamedTuple):
+    """Trips grouped by origin: those of origins[i] are first_pair[i] to first_pair[i + 1]."""
+
+    origins: Ints
+    first_pair: Ints
+    destination: Ints
+    volume: Floats
+    unserved_hours: Floats
+
+
+class Trees(NamedTuple):
+    """Shortest paths from a batch of origins: a row for each node, a column for each origin."""
+
+    hours: Floats
+    via: Offsets
+    changed: Flags
+
+
+@kernel
+def empty_trees(graph: Graph, origins: int) -> Trees:
+    """Work space for as many origins at once as suit the processor's cache, in batches of equal size."""
+    nodes = len(graph.through)
+    batches = max(1, -(-origins // (96 if nodes < 2000 else 32)))
+    width = max(16, -(-origins // (16 * batches)) * 16)
+    return Trees(np.empty((nodes, width)), np.empty((nodes, width), np.int64), np.zeros(nodes, np.bool_))
+
+
+@kernel
+def grow_trees(graph: Graph, cost: Floats, origins: Ints, trees: Trees) -> None:
+    """Bellman-Ford, to and fro over the nodes, for all the origins together.
+
+    It relaxes each link more often than Dijkstra's algorithm would, but the inner loop compiles to vector instructions
+    and has no branch, which makes it several times as fast on road networks.
+    """
+    hours, via, changed = trees
+    head, through, first_out, out_links = graph.head, graph.through, graph.first_out, graph.out_links
+    hours[:] = np.inf
+    for column, origin in enumerate(origins):
+        hours[origin, column] = 0.0
+        for link in out_links[first_out[origin] : first_out[origin + 1]]:
+            if cost[link] < hours[head[link], column]:
+                hours[head[link], column], via[head[link], column], changed[head[link]] = cost[link], link, True
+    order, reached, active = graph.sweep_order, np.empty(hours.shape[1]), True
+    while active:
+        active = False
+        for node in order:
+            if not (changed[node] and through[node]):
+                continue
+            changed[node], active = False, True
+            for column in range(len(reached)):
+                reached[column] = hours[node, column]
+            for entry in range(first_out[node], first_out[node + 1]):
+                link = np.int64(out_links[entry])
+                onward, step, gains = np.uint32(head[link]), cost[link], 0
+                for column in range(len(reached)):
+                    arrival = reached[column] + step
+                    if arrival < hours[onward, column]:
+                        hours[onward, column], via[onward, column] = arrival, link
+                        gains += 1
+                changed[onward] |= gains > 0
+
+
+@kernel
+def shortest_hours(graph: Graph, pairs: Pairs, cost: Floats) -> Floats:
+    """Each pair's least cost; infinite where there is no way."""
+    trees, hours = empty_trees(graph, len(pairs.origins)), np.empty(len(pairs.volume))
+    width = trees.hours.shape[1]
+    for i in range(len(pairs.origins)):
+        if i % width == 0:
+            grow_trees(graph, cost, pairs.origins[i : i + width], trees)
+        for pair in range(pairs.first_pair[i], pairs.first_pair[i + 1]):
+            hours[pair] = trees.hours[pairs.destination[pair], i % width]
+    return hours

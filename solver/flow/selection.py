@@ -1,0 +1,56 @@
+"""The engine behind each name."""
+
+from typing import Literal
+
+import numpy as np
+
+from solver.arrays import Floats
+from solver.flow.arc_lp import ArcEngine
+from solver.flow.column_generation import ColumnGeneration
+from solver.flow.engine import Engine, Flow
+from solver.flow.paths import PathEngine
+from solver.flow.traffic import Blocks, Traffic
+from solver.stopping import NEVER, Stop
+
+EngineName = Literal["auto", "glop", "pdlp", "paths"]
+
+# GLOP is tried only on models that it can be expected to finish: by the pairs that split their trips over paths.
+_SPLIT_PAIRS_A_SECOND = 1000
+_MOST_SPLIT_PAIRS = 20_000
+
+
+def default_gap(traffic: Traffic) -> float:
+    return 1e-4 if isinstance(traffic.model, Blocks) else 1e-6
+
+
+class Solver:
+    """Gives a flow whatever happens: that of the engine asked for if it finishes, else the compiled engine's."""
+
+    def __init__(self, traffic: Traffic, name: EngineName = "auto", gap: float | None = None, threads: int = 1) -> None:
+        blocks = isinstance(traffic.model, Blocks)
+        self.traffic, self.name, self._asked, self._gap = traffic, "paths", name, gap
+        self._paths = PathEngine(traffic, gap or default_gap(traffic), threads)
+        self._linear: Engine | None = None
+        if blocks and name == "pdlp":
+            self._linear = ArcEngine(traffic, tolerance=min(gap or 1.0, 1e-6))
+        elif blocks and name != "paths":
+            self._linear = ColumnGeneration(traffic)
+
+    def solve(self, lanes: Floats, start: Flow | None = None, stop: Stop = NEVER, final: bool = True) -> Flow:
+        """`name` then says which engine's flow it is. One that is not `final` is a step of a search."""
+        flow, self.name = self._paths.solve(lanes, start, stop), self._paths.name
+        if self._linear is None or not len(self.traffic.pairs.volume) or stop.interrupted():
+            return flow
+        if self._asked == "auto" and not self._worth_finishing(flow, stop.seconds_left if final else 2):
+            return flow
+        exact = self._linear.solve(lanes, flow, stop)
+        if exact is None:
+            return flow
+        self.name = self._linear.name
+        return exact._replace(routes=flow.routes, curves=flow.curves)
+
+    def _worth_finishing(self, flow: Flow, seconds: float) -> bool:
+        if self._gap is not None and flow.gap <= self._gap:
+            return False
+        split = np.count_nonzero(np.diff(flow.routes.first_path) > 1)
+        return bool(split <= min(_MOST_SPLIT_PAIRS, max(500.0, _SPLIT_PAIRS_A_SECOND * seconds)))

@@ -1,0 +1,45 @@
+"""The one way that kernels are compiled, and where the result is kept."""
+
+import hashlib
+import os
+import re
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core.caching import UserWideCacheLocator
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_ROOT = Path(__file__).parents[1]
+
+
+@cache
+def _digest(source: Path) -> str:
+    """Of a module's text and that of every solver module that it imports, however indirectly."""
+    text = source.read_text(encoding="utf-8")
+    imported = re.findall(r"^from (solver[\w.]*) import (\w+)", text, re.MULTILINE)
+    paths = [_ROOT / module.replace(".", "/") for module, _ in imported]
+    files = [(path / name if path.is_dir() else path) for path, (_, name) in zip(paths, imported, strict=True)]
+    return hashlib.sha256("".join([text, *(_digest(file.with_suffix(".py")) for file in files)]).encode()).hexdigest()
+
+
+class ByContent(UserWideCacheLocator):  # type: ignore[misc]
+    """Numba notices a change only in a kernel's own file, so after an upgrade it could run stale code from another."""
+
+    def __init__(self, py_func: Any, py_file: str) -> None:
+        super().__init__(py_func, py_file)
+        folder = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(self._cache_path).parent)
+        self._cache_path: str = str(folder / "roadhold" / _digest(Path(py_file))[:20])
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile on first use. Kernels release the GIL, so threads run them side by side."""
+    locators, numba.config.CACHE_LOCATOR_CLASSES = numba.config.CACHE_LOCATOR_CLASSES, f"{__name__}.ByContent"
+    try:
+        return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    except RuntimeError:  # no folder can be written to, so every process compiles for itself
+        return cast(_Function, numba.njit(nogil=True, error_model="numpy")(function))
+    finally:
+        numba.config.CACHE_LOCATOR_CLASSES = locators
