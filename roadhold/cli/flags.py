@@ -3,7 +3,7 @@
 import functools
 import inspect
 import re
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
@@ -67,6 +67,18 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     run.__signature__ = signature.replace(parameters=shown)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in shown}
     return run
+
+
+def read_pairs(model: type[BaseModel], pairs: Iterable[str], place: str) -> dict[str, Any]:
+    """The fields that NAME=VALUE pairs set, each read as its flag would be."""
+    given: dict[str, Any] = {}
+    for key, _, value in (pair.partition("=") for pair in pairs):
+        if (name := key.replace("-", "_")) not in model.model_fields:
+            raise InputError.at(place, f'"{key}" is not an option. --help lists them.')
+        repeats = get_origin(next(_types(model.model_fields[name].annotation))) in (list, dict)
+        given[name] = [*given.get(name, ()), value] if repeats else value
+    built = _build(model, Flags(""), given)
+    return {name: getattr(built, name) for name in given}
 
 
 def _types(annotation: Any) -> Iterator[Any]:

@@ -1,15 +1,17 @@
 """From what the user names to the documents of a job."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
+from roadhold.cli.flags import read_pairs
 from roadhold.examples import IOWA
 from services import importing
 from services.documents import Demand, Group, Network, Plan, Project, Scenario
-from services.errors import InputError
+from services.errors import Fault, InputError
 from services.importing import ImportOptions, ImportReport
 
 if TYPE_CHECKING:
@@ -17,6 +19,10 @@ if TYPE_CHECKING:
 
 T = TypeVar("T")
 Importer = Callable[[Path, Network, ImportOptions], tuple[T, ImportReport]]
+
+# These override what a file says of itself, so the network's would be wrong for any other file.
+_NETWORK_ONLY = ("name", "description", "layer", "crs")
+_OWN_OPTION = re.compile(r",(?=[a-z_-]+=)")
 
 
 def locate(name: str, *folders: Path) -> Path | None:
@@ -35,7 +41,7 @@ class Inputs:
     """Reads a network and the files that go with it, and keeps their reports.
 
     A name is looked for in `folder`, then in the network's folder. With a `client`, a name that is no file is left
-    for the service to look up.
+    for the service to look up. A file can carry import options of its own, as in `trips.omx,matrix=am`.
     """
 
     options: ImportOptions
@@ -61,7 +67,7 @@ class Inputs:
         else:
             (network, report), demand = importing.import_network(path, self.options), None
         self._network = network
-        self.reports.append(report)
+        self._keep(report, path)
         return network, demand
 
     def demands(self, given: Sequence[Demand | str], place: str) -> list[Demand | str]:
@@ -82,7 +88,7 @@ class Inputs:
         return self._read(name, place, importing.import_plan)
 
     def exposed(self, name: str, place: str) -> Scenario | list[str] | str:
-        if locate(name, self.folder, *self._network_folders) is None:
+        if not self._locate(name) and not _OWN_OPTION.search(name):
             ids = [link.strip() for link in name.split(",")]
             if len(ids) > 1 or any(link.id == ids[0] for link in self._loaded_network().links):
                 return ids
@@ -100,16 +106,33 @@ class Inputs:
         return read
 
     def _read(self, name: str, place: str, importer: Importer[T]) -> T | str:
-        if (path := self._find(name, place)) is None:
+        file, *own = [name] if self._locate(name) else _OWN_OPTION.split(name)
+        if (path := self._find(file, place)) is None:
             return name
-        # These describe the network's file, so they would be wrong for any other.
-        options = self.options.model_copy(update={"name": None, "description": None})
-        document, report = importer(path, self._loaded_network(), options)
-        self.reports.append(report)
+        options = self.options.model_copy(update=dict.fromkeys(_NETWORK_ONLY) | read_pairs(ImportOptions, own, place))
+        try:
+            document, report = importer(path, self._loaded_network(), options)
+        except InputError as error:
+            hints = [
+                Fault(place, f"--{option} is for the network. For this file, write {file},{option}=VALUE.")
+                for option in _NETWORK_ONLY
+                if f"(--{option})" in str(error)
+            ]
+            raise InputError([*error.faults, *hints]) from None
+        self._keep(report, path)
         return document
 
+    def _keep(self, report: ImportReport, path: Path) -> None:
+        """Of a folder's files, those that the report names are inputs, and must not be overwritten."""
+        self.reports.append(report)
+        named = {finding.message.partition(":")[0] for finding in report.read}
+        self.files += [file for file in path.glob("*") if file.name in named]
+
+    def _locate(self, name: str) -> Path | None:
+        return locate(name, self.folder, *self._network_folders)
+
     def _find(self, name: str, place: str) -> Path | None:
-        if path := locate(name, self.folder, *self._network_folders):
+        if path := self._locate(name):
             self.files.append(path)
         elif self.client is None:
             raise _no_such_file(name, place)

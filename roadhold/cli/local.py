@@ -6,12 +6,11 @@ from dataclasses import fields
 from threading import Event, Thread
 from typing import Any, TypeVar
 
-from services.solving import check, solve, sweep_cells, warm_up
-
 from roadhold.cli.interrupt import stop_on_interrupt
 from roadhold.cli.progress import Progress
 from roadhold.cli.terminal import note
 from services.documents import Iteration, Job, ResolvedJob, Result, Scenario
+from services.solving import check, solve, sweep_cells, warm_up
 
 T = TypeVar("T")
 
@@ -63,7 +62,7 @@ def compile_solver() -> None:
         def on_start(self, _compilation: object) -> None:
             if not self.announced:
                 self.announced = True
-                note("Compiling the solver. This happens once, and takes about half a minute.")
+                note("Compiling the solver. This happens once, and takes about a minute.")
 
         def on_end(self, _compilation: object) -> None:
             pass

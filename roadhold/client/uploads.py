@@ -11,12 +11,16 @@ from services.importing import ImportReport
 
 
 class Upload(StoredDocument):
+    """The stored document, and what was read, assumed and dropped. A network's files may have held a `demand` too."""
+
     report: ImportReport
+    warnings: list[str]
+    demand: StoredDocument | None = None
 
 
 def upload(connection: Connection, route: str, paths: Sequence[Path], options: Mapping[str, object]) -> Upload:
     """An option whose value is a Path is sent as a file."""
-    named = [("files", name, file) for path in paths for name, file in _files_in(path)]
+    named = [("file", name, file) for path in paths for name, file in _files_in(path)]
     named += [(option, value.name, value) for option, value in options.items() if isinstance(value, Path)]
     fields = {
         option: value if isinstance(value, str) else json.dumps(value)

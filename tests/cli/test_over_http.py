@@ -1,0 +1,128 @@
+"""The client, --server and the README's walk-through, against a real service."""
+
+import json
+import re
+import shutil
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from roadhold import Client, Job, Parameters, RoadholdError, Schedule
+from roadhold.examples import IOWA
+from tests.support import triangle
+from tests.support.service import Service, running_service
+
+PROJECT = Path(__file__).parents[2]
+
+
+@pytest.fixture(scope="module")
+def service(tmp_path_factory):
+    with running_service(tmp_path_factory.mktemp("service")) as service:
+        yield service
+
+
+@pytest.fixture
+def client(service):
+    with Client(service.url) as client:
+        yield client
+
+
+@pytest.mark.skipif(not (shutil.which("curl") and shutil.which("jq")), reason="the walk-through needs curl and jq")
+def test_the_readmes_walk_through(service, tmp_path):
+    section = (PROJECT / "README.md").read_text().split("\n## Over HTTP\n")[1].split("\n## ")[0]
+    script = "\n".join(re.findall(r"^```sh\n(.*?)^```", section, re.DOTALL | re.MULTILINE))
+    assert script.count("http://127.0.0.1:8000") == 1
+    shutil.copytree(IOWA, tmp_path / IOWA.relative_to(PROJECT))
+    command = ["bash", "-euo", "pipefail", "-c", script.replace("http://127.0.0.1:8000", service.url)]
+    ran = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=240)
+    assert ran.returncode == 0, ran.stderr
+    answer = json.loads(ran.stdout.splitlines()[-1])
+    assert answer["undisrupted_vehicle_hours"] == pytest.approx(162_114.064833, rel=1e-3)
+    assert answer["vehicle_hours"] > 1.5 * answer["undisrupted_vehicle_hours"]
+    assert len(json.loads((tmp_path / "worst-case.geojson").read_text())["features"]) == 332
+
+
+def test_a_script_uploads_runs_and_schedules(client):
+    network = client.upload("networks", IOWA, name="uploaded")
+    assert (network.name, network.counts["links"]) == ("uploaded", 332)
+    demand = client.upload("demands", IOWA / "demand.csv", network=network.id, name="trips", demand_factor=1)
+    flood = client.upload("scenarios", IOWA / "flood_2019.csv", network="uploaded")
+    assert client.scenario(flood.id).lanes_lost["33"] == 1.6
+    assert len(client.demand("trips").trips) == 1215
+
+    job = Job(kind="assign", network="uploaded", demand=demand.id, scenario=flood.id)
+    schedule = client.create_schedule(Schedule(name="nightly", cron="0 3 * * *", job=job))
+    assert client.change_schedule(schedule.id, enabled=False).next_due_at is None
+    ended = client.wait(client.run_schedule(schedule.id).job_id)
+    assert client.result(ended.id).vehicle_hours == pytest.approx(167_729.1635)
+    assert [run.job_id for run in client.runs(schedule.id)] == [ended.id]
+    client.delete("schedules", schedule.id)
+    assert list(client.schedules()) == []
+
+
+def test_a_script_submits_once_and_hears_what_is_wrong(client):
+    job = Job(
+        kind="assess", network=triangle.network(), demand=triangle.demand(), parameters=Parameters(disruption_limit=0.6)
+    )
+    first = client.submit(job, idempotency_key="once")
+    assert client.submit(job, idempotency_key="once").id == first.id
+    assert client.wait(first.id).summary.vehicle_hours == pytest.approx(800 * 1.5 + 2000 * 2 + 200 * 6)
+    assert next(client.iterations(first.id)).number == 1
+    with pytest.raises(RoadholdError, match="nowhere") as refusal:
+        client.run({"kind": "assign", "network": "nowhere", "demand": triangle.demand()})
+    assert (refusal.value.status, refusal.value.faults[0].place) == (422, "network")
+
+
+def test_server_takes_files_or_stored_names_and_a_design_job_as_the_plan(roadhold, service):
+    server = f"--server {service.url}"
+    ran = roadhold(f"design triangle.json --limit 0.6 --budget 135M --time-limit 20 -o r.csv {server}")
+    assert "Bypass" in ran.out
+    assert "x 1/2" in Path("r.csv").read_text()
+    design_id = re.search(r"Submitted job (\w+)", ran.err)[1]
+
+    assert "no network" in roadhold(f"assign triangle --demand peak {server}").err
+    assert 'Stored demand "peak"' in roadhold(f"import triangle.json {server}").out
+    Path("flood.csv").write_text("link_id,lanes_lost\nx 1/2,1\n")
+    ran = roadhold(f"assign triangle --demand peak --plan {design_id} --scenario flood.csv {server}")
+    # One lane added and one lost: 2,000 take the 1.5 h bypass and 1,000 go round in 2 h.
+    assert "5,000 vehicle-hours" in ran.out
+
+
+def test_ctrl_c_cancels_the_job_on_the_server_and_keeps_its_answer(service):
+    command = [
+        sys.executable,
+        "-m",
+        "roadhold",
+        "design",
+        "iowa",
+        "--time-limit",
+        "3600",
+        "--json",
+        "--server",
+        service.url,
+    ]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as running:
+        try:
+            job_id = next(line for line in running.stderr if line.startswith("Submitted")).split()[-1]
+            service.wait(job_id, until=lambda job: job["progress"]["iterations"])
+            running.send_signal(signal.SIGINT)
+            out, err = running.communicate(timeout=120)
+        finally:
+            running.kill()
+    assert (running.returncode, json.loads(out)["stopped_because"]) == (130, "cancelled"), err
+    assert service.job(job_id)["status"] == "cancelled"
+
+
+def test_the_key_comes_from_the_flag_or_the_environment(roadhold, monkeypatch, tmp_path):
+    with Service(tmp_path / "closed") as closed:
+        closed.start("api")
+        key, line = closed.create_key(), f"import triangle.json --server {closed.url}"
+        refused = roadhold(line)
+        assert refused.status == 2
+        assert "ROADHOLD_API_KEY" in refused.err
+        assert "version 1" in roadhold(line, "--key", key).out
+        monkeypatch.setenv("ROADHOLD_API_KEY", key)
+        assert "version 2" in roadhold(line).out

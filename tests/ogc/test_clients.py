@@ -1,0 +1,79 @@
+"""GDAL's OAPIF driver and OWSLib read Iowa from a running service: first open, then with a key."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+from owslib.ogcapi.features import Features
+from owslib.util import Authentication
+from shapely import LineString, box
+
+from roadhold.examples import IOWA
+from services.importing import import_path
+from tests.support.service import running_service
+
+BOX = (-94.0, 41.4, -93.4, 41.9)
+# In a process of its own, since GDAL's settings are global and Roadhold's imports turn its remote drivers off.
+READ_WITH_GDAL = """
+import json, sys, pyogrio
+url, layer, box, settings = json.loads(sys.argv[1])
+pyogrio.set_gdal_config_options(settings)
+assert layer in pyogrio.list_layers(url)[:, 0]
+meta, _, shapes, columns = pyogrio.raw.read(url, layer=layer, PAGE_SIZE=100)
+fields = dict(zip(meta["fields"], columns))
+print(json.dumps({
+    "flows": dict(zip(fields["id"], fields["flow"])),
+    "types": dict(zip(meta["fields"], meta["dtypes"])),
+    "in_box": len(pyogrio.raw.read(url, layer=layer, bbox=tuple(box))[2]),
+}))
+"""
+
+
+def read_with_gdal(url, layer, **settings):
+    arguments = json.dumps([f"OAPIF:{url}", layer, BOX, settings])
+    return subprocess.run([sys.executable, "-c", READ_WITH_GDAL, arguments], capture_output=True, text=True)
+
+
+def check_gdal(ran, flows, in_box):
+    assert ran.returncode == 0, ran.stderr
+    read = json.loads(ran.stdout)
+    assert read["flows"] == pytest.approx(flows)
+    assert read["in_box"] == in_box
+    real = dict.fromkeys(("flow", "volume_capacity", "minutes", "lanes_lost"), "float64")
+    assert read["types"].items() >= (real | {"lanes_added": "int32", "name": "object"}).items()
+
+
+def check_owslib(service, layer, flows, in_box):
+    assert service.api()["openapi"].startswith("3.0")
+    assert layer in service.feature_collections()
+    features = service.collection_items(layer, limit=1000)["features"]
+    assert {feature["id"]: feature["properties"]["flow"] for feature in features} == flows
+    assert service.collection_items(layer, bbox=list(BOX))["numberMatched"] == in_box
+    assert service.collection_item(layer, "33")["properties"]["name"] == "I-29 Hamburg to Glenwood"
+
+
+def test_gis_clients_read_a_result_with_a_key_and_without(tmp_path):
+    iowa = import_path(IOWA)
+    in_box = sum(LineString(shape).intersects(box(*BOX)) for shape in iowa.network.shapes())
+    assert 0 < in_box < 332
+    # The first links are closed, so that they have no figures just where clients look for each field's type.
+    closed = {"lanes_lost": {link.id: link.lanes for link in iowa.network.links[:12]}}
+    job = {"kind": "assign", "network": iowa.network.model_dump(), "demand": iowa.demand.model_dump()}
+
+    with running_service(tmp_path) as service:
+        job_id = service.wait(service.submit(job | {"scenario": closed}))["id"]
+        links = service.client.get(f"/v1/jobs/{job_id}/result").json()["links"]
+        url, layer, flows = f"{service.url}/ogc", f"job-{job_id}", {link["id"]: link["flow"] for link in links}
+        check_gdal(read_with_gdal(url, layer), flows, in_box)
+        check_owslib(Features(url), layer, flows, in_box)
+
+        key = service.create_key(read_only=True)
+        assert "401" in read_with_gdal(url, layer).stderr
+        with pytest.raises(RuntimeError, match="needs a key"):
+            Features(url)
+        check_gdal(read_with_gdal(f"{url}?token={key}", layer), flows, in_box)
+        check_gdal(read_with_gdal(url, layer, GDAL_HTTP_USERPWD=f"key:{key}"), flows, in_box)
+        check_owslib(Features(url, headers={"Authorization": f"Bearer {key}"}), layer, flows, in_box)
+        check_owslib(Features(url, auth=Authentication("key", key)), layer, flows, in_box)
+    assert key not in service.log_file.read_text()
