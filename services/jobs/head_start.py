@@ -1,11 +1,12 @@
 """What a solver is given: the job, and whatever is already known about it."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from sqlalchemy.orm import Session
 
-from services.documents import Disruption, Iteration, Plan, Result
+from services.documents import Disruption, Iteration, Plan, Result, Scenario
 from services.jobs.changes import Baseline, last_run
 from services.jobs.inputs import PackedJob, pack
 from services.jobs.reading import job_row, read_iterations
@@ -48,17 +49,25 @@ class Assignment:
             return None
         if last.kind not in ("assess", "design") or last.method in _WITHOUT_SEARCH or cancelled():
             return None
-        job = self.last_job.unpack()
-        one_step = job.parameters.model_copy(update={"method": "swap", "max_iterations": 1, "check_under": None})
-        tried = solve(
-            replace(job, kind="assess", plan=last.plan, parameters=one_step),
-            head_start=HeadStart(disruptions=[result.disruption]),
-            cancelled=cancelled,
-            threads=threads,
+        # Imported here since it loads the solver, which only the solver's process should pay for.
+        from services.solving.translation import Translation
+
+        built = last.plan.model_copy(update={"projects": []})
+        job = replace(self.last_job.unpack(), plan=built, projects=None)
+        threat = Translation(job)
+        possible_then = threat.disruption(threat.steps(result.disruption))
+        lost = Counter(possible_then.lanes_lost)
+        lost.update(job.scenario.lanes_lost if job.scenario else {})
+        flows_only = replace(
+            job,
+            kind="assign",
+            scenario=Scenario(lanes_lost={link: round(lanes, 10) for link, lanes in lost.items()}),
+            parameters=job.parameters.model_copy(update={"method": None, "check_under": None}),
         )
-        if tried.vehicle_hours is None or tried.vehicle_hours <= last.vehicle_hours:
-            return None
-        return Baseline(tried.vehicle_hours, tried.disruption)
+        hours = solve(flows_only, cancelled=cancelled, threads=threads).vehicle_hours
+        # Less than the gap of the two figures is no finding.
+        found_more = hours is not None and hours > last.vehicle_hours * (1 + max(last.flow_gap or 0.0, 1e-9))
+        return Baseline(hours, possible_then) if hours and found_more else None
 
 
 def assignment_for(session: Session, job_id: str) -> Assignment:

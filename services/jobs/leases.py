@@ -133,7 +133,7 @@ def take_back(session: Session, job_id: str, settings: Settings) -> None:
     holding = update(JobRow).where(JobRow.serial == expired.with_for_update(skip_locked=True).scalar_subquery())
     if session.scalar(holding.values(attempt=JobRow.attempt).returning(JobRow.id)):
         reason = (
-            f"The worker was silent for {settings.lease_seconds:g} s: it was killed, frozen or cut off from the "
-            "database. Ask the operator to check the workers' logs and memory, then submit the job again."
+            "The worker was silent past its lease: it was killed, frozen or cut off from the database. "
+            "Ask the operator to check the workers' logs and memory, then submit the job again."
         )
         fail_attempt(session, job_row(session, job_id), reason, settings)

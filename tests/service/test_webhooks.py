@@ -1,0 +1,112 @@
+import hashlib
+import hmac
+import json
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from sqlalchemy import update
+
+from services.store.tables import DeliveryRow
+from services.webhooks.sending import MOST_ATTEMPTS
+from tests.support import towns
+from tests.support.service import api_client, solve_queued
+from worker.scheduler import Scheduler
+
+
+class Receiver(BaseHTTPRequestHandler):
+    def do_POST(self):
+        self.server.calls.append((self.path, self.headers, self.rfile.read(int(self.headers["Content-Length"]))))
+        self.send_response(self.server.statuses.pop(0) if self.server.statuses else 204)
+        self.send_header("Location", "/elsewhere")
+        self.end_headers()
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def receiver():
+    with ThreadingHTTPServer(("127.0.0.1", 0), Receiver) as server:
+        server.calls, server.statuses, server.host = [], [], f"127.0.0.1:{server.server_port}"
+        server.url = f"http://{server.host}/hook"
+        threading.Thread(target=server.serve_forever, args=(0.02,)).start()
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture
+def client(tmp_path, set_up, receiver):
+    hooks = {"webhook_hosts": receiver.host, "webhook_secret": "s3cret", "webhook_retry_seconds": 1000}
+    with api_client(tmp_path, **hooks, **set_up) as client:
+        yield client
+
+
+def send(client, **settings):
+    Scheduler(client.app.state.database, client.app.state.settings.model_copy(update=settings)).send_webhooks()
+
+
+def make_due(client, **values):
+    with client.app.state.database.transaction() as session:
+        pending = update(DeliveryRow).where(DeliveryRow.status == "pending")
+        session.execute(pending.values(next_attempt_at=datetime.now(UTC) - timedelta(seconds=1), **values))
+
+
+def delivery(client, job):
+    return client.get(f"/v1/jobs/{job}/webhooks").json()["items"][0]
+
+
+def test_a_webhook_is_signed_retried_with_back_off_and_follows_no_redirect(client, receiver):
+    receiver.statuses = [500, 307]
+    job = towns.submit(client, towns.job(webhook=receiver.url))
+    solve_queued(client)
+    for attempts, seconds in ((1, 1000), (2, 2000)):
+        with ThreadPoolExecutor(3) as pool:
+            list(pool.map(send, [client] * 3))
+        state = delivery(client, job)
+        wait = datetime.fromisoformat(state["next_attempt_at"]) - datetime.now(UTC)
+        assert (len(receiver.calls), state["status"]) == (attempts, "pending")
+        assert seconds - 300 < wait.total_seconds() <= seconds
+        make_due(client)
+    send(client)
+    assert delivery(client, job)["status"] == "delivered"
+
+    assert [path for path, _, _ in receiver.calls] == ["/hook"] * 3
+    _, headers, body = receiver.calls[-1]
+    signed = dict(part.split("=") for part in headers["Roadhold-Signature"].split(","))
+    assert signed["v1"] == hmac.new(b"s3cret", signed["t"].encode() + b"." + body, hashlib.sha256).hexdigest()
+    assert json.loads(body)["job"] == client.get(f"/v1/jobs/{job}").json()
+    assert {headers["Roadhold-Delivery"] for _, headers, _ in receiver.calls} == {json.loads(body)["id"]}
+
+
+def test_a_host_taken_off_the_list_is_not_called_and_is_given_up_on(client, receiver):
+    job = towns.submit(client, towns.job(webhook=receiver.url))
+    client.post(f"/v1/jobs/{job}/cancel")
+    make_due(client, attempts=MOST_ATTEMPTS - 1)
+    send(client, webhook_hosts=[])
+    assert (receiver.calls, delivery(client, job)["status"]) == ([], "abandoned")
+
+
+def test_only_listed_hosts_are_accepted(tmp_path, receiver):
+    with api_client(tmp_path) as client:
+        assert "ROADHOLD_WEBHOOK_HOSTS" in client.post("/v1/jobs", json=towns.job(webhook=receiver.url)).text
+    port = receiver.server_port
+    with api_client(tmp_path, webhook_hosts=f"localhost:{port}", webhook_secret="s") as client:
+        for url in (receiver.url, f"http://localhost:{port}@{receiver.host}/", f"ftp://localhost:{port}/", "http://["):
+            assert client.post("/v1/jobs", json=towns.job(webhook=url)).json()["errors"][0]["place"] == "webhook"
+        towns.submit(client, towns.job(webhook=f"http://LOCALHOST:{port}/hook"))
+
+
+def test_an_alert_is_sent_only_past_its_threshold(client, receiver):
+    towns.store(client, "demand", towns.demand())
+    schedule = {"name": "n", "cron": "0 2 * * *", "job": towns.job(demand="peak")}
+    url = client.post("/v1/schedules", json=schedule | {"alert": {"webhook": receiver.url, "threshold": 0.1}})
+    for volume in (1000, 1090, 1200, 500):
+        towns.store(client, "demand", towns.demand(volume))
+        client.post(f"{url.headers['Location']}/runs")
+        solve_queued(client)
+    send(client)
+    (alert,) = (json.loads(body) for _, _, body in receiver.calls)
+    assert (alert["event"], alert["changes"]["vehicle_hours_change"]) == ("schedule.worsened", pytest.approx(110))

@@ -1,0 +1,60 @@
+"""Jobs for the service's tests: one that can be checked on paper, and one that goes on until it is stopped."""
+
+import random
+
+# All 1,500 vehicles fit either way. The main road takes 1 h, and the two links of the detour take 2 h.
+HOURS = 1500 * 1
+
+
+def network(name="towns"):
+    roads = [("main", "a", "b", 60, 1), ("out", "a", "c", 60, 1), ("back", "c", "b", 60, 1)]
+    return {
+        "name": name,
+        "nodes": [{"id": town, "lon": -94 + at, "lat": 41 + at % 2} for at, town in enumerate("abc")],
+        "links": [dict(zip(("id", "from_node", "to_node", "length", "lanes"), road, strict=True)) for road in roads],
+    }
+
+
+def demand(volume=1500, name="peak"):
+    return {"name": name, "trips": [{"origin": "a", "destination": "b", "volume": volume}]}
+
+
+def job(kind="assign", **fields):
+    return {"kind": kind, "network": network(), "demand": demand()} | fields
+
+
+def store(client, kind, document):
+    answer = client.post(f"/v1/{kind}s", json=document)
+    assert answer.status_code == 201, answer.text
+    return answer.json()
+
+
+def submit(client, document):
+    answer = client.post("/v1/jobs", json=document)
+    assert answer.status_code == 202, answer.text
+    return answer.json()["id"]
+
+
+def grid(side, seed=1):
+    """A congested grid of two-way roads, and its demand."""
+    chance = random.Random(seed)
+    towns = [f"{x}.{y}" for x in range(side) for y in range(side)]
+    east = [(f"{x}.{y}", f"{x + 1}.{y}") for x in range(side - 1) for y in range(side)]
+    north = [(f"{x}.{y}", f"{x}.{y + 1}") for x in range(side) for y in range(side - 1)]
+    links = [
+        {"id": f"{start}>{end}", "from_node": start, "to_node": end, "length": chance.randint(5, 15), "lanes": 2}
+        for road in east + north
+        for start, end in (road, road[::-1])
+    ]
+    pairs = chance.sample([(start, end) for start in towns for end in towns if start != end], 4 * len(towns))
+    trips = [{"origin": start, "destination": end, "volume": chance.randint(200, 1200)} for start, end in pairs]
+    return {
+        "network": {"name": "grid", "nodes": [{"id": town} for town in towns], "links": links},
+        "demand": {"name": "grid", "trips": trips},
+    }
+
+
+def long_job(**parameters):
+    """Many quick iterations, and far from converging."""
+    asked = {"method": "benders", "disruption_limit": 25, "budget": 500e6, "time_limit": 600, "target_gap": 0}
+    return {"kind": "design", **grid(7), "parameters": asked | parameters}
