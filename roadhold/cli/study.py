@@ -122,10 +122,9 @@ def _open(path: Path, subject: Study, for_writing: bool) -> RunFolder:
 
 
 def _solve(subject: Study, folder: RunFolder, path: Path) -> None:
-    from services.solving import check
-
     from roadhold.cli.local import compile_solver, solve_shown
     from services.reporting.wording import duration
+    from services.solving import check
 
     unfinished, total = folder.unfinished(), len(list(subject.runs()))
     # Bad input must show now, not an hour in. Runs of one kind differ only in ways that cannot be wrong.

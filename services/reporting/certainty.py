@@ -151,5 +151,5 @@ def _ceiling_line(subject: Subject, opening: str, found: float, ceiling: float) 
     elif margin < 1e-9:
         beside = ", so the worst found is the worst there is"
     else:
-        beside = f", which is within {percent_at_most(margin)} of the worst found"
+        beside = f", {percent_at_most(margin)} above the worst found"
     return f"{opening} loss of up to {subject.limit} costs more than {at_most(ceiling)} vehicle-hours{beside}."

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from services.documents import Kind, ResolvedJob, Result
-from services.reporting.content import Notice, Report
+from services.reporting.content import Report
 from services.reporting.kinds.assess import assess_report
 from services.reporting.kinds.assign import assign_report
 from services.reporting.kinds.design import design_report
@@ -12,6 +12,7 @@ from services.reporting.kinds.rank import rank_report
 from services.reporting.kinds.sweep import sweep_report
 from services.reporting.page import render_page
 from services.reporting.sections.inputs import inputs_section
+from services.reporting.sections.warnings import warnings_notice
 from services.reporting.subject import Subject
 
 _KINDS: dict[Kind, Callable[[Subject], Report]] = {
@@ -29,6 +30,8 @@ def render_report(job: ResolvedJob, result: Result) -> str:
         report = Report("No answer", "The job ended before it had any figures.", [], [])
     else:
         report = _KINDS[result.kind](subject)
-    warnings = [Notice("Warnings", result.warnings)] if result.warnings else []
+    # Unserved trips have a notice of their own.
+    said = [line for line in result.warnings if not (result.unserved_trips and "trips go unserved" in line)]
+    warnings = warnings_notice(said, of_many_runs=result.kind == "sweep")
     whole = replace(report, opening=[*report.opening, *warnings], sections=[*report.sections, inputs_section(subject)])
     return render_page(whole, job.network)

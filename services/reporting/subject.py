@@ -71,6 +71,11 @@ class Subject:
     def roads(self, links: Iterable[str], most: int = 3) -> str:
         return listed([self.names[link] for link in links], most)
 
+    @cached_property
+    def place_names(self) -> dict[str, str]:
+        nodes = self.job.network.nodes
+        return {node.id: node.name or (f"Zone {node.zone}" if node.zone else f"Node {node.id}") for node in nodes}
+
     def of_demand(self, name: str | None) -> str:
         """A phrase that says which demand a figure belongs to, where there is a choice."""
         return f" under the demand “{name}”" if name and len(self.job.demands) > 1 else ""
@@ -78,6 +83,8 @@ class Subject:
     def view(self, title: str, caption: str = "") -> View:
         """The result's own state: its plan and its disruption together."""
         result = self.result
+        # Cutting off one town strands a few trips from every other, and marking them all would hide it.
+        most_unserved = max((place.unserved_trips for place in result.cut_off), default=0.0)
         return View(
             title,
             caption,
@@ -86,7 +93,7 @@ class Subject:
             already_lost=links_hit(self.job.scenario),
             expanded=links_widened(result.plan),
             hardened=result.plan.hardened,
-            cut_off=[place.id for place in result.cut_off],
+            cut_off=[place.id for place in result.cut_off if place.unserved_trips >= most_unserved / 10],
         )
 
     def view_without_plan(self, title: str, caption: str) -> View:

@@ -12,7 +12,7 @@ from services.reporting.drawing.charts import PENS, Series, distinct_pens, line_
 from services.reporting.drawing.maps import Atlas, View
 from services.reporting.kinds.assign import overloaded, traffic_blocks
 from services.reporting.sections.curves import LIMIT_AXIS, evenly
-from services.reporting.subject import METHOD_NAMES, Subject, links_hit
+from services.reporting.subject import METHOD_NAMES, Subject, links_hit, links_widened
 from services.reporting.wording import at_most, counted, exact, number, percent
 from services.study.figures import LimitFigures, PlanFigures, StudyFigures
 from services.study.runs import BASE, DEFAULTS, NO_EXPANSION, PLANNERS, Results, Run, Study
@@ -186,9 +186,12 @@ class Experiments:
         if not by_swap:
             ceilings = self._of_plans(lambda plan: plan.bounds.worst_case_at_most)["trilevel"]
             columns.append(Column("Its proved ceiling", [at_most(each) for each in ceilings]))
-        note = "No expansion is the worst that any run found at that limit."
+        note = "A dash is a run that did not finish, or had no time for this measure." * any(
+            None in one for one in hours.values()
+        )
+        note += "" if by_swap else " No expansion is the worst that any run found at that limit."
         chart = line_chart(f"Worst case {measure}, in vehicle-hours", LIMIT_AXIS, series)
-        return [*chart, self._table(f"Vehicle-hours and savings {measure}", columns, "" if by_swap else note)]
+        return [*chart, self._table(f"Vehicle-hours and savings {measure}", columns, note)]
 
     def _miles(self) -> list[Block]:
         if not self.figures.averages:
@@ -210,7 +213,12 @@ class Experiments:
         for limit in evenly(self.study.options.disruption_limits, 2):
             lanes = counted(limit, "lane")
             runs = {f"{METHOD_NAMES[method]}, {lanes}": Run("design", method, limit) for method in PLANNERS}
-            views = [self._view(run, title) for title, run in runs.items() if run in self.results]
+            views = []
+            for title, run in runs.items():
+                if run in self.results and links_widened(self.results[run].plan):
+                    views.append(self._view(run, title))
+                elif run in self.results:
+                    views += self._unbuilt(limit, f"{title}: built nothing")
             if views:
                 views = [*self._unbuilt(limit, f"No expansion, {lanes}"), *views]
                 blocks += self._atlas.maps(*views, note="Each under the worst case found for it.")

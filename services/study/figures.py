@@ -112,8 +112,15 @@ def _at_limit(study: Study, results: Results, limit: float) -> LimitFigures:
     by_swap = [_hours(results, Run("assess", "swap", limit)), *(one.vehicle_hours_by_swap for one in unbuilt)]
     bounds = [*(one.bounds for one in assessed), *(one.bounds for one in unbuilt)]
     worst, worst_by_swap = max(_known(found), default=None), max(_known(by_swap), default=None)
-    # Flows that were not solved exactly overstate the found figure, by no more than their gap.
-    gap = max((result.flow_gap or 0.0 for result in here.values()), default=0.0)
+    # Flows that were not solved exactly overstate a found figure, by no more than their gap.
+    least = max(
+        (
+            (unbuilt_one.vehicle_hours or 0.0) * max(1 - (result.flow_gap or 0.0), 0)
+            for result in here.values()
+            if (unbuilt_one := result if result.kind == "assess" else result.no_expansion)
+        ),
+        default=0.0,
+    )
     return LimitFigures(
         disruption_limit=limit,
         no_expansion_vehicle_hours=worst,
@@ -124,20 +131,23 @@ def _at_limit(study: Study, results: Results, limit: float) -> LimitFigures:
             f"{size:g}": _hours(results, Run("assess", "swap", limit, size)) for size in study.swap_sizes
         },
         plans={
-            method: _plan(result, worst, worst_by_swap, gap)
+            method: _plan(result, worst, worst_by_swap, least)
             for method in PLANNERS
             if (result := here.get(Run("design", method, limit)))
         },
     )
 
 
-def _plan(result: Result, unbuilt: float | None, unbuilt_by_swap: float | None, gap: float) -> PlanFigures:
-    least = _share_saved((unbuilt or 0) * (1 - gap), result.bounds.worst_case_at_most)
+def _plan(result: Result, unbuilt: float | None, unbuilt_by_swap: float | None, unbuilt_at_least: float) -> PlanFigures:
+    strong, by_swap = result.vehicle_hours, result.vehicle_hours_by_swap
+    if not any(result.plan.lanes_added.values()):
+        strong, by_swap = unbuilt, unbuilt_by_swap  # Else another run's better search would pass for a saving.
+    least = _share_saved(unbuilt_at_least, result.bounds.worst_case_at_most)
     return PlanFigures(
-        vehicle_hours=result.vehicle_hours,
-        vehicle_hours_by_swap=result.vehicle_hours_by_swap,
-        saving=_share_saved(unbuilt, result.vehicle_hours),
-        saving_by_swap=_share_saved(unbuilt_by_swap, result.vehicle_hours_by_swap),
+        vehicle_hours=strong,
+        vehicle_hours_by_swap=by_swap,
+        saving=_share_saved(unbuilt, strong),
+        saving_by_swap=_share_saved(unbuilt_by_swap, by_swap),
         # Under the system optimum an added lane never does harm.
         saving_at_least=None if least is None else max(least, 0.0),
         lane_miles_added=result.lane_miles_added,

@@ -4,7 +4,8 @@ from services.documents import Parameters, ResolvedJob
 from services.reporting.content import Block, Bullets, Facts, Notice, Paragraph, Report, Section, Table, Verdict
 from services.reporting.page import render_page
 from services.reporting.sections.inputs import assumptions, data_facts, disruption_facts, spending_facts, traffic_model
-from services.reporting.wording import counted, duration, exact, listed, money, percent, percent_at_least
+from services.reporting.sections.warnings import warnings_notice
+from services.reporting.wording import counted, duration, exact, money, percent, percent_at_least
 from services.study.comparison import CITATION, comparison_columns
 from services.study.experiments import Experiments
 from services.study.figures import StudyFigures, figures_of
@@ -24,7 +25,8 @@ def render_study(study: Study, results: Results) -> str:
             "in the worst case found, on average"
         )
     opening = [*_unfinished(figures), Paragraph(_lead(figures), "lead"), *_beside_the_study(figures), _methods()]
-    sections = [*Experiments(study, results, figures).sections(), _inputs(study, results, figures)]
+    opening += warnings_notice((line for result in results.values() for line in result.warnings), of_many_runs=True)
+    sections = [*Experiments(study, results, figures).sections(), _inputs(study, figures)]
     return render_page(Report("The resilience study, repeated", headline, opening, sections), study.network)
 
 
@@ -40,8 +42,10 @@ def _lead(figures: StudyFigures) -> str:
     span = " to ".join(exact(limit) for limit in dict.fromkeys((limits[0], limits[-1])))
     text = f"This repeats a published study of road resilience on this network, for losses of {span} lanes at once."
     if (trilevel := figures.averages.get("trilevel")) and (benders := figures.averages.get("benders")):
+        own = benders.saving_by_swap
+        by_swap = "" if own is None else f"{percent(own)} by the study's own measure, and "
         text += (
-            f" Plans by the study's method save {percent(benders.saving_by_swap)} by the study's own measure, and "
+            f" Plans by the study's method save {by_swap}"
             f"{percent(benders.saving)} when a stronger search looks for their worst case. Roadhold's trilevel plans, "
             f"which are made against that search, save {percent(trilevel.saving)}."
         )
@@ -82,7 +86,7 @@ def _methods() -> Facts:
     )
 
 
-def _inputs(study: Study, results: Results, figures: StudyFigures) -> Section:
+def _inputs(study: Study, figures: StudyFigures) -> Section:
     options = study.options
     parameters = Parameters(**options.model_dump(include={"min_lanes", "max_added_lanes", "cost_per_lane_mile"}))
     job = ResolvedJob("sweep", study.network, [study.demand], parameters=parameters)
@@ -104,17 +108,4 @@ def _inputs(study: Study, results: Results, figures: StudyFigures) -> Section:
         "All savings at one limit start from one figure for no expansion: the worst that any run found. Many runs "
         "search for that figure and only one for each plan's, so short time limits flatter the plans.",
     ]
-    return Section(
-        "Inputs and assumptions", [Facts("Inputs", facts), Bullets("Assumptions", lines), *_warnings(results)]
-    )
-
-
-def _warnings(results: Results, most: int = 5) -> list[Block]:
-    """A hundred runs give much the same warning, so one of each kind stands for the rest."""
-    kinds: dict[str, list[tuple[str, str]]] = {}
-    for run, result in results.items():
-        for warning in result.warnings:
-            words = [word for word in warning.split() if word.isalpha()]
-            kinds.setdefault(" ".join(word.rstrip("s") for word in words[-4:]), []).append((run.name, warning))
-    lines = [f"{alike[0][1]} ({listed([name for name, _ in alike], 1)})" for alike in list(kinds.values())[:most]]
-    return [Notice("Warnings, one of each kind; the JSON figures have them all", lines)] if lines else []
+    return Section("Inputs and assumptions", [Facts("Inputs", facts), Bullets("Assumptions", lines)])

@@ -52,6 +52,10 @@ def test_inexact_flows_lower_the_proved_saving():
     assert "at least 290 vehicle-hours" in report(job("design"), design(flow_gap=0.01)).one(".proved").text
 
 
+def test_flows_too_rough_to_trust_prove_no_saving():
+    assert "off the true worst case" not in report(job("design"), design(flow_gap=1.6)).one(".proved").text
+
+
 def test_a_ceiling_above_the_worst_case_without_the_plan_proves_no_saving():
     page = report(job("design"), design(bounds={"worst_case_at_most": 1050}))
     assert "off the true worst case" not in page.one(".proved").text

@@ -61,6 +61,21 @@ def test_every_saving_starts_from_the_worst_that_any_run_found(tmp_path):
     assert figures.flood.cases["benders"].less_delay == pytest.approx(1 - 55 / 100)
 
 
+def test_a_plan_that_builds_nothing_saves_nothing(tmp_path):
+    results = finished(tmp_path)[0].results
+    results[Run("design", "benders", 1)].plan.lanes_added.clear()
+    plan = figures_of(STUDY, results).limits[0].plans["benders"]
+    assert (plan.vehicle_hours, plan.saving, plan.saving_by_swap) == (1000, 0, 0)
+
+
+@pytest.mark.parametrize(("gap", "proved"), [(0.05, 1 - 650 / 950), (0.5, 1 - 650 / 900), (1.6, 1 - 650 / 900)])
+def test_rough_flows_prove_no_more_than_they_can(tmp_path, gap, proved):
+    # The trilevel run's 1,000 is worth only 1,000 × (1 − gap) as a proof; the search's exact 900 stands regardless.
+    results = finished(tmp_path)[0].results
+    results[Run("design", "trilevel", 1)].flow_gap = gap
+    assert figures_of(STUDY, results).limits[0].plans["trilevel"].saving_at_least == pytest.approx(proved)
+
+
 def test_the_report_sets_our_figures_beside_the_published_ones(tmp_path):
     page = read(render_study(STUDY, finished(tmp_path)[0].results))
     assert [list(row.values())[1:] for row in page.table("This network, beside")] == [

@@ -69,8 +69,8 @@ class LineChart(Block):
     y_ticks: list[tuple[float, str]]
     lines: list[Line]
 
-    width, height = WIDTH, 290
-    left, right, top, bottom = 66, 540, 12, 248
+    width, height = WIDTH, 256
+    left, right, top, bottom = 66, 540, 12, 214
 
 
 def round_ticks(largest: float, most: int = 6) -> list[float]:
@@ -134,7 +134,7 @@ class Bar:
 
     @property
     def ceiling_text(self) -> str:
-        return "" if self.ceiling is None else f"at most {at_most(self.ceiling)}"
+        return "" if self.ceiling is None else f"proved at most {at_most(self.ceiling)}"
 
 
 @dataclass(frozen=True)

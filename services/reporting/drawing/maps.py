@@ -129,6 +129,8 @@ class Atlas:
     def _panels(self, views: Sequence[View], extent: Extent, large: bool) -> list[Panel]:
         # The heights let a figure share a Letter page with its heading and its list.
         width, tallest = (FULL_WIDTH, 430 if len(views) == 1 else 335) if large else (HALF_WIDTH, 320)
+        if len(views) == 1 and extent[3] - extent[1] > extent[2] - extent[0]:
+            tallest = 600
         sheet = Sheet(self._ground, extent, width, tallest)
         weight = float(np.clip(0.25 / math.sqrt(max(sheet.crowding(), 1e-6)), 0.45, 1.2 if large else 0.75))
         return [self._panel(view, sheet, weight) for view in views]
@@ -148,6 +150,7 @@ class Atlas:
         marks += [(symbols.CUT_OFF, sheet.at(nodes[node])) for node in view.cut_off if node in nodes]
         # Thousands of flooded links would otherwise pile thousands of marks on the same few pixels.
         marks = list({(mark[0], round(mark[1][0] / 2), round(mark[1][1] / 2)): mark for mark in marks}.values())
+        marks.sort(key=lambda mark: mark[0] not in (symbols.DISRUPTED, symbols.ALREADY_LOST))  # The plan lies on top.
 
         scale_bar = None if self._ground.is_diagram else sheet.scale_bar(self._network.length_unit)
         labeller = Labeller(sheet.width, sheet.height, font_size)

@@ -87,7 +87,8 @@ def _what_it_does(subject: Subject, found: float) -> str:
     )
     if before is None:
         return f"{text}."
-    return f"{text}, against {number(before.vehicle_hours)}{subject.of_demand(before.demand)} without the plan."
+    other = "" if before.demand == result.demand else subject.of_demand(before.demand)
+    return f"{text}, against {number(before.vehicle_hours)}{other} without the plan."
 
 
 def _tiles(subject: Subject, found: float, saving: Saving | None) -> Tiles:

@@ -22,8 +22,9 @@ def rank_report(subject: Subject) -> Report:
     if searched:
         opening += [*_bars(subject), worst_case_verdict(subject, result.vehicle_hours or 0.0), *check_summary(subject)]
         opening += damage.unserved_notice(subject, " in the worst case")
-        sections += [
+        sections = [
             Section("What one at a time misses", _missed(subject, ranking)),
+            *sections,
             damage.worst_case_section(subject),
             damage.places_section(subject, " in the worst case"),
         ]
@@ -41,10 +42,13 @@ def _lead(subject: Subject, ranking: list[RankedLoss], searched: bool) -> str:
     sentences = []
     if ranking:
         loss = "was closed" if share == 1 else f"lost {percent(share)} of its lanes"
+        nouns = (
+            ("link or group", "links and groups") if any(len(one.links) > 1 for one in ranking) else ("link", "links")
+        )
         top = ranking[0]
         unserved = f", counting {counted(top.unserved_trips, 'trip')} that cannot be made" if top.unserved_trips else ""
         sentences.append(
-            f"Each of {counted(len(ranking), 'link or group', 'links or groups')} {loss} in turn. The first in rank "
+            f"Each of {counted(len(ranking), *nouns)} {loss} in turn. The first in rank "
             f"adds {number(top.delay_vehicle_hours)} vehicle-hours to one peak hour{subject.of_demand(top.demand)}"
             f"{unserved}."
         )

@@ -46,7 +46,7 @@ def _answer(cells: list[SweepCell], asked: int) -> tuple[str, str]:
         lead += f" and {'a budget' if len(budgets) == 1 else 'budgets'} of {ends}"
     lead += ". Figures are the vehicle-hours that one peak hour's trips take."
     if plans := [cell for cell in cells if cell.saving is not None and cell.budget is not None]:
-        best = max(plans, key=lambda cell: (cell.disruption_limit, cell.budget or 0, cell.saving or 0))
+        best = max(plans, key=lambda cell: (cell.disruption_limit, cell.saving or 0, -(cell.budget or 0)))
         spend, lanes = money(best.budget or 0), counted(best.disruption_limit, "lane")
         lead += (
             f" At {lanes} and {spend}, the best plan ({best.method}) has a worst case found of "
@@ -85,6 +85,7 @@ def _averages(cells: list[SweepCell]) -> list[Block]:
         Column("As swap sees it", [percent(_mean(cell.saving_by_swap for cell in own)) for own in groups]),
     ]
     note = "Swap is a weaker search, which can flatter a plan. Judge plans by the saving found."
+    note *= any(cell.saving_by_swap is not None for cell in cells)
     return [Table("On average over the runs", columns, note)] if by_method else []
 
 
@@ -144,7 +145,7 @@ def _recurring(subject: Subject, cells: list[SweepCell]) -> list[Block]:
         ),
     ]
     maps = subject.atlas.maps(View(title, "numbered as in the list", picked=links, numbers=numbers))
-    return [*subject.atlas.absence(), *maps, Table(title, columns)]
+    return [*subject.atlas.absence(), *maps, Table("How often", columns)]
 
 
 def _every_run(cells: list[SweepCell]) -> Table:

@@ -5,11 +5,11 @@ from itertools import pairwise
 
 from services.documents.result import SweepCell
 from services.reporting.content import Block, Column, Paragraph, Section, Table, bar_shares
-from services.reporting.drawing.charts import PENS, Series, line_chart
+from services.reporting.drawing.charts import PENS, Series, distinct_pens, line_chart
 from services.reporting.subject import METHOD_NAMES
 from services.reporting.wording import counted, money, number, percent
 
-MOST_CHARTS = 4
+MOST_CHARTS, MOST_LINES = 4, 7
 LIMIT_AXIS = "Most lanes lost at once"
 
 
@@ -20,27 +20,37 @@ def evenly(values: Sequence[float], most: int) -> list[float]:
 
 
 def limit_section(cells: list[SweepCell]) -> Section:
+    """A line for each method; but with only one method, a line for each budget."""
     budgets = sorted({cell.budget for cell in cells if cell.budget is not None})
-    blocks: list[Block] = []
-    shown: Sequence[float | None] = evenly(budgets, MOST_CHARTS) or [None]
-    for budget in shown:
-        own = [cell for cell in cells if cell.budget in (None, budget)]
+    title = "Worst case found, in vehicle-hours"
+    unbuilt = {cell.disruption_limit: cell.no_expansion_vehicle_hours for cell in cells}
+    nothing_built = Series("Nothing built", PENS["no expansion"], list(unbuilt.items()))
+    if not budgets:
+        blocks = line_chart(
+            title, LIMIT_AXIS, [*_by_method(cells), Series("Proved ceiling", PENS["bound"], _ceilings(cells))]
+        )
+    elif len(budgets) > 1 and len({cell.method for cell in cells}) == 1:
+        shown = evenly(budgets, MOST_LINES)
         series = [
             Series(
-                name, PENS[method], [(one.disruption_limit, one.vehicle_hours) for one in own if one.method == method]
+                money(budget), pen, [(one.disruption_limit, one.vehicle_hours) for one in cells if one.budget == budget]
             )
-            for method, name in METHOD_NAMES.items()
+            for budget, pen in zip(shown, distinct_pens(len(shown)), strict=True)
         ]
-        if budget is not None:
-            unbuilt = {
-                cell.disruption_limit: cell.no_expansion_vehicle_hours for cell in own if cell.budget is not None
-            }
-            series.append(Series("Nothing built", PENS["no expansion"], list(unbuilt.items())))
-        else:
-            series.append(Series("Proved ceiling", PENS["bound"], _ceilings(own)))
-        title = "Worst case found, in vehicle-hours" + ("" if budget is None else f", with a budget of {money(budget)}")
-        blocks += line_chart(title, LIMIT_AXIS, series)
+        blocks = line_chart(f"{title}, by budget", LIMIT_AXIS, [*series, nothing_built])
+    else:
+        blocks = []
+        for budget in evenly(budgets, MOST_CHARTS):
+            series = _by_method([cell for cell in cells if cell.budget in (None, budget)])
+            blocks += line_chart(f"{title}, with a budget of {money(budget)}", LIMIT_AXIS, [*series, nothing_built])
     return Section("As more lanes are lost", blocks)
+
+
+def _by_method(cells: list[SweepCell]) -> list[Series]:
+    return [
+        Series(name, PENS[method], [(one.disruption_limit, one.vehicle_hours) for one in cells if one.method == method])
+        for method, name in METHOD_NAMES.items()
+    ]
 
 
 def _ceilings(cells: list[SweepCell]) -> list[tuple[float, float]]:

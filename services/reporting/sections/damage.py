@@ -74,7 +74,7 @@ def unserved_notice(subject: Subject, when: str) -> list[Block]:
     result = subject.result
     if result.unserved_trips <= 0:
         return []
-    places = listed([place.name or f"node {place.id}" for place in result.cut_off])
+    places = listed([subject.place_names[place.id] for place in result.cut_off])
     line = (
         f"{counted(result.unserved_trips, 'trip')} cannot be made{when}"
         + (f", to or from {places}. " if places else ". ")
@@ -87,13 +87,13 @@ def unserved_notice(subject: Subject, when: str) -> list[Block]:
 def places_section(subject: Subject, when: str) -> Section:
     result = subject.result
     losers = [zone for zone in result.zones if zone.delay_vehicle_hours > 1e-6 or zone.unserved_trips]
-    zones, cut_off = losers[:12], result.cut_off[:MOST_ROWS]
+    zones, cut_off = losers[:12], result.cut_off[:12]
     blocks: list[Block] = []
     if zones:
         delays = [zone.delay_vehicle_hours for zone in zones]
         minutes = [60 * zone.delay_vehicle_hours / zone.trips if zone.trips else None for zone in zones]
         columns = [
-            Column("Trips from", [zone.name or f"Node {zone.id}" for zone in zones], is_text=True),
+            Column("Trips from", [subject.place_names[zone.id] for zone in zones], is_text=True),
             Column("Trips", [number(zone.trips) for zone in zones]),
             Column("Unserved", [number(zone.unserved_trips) if zone.unserved_trips else ABSENT for zone in zones]),
             Column("Minutes lost a trip", [ABSENT if each is None else f"{each:,.1f}" for each in minutes]),
@@ -102,9 +102,10 @@ def places_section(subject: Subject, when: str) -> Section:
         note = "Delay is counted where a trip starts. Another disruption, nearly as bad, may fall on other places."
         blocks.append(Table(f"The zones that lose most{when}", columns, note if result.kind != "assign" else ""))
     if cut_off:
+        unserved = [place.unserved_trips for place in cut_off]
         columns = [
-            Column("Place", [place.name or f"Node {place.id}" for place in cut_off], is_text=True),
-            Column("Unserved trips, in or out", [number(place.unserved_trips) for place in cut_off]),
+            Column("Place", [subject.place_names[place.id] for place in cut_off], is_text=True),
+            Column("Unserved trips, in or out", [number(each) for each in unserved], bars=bar_shares(unserved)),
         ]
         note = first_of(len(cut_off), len(result.cut_off), "places") + "A place is listed if any of its trips fails."
         blocks.append(Table(f"Places cut off{when}", columns, note))
