@@ -12,9 +12,10 @@ from services.errors import InputError
 from services.importing import names
 from services.importing.changes.lists import read_groups, read_plan, read_projects
 from services.importing.changes.reader import read_scenario, refuse_unknown_links
-from services.importing.demand.reader import make_trips, read_trips, trip_sources, wants_gravity
+from services.importing.demand.reader import bundled_trips, make_trips, read_trips, trip_sources, wants_gravity
 from services.importing.documents import read_document
 from services.importing.files.bundle import Bundle, open_bundle
+from services.importing.network.assembly import FaultyNetwork
 from services.importing.network.reader import read_network, with_companions
 from services.importing.options import ImportOptions, option
 from services.importing.reading import Reading
@@ -49,20 +50,19 @@ def import_path(path: Path, options: ImportOptions | None = None, limits: Limits
     """A network, with its demand if the files hold one or the options ask for the gravity model."""
     with _opened(path, options, limits) as (bundle, reading):
         sources = with_companions(bundle, reading)
-        network, aadt, links = read_network(bundle, sources, reading)
-        beside = [one for one in sources if one is not links or one.kind == "document"]
-        beside = [one for one in beside if one.path.parent == links.path.parent] or beside
-        found = trip_sources(beside, reading) or trip_sources([one for one in sources if one is not links], reading)
-        demand = None
+        try:
+            network, aadt, links = read_network(bundle, sources, reading)
+        except FaultyNetwork as faulty:
+            if not wants_gravity(reading.options):
+                bundled_trips(sources, faulty.draft, reading)
+            raise
+        others = [one for one in sources if one is not links or one.kind == "document"]
+        beside = [one for one in others if one.path.parent == links.path.parent]
+        demand: Demand | None
         if wants_gravity(reading.options):
-            demand = make_trips(bundle, beside, network, aadt, network.name, reading)
-        elif len(found) == 1:
-            demand = read_trips(found[0], network, network.name, reading)
-        elif found:
-            listed = ", ".join(one.name for one in found)
-            reading.notice(f"No demand was read, since there are several: {listed}. Choose with {option('layer')}.")
+            demand = make_trips(bundle, beside or others, network, aadt, network.name, reading)
         else:
-            reading.read(f"No trip table. Import one, or make one with {option('gravity')}.")
+            demand = bundled_trips(beside if trip_sources(beside, reading) else others, network, reading)
     return Imported(network, demand, reading.report)
 
 

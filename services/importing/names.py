@@ -10,7 +10,7 @@ def _names(**fields: str) -> dict[str, list[str]]:
 
 def _sided(names: dict[str, list[str]]) -> dict[str, list[str]]:
     """lanes also gives lanes_ab, as AB_lanes, lanes_AB or lanes:forward, and lanes_ba."""
-    tags = {"ab": ("ab", "ft", "forward", "fwd"), "ba": ("ba", "tf", "backward", "bwd", "r")}
+    tags = {"ab": ("ab", "ft", "forward", "fwd"), "ba": ("ba", "tf", "backward", "bwd")}
     return names | {
         f"{field}_{side}": [spelt for name in usual for tag in tags[side] for spelt in (tag + name, name + tag)]
         for field, usual in names.items()
@@ -74,7 +74,7 @@ NODE = _names(
     node_name="name node_name",
     x="x_coord x lon longitude long lng easting x_coordinate point_x",
     y="y_coord y lat latitude northing y_coordinate point_y",
-    zone="zone_id zone taz taz_id zone_no",
+    node_zone="zone_id zone taz taz_id zone_no",
     centroid="is_centroid is_centroi centroid is_zone",
     node_type="node_type",
     through="through",

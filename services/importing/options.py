@@ -21,7 +21,11 @@ class ImportOptions(Spellchecked):
         default_factory=dict, description="Which column holds what, such as lanes=NO_LN. A bare lanes= ignores it."
     )
     layer: str | None = Field(None, description="The layer, sheet or file to read, where there are several.")
-    encoding: str | None = Field(None, description="The code page of text that is not Unicode, such as cp1250.")
+    encoding: str | None = Field(
+        None,
+        pattern=r"(?i)^(cp|windows|iso|latin|mac|koi8|shift|euc|gb|big5|utf.?(8|16|32))[\w-]{0,20}$",
+        description="The code page of text that is not Unicode, such as cp1250.",
+    )
     decimal_mark: Literal["point", "comma"] | None = Field(None, description="Settles numbers such as 1,234.")
     crs: str | None = Field(None, description="The coordinate system, such as EPSG:3735, if the file's is missing.")
 
@@ -35,6 +39,7 @@ class ImportOptions(Spellchecked):
         None, description="Whether a two-way row counts the lanes of each direction, or of both."
     )
     through_zones: bool | None = Field(None, description="Whether traffic may pass through zones' nodes.")
+    last_centroid: int | None = Field(None, ge=1, description="Nodes numbered up to this one are zones' centroids.")
     road_classes: Path | None = Field(None, description="A table of lanes, lane_capacity and speed by road class.")
     snap_metres: float = Field(1.0, ge=0, le=100, description="Line ends this close are one node.")
 

@@ -71,6 +71,8 @@ class Reading:
 
 
 def _note(findings: list[Finding], message: str, where: Mask | None, name: Describe) -> None:
+    # JSON can spell half a character, which no answer could then quote.
+    message = message.encode(errors="replace").decode()
     if where is None:
         finding = Finding(message=message)
     elif len(found := np.flatnonzero(where)):

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from services.documents.fields import quoted
+from services.errors import InputError
 from services.importing.files.bundle import LAYERS, Bundle
 from services.importing.files.cells import plain
 from services.importing.files.layers import Layer, is_geojson, list_layers, read_json, read_layer
@@ -67,13 +68,24 @@ def _sources_in(path: Path, is_table: bool, alone: bool, reading: Reading) -> li
         return [Source(path, path.stem, "omx")]
     if suffix in (".tif", ".tiff"):
         return [Source(path, path.stem, "raster")]
-    if suffix == ".json" and not is_geojson(content := read_json(path, reading)):
-        return [Source(path, path.stem, "document", content=content)]
+    if suffix == ".json":
+        try:
+            content = read_json(path, reading)
+        except InputError as error:
+            if alone:
+                raise
+            reading.drop(str(error))
+            return []
+        if not is_geojson(content):
+            return [Source(path, path.stem, "document", content=content)]
     if suffix in LAYERS:
         layers = list_layers(path, reading)
         return [Source(path, layer.title, layer.kind, layer) for layer in layers]
-    if is_table and len(sheets := sheet_names(path, reading)) > 1:
-        return [Source(path, sheet, "table", sheet=sheet) for sheet in sheets]
+    sheets = [Source(path, sheet, "table", sheet=sheet) for sheet in (sheet_names(path, reading) if is_table else ())]
+    if len(sheets) > 1 and any(
+        one.is_called(f"{LINKS}|{TRIPS}|{ZONES}|projects|groups|plan|scenario") for one in sheets
+    ):
+        return sheets
     if is_table or (alone and suffix in ("", ".dat", ".xls")):
         return [Source(path, path.stem, "table")]
     return []

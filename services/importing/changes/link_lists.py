@@ -10,6 +10,8 @@ from services.importing.files.table import Names, Table
 
 def links_by_row(table: Table, names: Names, network: Network) -> list[list[Link]]:
     """By id, by a list of ids, or by the two end nodes. An agency's id for a two-way road means both directions."""
+    if not len(table):
+        table.reading.stop(table.name, "has no rows under its header.")
     header = table.find("link_id", names)
     by_ends = table.find("from_node", names) and table.find("to_node", names)
     if by_ends and not (header and table.is_filled(header) and header != table.header("id")):

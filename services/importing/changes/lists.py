@@ -29,6 +29,7 @@ def read_plan(table: Table, network: Network) -> Plan:
         table.need("lanes_added", PLAN)
     rows, lanes = links_by_row(table, PLAN, network), np.nan_to_num(_lanes_added(table))
     hardens = table.flags(table.find("harden", PLAN))
+    table.reading.drop("Rows that neither add lanes nor harden", (lanes == 0) & ~hardens, table.place)
     added: dict[str, int] = {}
     for row, links in enumerate(rows):
         for link in links if lanes[row] else ():

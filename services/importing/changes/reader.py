@@ -26,19 +26,7 @@ def read_scenario(source: Source, network: Network, reading: Reading) -> Scenari
         refuse_unknown_links(scenario.lanes_lost, network, source.name, reading)
         unnamed = {} if "name" in scenario.model_fields_set else {"name": source.title[:200]}
         return scenario.model_copy(update=unnamed | given)
-    if source.kind == "raster":
-        from services.importing.changes.flood import flood_losses
-
-        lost = flood_losses(source.path, network, reading)
-    else:
-        table = source.table(LOSS, reading)
-        if not len(table):
-            reading.stop(table.name, "has no rows.")
-        shapes = _closure_shapes(table)
-        if shapes is None:
-            lost = lanes_lost(table, links_by_row(table, LOSS, network))
-        else:
-            lost = lanes_lost(table, links_touched(table, shapes, network), drawn=True)
+    lost = _losses(source, network, reading)
     reading.stop_if_faulty()
     fixed = np.array([link.fixed and link.id in lost for link in network.links])
     reading.drop("Fixed links, which are never disrupted", fixed, lambda at: f'link "{network.links[at].id}"')
@@ -49,6 +37,20 @@ def read_scenario(source: Source, network: Network, reading: Reading) -> Scenari
     if not lost:
         reading.notice("The scenario takes no lanes from any link.")
     return Scenario(**({"name": source.title[:200]} | given), lanes_lost=lost)
+
+
+def _losses(source: Source, network: Network, reading: Reading) -> dict[str, float]:
+    if source.kind == "raster":
+        from services.importing.changes.flood import flood_losses
+
+        return flood_losses(source.path, network, reading)
+    table = source.table(LOSS, reading)
+    # A daily list of closures is empty on a good day.
+    if not len(table) and (table.shapes is not None or table.find("link_id", LOSS) or table.find("from_node", LOSS)):
+        return {}
+    if (shapes := _closure_shapes(table)) is None:
+        return lanes_lost(table, links_by_row(table, LOSS, network))
+    return lanes_lost(table, links_touched(table, shapes, network), drawn=True)
 
 
 def _closure_shapes(table: Table) -> Shapes | None:

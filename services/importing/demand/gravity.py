@@ -17,7 +17,7 @@ from services.importing.files.table import Table
 from services.importing.names import K_FACTOR, ZONE
 from services.importing.network.graph import Graph
 from services.importing.options import option
-from services.importing.reading import Floats, Reading
+from services.importing.reading import Floats, Integers, Reading
 
 _LEAST_MINUTES = 0.01
 _CELLS_AT_ONCE = 4_000_000
@@ -58,14 +58,20 @@ def _weighted_sum(table: Table, terms: list[str] | None, field: str) -> Floats:
         header = table.find(field, ZONE) or table.reading.stop(
             table.name, f"has no {field} column. Choose from {table.listing()} with {option(f'{field}s')}."
         )
-        return np.nan_to_num(table.numbers(header))
+        return _counts(table, header)
     total = np.zeros(len(table))
     for term in terms:
         for part in [term] if term in table.columns else term.split("+"):
             weighted = re.fullmatch(r"\s*(\d*\.?\d+)\s*\*(.+)", part)
             weight, name = (float(weighted[1]), weighted[2]) if weighted else (1.0, part)
-            total += weight * np.nan_to_num(table.numbers(table.named(name.strip(), f"{field}s")))
+            total += weight * _counts(table, table.named(name.strip(), f"{field}s"))
     return total
+
+
+def _counts(table: Table, header: str) -> Floats:
+    values = table.numbers(header)
+    table.reading.assume(f"A blank {header} is 0", np.isnan(values), table.place)
+    return np.nan_to_num(values)
 
 
 def ends_from_aadt(aadt: Floats, network: Network, source: str, reading: Reading) -> TripEnds:
@@ -118,6 +124,8 @@ def distribute(ends: TripEnds, network: Network, k_factors: Table | None, readin
         if keep and len(volume) > max(keep, _CELLS_AT_ONCE):
             largest = np.sort(np.argpartition(-volume, keep)[:keep])
             pairs, volume = pairs[largest], volume[largest]
+    if not len(volume):
+        reading.stop(ends.source, "no zone that produces trips can reach one that attracts them.")
     reading.drop("The trips of zones that can reach no other", alone, ends.zones.__getitem__)
     reading.assume(
         f"Trips come from the gravity model, with friction {scale:g} m^{power:g} e^({decay:g} m), not from counts."
@@ -126,7 +134,7 @@ def distribute(ends: TripEnds, network: Network, k_factors: Table | None, readin
     return Trips(ends.source, ends.zones, origin, destination, volume, lambda _: ends.source, ends.by_node)
 
 
-def _k_factors(table: Table | None, zones: list[str]) -> tuple[np.ndarray, np.ndarray, Floats]:
+def _k_factors(table: Table | None, zones: list[str]) -> tuple[Integers, Integers, Floats]:
     if table is None:
         return np.zeros(0, int), np.zeros(0, int), np.zeros(0)
     given = long_trips(table, table.numbers(table.need("k", K_FACTOR), required=True))
@@ -134,15 +142,7 @@ def _k_factors(table: Table | None, zones: list[str]) -> tuple[np.ndarray, np.nd
     at = np.array([-1 if (found := index.get(zone)) is None else found for zone in given.zones], int)
     origin, destination = at[given.origin], at[given.destination]
     table.refuse((origin < 0) | (destination < 0), "names a zone that neither produces nor attracts trips. Correct it.")
-    table.refuse_repeats(
-        [
-            f"{i} to {j}"
-            for i, j in zip(
-                *map(table.ids, (table.need("origin", K_FACTOR), table.need("destination", K_FACTOR))), strict=True
-            )
-        ],
-        "pair",
-        "Keep one.",
-    )
+    named = zip(given.origin.tolist(), given.destination.tolist(), strict=True)
+    table.refuse_repeats([f"{given.zones[i]} to {given.zones[j]}" for i, j in named], "pair", "Keep one.")
     table.reading.stop_if_faulty()
     return origin, destination, given.volume

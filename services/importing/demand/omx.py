@@ -76,7 +76,9 @@ def _zones(lookups: dict[str, Any], size: int, network: Network, name: str, read
     options = reading.options
     if options.first_zone is not None:
         return [str(options.first_zone + at) for at in range(size)]
-    known = IdIndex({node.zone: True for node in network.nodes if node.zone} or {n.id: True for n in network.nodes})
+    zones = [node.zone for node in network.nodes if node.zone]
+    centroids = [node.id for node in network.nodes if not node.through]
+    known = IdIndex(dict.fromkeys(zones or centroids or [node.id for node in network.nodes], True))
     fitting = {key: _ids(one) for key, one in lookups.items() if one.shape == (size,) and one.dtype.itemsize <= 1000}
     if options.lookup:
         key = _pick(options.lookup, fitting, "lookup", name, reading)

@@ -8,12 +8,12 @@ from services.documents import Demand, Network
 from services.importing.changes.link_lists import links_by_row
 from services.importing.demand import gravity
 from services.importing.demand.pairs import audit, build_demand
-from services.importing.demand.tables import table_trips, tntp_trips
+from services.importing.demand.tables import holds_trips, table_trips, tntp_trips
 from services.importing.documents import holds, read_document
 from services.importing.files.bundle import Bundle
 from services.importing.files.spreadsheets import read_table
 from services.importing.names import K_FACTOR, LINK, TRIP, ZONE
-from services.importing.options import ImportOptions
+from services.importing.options import ImportOptions, option
 from services.importing.reading import Floats, Reading
 from services.importing.sources import LINKS, NODES, TRIPS, ZONES, Source, asked_for, best_named, of_kind, only
 
@@ -26,15 +26,34 @@ def trip_sources(sources: list[Source], reading: Reading) -> list[Source]:
     """Those that are plainly trip tables."""
     named = best_named(of_kind(sources, "table", "tntp"), TRIPS)
     documents = [one for one in of_kind(sources, "document") if holds(one, "demand", "trips")]
-    matrices = of_kind(sources, "omx")
+    matrices = [one for one in of_kind(sources, "omx") if not one.mentions("skims?|times?|distances?")]
     found = (named + matrices) if not reading.options.matrix else (matrices or named)
     every = [one for one in of_kind(sources, "table", "tntp") if one.mentions(TRIPS)] + matrices + documents
     return asked_for(every, reading) or [one for one in found if one.is_called("demand")] or found or documents
 
 
+def bundled_trips(sources: list[Source], network: Network, reading: Reading) -> Demand | None:
+    """The demand that came with a network, if just one did."""
+    found = trip_sources(sources, reading)
+    if len(found) > 1:
+        listed = ", ".join(one.name for one in found)
+        reading.notice(f"No demand was read, since there are several: {listed}. Choose with {option('layer')}.")
+    elif not found:
+        reading.read(f"No trip table. Import one, or make one with {option('gravity')}.")
+    elif found[0].kind != "table" or found[0].is_called(TRIPS):
+        return read_trips(found[0], network, network.name, reading)
+    # A name such as trip_rates.csv promises less than demand.csv does.
+    elif holds_trips(table := found[0].table(TRIP, reading)):
+        return build_demand(table_trips(table), network, network.name, reading)
+    else:
+        reading.notice(f"{table.name} has no origins and destinations, so no demand was read from it.")
+    return None
+
+
 def read_trips(source: Source, network: Network, name: str | None, reading: Reading) -> Demand:
     if source.kind == "document":
         demand = read_document(source, Demand, "demand")
+        reading.stop_if_faulty()
         audit(demand, network, source.name, reading)
         return demand.model_copy(update={"name": reading.options.name or demand.name})
     if source.kind == "omx":

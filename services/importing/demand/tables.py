@@ -16,19 +16,31 @@ from services.importing.reading import Floats, Reading
 _MARGINS = ("total", "totals", "sum", "grandtotal", "rowtotal", "all")
 
 
+def holds_trips(table: Table) -> bool:
+    return bool(table.find("origin", TRIP) and table.find("destination", TRIP)) or _is_square(table)
+
+
 def table_trips(table: Table) -> Trips:
     if not len(table):
         table.reading.stop(table.name, "has no rows.")
-    headers = list(table.columns)
-    if table.find("origin", TRIP) and table.find("destination", TRIP) and not _is_square(table):
+    corner, *across = table.columns
+    if table.find("origin", TRIP) and table.find("destination", TRIP):
         return long_trips(table, _volumes(table))
-    if len(headers) < 3 or not (_is_square(table) or sum(one.isdigit() for one in headers) > len(headers) / 2):
+    if number(corner, "point") is not None and {*across} != {*table.ids(corner, required=False)}:
+        table.reading.stop(
+            table.name,
+            "seems to have no header. Put origin, destination and volume above a list of trips, "
+            "or zone ids along the top and down the left of a matrix.",
+        )
+    if not (_is_square(table) or sum(one.isdigit() for one in across) > len(across) / 2):
         table.lacks("destination" if table.find("origin", TRIP) else "origin")
     return _square_trips(table)
 
 
 def _is_square(table: Table) -> bool:
     """Whether the headers name the zones that the first column does."""
+    if not len(table):
+        return False
     corner, *across = table.columns
     down = {plain(str(value)) for value in table.columns[corner].values[:20_000]}
     return sum(plain(one) in down for one in across) > len(across) / 2
@@ -41,7 +53,9 @@ def _volumes(table: Table) -> Floats:
     headers = [table.named(name, "matrix") for name in reading.options.matrix or ()]
     if not headers and (found := table.find("volume", TRIP)):
         headers = [found]
-    if not headers and len(others) != 1:
+    if not headers and not others:
+        table.lacks("volume")
+    if not headers and len(others) > 1:
         reading.stop(
             table.name, f"which column holds the trips? It has {table.listing()}. Choose with {option('matrix')}."
         )
@@ -67,12 +81,6 @@ def _square_trips(table: Table) -> Trips:
     reading = table.reading
     corner, *across = table.columns
     down = table.ids(corner)
-    if number(corner, "point") is not None and not _is_square(table):
-        reading.stop(
-            table.name,
-            "seems to have no header. Put origin, destination and volume above a list of trips, "
-            "or zone ids along the top and down the left of a matrix.",
-        )
     if margins := [one for one in across if plain(one) in _MARGINS]:
         reading.drop(f'{table.name}: the column "{margins[0]}".')
     across = [one for one in across if one not in margins]

@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path, PurePosixPath
 
 from services.documents.fields import quoted
@@ -49,7 +50,7 @@ def open_bundle(path: Path, reading: Reading) -> Iterator[Bundle]:
         reading.stop(str(path), "there is no such file or folder.")
     path = path.resolve()
     is_folder = path.is_dir() and not _is_geodatabase(path)
-    files = list(_walk(path, reading)) if is_folder else [path]
+    files = list(islice(_walk(path), MOST_FILES + 1)) if is_folder else [path]
     name = path.name if is_folder else path.name.split(".")[0]
     if len(files) > MOST_FILES:
         reading.stop(path.name, f"holds over {MOST_FILES:,} files. Name the folder that holds just the data.")
@@ -62,7 +63,7 @@ def open_bundle(path: Path, reading: Reading) -> Iterator[Bundle]:
             # A zipped geodatabase often lacks its own folder, which GDAL needs to end in .gdb.
             folder = Path(scratch) / f"{number}" / "unpacked.gdb"
             room -= _unpack(archive, folder, room, reading)
-            unpacked += [folder] if _is_geodatabase(folder) else _walk(folder, reading)
+            unpacked += [folder] if _is_geodatabase(folder) else _walk(folder)
         # A zip kept beside its own unpacked contents adds nothing.
         there = {file.name for file in loose}
         files = loose + [file for file in unpacked if file.name not in there]
@@ -73,14 +74,14 @@ def _is_geodatabase(folder: Path) -> bool:
     return (folder / "a00000001.gdbtable").is_file()
 
 
-def _walk(folder: Path, reading: Reading, depth: int = 0) -> Iterator[Path]:
+def _walk(folder: Path, depth: int = 0) -> Iterator[Path]:
     for entry in sorted(folder.iterdir()):
         if entry.name.startswith((".", "~$", "__MACOSX")):
             continue
         if entry.is_file() or _is_geodatabase(entry):
             yield entry
         elif entry.is_dir() and depth < _DEEPEST_FOLDER:
-            yield from _walk(entry, reading, depth + 1)
+            yield from _walk(entry, depth + 1)
 
 
 def refuse_oversize(archive: zipfile.ZipFile, name: str, room: int, reading: Reading) -> int:

@@ -40,7 +40,7 @@ def _bare(written: str) -> str:
 def number(cell: Cell, mark: Mark) -> float | None:
     """NaN for a blank and None for what is no number."""
     if not isinstance(cell, str):
-        return float(cell) if math.isfinite(cell) else None
+        return float(cell) if abs(cell) < 1e300 else None
     if cell.casefold() in BLANKS:
         return math.nan
     written = _bare(cell)
@@ -58,6 +58,16 @@ def marks_shown(cells: Iterable[Cell]) -> set[Mark]:
             fits = [mark for mark, form in _WRITTEN.items() if form.fullmatch(_bare(cell))]
             shown.update(fits if len(fits) == 1 else ())
     return shown
+
+
+def mark_by_thousands(cells: Iterable[Cell]) -> Mark | None:
+    """In 900 beside 1.250 the point groups thousands: a format that dropped 900's decimals would drop that 0 too."""
+    written = [cell for cell in cells if isinstance(cell, str) and cell[-1:].isdigit()]
+    bare, marked = [one for one in written if one.isdigit()], [one for one in written if "," in one or "." in one]
+    signs = {one[-4:-3] for one in marked}
+    if bare and max(map(len, bare)) < 4 and (len(marked) > 5 or any(one.endswith("0") for one in marked)):
+        return "comma" if signs == {"."} else "point" if signs == {","} else None
+    return None
 
 
 def identifier(cell: Cell, mark: Mark) -> str:

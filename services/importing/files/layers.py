@@ -22,6 +22,7 @@ from services.importing.files.text import read_text
 from services.importing.reading import Reading
 
 _SIGNATURES = {".gpkg": b"SQLite format 3\x00", ".shp": b"\x00\x00\x27\x0a"}
+_DBASE_VERSIONS = (b"\x03", b"\x04", b"\x05", b"\x30", b"\x31", b"\x83", b"\x8b", b"\xf5")
 _DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".dbf": "ESRI Shapefile", ".gdb": "OpenFileGDB"}
 _KINDS = {"Line": "lines", "Curve": "lines", "Point": "points", "Polygon": "polygons", "Surface": "polygons"}
 
@@ -84,14 +85,18 @@ def _kind(shape: str | None) -> str:
 
 def _check_signature(path: Path, reading: Reading) -> None:
     suffix = path.suffix.lower()
+    # pyogrio takes what follows a "!" for a path of its own, which could be a remote one.
+    if "!" in str(path):
+        reading.stop(path.name, 'has a "!" in its name or its folder\'s. Rename it.')
     if path.is_dir():
         if suffix != ".gdb":
             reading.stop(path.name, "is a File Geodatabase, so its name must end in .gdb. Rename it.")
         return
     with path.open("rb") as file:
         start = file.read(16)
-    # A dBASE file has no fixed start, but a zero among its first bytes ends any driver's search for a text format.
-    if not (b"\x00" in start[:12] if suffix == ".dbf" else start.startswith(_SIGNATURES.get(suffix, b"no file" * 3))):
+    # A dBASE file begins with its version, and a zero soon after ends any driver's search for a text format.
+    is_dbase = suffix == ".dbf" and start[:1] in _DBASE_VERSIONS and b"\x00" in start[:12]
+    if not (is_dbase or (suffix in _SIGNATURES and start.startswith(_SIGNATURES[suffix]))):
         reading.stop(path.name, "is not what its suffix says. Export it again from your GIS.")
     if suffix == ".shp":
         beside = {file.suffix.lower() for file in path.parent.iterdir() if file.stem == path.stem}

@@ -158,7 +158,7 @@ def _layout_rows(table: Table, cells_filled: Any) -> Any:
         return np.array([isinstance(value, str) and test(value) for value in first.values], bool)[first.codes]
 
     layout |= starting(lambda value: value == header and not value.isdigit())
-    layout |= starting(lambda value: value.startswith("#")) & (cells_filled == 1)
+    layout |= starting(lambda value: value.startswith(("#", "```"))) & (cells_filled == 1)
     notes = starting(lambda value: " " in value and value[0].isalpha()) & (cells_filled == 1) & (len(table.columns) > 2)
     totals = starting(lambda value: len(value) < 15 and not value.isdigit() and plain(value) in _TOTALS)
     data = np.flatnonzero((cells_filled > 0) & ~notes & ~totals & ~layout)
@@ -204,7 +204,7 @@ def _read_workbook(path: Path, reading: Reading, known: Collection[str], wanted:
     tops = {sheet.title: list(islice(_sheet_rows(sheet, path.name, reading), _TOP_ROWS)) for sheet in book.worksheets}
     titles = [title for title, top in tops.items() if sum(any(cell is not None for cell in row) for row in top) > 1]
     wanted = wanted or reading.options.layer
-    if wanted and plain(wanted) not in (plain(path.name), plain(path.stem)):
+    if wanted and len(tops) > 1 and plain(wanted) not in (plain(path.name), plain(path.stem)):
         fitting = [title for title in tops if plain(title) == plain(wanted)]
     else:
         fitting = [title for title in titles if any(_recognised(row, known) > 1 for row in tops[title])]

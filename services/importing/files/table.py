@@ -1,5 +1,6 @@
 """A table, from whichever kind of file: its columns by name, as ids, numbers or flags, and its rows' places."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -19,6 +20,7 @@ from services.importing.reading import Floats, Integers, Mask, Reading, Shapes
 T = TypeVar("T")
 Names = Mapping[str, Sequence[str]]
 
+_LIST_OF_IDS = re.compile("links?$|ids?$|exclu|conflict")
 _UNIT_NOTE = re.compile(r"\s*[(\[].*[)\]]\s*$")
 
 
@@ -42,7 +44,7 @@ class Column:
 
 def as_cell(value: object) -> Cell:
     if isinstance(value, str):
-        value = value.replace("\x00", "").strip().strip("\u200b")
+        value = value.replace("\x00", "").replace("\u00a0", " ").strip().strip("\u200b")
         # ="007" is how exporters keep a spreadsheet from eating zeros.
         return value[2:-1] if value.startswith('="') and value.endswith('"') else value
     if isinstance(value, bool):
@@ -50,6 +52,14 @@ def as_cell(value: object) -> Cell:
     if value is None or (isinstance(value, float) and value != value):
         return ""
     return value if isinstance(value, int | float) else str(value.tolist() if isinstance(value, np.ndarray) else value)
+
+
+def _plain_numbers(values: list[Cell]) -> list[float | None] | None:
+    """Ten times as fast as reading each cell with care, and enough for most columns."""
+    try:
+        return [math.nan if value == "" else float(value) for value in values]
+    except (ValueError, OverflowError):
+        return None
 
 
 def name_key(header: str) -> str:
@@ -152,7 +162,8 @@ class Table:
         if header is None:
             return np.full(len(self), np.nan)
         column, mark = self.columns[header], self._mark(header)
-        parsed = [read(value, mark) for value in column.values]
+        plainly = _plain_numbers(column.values) if read is cells.number and mark == "point" else None
+        parsed = [read(value, mark) for value in column.values] if plainly is None else plainly
         values = np.array(parsed, np.float64)[column.codes]
         unread = np.array([one is None for one in parsed], bool)[column.codes]
         self.refuse_values(unread, header, "is not a number. Correct it.")
@@ -193,7 +204,9 @@ class Table:
 
     @cached_property
     def _table_mark(self) -> Mark | None:
-        shown = cells.marks_shown(chain.from_iterable(column.values[:2000] for column in self.columns.values()))
+        # A list of links such as 11,12 is no evidence of a decimal comma.
+        amounts = (column for header, column in self.columns.items() if not _LIST_OF_IDS.search(plain(header)))
+        shown = cells.marks_shown(chain.from_iterable(column.values[:2000] for column in amounts))
         return self.reading.options.decimal_mark or (shown.pop() if len(shown) == 1 else None)
 
     def _mark(self, header: str) -> Mark:
@@ -208,7 +221,7 @@ class Table:
         if shown:
             return shown.pop() if len(shown) == 1 else self.usual_mark or "point"
         unsure = [value for value in marked if cells.number(value, "point") is not None]
-        mark = self._table_mark or self.usual_mark
+        mark = self._table_mark or self.usual_mark or cells.mark_by_thousands(values)
         if unsure and not mark:
             self.reading.stop(
                 self.place(int(np.argmax(self.columns[header].codes == values.index(unsure[0])))),

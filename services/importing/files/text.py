@@ -30,7 +30,8 @@ def read_text(path: Path, reading: Reading) -> str:
     # DOS programs end a file with Ctrl-Z; joining files leaves byte-order marks inside.
     text = text.rstrip("\x00").replace("\x1a", "").replace("\ufeff", "")
     if "\x00" in text:
-        reading.stop(path.name, "is not a text file. Save it as CSV or XLSX.")
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        reading.stop(f"{path.name} line {line}", "holds a NUL byte, so this is not text. Save it as CSV or XLSX.")
     return text
 
 
@@ -50,10 +51,16 @@ def _from_code_page(raw: bytes, name: str, reading: Reading) -> str:
             return raw.decode(given)
         except (LookupError, ValueError):
             reading.stop(name, f'cannot be read as "{given}". Set {option("encoding")} to its code page.')
+    patched = raw.decode("utf-8", "replace")
+    strays = patched.count("\ufffd")
+    if len(patched) - len(patched.encode("ascii", "ignore")) > 3 * strays:
+        reading.assume(f"{name} is UTF-8, and {strays:,} stray bytes in it are shown as \ufffd.")
+        return patched
     encoding = "cp1252"
     words = re.findall(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,30}", raw[:200_000])[:500]
-    # Western words have an accent here and there; other scripts have long runs of high bytes.
-    if sum(bool(re.search(rb"[\x80-\xff]{3}", word)) for word in words) > len(words) / 2:
+    # Western words have an accent here and there; in other scripts most bytes are high.
+    letters = b"".join(words)
+    if len(letters) > 5 and sum(byte > 127 for byte in letters) > len(letters) / 2:
         from charset_normalizer import from_bytes
 
         best = from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS).best()

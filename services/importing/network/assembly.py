@@ -7,10 +7,23 @@ from typing import Any
 import numpy as np
 from pydantic import ValidationError
 
-from services.documents import Network
+from services.documents import Link, Network, Node
+from services.errors import Fault, InputError
 from services.importing.reading import Describe, Floats, Reading
 
 Columns = Mapping[str, Sequence[Any]]
+
+
+class FaultyNetwork(InputError):
+    """Its `draft` is unchecked, but good enough to find a trip table's faults in the same go."""
+
+    def __init__(self, faults: list[Fault], nodes: Columns, links: Columns) -> None:
+        super().__init__(faults)
+        ends = {end: links[end] for end in ("from_node", "to_node")}
+        self.draft = Network.model_construct(
+            nodes=[Node.model_construct(**record) for record in _records(nodes)],
+            links=[Link.model_construct(**record) for record in _records(ends)],
+        )
 
 
 def optional(values: Floats, unless: float | None = None) -> list[float | None]:
@@ -27,7 +40,8 @@ def node_positions(points: Floats, on_the_earth: bool) -> Columns:
 
 def assemble(about: Mapping[str, Any], nodes: Columns, links: Columns, place: Describe, reading: Reading) -> Network:
     """`place` names the row that a link came from. None in a column leaves that field at its default."""
-    reading.stop_if_faulty()
+    if reading.faults:
+        raise FaultyNetwork(reading.faults, nodes, links)
     # The collector would walk all the new objects many times over, for a third of the import's time.
     collecting = gc.isenabled()
     gc.disable()

@@ -1,7 +1,7 @@
 """The nodes at links' ends: from a node table, from the links' own ids, or from where their lines meet."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -10,7 +10,7 @@ from services.importing.files.cells import IdIndex
 from services.importing.files.table import Table
 from services.importing.names import LINK, NODE
 from services.importing.network.positions import LON_LAT, could_be_degrees, is_lon_lat, parse_crs, reproject
-from services.importing.reading import Floats, Integers, Mask, Shapes
+from services.importing.reading import Floats, Integers, Mask, Reading, Shapes
 
 _METRES_A_DEGREE = 111_000
 
@@ -75,7 +75,8 @@ def join_by_id(links: Table, shapes: Shapes, nodes: Table | None, crs: str | Non
         links.refuse_values(
             unknown, header, f"is not in {nodes.name if nodes else 'the nodes'}. Add it, or correct it."
         )
-    start, end = (np.maximum(one, 0) for one in ends)
+    # A row at fault becomes a loop, which has no say in the file's units.
+    start, end = (np.where(np.minimum(*ends) < 0, 0, one) for one in ends)
     first, last = _line_ends(shapes)
     backwards = _drawn_backwards(points, start, end, first, last)
     shapes = np.where(backwards, shapely.reverse(shapes), shapes)
@@ -83,6 +84,25 @@ def join_by_id(links: Table, shapes: Shapes, nodes: Table | None, crs: str | Non
         fill = np.isnan(points[node, 0]) & ~np.isnan(point[:, 0])
         points[node[fill]] = point[fill]
     return Junctions(ids, points, source_row, start, end, shapes), backwards
+
+
+def names_its_nodes(links: Table, shapes: Shapes, nodes: Table | None) -> bool:
+    """Centrelines have columns such as FROM and TO that hold cross streets or mileposts, and no node's id."""
+    reading, headers = links.reading, [links.find(field, LINK) for field in ("from_node", "to_node")]
+    if shapely.is_missing(shapes).any() or {"from_node", "to_node"} & set(reading.options.columns):
+        return any(headers)
+    if not all(header and links.is_filled(header) for header in headers):
+        return False
+    if nodes is not None or len(links) < 3:
+        return True
+    at, _ = join_by_id(replace(links, reading=Reading(reading.options, reading.limits)), shapes, None, None)
+    first, last = _line_ends(at.shapes)
+    gap = np.hypot(*(at.points[at.start] - first).T) + np.hypot(*(at.points[at.end] - last).T)
+    # The first link to name a node places it, so only the later ones can disagree.
+    agree = np.mean(gap <= 0.25 * shapely.length(shapes)) > 0.8
+    if not agree:
+        reading.assume(f"{links.name}: {headers[0]} and {headers[1]} are not node ids, since their lines do not meet.")
+    return bool(agree)
 
 
 def _line_ends(shapes: Shapes) -> tuple[Floats, Floats]:
@@ -134,7 +154,7 @@ def join_by_position(links: Table, shapes: Shapes, nodes: Table | None, crs: str
         f"{reading.options.snap_metres:g} m of each other. Lines that only cross are not joined."
     )
     if nodes is not None:
-        given = nodes.ids(nodes.find("node_id", NODE) or nodes.need("zone", NODE))
+        given = nodes.ids(nodes.find("node_id", NODE) or nodes.need("node_zone", NODE))
         nodes.refuse_repeats(given, "node id")
         distance, nearest = tree.query(np.nan_to_num(node_points(nodes, crs), nan=1e30))
         on_an_end = distance <= reach

@@ -7,6 +7,7 @@ import numpy as np
 from services.documents import Network
 from services.importing.documents import holds, read_document
 from services.importing.files.bundle import Bundle
+from services.importing.files.cells import identifier
 from services.importing.files.table import Table
 from services.importing.names import CONFIG, LINK, NODE, SHAPE
 from services.importing.network import tntp
@@ -62,7 +63,7 @@ def _links_source(bundle: Bundle, sources: list[Source], reading: Reading) -> So
     nets = [one for one in of_kind(sources, "tntp") if not one.mentions(f"{NODES}|{TRIPS}|flows?")]
     documents = [one for one in of_kind(sources, "document") if holds(one, "network", "links") or len(sources) == 1]
     chosen = asked_for(tables + lines + nets + documents, reading)
-    if reading.options.layer and not asked_for(sources, reading):
+    if reading.options.layer and not asked_for(sources, reading) and not bundle.ending(".xlsx", ".xlsm"):
         names = ", ".join(one.name for one in sources)
         reading.stop(
             bundle.name, f'has nothing called "{reading.options.layer}". Set {option("layer")} to one of: {names}.'
@@ -73,7 +74,6 @@ def _links_source(bundle: Bundle, sources: list[Source], reading: Reading) -> So
         or [one for one in tables if one.is_called(LINKS)]
         or best_named(nets, "net|network")
         or nets
-        or [one for one in lines if one.is_called(f"{LINKS}|roads?|network")]
         or _plainest(lines, reading)
         or documents
         or best_named(others, f"{LINKS}|roads?|network")
@@ -83,15 +83,17 @@ def _links_source(bundle: Bundle, sources: list[Source], reading: Reading) -> So
 
 
 def _plainest(lines: list[Source], reading: Reading) -> list[Source]:
-    """Where one layer's name is another's with words added, as roads and roads_flooded, the first is the network."""
+    """Of layers of lines, the one named as links are, or whose name the others extend, as roads_flooded does roads."""
     words = [set(one.title.casefold().replace("-", "_").split("_")) for one in lines]
-    for source, own in zip(lines, words, strict=True):
-        if len(lines) > 1 and sum(own < other for other in words) == len(lines) - 1:
-            reading.assume(
-                f"Of {len(lines)} layers of lines, {source.name} is the network. If not, set {option('layer')}."
-            )
-            return [source]
-    return lines
+    stems = [
+        one for one, own in zip(lines, words, strict=True) if sum(own < other for other in words) == len(lines) - 1
+    ]
+    found = stems or best_named(lines, f"{LINKS}|roads?|network") or lines
+    if len(found) == 1 < len(lines):
+        reading.assume(
+            f"Of {len(lines)} layers of lines, {found[0].name} is the network. If not, set {option('layer')}."
+        )
+    return found
 
 
 def _node_table(links: Source, beside: list[Source], reading: Reading) -> Table | None:
@@ -114,5 +116,6 @@ def _node_table(links: Source, beside: list[Source], reading: Reading) -> Table 
 def _config(beside: list[Source], reading: Reading) -> dict[str, str]:
     for source in of_kind(beside, "table"):
         if source.is_called("config") and len(table := source.table(CONFIG, reading)):
-            return {name: table.texts(header)[0][:1000] for name in CONFIG if (header := table.header(name))}
+            given = {name: table.texts(table.header(name))[-1] for name in CONFIG}
+            return given | {"crs": identifier(given["crs"], "point")}
     return {}

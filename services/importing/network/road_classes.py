@@ -49,6 +49,8 @@ class Defaults:
 
 def class_names(links: Table) -> list[str]:
     header = links.find("road_class", LINK)
+    if header == links.header("type") and {"st", "ave", "rd", "dr"} & set(links.words(header)):
+        header = None  # The last word of the street's name, so a "Trail" is a road.
     # OSMnx lists the classes of the ways that it merged.
     return [name.strip("[]").split(",")[0].strip("'\"") if name[:1] == "[" else name for name in links.words(header)]
 

@@ -1,5 +1,6 @@
 """A network from a table or layer of links: GMNS, a travel model's export, OpenStreetMap or centrelines."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,10 +10,11 @@ import numpy as np
 import shapely
 
 from services.documents import Network
+from services.documents.fields import quoted
 from services.importing.files import cells
-from services.importing.files.cells import IdIndex, plain
+from services.importing.files.cells import plain
 from services.importing.files.table import Table
-from services.importing.names import LINK, NODE, SHAPE
+from services.importing.names import LINK, NODE
 from services.importing.network import positions, units
 from services.importing.network.assembly import assemble, node_positions, optional
 from services.importing.network.directions import Directions, directions
@@ -24,13 +26,12 @@ from services.importing.network.measures import (
     listed_number,
     stated_length_unit,
 )
-from services.importing.network.nodes import Junctions, join_by_id, join_by_position
+from services.importing.network.nodes import Junctions, join_by_id, join_by_position, names_its_nodes
 from services.importing.network.road_classes import carries_cars, class_defaults, class_names
+from services.importing.network.shapes import directed_lines, link_shapes, place_on_earth
 from services.importing.network.zones import zoning
 from services.importing.options import LengthUnit, SpeedUnit, option
-from services.importing.reading import Floats, Shapes
-
-_LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
+from services.importing.reading import Floats, Integers, Mask, Shapes
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,11 @@ def build_network(files: RoadFiles) -> tuple[Network, Floats]:
     links, nodes, reading = files.links, files.nodes, files.links.reading
     reading.within_limit(links.name, len(links), "links")
     _report_columns(links, nodes)
-    has_ids = bool(links.find("from_node", LINK) or links.find("to_node", LINK))
-    links, shapes = _usable_rows(links, _shapes(links, files.geometry), has_ids)
+    _suggest_columns(links)
+    shapes = link_shapes(links, files.geometry)
+    has_ids = names_its_nodes(links, shapes, nodes)
+    usable = _usable_rows(links, shapes, has_ids)
+    links, shapes = (links, shapes) if usable.all() else (links.take(usable), shapes[usable])
     dialect = _dialect(links)
 
     crs = reading.options.crs or links.crs or files.config.get("crs") or (nodes.crs if nodes else None)
@@ -61,13 +65,14 @@ def build_network(files: RoadFiles) -> tuple[Network, Floats]:
         at, turned = join_by_id(links, shapes, nodes, crs)
         if dialect == "osm":
             # An undirected OSMnx graph lists u and v in any order; only the line keeps the way of travel.
+            turned &= np.array([word in cells.YES for word in links.words(links.find("oneway", LINK))])
             at.start, at.end = np.where(turned, at.end, at.start), np.where(turned, at.start, at.end)
-            at.shapes = shapes
+            at.shapes = np.where(turned, shapes, at.shapes)
     else:
         at = join_by_position(links, shapes, nodes, crs)
     reading.within_limit(links.name, len(at.ids), "nodes")
     stated = links.numbers(links.find("length", LINK), read=listed_number)
-    metres = _place_on_earth(links, at, crs, stated)
+    metres = place_on_earth(links, at, crs, stated)
     lengths, unit = _lengths(links, at, stated, metres, dialect, files.config.get("long_length", ""))
 
     ways = directions(links, at.start, at.end, lengths, has_ids)
@@ -96,7 +101,7 @@ def build_network(files: RoadFiles) -> tuple[Network, Floats]:
     }
     start, end = np.where(ways.reverse, at.end[row], at.start[row]), np.where(ways.reverse, at.start[row], at.end[row])
     link_columns = {
-        **_link_ids(links, ways, at),
+        **_link_ids(links, np.flatnonzero(usable) + 1, ways, at),
         "from_node": [at.ids[node] for node in start.tolist()],
         "to_node": [at.ids[node] for node in end.tolist()],
         "length": (lengths[row] * (units.METRES[unit] / units.METRES[length_unit])).tolist(),
@@ -105,7 +110,7 @@ def build_network(files: RoadFiles) -> tuple[Network, Floats]:
         "lanes": lanes.tolist(),
         "lane_capacity": lane_capacity.tolist(),
         "fixed": (zones.connector | links.flags(links.find("fixed", LINK)))[row].tolist(),
-        "geometry": _lines(at.shapes, ways) if metres is not None else [None] * len(row),
+        "geometry": directed_lines(at.shapes, ways) if metres is not None else [None] * len(row),
         **_extras(roads),
     }
     about = {
@@ -131,40 +136,19 @@ def _report_columns(links: Table, nodes: Table | None) -> None:
             table.reading.read(f"{table.name}: {len(table):,} rows; {used or 'no known columns'}.")
 
 
-def _shapes(links: Table, shared: Table | None) -> Shapes:
-    """One line for each row, or None."""
-    shapes = links.shapes if links.shapes is not None else _from_text(links, links.find("geometry", LINK))
-    if shared is not None and (header := links.find("geometry_id", LINK)):
-        drawn = _from_text(shared, shared.need("geometry", SHAPE))
-        index = IdIndex({one: at for at, one in enumerate(shared.ids(shared.need("geometry_id", SHAPE)))})
-        wanted = links.ids(header, required=False)
-        found = np.array([-1 if (at := index.get(one)) is None else at for one in wanted], np.int64)
-        lost = (found < 0) & np.array(list(map(bool, wanted)), bool) & shapely.is_missing(shapes)
-        links.reading.assume(f"Links whose {header} is not in {shared.name} are straight", lost, links.place)
-        shapes = np.where(shapely.is_missing(shapes), np.append(drawn, np.array([None]))[found], shapes)
-    shapes = np.where(np.isin(shapely.get_type_id(shapes), _LINE_TYPES) & ~shapely.is_empty(shapes), shapes, None)
-    points, owner = shapely.get_coordinates(shapes, return_index=True)
-    shapes[owner[~np.isfinite(points).all(axis=1)]] = None
-    broken = np.zeros(len(shapes), bool)
-    for at in np.flatnonzero(shapely.get_type_id(shapes) == _LINE_TYPES[1]).tolist():
-        merged = shapely.line_merge(shapes[at], directed=True)
-        merged = merged if merged.geom_type == "LineString" else shapely.line_merge(shapes[at])
-        broken[at] = merged.geom_type != "LineString"
-        shapes[at] = shapely.LineString(shapely.get_coordinates(shapes[at])) if broken[at] else merged
-    links.reading.assume("Lines in several pieces are joined across their gaps", broken, links.place)
-    return shapes
+def _suggest_columns(links: Table) -> None:
+    """Falling back on road classes is a poor second to a column that only has an unusual name."""
+    for name, hint in (("lanes", "la?ne|lns"), ("capacity", "cap"), ("speed", "spe?e?d")):
+        kin = [one for one in LINK if name in one or (name == "speed" and "time" in one)]
+        likely = [header for header in links.columns if re.search(hint, header.casefold())]
+        if likely and not any(one in links.reading.options.columns or links.find(one, LINK) for one in kin):
+            links.reading.notice(
+                f"{links.name}: {quoted(likely)} went unused. To use one, set {option('columns')} {name}=NAME, "
+                f"or {name}_ab= and {name}_ba= for the two directions."
+            )
 
 
-def _from_text(table: Table, header: str | None) -> Shapes:
-    written = np.array([text.split(";")[-1] or None for text in table.texts(header)], object)
-    with np.errstate(invalid="ignore"):
-        shapes: Shapes = shapely.force_2d(shapely.from_wkt(written, on_invalid="ignore"))
-    unread = shapely.is_missing(shapes) & written.astype(bool)
-    table.reading.drop("Shapes that are not WKT, whose links are drawn straight", unread, table.place)
-    return shapes
-
-
-def _usable_rows(links: Table, shapes: Shapes, has_ids: bool) -> tuple[Table, Shapes]:
+def _usable_rows(links: Table, shapes: Shapes, has_ids: bool) -> Mask:
     keep = carries_cars(links)
     links.reading.drop("Links that carry no cars", ~keep, links.place)
     if not has_ids:
@@ -174,35 +158,7 @@ def _usable_rows(links: Table, shapes: Shapes, has_ids: bool) -> tuple[Table, Sh
         keep &= ~shapely.is_missing(shapes)
     if not keep.any():
         links.reading.stop(links.name, "has no link that cars can use." if len(links) else "has no rows.")
-    return (links, shapes) if keep.all() else (links.take(keep), shapes[keep])
-
-
-def _place_on_earth(links: Table, at: Junctions, crs: str | None, stated: Floats) -> Floats | None:
-    """Move `at` into lon and lat and measure each row in metres; or None, where the coordinate system is unknown."""
-    reading = links.reading
-    if np.isnan(at.points).all():
-        return None
-
-    def measure() -> Floats:
-        along = positions.metres_along(at.shapes)
-        return np.where(np.isnan(along), positions.metres_between(at.points[at.start], at.points[at.end]), along)
-
-    if not crs:
-        fits = positions.could_be_degrees(at.points) and units.unit_by_geometry(stated, measure())
-        if not (fits or positions.looks_like_a_place(at.points)):
-            reading.assume(unknown_crs(links.name))
-            return None
-        reading.assume(f"{links.name}: coordinates are longitude and latitude. If not, set {option('crs')}.")
-    at.points = positions.to_lon_lat(at.points, crs or positions.LON_LAT, links.name, reading)
-    at.shapes = positions.shapes_to_lon_lat(at.shapes, crs or positions.LON_LAT, links.name, reading)
-    return measure()
-
-
-def unknown_crs(place: str) -> str:
-    return (
-        f"{place}: the coordinate system is unknown, so the network is a diagram with no place on a map or in a GIS. "
-        f"To place it, set {option('crs')}."
-    )
+    return keep
 
 
 def _lengths(
@@ -245,13 +201,13 @@ def _usual_speed_unit(dialect: Dialect, unit: LengthUnit, has_lengths: bool, poi
     return None if doubtful and points is not None and positions.in_mph_country(points) else "kph"
 
 
-def _link_ids(links: Table, ways: Directions, at: Junctions) -> dict[str, list[Any]]:
+def _link_ids(links: Table, ordinals: Integers, ways: Directions, at: Junctions) -> dict[str, list[Any]]:
     """The agency's id; with _ab and _ba where it stands for both directions."""
     header = links.find("link_id", LINK)
     if header and links.is_filled(header):
         given = links.ids(header)
     else:
-        given = [str(number) for number in (links.rows - (links.rows[0] - 1) * (links.shapes is None)).tolist()]
+        given = list(map(str, ordinals.tolist()))
         links.reading.assume(f"{links.name} has no link ids, so links are numbered in the order of its rows.")
     counts, first = Counter(given), dict(zip(reversed(given), range(len(given) - 1, -1, -1), strict=True))
     ends = list(zip(at.start.tolist(), at.end.tolist(), strict=True))
@@ -271,15 +227,6 @@ def _link_ids(links: Table, ways: Directions, at: Junctions) -> dict[str, list[A
         ids.append(one + side)
         sources.append(one if side else None)
     return {"id": ids, "source_id": sources}
-
-
-def _lines(shapes: Shapes, ways: Directions) -> list[Any]:
-    points, owner = shapely.get_coordinates(shapes, return_index=True)
-    flat, edges = list(map(tuple, points.tolist())), np.searchsorted(owner, np.arange(len(shapes) + 1)).tolist()
-    return [
-        flat[edges[row] : edges[row + 1]][:: -1 if reverse else 1] or None
-        for row, reverse in zip(ways.row.tolist(), ways.reverse.tolist(), strict=True)
-    ]
 
 
 def _extras(roads: Roads) -> dict[str, list[Any]]:

@@ -13,7 +13,7 @@ from services.importing.names import NODE
 from services.importing.network import positions, units
 from services.importing.network.assembly import assemble, node_positions, optional
 from services.importing.network.nodes import node_points
-from services.importing.network.roads import unknown_crs
+from services.importing.network.shapes import unknown_crs
 from services.importing.options import option
 from services.importing.reading import Floats, Integers, Reading
 

@@ -142,7 +142,9 @@ def settle_speed(
 ) -> SpeedUnit:
     if given := reading.options.speed_unit:
         return given
-    fast = float(np.percentile(speeds[speeds > 0], 75))
+    # Models give connectors speeds such as 99 and 999.
+    real = speeds[(speeds < 150) & (speeds != 99)]
+    fast = float(np.percentile(real, 75)) if len(real) else 0
     if fast > 90 and stated != "kph":
         despite = ", not mph as stated" if stated else ""
         reading.assume(f"{place}: speeds are in km/h{despite}, since a quarter of them are {fast:.0f} or more.")

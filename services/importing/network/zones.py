@@ -31,7 +31,7 @@ def zoning(links: Table, classes: list[str], laneless: Mask, nodes: Table | None
 
     zone, marked, barred = [""] * len(rows), np.zeros(len(rows), bool), np.zeros(len(rows), bool)
     if nodes is not None:
-        if header := nodes.find("zone", NODE):
+        if header := nodes.find("node_zone", NODE):
             listed = [*nodes.ids(header, required=False), ""]
             nowhere = {"-1"} | ({"0"} if listed.count("0") > 1 else set())
             zone = ["" if listed[row] in nowhere else listed[row] for row in rows.tolist()]
@@ -39,6 +39,9 @@ def zoning(links: Table, classes: list[str], laneless: Mask, nodes: Table | None
         marked = by_node(typed | _is_set(nodes, nodes.find("centroid", NODE)))
         if header := nodes.find("through", NODE):
             barred = by_node(~nodes.flags(header) & np.array(list(map(bool, nodes.words(header)))))
+
+    if last := reading.options.last_centroid:
+        marked = np.array([one.isdecimal() and int(one) <= last for one in at.ids], bool)
 
     named = {name for name in set(classes) if _names_a_connector(name, links)}
     connector = np.array([name in named for name in classes], bool) | _is_set(links, links.find("connector", LINK))
