@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 def hours(value: float, rounding: Callable[[float], int] = round) -> str:
     """Whole vehicle-hours, or hundredths on a small network."""
-    digits = 0 if abs(value) >= 100 or value == 0 else 2
+    digits = 0 if abs(value) >= 10 or value == 0 else 2
     # Rounding to a millionth first keeps arithmetic noise from moving a bound by a whole unit.
     return f"{rounding(round(value * 10**digits, 6)) / 10**digits:,.{digits}f}"
 

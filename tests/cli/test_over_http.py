@@ -96,7 +96,7 @@ def test_ctrl_c_cancels_the_job_on_the_server_and_keeps_its_answer(service):
         sys.executable,
         "-m",
         "roadhold",
-        "design",
+        "assess",
         "iowa",
         "--time-limit",
         "3600",

@@ -51,8 +51,8 @@ def test_json_escapes_every_control_character(capsys):
 
 def test_a_sweep_shows_every_cell_and_why_one_has_no_figures(summary):
     lines = [line.split() for line in summary(triangle.sweep()).splitlines()]
-    assert ["search", "1", "10.00", "11.00"] in lines
-    assert ["search", "2", "20.00"] in lines
+    assert ["search", "1", "10", "11"] in lines
+    assert ["search", "2", "20"] in lines
     assert "ran out of memory" in summary(triangle.sweep())
 
 

@@ -71,9 +71,10 @@ def test_gis_clients_read_a_result_with_a_key_and_without(tmp_path):
         key = service.create_key(read_only=True)
         assert "401" in read_with_gdal(url, layer).stderr
         with pytest.raises(RuntimeError, match="needs a key"):
-            Features(url)
+            Features(url).collections()
         check_gdal(read_with_gdal(f"{url}?token={key}", layer), flows, in_box)
         check_gdal(read_with_gdal(url, layer, GDAL_HTTP_USERPWD=f"key:{key}"), flows, in_box)
-        check_owslib(Features(url, headers={"Authorization": f"Bearer {key}"}), layer, flows, in_box)
         check_owslib(Features(url, auth=Authentication("key", key)), layer, flows, in_box)
+        # Last, because OWSLib gives these headers to every later connection too.
+        check_owslib(Features(url, headers={"Authorization": f"Bearer {key}"}), layer, flows, in_box)
     assert key not in service.log_file.read_text()
