@@ -43,7 +43,8 @@ export async function send(method, path, { body, signal, withKey = key.get() } =
   if (response.ok) return response;
   const said = await response.json().catch(() => ({}));
   // The service's own advice is about headers, which the page sends for the user.
-  if (response.status === 401) Object.assign(said, { title: "A key is needed", detail: withKey ? KEY_REFUSED : KEY_MISSING });
+  if (response.status === 401)
+    Object.assign(said, { title: "A key is needed", detail: withKey ? KEY_REFUSED : KEY_MISSING });
   throw new Problem({ title: `The service answered ${response.status}`, ...said, status: response.status });
 }
 

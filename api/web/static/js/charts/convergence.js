@@ -3,36 +3,30 @@
 import { ceiling, duration, floor } from "../format.js";
 import { COLOURS, INK, lineChart, series } from "./line-chart.js";
 
-/** Only the iterations at which a figure changed, and the last: the lines are steps. */
-function steps(iterations, figure) {
-  const points = iterations.map((one) => ({ x: one.seconds, y: one[figure] ?? null })).filter(({ y }) => y !== null);
-  return points.filter(({ y }, at) => at === 0 || at === points.length - 1 || y !== points[at - 1].y);
+/** The iterations at which a figure changed. A missing one breaks the line: a ceiling holds only for its own plan. */
+function steps(iterations, figure, until) {
+  const all = iterations.map((one) => ({ x: one.seconds, y: one[figure] ?? null }));
+  const changes = all.filter(({ y }, at) => y !== (all[at - 1]?.y ?? null));
+  const points = changes.flatMap((point, at) =>
+    point.y === null ? [{ ...point, y: changes[at - 1].y }, point] : point,
+  );
+  return points.length ? [...points, { x: until, y: points.at(-1).y }] : [];
 }
 
 export function convergenceChart(kind, signal) {
   const label = "The best figure found and the proved bounds, over time";
   const chart = lineChart({ label, xTitle: "Solving time", showX: duration, xScale: { min: 0 }, signal });
-  const line = (name, data, colour, more) =>
-    series(name, data, colour, { stepped: true, pointStyle: "line", pointRadius: data.length === 1 ? 5 : 0, ...more });
+  const lines = [
+    [kind === "design" ? "Best plan found" : "Worst case found", "best_vehicle_hours", COLOURS[0], {}],
+    ["Proved ceiling", "upper_bound", INK, { borderDash: [5, 3], borderWidth: 1.5, show: ceiling }],
+    ["Proved floor", "lower_bound", COLOURS[2], { borderDash: [2, 2], borderWidth: 1.5, show: floor }],
+  ];
   return {
     node: chart.node,
-    draw: (iterations) =>
-      chart.draw([
-        line(
-          kind === "design" ? "Best plan found" : "Worst case found",
-          steps(iterations, "best_vehicle_hours"),
-          COLOURS[0],
-        ),
-        line("Proved ceiling", steps(iterations, "upper_bound"), INK, {
-          borderDash: [5, 3],
-          borderWidth: 1.5,
-          show: ceiling,
-        }),
-        line("Proved floor", steps(iterations, "lower_bound"), COLOURS[2], {
-          borderDash: [2, 2],
-          borderWidth: 1.5,
-          show: floor,
-        }),
-      ]),
+    draw(iterations, until) {
+      const line = ([name, figure, colour, style]) =>
+        series(name, steps(iterations, figure, until), colour, { stepped: true, pointStyle: "line", ...style });
+      chart.draw(lines.map(line));
+    },
   };
 }

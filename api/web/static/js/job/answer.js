@@ -35,7 +35,7 @@ function design(result) {
   return [
     el("p.lead", lead),
     bars([
-      ["Worst case found, nothing built", before.vehicle_hours, "bad"],
+      ["Worst case found, nothing new built", before.vehicle_hours, "bad"],
       ["Worst case found, with the plan", after, "plan"],
       ["No disruption, with the plan", result.undisrupted_vehicle_hours, "calm"],
     ]),
@@ -68,13 +68,10 @@ function assess(result) {
 
 const assign = (result) => [el("p.lead", "Traffic takes ", b(hours(result.vehicle_hours)), " vehicle-hours.")];
 
-export function unservedNotice({ unserved_trips: trips, cut_off: places }) {
+export function unserved({ unserved_trips: trips, cut_off: places }) {
   if (!(trips > 0)) return null;
-  const names = places.length > 0 && ` Cut off: ${listed(places.map((place) => place.name || place.id))}.`;
-  return el(
-    "div.notice.warning",
-    el("p", b(`${hours(trips)} trips cannot be made.`), names, " Their penalty is part of the vehicle-hours."),
-  );
+  const where = places.length > 0 && `, to or from ${listed(places.map((place) => place.name || place.id))}`;
+  return el("p", b(`${hours(trips)} trips cannot be made`), where, ".");
 }
 
 export function headline(result) {
@@ -87,7 +84,7 @@ export function headline(result) {
         b(result.demand),
         result.kind === "assign" ? "." : ", the worst of those given.",
       ),
-    unservedNotice(result),
+    unserved(result),
   ];
 }
 
@@ -150,13 +147,13 @@ export function modelCheck({ check }) {
     el("p.muted", MODELS[check.model]),
     bars(
       [
-        check.no_expansion && ["Worst case found, nothing built", check.no_expansion.vehicle_hours, "bad"],
+        check.no_expansion && ["Worst case found, nothing new built", check.no_expansion.vehicle_hours, "bad"],
         lanesLost(check.disruption) > 0 && [
           `Worst case found${check.no_expansion ? ", with the plan" : ""}`,
           check.vehicle_hours,
           check.no_expansion ? "plan" : "bad",
         ],
-        ["No disruption", check.undisrupted_vehicle_hours, "calm"],
+        [`No disruption${check.no_expansion ? ", with the plan" : ""}`, check.undisrupted_vehicle_hours, "calm"],
       ].filter(Boolean),
     ),
     facts([

@@ -46,7 +46,8 @@ export function explorer({ roads, basemap }, firstState, signal) {
   function show(newState) {
     state = newState;
     if (map) map.show(state);
-    links.show(state);
+    // Rows that moved under the pointer would get a change that was meant for another.
+    links.show(state, Boolean(tool));
     drawCard();
     const total = Number.isFinite(state.vehicleHours) && [
       state.note && " · ",

@@ -13,10 +13,10 @@ import { resultTables } from "./result-tables.js";
 import { makeState, statesOf } from "./states.js";
 import { whatIf } from "./what-if.js";
 
-function progressSection(kind, iterations, signal) {
+function progressSection({ kind, seconds }, iterations, signal) {
   if (iterations.length < 2) return null;
   const chart = convergenceChart(kind, signal);
-  chart.draw(iterations);
+  chart.draw(iterations, Math.max(seconds, iterations.at(-1).seconds));
   return el("section", el("h2", "How the search went"), chart.node);
 }
 
@@ -71,7 +71,7 @@ export function finishedJob(study, result, iterations, signal) {
 
   function startWhatIf() {
     const before = view.state;
-    const editor = whatIf(study, view, before.rank ? states[0] : { ...before, note: before.label }, () => {
+    const editor = whatIf(study, view, before.rank ? states[0] : before, () => {
       showResult(before);
       whatIfButton.focus();
     });
@@ -94,7 +94,7 @@ export function finishedJob(study, result, iterations, signal) {
       "div.stack.particulars",
       certainty(result, job),
       modelCheck(result),
-      progressSection(job.kind, iterations, signal),
+      progressSection(result, iterations, signal),
       inputsSection(study, result),
     ),
   ];

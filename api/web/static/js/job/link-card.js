@@ -18,10 +18,7 @@ export function linkCard(roads, state, at, { onPick, onClose }) {
       el("h3", roads.name(at)),
       el("button.quiet.icon", { "aria-label": "Close the details", onclick: onClose }, "×"),
     ),
-    el(
-      "p.muted",
-      `Link ${link.id}, ${number(link.length, 2)} ${roads.network.length_unit}, from ${roads.place(link.from_node)}`,
-    ),
+    el("p.muted", `Link ${link.id}, ${number(link.length, 2)} ${roads.network.length_unit}`),
     facts([
       ["Lanes", [lanes(link.lanes), changes]],
       ["Vehicles an hour", state.flow && number(state.flow[at])],

@@ -52,9 +52,10 @@ export function linksTable(roads, firstState, onPick) {
     node: table.node,
     search,
     reveal: table.reveal,
-    show(newState) {
+    show(newState, keepOrder) {
       state = newState;
-      filter();
+      if (keepOrder) table.redraw();
+      else filter();
     },
   };
 }

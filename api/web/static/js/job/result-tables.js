@@ -40,7 +40,7 @@ function otherDisruptions(result, roads, show) {
     onPick: show.disruption,
     columns: [
       textColumn("Disruption", (row) => row.label),
-      textColumn("Links that the worst case spares", (row) => listed(fresh(row).map(roads.nameOf), 2) || "None"),
+      textColumn("Lost here, but not in the worst case", (row) => listed(fresh(row).map(roads.nameOf), 2) || "None"),
       result.demand && textColumn("Demand", (row) => row.demand),
       numberColumn("Lanes lost", (row) => sum(Object.values(row.disruption.lanes_lost)), lanes),
       numberColumn("Vehicle-hours", (row) => row.vehicle_hours, hours),

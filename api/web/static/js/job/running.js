@@ -17,12 +17,11 @@ function figures(kind, { best_vehicle_hours: best, upper_bound: most, lower_boun
   ];
 }
 
-function activity(job) {
+function activity(job, seconds) {
   if (job.status === "queued") return "Waiting for a free worker.";
   if (job.cancel_requested) return "Stopping, and keeping the best answer so far.";
-  if (!job.progress.iterations)
-    return "Starting. The first job on a new installation takes longer, while the solver compiles.";
-  return `${duration(job.progress.seconds)} of at most ${duration(job.time_limit)}. You can leave; the job goes on.`;
+  if (!seconds) return "Starting. The first job on a new installation takes longer, while the solver compiles.";
+  return `${duration(seconds)} of at most ${duration(job.time_limit)}. You can leave; the job goes on.`;
 }
 
 export function runningJob(study, outlet, signal) {
@@ -45,20 +44,25 @@ export function runningJob(study, outlet, signal) {
     outlet,
     networkNote(study.roads),
   );
-  let [status, drawn] = [null, 0];
+  let [status, drawn, heardAt] = [null, 0, 0];
   return {
     node: el("div.workspace", el("div.panel", summary, el("div.stack.particulars", inputsSection(study))), view.node),
     update(job, iterations) {
       if (job.status !== status) fill(header, jobHeader(job));
       status = job.status;
-      doing.textContent = activity(job);
-      fill(numbers, figures(kind, job.progress));
-      if (iterations.length === drawn || !searches) return;
-      drawn = iterations.length;
-      const { best_plan: plan, disruption, best_vehicle_hours: vehicleHours, seconds } = iterations.at(-1);
+      if (iterations.length > drawn && searches) {
+        [drawn, heardAt] = [iterations.length, performance.now()];
+        const { best_plan: plan, disruption, best_vehicle_hours: vehicleHours } = iterations.at(-1);
+        view.show(makeState(study, { plan: plan ?? study.givenPlan, disruption, vehicleHours, note: "Best so far" }));
+      }
+      // Iterations can be far apart, so the clock runs on from the last.
+      const reported = iterations.at(-1)?.seconds ?? 0;
+      const seconds =
+        drawn && Math.max(reported, Math.min(job.time_limit, reported + (performance.now() - heardAt) / 1000));
       meter.value = seconds;
-      chart.draw(iterations);
-      view.show(makeState(study, { plan: plan ?? study.givenPlan, disruption, vehicleHours, note: "Best so far" }));
+      doing.textContent = activity(job, seconds);
+      fill(numbers, figures(kind, job.progress));
+      if (drawn) chart.draw(iterations, seconds);
     },
   };
 }

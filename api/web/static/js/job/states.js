@@ -50,7 +50,11 @@ function rankingState(study, calm, ranking) {
 /** The states that a result holds, in the order of the map's switch. The last is the result's own. */
 export function statesOf(study, result) {
   const { plan, demand, no_expansion: unbuilt } = result;
-  const note = isEmptyPlan(plan) ? null : "With the plan built";
+  const givens = [
+    !isEmptyPlan(plan) && "the plan built",
+    Object.keys(study.alreadyLost).length > 0 && "the scenario's losses",
+  ].filter(Boolean);
+  const note = givens.length ? `With ${givens.join(" and ")}` : null;
   const own = makeState(study, {
     label: { assign: "Traffic", design: "Worst case with the plan" }[result.kind] ?? "Worst case",
     note,

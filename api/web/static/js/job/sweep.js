@@ -19,25 +19,30 @@ const LIMIT = {
 };
 const BUDGET = { of: (cell) => cell.budget, title: "Budget", show: money, name: money };
 
-/** Worst case along one axis: a line for each method and each value of the other axis. */
+/** The worst case along one axis: a line for each method and each value of the other axis. */
+function sweepLines(cells, axis, other) {
+  const several = distinct(cells.map(other.of)).length > 1;
+  const nameOf = (cell) =>
+    METHODS[cell.method] + (several && other.of(cell) !== null ? `, ${other.name(other.of(cell))}` : "");
+  const lines = distinct(cells.map(nameOf)).map((name, at) => {
+    const own = cells.filter((cell) => nameOf(cell) === name);
+    const points = own.map((cell) => ({ x: axis.of(cell), y: cell.vehicle_hours }));
+    // No budget at all buys the worst case with nothing built.
+    if (axis === BUDGET && points[0].x > 0) points.unshift({ x: 0, y: own[0].no_expansion_vehicle_hours });
+    return markedSeries(name, points, at);
+  });
+  if (axis === BUDGET) return lines;
+  const unbuilt = cells
+    .filter((cell) => cell.budget !== null)
+    .map((cell) => ({ x: axis.of(cell), y: cell.no_expansion_vehicle_hours }));
+  return [...lines, series("Nothing built", unbuilt, GREY, { borderDash: [5, 3], pointStyle: "line" })];
+}
+
 function sweepChart(title, cells, axis, other, signal) {
   const solved = cells
     .filter((cell) => cell.vehicle_hours !== null && axis.of(cell) !== null)
     .sort((a, b) => axis.of(a) - axis.of(b));
   if (distinct(solved.map(axis.of)).length < 2) return null;
-  const several = distinct(solved.map(other.of)).length > 1;
-  const suffix = (cell) => (several && other.of(cell) !== null ? `, ${other.name(other.of(cell))}` : "");
-  const grouped = (nameOf, figure) =>
-    distinct(solved.map(nameOf)).map((name) => [
-      name,
-      solved
-        .filter((cell) => nameOf(cell) === name && cell[figure] !== null)
-        .map((cell) => ({ x: axis.of(cell), y: cell[figure] })),
-    ]);
-  const unbuilt = grouped(
-    (cell) => (cell.budget === null ? null : `Nothing built${other === LIMIT ? suffix(cell) : ""}`),
-    "no_expansion_vehicle_hours",
-  );
   const chart = lineChart({
     label: title,
     xTitle: axis.title,
@@ -46,12 +51,7 @@ function sweepChart(title, cells, axis, other, signal) {
     fromZero: true,
     signal,
   });
-  chart.draw([
-    ...grouped((cell) => METHODS[cell.method] + suffix(cell), "vehicle_hours").map(([name, points], at) =>
-      markedSeries(name, points, at),
-    ),
-    ...unbuilt.map(([name, points]) => series(name, points, GREY, { borderDash: [5, 3], pointStyle: "line" })),
-  ]);
+  chart.draw(sweepLines(solved, axis, other));
   return el("section.card", el("h2", title), chart.node);
 }
 
@@ -83,13 +83,12 @@ export function finishedSweep(study, result, signal) {
   const said = savings.map(([method, saving], at) => [
     at > 0 && ", ",
     el("b", percent(saving)),
-    ` by ${METHODS[method].toLowerCase()}`,
+    savings.length > 1 && ` (${METHODS[method].toLowerCase()})`,
   ]);
   return el(
     "div.page.stack",
     el("div.page-head", jobHeader(study.job), el("div.stack", jobActions(study.job))),
     savings.length > 0 && el("p.lead", "On average the plans cut the worst case found by ", said, "."),
-    warnings(result.warnings),
     el(
       "div.columns",
       sweepChart("What each further dollar buys", result.cells, BUDGET, LIMIT, signal),
@@ -97,6 +96,7 @@ export function finishedSweep(study, result, signal) {
     ),
     el("section.card.flush", cellsTable(result.cells)),
     el("p.hint", "Figures are vehicle-hours. Each method links to its own job, with its map."),
+    warnings(result.warnings),
     el("div.card.stack", inputsSection(study, result), networkNote(study.roads)),
   );
 }

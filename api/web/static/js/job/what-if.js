@@ -6,7 +6,7 @@ import { markIcon, TRAFFIC } from "../map/symbols.js";
 import { post } from "../service.js";
 import { checkbox, choice } from "../widgets/fields.js";
 import { busy, guarded, problemNotice, warnings } from "../widgets/notices.js";
-import { bars, unservedNotice } from "./answer.js";
+import { bars, unserved } from "./answer.js";
 import { assignJob, withFlows } from "./flows.js";
 
 const MOST_ADDED = 100;
@@ -20,7 +20,7 @@ function edited(roads, start, edits) {
     // A hardened link would ignore the loss, and the user has asked to see it lost.
     state.hardened[at] = false;
   }
-  return { ...state, note: "What if", vehicleHours: null };
+  return { ...state, note: "Traffic is still as before your changes", vehicleHours: null };
 }
 
 function verdict(start, { result }) {
@@ -36,7 +36,8 @@ function verdict(start, { result }) {
       [start.label, start.vehicleHours, "calm"],
       ["With your changes", result.vehicle_hours, change > 0 ? "bad" : "plan"],
     ]),
-    unservedNotice(result) ?? warnings(result.warnings),
+    unserved(result),
+    warnings(result.warnings),
   ];
 }
 
@@ -115,7 +116,7 @@ export function whatIf(study, view, from, onLeave) {
     if (!node.isConnected) return;
     if (mine !== revision) return solve();
     if (solved instanceof Error) return fill(outcome, problemNotice(solved));
-    view.show({ ...solved, vehicleHours: solved.result.vehicle_hours });
+    view.show({ ...solved, note: "With your changes", vehicleHours: solved.result.vehicle_hours });
     fill(outcome, verdict(start, solved));
   }
 
@@ -131,7 +132,10 @@ export function whatIf(study, view, from, onLeave) {
     el(
       "header.job-header",
       heading,
-      el("p.muted", `Starting from: ${start.label}${start.demand ? `, ${start.demand}` : ""}`),
+      el(
+        "p.muted",
+        `Starting from: ${[...new Set([start.label, start.note, start.demand])].filter(Boolean).join(" · ")}`,
+      ),
     ),
     el("div.actions", el("button", { onclick: onLeave }, "Back to the result"), keep),
     outcome,

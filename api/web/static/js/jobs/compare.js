@@ -35,7 +35,7 @@ const SECTIONS = {
   ],
   "Found, in vehicle-hours": [
     ["Worst case", ofSearch(({ result }) => hours(result.vehicle_hours))],
-    ["Worst case with nothing built", ({ result }) => hours(result.no_expansion?.vehicle_hours)],
+    ["Worst case, nothing new built", ({ result }) => hours(result.no_expansion?.vehicle_hours)],
     ["Saving", ({ result }) => percent(1 - result.vehicle_hours / result.no_expansion?.vehicle_hours)],
     ["No disruption", ({ result }) => hours(result.undisrupted_vehicle_hours)],
     ["Unserved trips", ({ result }) => (result.unserved_trips ? hours(result.unserved_trips) : null)],
@@ -105,7 +105,8 @@ function plansTable(cases) {
 
 function mapCard(one, at, signal) {
   const { job, roads, basemap, result } = one;
-  const map = roads.undrawn < roads.links.length && networkMap(roads, { basemap, signal, onPick() {} });
+  const map =
+    roads.undrawn < roads.links.length && networkMap(roads, { basemap, signal, onPick() {}, wheelZooms: false });
   if (map) map.show(statesOf(one, result).at(-1));
   const title = el(
     "header",
@@ -140,7 +141,7 @@ export async function compareView(stage) {
         `These jobs answer different questions, so a lower figure need not mean a better plan. They differ in: ${unlike.join(", ")}.`,
       ]),
     el(
-      "div.columns",
+      "div.columns.maps",
       cases.map((one, at) => mapCard(one, at, signal)),
     ),
     figuresTable(cases),

@@ -9,7 +9,7 @@ import { boxAround } from "./roads.js";
 const MOST_ZOOM = 19;
 
 /** `onPick` gets a link's position, or undefined for a click on nothing. The map ends when `signal` aborts. */
-export function networkMap(roads, { basemap, onPick, signal }) {
+export function networkMap(roads, { basemap, onPick, signal, wheelZooms = true }) {
   const label = "Map of the network. Arrow keys pan; plus and minus zoom. The Links table holds the same figures.";
   // The position is set here since Leaflet, which cannot yet see the style sheet's, would make it relative.
   const surface = el("div.map-surface", { role: "application", "aria-label": label, style: { position: "absolute" } });
@@ -23,14 +23,14 @@ export function networkMap(roads, { basemap, onPick, signal }) {
     attributionControl: false,
     zoomControl: false,
     doubleClickZoom: false,
+    scrollWheelZoom: wheelZooms,
     zoomAnimation: !still,
     trackResize: false,
     zoomSnap: 0,
     maxZoom: MOST_ZOOM,
   });
   const layer = new RoadLayer(roads);
-  if (tiles)
-    L.tileLayer(tiles, { maxZoom: MOST_ZOOM, className: "basemap", referrerPolicy: "origin" }).addTo(map);
+  if (tiles) L.tileLayer(tiles, { maxZoom: MOST_ZOOM, className: "basemap", referrerPolicy: "origin" }).addTo(map);
 
   const boundsOf = (points) => {
     const [left, top, right, bottom] = boxAround(points);
@@ -40,7 +40,7 @@ export function networkMap(roads, { basemap, onPick, signal }) {
   const whole = boundsOf(corners(roads.boxes));
   let moved = false;
   const fitWhole = () => {
-    map.fitBounds(whole, { padding: [30, 20], animate: false });
+    map.fitBounds(whole, { padding: [60, 20], animate: false });
     moved = false;
   };
 

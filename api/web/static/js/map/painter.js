@@ -9,10 +9,10 @@ const ARROW_FROM_PIXELS = 90;
 const CROWD = 150;
 const [MAIN_PLACES, MOST_PLACES] = [6, 200];
 
-function stroke(context, links, colour, width, dashes = []) {
+function stroke(context, links, colour, width, { dashes = [], lineCap = "butt" } = {}) {
   context.beginPath();
   for (const { line } of links) line.forEach(([x, y], at) => (at ? context.lineTo(x, y) : context.moveTo(x, y)));
-  Object.assign(context, { strokeStyle: colour, lineWidth: width, lineJoin: "round", lineCap: "butt" });
+  Object.assign(context, { strokeStyle: colour, lineWidth: width, lineJoin: "round", lineCap });
   context.setLineDash(dashes);
   context.stroke();
   context.setLineDash([]);
@@ -51,7 +51,9 @@ function paintLinks(context, { links, state, weight }) {
       colour,
       width * weight,
     );
-    stroke(context, inBand.filter(isCut), band ? colour : MARKS.lost.colour, Math.max(width, 2) * weight, [5, 3]);
+    stroke(context, inBand.filter(isCut), band ? colour : MARKS.lost.colour, Math.max(width, 2) * weight, {
+      dashes: [5, 3],
+    });
     arrows(context, inBand, colour, width * weight);
   });
 }
@@ -63,13 +65,17 @@ const firstFree = (boxes, taken) => boxes.find((box) => !taken.some((other) => o
 function paintMarks(context, { links, state, weight }, taken) {
   const marked = links.filter(({ at }) => markOf(state, at));
   const roomy = marked.length > CROWD ? marked.filter(({ line }) => length(line) > 30) : marked;
+  const labels = [...taken];
+  const size = Math.max(0.72, Math.min(1, weight * 0.8));
+  const half = 7 * size;
   for (const { at, line } of roomy) {
-    const spots = [0.45, 0.6, 0.32, 0.74, 0.2].map((share) => {
+    const spots = [0.45, 0.6, 0.32, 0.74, 0.2, 0.88].map((share) => {
       const { x, y, dx, dy } = along(line, share);
-      return [x - dy * 5 - 7, y + dx * 5 - 7, x - dy * 5 + 7, y + dx * 5 + 7];
+      const [cx, cy] = [x - dy * 5 * size, y + dx * 5 * size];
+      return [cx - half, cy - half, cx + half, cy + half];
     });
-    const box = firstFree(spots, taken) ?? spots[0];
-    drawMark(context, markOf(state, at), box[0] + 7, box[1] + 7, weight < 1 ? 0.8 : 0.92);
+    const box = firstFree(spots, taken) ?? firstFree(spots, labels) ?? spots[0];
+    drawMark(context, markOf(state, at), box[0] + half, box[1] + half, size);
     taken.push(box);
   }
 }
@@ -106,14 +112,14 @@ function paintDots(context, places) {
 
 export function paint(context, frame) {
   const selected = frame.links.filter(({ at }) => frame.selected.has(at));
-  stroke(context, selected, "#14212e", 13);
-  stroke(context, selected, "#fff", 10);
+  stroke(context, selected, "#14212e", 15, { lineCap: "round" });
+  stroke(context, selected, "#fff", 11, { lineCap: "round" });
   paintLinks(context, frame);
 
   const named = frame.places.filter((place) => place.name).slice(0, MOST_PLACES);
   const cutOff = frame.places.filter((place) => frame.state.cutOff.has(place.id));
   const main = new Set([...cutOff.filter((place) => place.name), ...named.slice(0, MAIN_PLACES)]);
-  const taken = [];
+  const taken = cutOff.map(({ x, y }) => [x - 6, y - 7, x + 6, y + 7]);
   paintDots(context, named);
   for (const { x, y } of cutOff) drawMark(context, "cutOff", x, y, 0.9);
   paintLabels(context, main, taken, "600 11.5px", "#14212e");

@@ -29,7 +29,9 @@ function pointsOf(nodes, isSketch) {
   const sketched = nodes.filter((node) => node.sketch);
   const [left, bottom, right, top] = boxAround(sketched.map((node) => node.sketch));
   const size = Math.max(right - left, top - bottom) || 1;
-  return new Map(sketched.map(({ id, sketch: [x, y] }) => [id, [TILE / 2 + (x - left) / size, TILE / 2 - (y - bottom) / size]]));
+  return new Map(
+    sketched.map(({ id, sketch: [x, y] }) => [id, [TILE / 2 + (x - left) / size, TILE / 2 - (y - bottom) / size]]),
+  );
 }
 
 export function indexRoads(network) {
@@ -65,8 +67,6 @@ export function indexRoads(network) {
     shapes,
     isSketch,
     places,
-    position,
-    place,
     name,
     boxes: shapes.map((shape) => shape && boxAround(shape)),
     undrawn: shapes.filter((shape) => !shape).length,

@@ -41,7 +41,7 @@ function trend(runs, signal) {
     label: "Vehicle-hours at each run",
     xTitle: "Run",
     showX,
-    xScale: { bounds: "data" },
+    xScale: { bounds: "data", afterBuildTicks: (axis) => (axis.ticks = points.map(({ x }) => ({ value: x }))) },
     fromZero: true,
     signal,
   });

@@ -7,6 +7,13 @@ import { disclosure, field, flag, select } from "../widgets/fields.js";
 // How a fault names an option: `length_unit (--length-unit)`.
 const MENTION = /(\w+) \(--[\w-]+\)/g;
 const LABELS = { crs: "Coordinate system", aadt_share: "AADT share" };
+// The schema lists its options by topic. Each section starts at the option named, and suits these kinds of upload.
+const SECTIONS = {
+  length_unit: ["Roads", ["networks"]],
+  matrix: ["Trip tables", ["networks", "demands"]],
+  gravity: ["Demand by the gravity model", ["networks", "demands"]],
+  flood_threshold: ["Floods and closures", ["scenarios"]],
+};
 const labelOf = (name) => LABELS[name] ?? sentence(name);
 
 /** A message with its options named as the form labels them. */
@@ -23,10 +30,7 @@ const parts = (input) =>
 function controlFor(option) {
   const shape = option.anyOf?.find((one) => one.type !== "null") ?? option;
   const usual = option.default ?? null;
-  const automatic = [
-    "",
-    usual === null ? "From the files" : `Default (${{ true: "yes", false: "no" }[usual] ?? usual})`,
-  ];
+  const automatic = ["", usual === null ? "Automatic" : `Default (${{ true: "yes", false: "no" }[usual] ?? usual})`];
   if (shape.enum) return [select([automatic, ...shape.enum.map((value) => [value, value])]), typed];
   if (shape.type === "boolean") return [select([automatic, ["true", "Yes"], ["false", "No"]]), typed];
   if (shape.format === "path") return [el("input", { type: "file" }), (input) => [...input.files]];
@@ -37,19 +41,19 @@ function controlFor(option) {
   return [el("input", { type: "number", step: "any", placeholder: usual }), typed];
 }
 
-export function importOptions(schema) {
+export function importOptions(schema, kind) {
   const options = Object.entries(schema.properties).map(([name, option]) => {
     const [control, read] = controlFor(option);
     control.name = name;
     return { name, control, read, node: field(labelOf(name), control, option.description) };
   });
-  const [asked, rest] = [
-    el("div.grid.two"),
-    el(
-      "div.grid.two",
-      options.map((option) => option.node),
-    ),
-  ];
+  const [asked, rest] = [el("div.grid.two"), el("div.grid.two")];
+  let suits = true;
+  for (const { name, node } of options) {
+    const [title, kinds] = SECTIONS[name] ?? [];
+    if (title) suits = kinds.includes(kind);
+    if (suits) rest.append(...(title ? [el("h3.wide", title)] : []), node);
+  }
   const wasAsked = new Set();
   return {
     asked,

@@ -4,7 +4,7 @@ import { el } from "../dom.js";
 import { number } from "../format.js";
 import { inFormTerms } from "./import-options.js";
 
-const PARTS = { read: "Read", assumed: "Assumed", dropped: "Dropped", noticed: "Worth a look" };
+const PARTS = { assumed: "Assumed", dropped: "Dropped", noticed: "Noticed", read: "Read" };
 
 function finding({ message, count, examples }) {
   const more = count > examples.length ? "; …" : "";

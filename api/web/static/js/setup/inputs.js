@@ -1,11 +1,11 @@
 // Which stored documents a job runs on, and the projects and groups that go with it.
 
 import { el, fill } from "../dom.js";
-import { count, money, number } from "../format.js";
+import { number } from "../format.js";
 import { termsOf, titleOf, versionOf } from "../jobs/titles.js";
 import { get, getAll } from "../service.js";
-import { checkbox, disclosure, field, select, setChoices } from "../widgets/fields.js";
-import { dataTable, numberColumn, textColumn } from "../widgets/table.js";
+import { checkbox, field, select, setChoices } from "../widgets/fields.js";
+import { attachments } from "./attachments.js";
 
 const AS_BEFORE = "as-before";
 const LISTS = ["networks", "demands", "scenarios"];
@@ -15,35 +15,22 @@ const sized = (stored) => {
   return versionOf(stored) + (unit ? ` (${number(amount)} ${unit})` : "");
 };
 
-function projectsTable(projects) {
-  const work = (one) =>
-    [one.lanes_added > 0 && `+${count(one.lanes_added, "lane")}`, one.harden && "harden"].filter(Boolean).join(", ");
-  const rule = (one) =>
-    [one.required && "Required", one.excludes.length > 0 && `Not with ${one.excludes.join(", ")}`]
-      .filter(Boolean)
-      .join(". ");
-  const columns = [
-    textColumn("Project", (one) => one.name),
-    textColumn("Work", work),
-    textColumn("Rules", rule),
-    numberColumn("Cost", (one) => one.cost, money),
-  ];
-  return dataTable({ label: "Projects", rows: projects, columns }).node;
-}
-
-function groupsTable(groups) {
-  const columns = [textColumn("Group", (one) => one.name), numberColumn("Links", (one) => one.links.length)];
-  return dataTable({ label: "Groups", rows: groups, columns }).node;
-}
+const choicesOf = ({ job: { inputs }, planOf }) => ({
+  network: inputs.network.id,
+  demands: inputs.demands.map(({ id }) => id),
+  scenario: inputs.scenario?.id,
+  exposed: inputs.exposed?.id ?? AS_BEFORE,
+  plan: planOf ?? AS_BEFORE,
+});
 
 /** `earlier` is `{job, request}` when a job is being changed and run again. */
 export async function inputsPicker(earlier, signal) {
   const stored = {};
-  const designs = (await get("v1/jobs?kind=design&limit=100", signal)).items.filter((job) => job.summary);
-  const attached = { projects: earlier?.request.projects ?? [], groups: earlier?.request.groups ?? [] };
-  const network = select([], { name: "network", onchange: changeNetwork });
+  const recent = (await get("v1/jobs?limit=200", signal)).items;
+  const attached = attachments(earlier?.request);
+  const network = select([], { name: "network", onchange: () => draw(freshChoices(network.value)) });
   const [scenario, exposed, plan] = ["scenario", "exposed", "plan"].map((name) => select([], { name }));
-  const [demands, attachments] = [el("div.check-list"), el("div.stack")];
+  const [demands, about] = [el("div.check-list"), el("span")];
   const exposedField = field("Links that can be lost", exposed);
   const ticked = () => [...demands.querySelectorAll("input:checked")].map((input) => input.value);
   let networkName;
@@ -65,6 +52,14 @@ export async function inputsPicker(earlier, signal) {
     }
   }
 
+  /** Another network's demand or scenario may fit this one's ids by chance, so none is carried over. */
+  function freshChoices(id) {
+    const { name } = stored.networks.find((one) => one.id === id) ?? {};
+    const lastUsed = recent.find((job) => job.inputs.network.name === name)?.inputs.demands[0].name;
+    const demand = [lastUsed, name].map((sought) => stored.demands.find((one) => one.name === sought)).find(Boolean);
+    return { network: id, demands: demand ? [demand.id] : [], scenario: "", exposed: "", plan: "" };
+  }
+
   function draw(chosen) {
     const scenarios = stored.scenarios.map((one) => [one.id, versionOf(one)]);
     const before = (given, label) => (given ? [[AS_BEFORE, label]] : []);
@@ -83,6 +78,9 @@ export async function inputsPicker(earlier, signal) {
       [["", "Any link"], ...listed, ...scenarios.map(([id, name]) => [id, `Only those in ${name}`])],
       chosen.exposed,
     );
+    const { name, description } = stored.networks.find(({ id }) => id === network.value) ?? {};
+    const designs = recent.filter((job) => job.kind === "design" && job.summary && job.inputs.network.name === name);
+    if (earlier?.planOf && !designs.some(({ id }) => id === earlier.planOf)) designs.push(earlier.job);
     const plans = designs.map((job) => [job.id, `${titleOf(job)} (${termsOf(job)})`]);
     setChoices(
       plan,
@@ -96,40 +94,10 @@ export async function inputsPicker(earlier, signal) {
     );
     if (!stored.demands.length) fill(demands, el("p.muted", "None yet. Choose Demand above, and drop a trip table."));
     node.hidden = !stored.networks.length;
-    changeNetwork();
-  }
-
-  /** Projects and groups name one network's links, and would be wrong on another. */
-  function changeNetwork() {
-    const name = stored.networks.find(({ id }) => id === network.value)?.name;
-    if (networkName && name !== networkName) Object.assign(attached, { projects: [], groups: [] });
+    about.textContent = description ?? "";
+    // Projects and groups name one network's links, and would be wrong on another.
+    if (networkName && name !== networkName) attached.set({ projects: [], groups: [] });
     networkName = name;
-    drawAttachments();
-  }
-
-  function drawAttachments() {
-    const shown = (list, title, table) => {
-      const drop = () => {
-        attached[list] = [];
-        drawAttachments();
-      };
-      return (
-        attached[list].length > 0 &&
-        disclosure(
-          title,
-          el(
-            "div.stack.attachment",
-            table(attached[list]),
-            el("div", el("button", { onclick: drop }, `Leave out the ${list}`)),
-          ),
-        )
-      );
-    };
-    fill(
-      attachments,
-      shown("projects", count(attached.projects.length, "candidate project"), projectsTable),
-      shown("groups", `${count(attached.groups.length, "group")} with a shared fate`, groupsTable),
-    );
   }
 
   const demandsField = el(
@@ -140,22 +108,15 @@ export async function inputsPicker(earlier, signal) {
   );
   const node = el(
     "div.stack.inputs",
-    field("Network", network),
+    field("Network", network, about),
     demandsField,
     el("div.grid.two", field("Lanes already lost", scenario), exposedField),
     field("Plan already built", plan),
-    attachments,
+    attached.node,
   );
 
   await load();
-  const { inputs } = earlier?.job ?? {};
-  draw({
-    network: inputs?.network.id,
-    demands: (inputs?.demands ?? stored.demands.slice(0, 1)).map(({ id }) => id),
-    scenario: inputs?.scenario?.id,
-    exposed: inputs?.exposed?.id ?? AS_BEFORE,
-    plan: earlier?.planOf ?? AS_BEFORE,
-  });
+  draw(earlier ? choicesOf(earlier) : freshChoices(stored.networks[0]?.id));
 
   return {
     node,
@@ -163,14 +124,10 @@ export async function inputsPicker(earlier, signal) {
     showFor: (kind) => (exposedField.hidden = kind === "assign"),
     /** Take up what an import has just read. */
     async take(list, answer) {
-      if (list in attached) {
-        attached[list] = answer[list];
-        return drawAttachments();
-      }
+      if (list in attached.lists) return attached.set({ [list]: answer[list] });
       await load();
-      const demand = answer.demand ? [answer.demand.id] : [];
       if (list === "networks")
-        draw({ network: answer.id, demands: demand, scenario: "", exposed: "", plan: "" });
+        draw({ ...freshChoices(answer.id), ...(answer.demand && { demands: [answer.demand.id] }) });
       else draw(list === "demands" ? { demands: [answer.id] } : { scenario: answer.id });
     },
     /** The job's inputs; `byName` suits a schedule, whose runs then take the newest versions. */
@@ -188,8 +145,8 @@ export async function inputsPicker(earlier, signal) {
         demand: demand.length > 1 ? demand : demand[0],
         scenario: refer("scenarios", scenario.value),
         plan: plan.value === AS_BEFORE ? earlier.request.plan : plan.value || undefined,
-        ...(kind !== "assign" && { exposed: exposedLinks, groups: attached.groups }),
-        ...(builds && attached.projects.length > 0 && { projects: attached.projects }),
+        ...(kind !== "assign" && { exposed: exposedLinks, groups: attached.lists.groups }),
+        ...(builds && attached.lists.projects.length > 0 && { projects: attached.lists.projects }),
       };
     },
   };

@@ -38,11 +38,12 @@ export function upload(schema, network, onImported) {
   const again = el("button", { type: "submit" }, "Import again");
 
   function reset() {
-    [files, options, succeeded] = [[], importOptions(schema), false];
+    [files, options, succeeded] = [[], importOptions(schema, kind.value), false];
     zone.hint.textContent = KINDS[kind.value][1];
     again.hidden = true;
+    options.node.append(el("div.actions", el("button", { type: "submit" }, "Import with these options")));
     fill(outcome);
-    fill(settings, options.asked, options.node, el("div.actions", again));
+    fill(settings, options.asked, el("div.actions", again), options.node);
   }
 
   function body() {
@@ -55,7 +56,9 @@ export function upload(schema, network, onImported) {
 
   async function run(event) {
     event?.preventDefault();
-    if (working || !files.length) return;
+    if (working) return;
+    if (!files.length)
+      return fill(outcome, problemNotice({ message: "Drop or choose the files to import." }, "No files yet"));
     const [what, names] = [kind.value, listed(files.map(({ file }) => file.name))];
     if (what !== "networks" && !network()) {
       return fill(
@@ -67,7 +70,7 @@ export function upload(schema, network, onImported) {
       );
     }
     working = true;
-    fill(outcome, busy(`Reading ${names}…`));
+    fill(outcome, busy(`Reading ${names}…`)).scrollIntoView({ block: "nearest" });
     try {
       const answer = await post(`v1/${what}/import`, body());
       await onImported(what, answer);

@@ -4,6 +4,7 @@ import { el, fill } from "../dom.js";
 import { number } from "../format.js";
 
 const PAGE_ROWS = 100;
+const CONTROLS = "a, button, input";
 const collator = new Intl.Collator(undefined, { numeric: true });
 
 export const textColumn = (label, value, show) => ({ label, value, show });
@@ -36,7 +37,7 @@ export function dataTable({ label, columns, rows, sortBy = null, onPick = null, 
   const scroller = el("div.table-scroll", el("table", { "aria-label": label }, el("thead", el("tr", heads)), body));
   const turners = [-1, 1].map((by) => el("button.quiet", { onclick: () => turn(by) }, by < 0 ? "Previous" : "Next"));
   const range = el("span");
-  fill(pager, range, turners);
+  scroller.append(fill(pager, range, turners));
 
   function sortOn(column) {
     order = { column, descending: column === order.column ? !order.descending : Boolean(column.numeric) };
@@ -48,6 +49,8 @@ export function dataTable({ label, columns, rows, sortBy = null, onPick = null, 
     page += by;
     draw();
     scroller.scrollTop = 0;
+    scroller.scrollIntoView({ block: "nearest" });
+    if (onPick) body.querySelector("[tabindex='0']").focus({ preventScroll: true });
   }
 
   function arrange() {
@@ -62,6 +65,7 @@ export function dataTable({ label, columns, rows, sortBy = null, onPick = null, 
 
   function draw() {
     const [first, hadFocus] = [page * PAGE_ROWS, body.contains(document.activeElement)];
+    const focusedControl = [...body.querySelectorAll(CONTROLS)].indexOf(document.activeElement);
     const onPage = shown.slice(first, first + PAGE_ROWS);
     const stop = Math.max(0, onPage.indexOf(picked));
     fill(
@@ -69,7 +73,8 @@ export function dataTable({ label, columns, rows, sortBy = null, onPick = null, 
       onPage.map((row, at) => line(row, at === stop)),
     );
     if (!shown.length) fill(body, el("tr", el("td.no-rows", { colspan: columns.length }, empty)));
-    if (hadFocus && onPick) body.rows[stop].focus({ preventScroll: true });
+    if (hadFocus)
+      (onPick ? body.rows[stop] : body.querySelectorAll(CONTROLS)[focusedControl])?.focus({ preventScroll: true });
     pager.hidden = shown.length <= PAGE_ROWS;
     range.textContent = `${number(first + 1)} to ${number(first + onPage.length)} of ${number(shown.length)}`;
     turners[0].disabled = page === 0;
@@ -103,7 +108,9 @@ export function dataTable({ label, columns, rows, sortBy = null, onPick = null, 
 
   arrange();
   return {
-    node: el("div.data-table", scroller, pager),
+    node: el("div.data-table", scroller),
+    /** Draw the rows again where they stand. */
+    redraw: draw,
     setRows(newRows) {
       rows = newRows;
       arrange();
