@@ -28,6 +28,8 @@ _BEAT_SECONDS = 0.25
 # A cancel is seen within a beat; this leaves the rest of 5 s for storing the best answer.
 _CANCEL_GRACE_SECONDS = 3.0
 _RENEWALS_A_LEASE = 6
+# A solver counts as hung at three times its time limit, plus this for compiling kernels and reading a large network.
+OVERTIME_SECONDS = 900.0
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,7 @@ class Attempt:
             assignment = self._insist(lambda session: assignment_for(session, self._lease.job_id))
             self._solver.send(Solve(assignment, self._settings.solver_threads))
             del assignment
-            outcome = self._supervise()
+            outcome = self._supervise(time.monotonic() + 3 * self._lease.time_limit + OVERTIME_SECONDS)
             if isinstance(outcome, Crashed | Interrupted):
                 self._solver.kill()
             self._insist(partial(self._conclude, outcome))
@@ -65,7 +67,7 @@ class Attempt:
             reason = f"The worker stopped on {type(error).__name__}. Report the fault with its log for this job's id."
             self._insist(partial(self._conclude, Crashed(reason)))
 
-    def _supervise(self) -> Outcome | Interrupted:
+    def _supervise(self, hung_at: float) -> Outcome | Interrupted:
         while True:
             outcome = self._listen_for_a_beat()
             if isinstance(outcome, Solved | Refused):
@@ -74,6 +76,8 @@ class Attempt:
                 return Interrupted()
             if outcome or (outcome := self._over_memory_cap()):
                 return outcome
+            if time.monotonic() > hung_at:
+                return Crashed("The solver ran far past its time limit, and was killed. Try another engine or method.")
             if self._cancelled_at and time.monotonic() > self._cancelled_at + _CANCEL_GRACE_SECONDS:
                 return Interrupted()
             try:

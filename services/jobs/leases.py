@@ -30,6 +30,7 @@ class Lease:
     job_id: str
     attempt: int
     parent_id: str | None
+    time_limit: float
     seconds: float
 
 
@@ -57,7 +58,7 @@ def claim_next(session: Session, lease_seconds: float) -> Lease | None:
             lease_expires_at=moment + timedelta(seconds=lease_seconds),
             started_at=func.coalesce(JobRow.started_at, moment),
         )
-        .returning(JobRow.id, JobRow.attempt, JobRow.parent_id),
+        .returning(JobRow.id, JobRow.attempt, JobRow.parent_id, JobRow.time_limit),
         execution_options={"synchronize_session": False},
     ).first()
     if claimed is None:
@@ -66,7 +67,7 @@ def claim_next(session: Session, lease_seconds: float) -> Lease | None:
     if claimed.parent_id:
         waiting_sweep = update(JobRow).where(JobRow.id == claimed.parent_id, JobRow.status == "queued")
         session.execute(waiting_sweep.values(status="running", started_at=moment))
-    return Lease(claimed.id, claimed.attempt, claimed.parent_id, lease_seconds)
+    return Lease(claimed.id, claimed.attempt, claimed.parent_id, claimed.time_limit, lease_seconds)
 
 
 def _end_transaction_if_frozen(session: Session, seconds: float) -> None:

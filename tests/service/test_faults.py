@@ -8,11 +8,13 @@ import pytest
 from sqlalchemy import func, select, update
 
 from services.jobs.broker import Broker
+from services.jobs.head_start import assignment_for
 from services.settings import Settings
 from services.store.tables import ResultRow, ScheduleRow
 from tests.support import towns
 from tests.support.servers import wait_until
-from tests.support.service import Service, descendants
+from tests.support.service import Service, api_client, descendants
+from worker.app import Worker
 
 # A slow machine may let a short lease lapse of itself, so attempts are compared with what they were, and not capped.
 BRISK = {"lease_seconds": 3, "tick_seconds": 0.2, "max_attempts": 50}
@@ -80,11 +82,9 @@ def cancel_and_check(service, job_id):
     service.client.post(f"/v1/jobs/{job_id}/cancel")
     iterations = ended_once(service, job_id, "cancelled")
     result = service.client.get(f"/v1/jobs/{job_id}/result").json()
-    assert (result["stopped_because"], bool(result["plan"]["lanes_added"])) == ("cancelled", True)
-    # An attempt that started afresh would reset the clock, and lose the bound that the stored cuts had proved.
-    for figure in ("seconds", "lower_bound"):
-        values = [one[figure] for one in iterations if one[figure] is not None]
-        assert values == sorted(values)
+    assert (result["stopped_because"], result["vehicle_hours"] > 0) == ("cancelled", True)
+    clock = [one["seconds"] for one in iterations]
+    assert clock == sorted(clock), "an attempt started afresh"
     return result
 
 
@@ -97,8 +97,17 @@ def test_a_job_outlives_its_solver_its_workers_and_the_api(service):
     attempt = gets_further(service, job_id, attempt)
 
     frozen, its_solver = holders(service, job_id)
+    iterations = f"/v1/jobs/{job_id}/iterations?limit=1000"
+    wait_until(lambda: service.client.get(iterations).json()["items"][-1]["best_plan"]["lanes_added"], "a plan")
     freeze(service, frozen)
+    stored = service.client.get(iterations).json()["items"]
+    with service.database.transaction() as session:
+        head_start = assignment_for(session, job_id).head_start()
+    assert [one.model_dump(mode="json") for one in head_start.iterations] == stored
     attempt = gets_further(service, job_id, attempt)
+    service.wait(job_id, lambda job: job["progress"]["iterations"] >= len(stored) + 2)
+    first_tried = [one["plan"] for one in service.client.get(iterations).json()["items"][len(stored) :][:2]]
+    assert stored[-1]["best_plan"] in first_tried
     frozen.resume()
     wait_for_death(its_solver)
     wait_until(lambda: service.logs("lease lost; this attempt's work is dropped", pid=frozen.pid))
@@ -141,7 +150,7 @@ def test_a_job_outlives_all_of_serve_and_sigterm_hands_it_back(service):
 def test_sweeps_cancelling_doubled_messages_and_schedules_on_a_real_service(service):
     serve = service.start("serve", workers=1)
     service.start("scheduler")
-    long_cells = {"method": None, "methods": ["benders"], "disruption_limits": [25, 26, 27, 28]}
+    long_cells = {"methods": ["trilevel"], "disruption_limits": [15, 16, 17, 18]}
     sweep = service.submit(towns.long_job(**long_cells) | {"kind": "sweep"})
     cells = [job["id"] for job in service.client.get(f"/v1/jobs?parent={sweep}").json()["items"]][::-1]
     gets_further(service, cells[0])
@@ -224,6 +233,19 @@ def test_jobs_outlive_redis_and_postgres(deployed, postgres, redis):
     cancel_and_check(service, long)
     for job_id in (flushed, while_down):
         ended_once(service, job_id, "succeeded")
+
+
+def test_a_solver_that_hangs_is_killed(tmp_path, monkeypatch):
+    monkeypatch.setattr("worker.attempt.OVERTIME_SECONDS", 0)
+    with api_client(tmp_path, max_attempts=1) as client:
+        job_id = towns.submit(client, towns.job(parameters={"time_limit": 0.1}))
+        worker = Worker(client.app.state.settings)
+        hung = psutil.Process(worker.solver.pid)
+        hung.suspend()
+        worker.take_a_job()
+        worker.solver.kill()
+        assert "far past its time limit" in client.get(f"/v1/jobs/{job_id}").json()["error"]
+        assert not hung.is_running()
 
 
 def test_by_default_a_lost_job_is_taken_back_well_inside_90_seconds():

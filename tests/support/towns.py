@@ -56,5 +56,5 @@ def grid(side, seed=1):
 
 def long_job(**parameters):
     """Many quick iterations, and far from converging."""
-    asked = {"method": "benders", "disruption_limit": 25, "budget": 500e6, "time_limit": 600, "target_gap": 0}
-    return {"kind": "design", **grid(7), "parameters": asked | parameters}
+    asked = {"disruption_limit": 15, "budget": 300e6, "time_limit": 600, "target_gap": 0}
+    return {"kind": "design", **grid(5), "parameters": asked | parameters}
