@@ -1,10 +1,10 @@
 import json
-import subprocess
-import sys
+import signal
 from dataclasses import replace
 
 import pytest
 
+from roadhold.cli import local, main
 from services.documents import Result, Scenario
 from services.study import Run, RunFolder, Study, StudyOptions, figures_of
 from services.study.report import render_study
@@ -129,28 +129,58 @@ def test_a_damaged_file_costs_only_its_own_run(tmp_path):
     assert finished(tmp_path)[1] == [Run("assess", "search", 1)]
 
 
-def roadhold(folder, *arguments):
-    command = [sys.executable, "-c", "from roadhold.cli import main; main()", "study", *arguments]
-    return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=280)
-
-
-def test_the_command_solves_once_and_then_draws_from_what_it_kept(tmp_path):
+@pytest.fixture
+def roadhold_study(tmp_path, monkeypatch, capsys):
+    """Runs the command on the three towns, and gives its exit status, standard output and standard error."""
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "network.json").write_text(towns().model_dump_json())
     (tmp_path / "demand.json").write_text(demand().model_dump_json())
     (tmp_path / "flood.csv").write_text("link_id,lanes_lost\nwe,1\n")
-    given = ["network.json", "--demand", "demand.json", "--scenario", "flood.csv", "--limits", "2", "--budget", "80M"]
-    given += ["--swap-lanes", "1", "--max-iterations", "2"]
+    given = "network.json --demand demand.json --scenario flood.csv --limits 2 --budget 80M --swap-lanes 1"
 
-    refused = roadhold(tmp_path, *given, "--no-solve")
-    assert (refused.returncode, "holds no run" in refused.stderr) == (2, True)
+    def run(*more):
+        monkeypatch.setattr("sys.argv", ["roadhold", "study", *given.split(), "--max-iterations", "2", *more])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return ended.value.code, *capsys.readouterr()
 
-    first = roadhold(tmp_path, *given, "-o", "study.html", "-o", "figures.json")
-    assert first.returncode == 0, first.stderr
-    assert "16 of 16 runs to do. Expect about" in first.stderr
+    return run
+
+
+def test_the_command_goes_on_after_ctrl_c_and_then_draws_from_what_it_kept(roadhold_study, tmp_path, monkeypatch):
+    solve_shown = local.solve_shown
+
+    def interrupted(job, title, stop):
+        result = solve_shown(job, title, stop)
+        if title.startswith("5/"):
+            signal.raise_signal(signal.SIGINT)
+        return result
+
+    monkeypatch.setattr(local, "solve_shown", interrupted)
+    status, _, notes = roadhold_study()
+    assert (status, "16 of 16 runs to do. Expect about" in notes) == (130, True)
+    assert "5 of 16 runs are done" in (tmp_path / "study.html").read_text(encoding="utf-8")
+
+    status, _, notes = roadhold_study("-o", "study.html", "-o", "figures.json")
+    assert (status, "11 of 16 runs to do" in notes) == (0, True)
     figures = json.loads((tmp_path / "figures.json").read_text())
     # 4,000 fit the direct road, at 50 minutes. The other 2,000 go through North, at 100.
     assert figures["undisrupted_vehicle_hours"] == pytest.approx((4000 * 50 + 2000 * 100) / 60)
     assert "The plans in a flood" in read((tmp_path / "study.html").read_text(encoding="utf-8")).text
 
-    again = roadhold(tmp_path, *given, "--no-solve", "--json")
-    assert json.loads(again.stdout) == figures
+    assert json.loads(roadhold_study("--no-solve", "--json")[1]) == figures
+
+
+@pytest.mark.parametrize(
+    ("flags", "complaint"),
+    [
+        (["--no-solve"], "holds no run with these inputs"),
+        (["-o", "study.csv"], "Use .html or .json"),
+        (["-o", "network.json"], "one of the inputs"),
+        (["--runs-dir", "flood.csv"], "cannot keep runs there"),
+        (["--limits", "-5"], "--limits"),
+    ],
+)
+def test_bad_input_is_refused_before_anything_is_solved(roadhold_study, flags, complaint):
+    status, _, notes = roadhold_study(*flags)
+    assert (status, complaint in notes, "runs to do" in notes) == (2, True, False)

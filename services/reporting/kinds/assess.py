@@ -71,7 +71,7 @@ def _lead(subject: Subject, found: float) -> str:
         return f"One peak hour's trips take {total}."
     return (
         f"The worst disruption found within the limit of {subject.limit} takes {damage.lanes_taken(result.disruption)}"
-        f"{':' if len(lost) <= 3 else ', among them'} {listed([name for name, _, _ in lost[:3]])}. "
+        f"{':' if len(lost) <= 3 else ', among them'} {listed([*dict.fromkeys(name for name, _, _ in lost)][:3])}. "
         f"One peak hour's trips then take {total}" + ("." if calm is None else f", {compared(found, calm)} without it.")
     )
 

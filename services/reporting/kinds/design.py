@@ -75,7 +75,7 @@ def _what_to_build(subject: Subject, chosen: list[Investment]) -> str:
     works = works * bool(widened) + [f"harden {counted(len(hardened), 'link')}"] * bool(hardened)
     if subject.job.projects is not None:
         return f"Fund {listed([item.name for item in chosen], 3)}. That would {listed(works)}."
-    leaders = listed([item.name for item in chosen[:3]])
+    leaders = listed([*dict.fromkeys(item.name for item in chosen)][:3])
     return f"{listed(works).capitalize()}{':' if len(chosen) <= 3 else ', among them'} {leaders}."
 
 

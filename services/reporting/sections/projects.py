@@ -45,6 +45,7 @@ def project_table(subject: Subject, chosen: list[Investment]) -> Table:
     network = subject.job.network
     required = {project.name for project in subject.job.projects or () if project.required}
     lengths = [sum(subject.links[link].length for link in item.links) for item in chosen]
+    decimals = 1 if min(lengths) >= 1 else 2
     losses = [item.vehicle_hours_worse_without for item in chosen]
     columns = [
         Column("No.", [str(place) for place in range(1, len(chosen) + 1)]),
@@ -58,8 +59,8 @@ def project_table(subject: Subject, chosen: list[Investment]) -> Table:
         Column("Work", [work(item.lanes_added, item.hardened) for item in chosen], is_text=True),
         Column(
             "Miles" if network.length_unit == "mi" else "Km",
-            [f"{x:,.1f}" for x in lengths],
-            total=f"{sum(lengths):,.1f}",
+            [f"{x:,.{decimals}f}" for x in lengths],
+            total=f"{sum(lengths):,.{decimals}f}",
         ),
         Column("Cost", [f"${item.cost:,.0f}" for item in chosen], total=f"${subject.result.plan_cost:,.0f}"),
         Column("Worse without it", [number(x) for x in losses], bars=bar_shares([x or 0 for x in losses])),
