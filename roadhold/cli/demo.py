@@ -30,36 +30,31 @@ def demo(
     ),
 ) -> None:
     """Find Iowa's worst case and plan against it, on a service started for the purpose. Takes about a minute."""
-    from roadhold.cli.local import compile_solver
+    from roadhold.cli.local import compile_solver, in_background
     from roadhold.client import Client
     from roadhold.serving import local_service
-    from services.importing import import_path
 
     check_outputs([output])
-    parameters = Parameters(time_limit=time_limit)
     note("Starting a local service.")
+    # The service's solver shares this process's cache, and only here can a wait for the compiler be explained.
+    compiling = in_background(compile_solver)
     with (
         unwind_on_termination(),
         TemporaryDirectory(prefix="roadhold-demo-") as data_dir,
         local_service(Path(data_dir)) as url,
         Client(url) as client,
     ):
-        imported = import_path(IOWA)
-        network, demand = imported.network, imported.demand
-        assert demand is not None
-        # The service's solver shares this process's cache, and only here can the wait be explained.
-        compile_solver()
+        iowa, parameters = client.upload("networks", IOWA), Parameters(time_limit=time_limit)
+        assert iowa.demand is not None
+        compiling.result()
         note(f"Finding Iowa's worst case, and the plan that eases it most, at {url}")
-        job = Job(
-            kind="design", network=client.store(network).id, demand=client.store(demand).id, parameters=parameters
-        )
-        ended = solve_there(client, job)
+        ended = solve_there(client, Job(kind="design", network=iowa.id, demand=iowa.demand.id, parameters=parameters))
         result = client.result(ended.id)
         saved = save(result, [output], partial(client.export, ended.id))
-    summarise(result, network, parameters)
-    if not saved:
-        raise typer.Exit(FAILED_STATUS)
-    say()
-    say(f"The report is at {output.absolute()}", "bold")
+        summarise(result, client.network(iowa.id), parameters)
+        if not saved:
+            raise typer.Exit(FAILED_STATUS)
+        say()
+        say(f"The report is at {output.absolute()}", "bold")
     if result.stopped_because == "cancelled":
         raise typer.Exit(INTERRUPTED_STATUS)

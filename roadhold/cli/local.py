@@ -43,7 +43,7 @@ def solve_shown(job: ResolvedJob, title: str, stop: Event) -> Result:
         best = iteration.best_vehicle_hours
 
     with Progress(title) as progress:
-        solving = _in_background(lambda: solve(job, report=report, cancelled=stop.is_set))
+        solving = in_background(lambda: solve(job, report=report, cancelled=stop.is_set))
         while not solving.done():
             if stop.is_set():
                 progress.say_stopping()
@@ -71,7 +71,7 @@ def compile_solver() -> None:
         warm_up()
 
 
-def _in_background(work: Callable[[], T]) -> Future[T]:
+def in_background(work: Callable[[], T]) -> Future[T]:
     """Python handles signals in the main thread only, and not while that thread is inside a compiled solver."""
     outcome: Future[T] = Future()
 
@@ -81,5 +81,5 @@ def _in_background(work: Callable[[], T]) -> Future[T]:
         except BaseException as error:
             outcome.set_exception(error)
 
-    Thread(target=run, name="solve", daemon=True).start()
+    Thread(target=run, daemon=True).start()
     return outcome

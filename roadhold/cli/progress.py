@@ -22,6 +22,7 @@ class Progress:
         self._title = title
         self._live = Live(console=notes, transient=True, auto_refresh=False, redirect_stdout=False)
         self._started: float | None = None
+        self._reported_seconds: float | None = None
         self._logged_at = -math.inf
         self._said_stopping = False
 
@@ -33,9 +34,10 @@ class Progress:
     def __exit__(self, *_: object) -> None:
         self._live.stop()
 
-    def show_solving(self, time_limit: float, best_vehicle_hours: float | None) -> None:
-        """The clock starts at the first call."""
-        self._started = self._started or time.monotonic()
+    def show_solving(self, time_limit: float, best_vehicle_hours: float | None, seconds: float | None = None) -> None:
+        """The clock runs on from the solver's last word, `seconds`, since a worker may be slow to start solving."""
+        if self._started is None or seconds != self._reported_seconds:
+            self._started, self._reported_seconds = time.monotonic() - (seconds or 0), seconds
         status = "solving" if best_vehicle_hours is None else f"{hours(best_vehicle_hours)} vehicle-hours so far"
         self.show(time.monotonic() - self._started, time_limit, "s", status)
 

@@ -70,4 +70,4 @@ def _show(progress: Progress, job: JobView) -> None:
     elif job.status == "queued":
         progress.show(0, job.time_limit, "s", "waiting for a worker")
     else:
-        progress.show_solving(job.time_limit, done.best_vehicle_hours)
+        progress.show_solving(job.time_limit, done.best_vehicle_hours, done.seconds)

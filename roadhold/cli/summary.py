@@ -45,13 +45,12 @@ def _question(result: Result, network: Network, parameters: Parameters) -> str:
         "assess": f"Worst case on {network.name}, with {limit} ({result.method})",
         "design": f"Plan for {network.name} within {money(parameters.budget)}, against {limit} ({result.method})",
         "sweep": f"Sweep of {network.name}",
-        "rank": f"Losses one at a time on {network.name}",
+        "rank": f"Losses on {network.name}: one at a time, and in combination with {limit}",
     }[result.kind]
 
 
 def _assign(result: Result, names: Mapping[str, str]) -> None:
-    gap = [f"Relative gap of the flows: {result.flow_gap:.1e}"] if result.flow_gap else []
-    _section("Total travel time", [f"{hours(result.vehicle_hours or 0)} vehicle-hours", *_remarks(result), *gap])
+    _section("Total travel time", [f"{hours(result.vehicle_hours or 0)} vehicle-hours", *_remarks(result)])
     busiest = sorted((link for link in result.links if link.flow), key=lambda link: -(link.volume_capacity or 0))
     rows = [(names[link.id], link.id, f"{link.flow:,.0f}", f"{link.volume_capacity or 0:.2f}") for link in busiest]
     _table("Busiest roads", ("Road", "Link", "Vehicles an hour", "Volume/capacity"), rows)
@@ -174,6 +173,8 @@ def _remarks(result: Result) -> list[str]:
         remarks.append(f"Trips that cannot be made: {hours(result.unserved_trips)}")
     if result.cut_off:
         remarks.append(f"Places cut off: {_ids([zone.name or zone.id for zone in result.cut_off])}")
+    if result.flow_gap:
+        remarks.append(f"Flows are solved to a relative gap of {result.flow_gap:.1e}")
     return remarks
 
 
