@@ -34,8 +34,8 @@ def chromium():
 
 
 @contextmanager
-def watched_page(browser, url, refusals=(), viewport=LAPTOP):
-    """Fails on a request to anywhere but `url`, or a console error other than the HTTP statuses in `refusals`."""
+def watched_page(browser, url, refusals=(), viewport=LAPTOP, tiles=()):
+    """Fails on a request to anywhere but `url` and `tiles`, or a console error but for the statuses in `refusals`."""
     context = browser.new_context(base_url=url, viewport=viewport, locale="en-US", timezone_id="America/Chicago")
     context.set_default_timeout(PATIENCE_MILLISECONDS)
     page, requests, errors = context.new_page(), [], []
@@ -47,4 +47,6 @@ def watched_page(browser, url, refusals=(), viewport=LAPTOP):
     finally:
         context.close()
     assert [error for error in errors if not any(f"status of {status}" in error for status in refusals)] == []
-    assert [address for address in requests if not address.startswith((f"{url}/", f"blob:{url}/", "data:"))] == []
+    assert [
+        address for address in requests if not address.startswith((f"{url}/", f"blob:{url}/", "data:", *tiles))
+    ] == []

@@ -1,10 +1,38 @@
-"""A new service that has a key, from the first visit to the report."""
+"""A new service that has a key and a background map, from the first visit to the report."""
 
 import re
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import watched_page
+from tests.support.service import running_service
+
+CREDIT = "© <i>Example</i> Maps"
+
+
+class BlankTiles(BaseHTTPRequestHandler):
+    def do_GET(self):
+        self.send_response(200)
+        self.send_header("Content-Type", "image/svg+xml")
+        self.end_headers()
+        self.wfile.write(b'<svg xmlns="http://www.w3.org/2000/svg" width="256" height="256"/>')
+
+
+@pytest.fixture
+def tiles():
+    with ThreadingHTTPServer(("127.0.0.1", 0), BlankTiles) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+@pytest.fixture
+def service(browser, tmp_path, tiles):
+    with running_service(tmp_path, basemap_url=tiles + "{z}/{x}/{y}", basemap_attribution=CREDIT) as running:
+        yield running
 
 
 def enter_key(page, key):
@@ -12,9 +40,9 @@ def enter_key(page, key):
     page.keyboard.press("Enter")
 
 
-def test_enter_a_key_run_the_example_stop_it_and_save_the_report(browser, service):
+def test_enter_a_key_run_the_example_stop_it_and_save_the_report(browser, service, tiles):
     key = service.create_key()
-    with watched_page(browser, service.url, refusals=[401, 404]) as page:
+    with watched_page(browser, service.url, refusals=[401, 404], tiles=[tiles]) as page:
         page.goto("/")
         page.get_by_role("button", name="Enter a key").click()
         enter_key(page, "wrong")
@@ -30,6 +58,8 @@ def test_enter_a_key_run_the_example_stop_it_and_save_the_report(browser, servic
         result = service.client.get(f"/v1/jobs/{page.url.rpartition('/')[2]}/result").json()
         expect(page.locator(".claim.found")).to_contain_text(f"{result['vehicle_hours']:,.0f}")
         expect(page.locator(".summary")).to_contain_text("reconstruction")
+        expect(page.locator(".leaflet-tile-loaded").first).to_be_visible()
+        expect(page.locator(".map-credit")).to_have_text(CREDIT)
         with page.expect_download() as report:
             page.get_by_role("button", name="Report").click()
         assert "reconstruction" in report.value.path().read_text(encoding="utf-8")

@@ -2,10 +2,13 @@
 request that leaves the service. The figures are those of tests/support/two_routes.py, worked out on paper."""
 
 import json
+import random
 import re
 
 from playwright.sync_api import expect
 
+from services.documents import Demand, Iteration, Network, ResolvedJob
+from services.solving import salvage
 from tests.support import two_routes
 from tests.support.browser import TABLET, watched_page
 from tests.support.two_routes import HIGHWAY, MARKUP, table
@@ -85,7 +88,14 @@ def test_from_upload_to_download(page, service):
     press(page, "What if…")
     click_highway(page, "east")
     expect(page.locator(".lead")).to_have_text("Adds 7,500 vehicle-hours of delay (+250%).")
-    assert service.client.get("/v1/jobs", params={"kind": "assign"}).json()["items"] == []
+    assert service.client.get("/v1/jobs").json()["items"][0]["name"] == MARKUP  # the what-if left no job behind
+    press(page, "Back to the result")
+
+    page.get_by_role("radio", name="Worst case", exact=True).check()
+    press(page, "What if…")
+    page.get_by_role("radio", name="Widen a link").check()
+    page.get_by_role("row", name=f"{HIGHWAY} east").click()
+    expect(page.locator(".lead")).to_have_text("Saves 1,700 vehicle-hours (−35%).")
     press(page, "Back to the result")
 
     assert b"&lt;img src=x" in download(page, "Report")
@@ -97,9 +107,12 @@ def test_from_upload_to_download(page, service):
 
 def test_an_import_that_stops_offers_the_option_that_settles_it(browser, service):
     inputs = two_routes.store(service, "asks")
+    two_routes.store(service, "newer")
     with watched_page(browser, service.url, refusals=[422]) as page:
         page.goto("/#/new")
         page.get_by_role("combobox", name="Network").select_option(label=f"{inputs['network']} (4 links)")
+        # The newer network's demand would fit these ids too, and must not be carried over.
+        expect(page.locator(".check-list label:has(:checked)")).to_have_text(re.compile("^asks"))
         upload(page, "Demand", table("counts.csv", ("origin", "destination", "am", "pm"), (1, 2, 700, 900)))
         expect(page.get_by_role("alert")).to_contain_text("Nothing was imported")
         expect(page.get_by_label("Matrix")).to_be_focused()
@@ -174,6 +187,19 @@ def test_a_ranking_with_no_coordinates_by_keyboard_on_a_tablet(browser, service)
         expect(page.locator("tr[aria-current=true]")).to_be_focused()
 
 
+def test_a_solver_stopped_by_force_shows_its_figure_and_claims_no_more(page, service):
+    inputs = two_routes.store(service, "killed")
+    job = service.submit({"kind": "assess", **inputs, "parameters": {"disruption_limit": 1.6}})
+    service.wait(job)
+    iterations = [Iteration(**one) for one in service.client.get(f"/v1/jobs/{job}/iterations").json()["items"]]
+    resolved = ResolvedJob("assess", Network(**two_routes.network("killed")), [Demand(**two_routes.demand("killed"))])
+    page.route("**/result", lambda route: route.fulfill(json=salvage(resolved, iterations).model_dump()))
+    page.goto(f"/#/jobs/{job}")
+    expect(page.locator(".lead")).to_contain_text("with 1.6 lanes lost, traffic takes 4,800 vehicle-hours.")
+    expect(page.get_by_role("table", name="Lanes lost")).to_contain_text(f"{HIGHWAY} east1.6")
+    expect(page.get_by_role("radio")).to_have_count(0)
+
+
 def test_a_sweep_over_budgets_and_its_cells_side_by_side(page, service):
     two_routes.store(service, "swept")
     page.goto("/#/new")
@@ -219,3 +245,17 @@ def test_a_schedule_is_made_run_paused_and_deleted(page, service):
     press(page, "Delete")
     page.get_by_role("dialog").get_by_role("button", name="Delete").click()
     expect(page.get_by_text("No schedules yet")).to_be_visible()
+
+
+def test_a_bound_is_never_rounded_toward_the_answer(page):
+    page.goto("/#/schedules")
+    chance = random.Random(0)
+    values = [10 ** chance.uniform(-2, 8) for _ in range(500)] + [0.3, 99.96, 3100.0]
+    shown = page.evaluate(
+        "async (values) => { const f = await import('/static/js/format.js');"
+        "return values.map((value) => [f.floor(value), f.ceiling(value)]); }",
+        values,
+    )
+    for value, pair in zip(values, shown, strict=True):
+        floor, ceiling = (float(text.replace(",", "")) for text in pair)
+        assert value - 1 < floor <= value <= ceiling < value + 1

@@ -31,7 +31,12 @@ function design(result) {
   const saving = 1 - after / before.vehicle_hours;
   let lead = ["A ", cost, " plan cuts the worst case found by ", b(percent(saving)), "."];
   if (!(saving > 0)) lead = ["This ", cost, " plan was not found to ease the worst case."];
-  if (!(saving > 0) && !result.plan_cost) lead = "Nothing within the budget was found to ease the worst case.";
+  if (!(saving > 0) && !result.plan_cost) {
+    const stopped = result.stopped_because === "cancelled";
+    lead = stopped
+      ? "The job was stopped before it had found a plan."
+      : "Nothing within the budget was found to ease the worst case.";
+  }
   return [
     el("p.lead", lead),
     bars([
@@ -46,6 +51,15 @@ function assess(result) {
   const { vehicle_hours: worst, undisrupted_vehicle_hours: calm, one_at_a_time: naive } = result;
   const rise = calm > 0 ? percent(worst / calm - 1) : `${hours(worst)} vehicle-hours`;
   const lost = b(count(lanesLost(result.disruption), "lane"));
+  if (!known(calm))
+    return el(
+      "p.lead",
+      "In the worst case found, with ",
+      lost,
+      " lost, traffic takes ",
+      b(hours(worst)),
+      " vehicle-hours.",
+    );
   return [
     el("p.lead", "In the worst case found, losing ", lost, " raises travel time by ", b(rise), "."),
     bars(
@@ -88,7 +102,7 @@ export function headline(result) {
   ];
 }
 
-function provedLines({ bounds, vehicle_hours: found, kind }, limit) {
+function provedLines({ bounds, vehicle_hours: found, kind }, limit, plans) {
   const { worst_case_at_most: most, best_plan_at_least: least } = bounds;
   const above = known(most) && found > 0 && `, ${gap(most / found - 1)} above the worst found`;
   return [
@@ -99,7 +113,7 @@ function provedLines({ bounds, vehicle_hours: found, kind }, limit) {
       above,
       ".",
     ],
-    known(least) && ["No plan within the budget gets its worst case below ", b(floor(least)), "."],
+    known(least) && [`No ${plans} within the budget gets its worst case below `, b(floor(least)), "."],
   ].filter(Boolean);
 }
 
@@ -120,10 +134,10 @@ function foundLines(result, limit) {
   ].filter(Boolean);
 }
 
-export function certainty(result, job) {
+export function certainty(result, { job, request }) {
   if (result.kind === "assign") return null;
-  const limit = count(job.parameters.disruption_limit, "lane");
-  const proved = provedLines(result, limit);
+  const limit = count(job.parameters.disruption_limit, "lane") + (request.exposed ? " on the exposed links" : "");
+  const proved = provedLines(result, limit, request.projects ? "choice of these projects" : "plan");
   const block = (kind, title, lines) =>
     el(
       `div.claim.${kind}`,
@@ -133,7 +147,11 @@ export function certainty(result, job) {
   return el(
     "section",
     el("h2", "How sure is this?"),
-    block("proved", "Proved", proved.length ? proved : ["Nothing: this run gave no bound."]),
+    block(
+      "proved",
+      "Proved, under the assumptions below",
+      proved.length ? proved : ["Nothing: this run gave no bound."],
+    ),
     block("found", "Found", [foundLines(result, limit).map((line) => [line, " "])]),
   );
 }

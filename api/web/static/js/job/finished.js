@@ -92,7 +92,7 @@ export function finishedJob(study, result, iterations, signal) {
     ),
     el(
       "div.stack.particulars",
-      certainty(result, job),
+      certainty(result, study),
       modelCheck(result),
       progressSection(result, iterations, signal),
       inputsSection(study, result),

@@ -18,13 +18,15 @@ export function assignJob({ job, roads }, state, name) {
   const byId = (column) =>
     Object.fromEntries(roads.links.map(({ id }, at) => [id, column[at]]).filter(([, value]) => value));
   const { demands } = job.inputs;
+  // A scenario's loss and a disruption's may add up to a rounding error more than the link has.
+  const lost = state.lost.map((lanes, at) => Math.min(lanes, roads.links[at].lanes + state.added[at]));
   const mostAdded = state.added.reduce((most, lanes) => Math.max(most, lanes), job.parameters.max_added_lanes);
   return {
     kind: "assign",
     name,
     network: job.inputs.network.id,
     demand: (demands.find((demand) => demand.name === state.demand) ?? demands[0]).id,
-    scenario: { name: "what-if", lanes_lost: byId(state.lost) },
+    scenario: { name: "what-if", lanes_lost: byId(lost) },
     plan: { lanes_added: byId(state.added), hardened: Object.keys(byId(state.hardened)) },
     parameters: {
       ...Object.fromEntries(TRAFFIC_MODEL.map((one) => [one, job.parameters[one]])),

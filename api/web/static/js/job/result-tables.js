@@ -30,6 +30,14 @@ function lostLinks(result, roads) {
   }));
 }
 
+/** Likewise a design with no investments, whose plan may still add lanes. */
+function builtLinks(result, roads) {
+  if (result.investments.length || result.kind !== "design" || !result.plan_cost) return result.investments;
+  const [added, hardened] = [new Map(Object.entries(result.plan.lanes_added)), new Set(result.plan.hardened)];
+  const row = (id) => ({ name: roads.nameOf(id), links: [id], lanes_added: added.get(id), hardened: hardened.has(id) });
+  return [...new Set([...added.keys(), ...hardened])].map(row);
+}
+
 function otherDisruptions(result, roads, show) {
   const rows = result.other_disruptions.map((one, at) => ({ ...one, label: `Other disruption ${at + 1}` }));
   if (result.one_at_a_time) rows.push({ ...result.one_at_a_time, label: "Top of the ranking" });
@@ -82,7 +90,7 @@ export function resultTables(result, roads, show) {
       "What to build",
       "“Worse without it” is the rise in the worst known disruption’s vehicle-hours if this alone is left out.",
       {
-        rows: result.investments,
+        rows: builtLinks(result, roads),
         sortBy: "Worse without it",
         onPick,
         columns: [

@@ -65,7 +65,8 @@ export function statesOf(study, result) {
     figures: figuresOf(result),
     cutOff: result.cut_off,
   });
-  if (result.kind === "assign") return [own];
+  // A solver that was stopped by force leaves only its worst case.
+  if (result.kind === "assign" || result.undisrupted_vehicle_hours === null) return [own];
 
   const vehicleHours = result.undisrupted_vehicle_hours;
   const calm = makeState(study, {

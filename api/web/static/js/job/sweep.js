@@ -136,7 +136,7 @@ export function runningSweep(study, outlet) {
       fill(header, jobHeader(job));
       Object.assign(meter, { max: job.progress.cells || 1, value: job.progress.cells_done ?? 0 });
       doing.textContent = `${number(job.progress.cells_done ?? 0)} of ${count(job.progress.cells ?? 0, "cell")} done.`;
-      table.setRows(children);
+      table.setRows(children.toReversed());
     },
   };
 }

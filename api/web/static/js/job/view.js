@@ -30,7 +30,12 @@ async function follow(stage, study) {
   }
   await poll(step, {
     signal,
-    onOutage: (problem) => fill(outage, problem && problemNotice(problem, "Out of touch, and still trying")),
+    onOutage: (problem) =>
+      fill(
+        outage,
+        problem &&
+          problemNotice({ message: "This page keeps trying, and the job is not lost." }, "The service does not answer"),
+      ),
   });
 }
 

@@ -11,12 +11,13 @@ export const versionOf = (document) =>
 const span = (values, show) =>
   values.length > 1 ? `${show(Math.min(...values))} to ${show(Math.max(...values))}` : show(values[0]);
 
-/** The question in a few words: "30 lanes lost · $400M · Trilevel". */
+/** The question in a few words: "Up to 30 lanes lost · $400M · Trilevel". */
 export function termsOf({ kind, method, parameters, inputs }) {
   const limits = parameters.disruption_limits ?? [parameters.disruption_limit];
   const budgets = parameters.budgets ?? (kind === "design" ? [parameters.budget] : null);
   return [
-    kind !== "assign" && `${limits.length > 1 ? `${span(limits, lanes)} lanes` : count(limits[0], "lane")} lost`,
+    kind !== "assign" &&
+      (limits.length > 1 ? `${span(limits, lanes)} lanes lost` : `Up to ${count(limits[0], "lane")} lost`),
     budgets && span(budgets, money),
     (parameters.methods ?? [method]).map((one) => METHODS[one]).join(", "),
     inputs.scenario?.name,

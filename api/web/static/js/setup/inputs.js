@@ -1,7 +1,7 @@
 // Which stored documents a job runs on, and the projects and groups that go with it.
 
 import { el, fill } from "../dom.js";
-import { number } from "../format.js";
+import { count } from "../format.js";
 import { termsOf, titleOf, versionOf } from "../jobs/titles.js";
 import { get, getAll } from "../service.js";
 import { checkbox, field, select, setChoices } from "../widgets/fields.js";
@@ -12,7 +12,7 @@ const LISTS = ["networks", "demands", "scenarios"];
 
 const sized = (stored) => {
   const [unit, amount] = Object.entries(stored.counts ?? {}).find(([name]) => name !== "nodes") ?? [];
-  return versionOf(stored) + (unit ? ` (${number(amount)} ${unit})` : "");
+  return versionOf(stored) + (unit ? ` (${count(amount, unit.slice(0, -1))})` : "");
 };
 
 const choicesOf = ({ job: { inputs }, planOf }) => ({

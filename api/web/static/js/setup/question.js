@@ -65,10 +65,12 @@ export function questionForm(firstKind, given, onChange) {
       const [costModel, routing = "system"] = model.split("-");
       return { ...parameters, cost_model: costModel, routing };
     },
-    /** Open and mark the parameters that the service found fault with. */
-    point(faults) {
-      for (const [name, control] of applying())
-        if (faults.some(({ place }) => place.split("[")[0].endsWith(`parameters.${name}`))) flag(control.input);
+    /** Open and mark the parameter that a fault is about. Returns the fault, placed by the parameter's label. */
+    point(fault) {
+      const [, control] = applying().find(([name]) => fault.place.split("[")[0] === `parameters.${name}`) ?? [];
+      if (!control) return fault;
+      flag(control.input);
+      return { ...fault, place: control.node.querySelector("legend, label").textContent };
     },
   };
 }

@@ -46,7 +46,7 @@ export async function setupView(stage) {
     try {
       location.hash = `#/jobs/${(await post("v1/jobs", job(false))).id}`;
     } catch (problem) {
-      question.point(problem.faults ?? []);
+      problem.faults = problem.faults?.map(question.point);
       throw problem;
     }
   }
