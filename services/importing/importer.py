@@ -1,6 +1,7 @@
 """The imports themselves: open the files, find the right one, read it and report."""
 
 import difflib
+import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -27,6 +28,18 @@ _TABULAR = ("table", "document", "lines", "points", "polygons", "mixed")
 
 
 @contextmanager
+def _collector_paused() -> Iterator[None]:
+    """An import makes millions of objects and no cycles, and the collector would walk them again and again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@contextmanager
 def _opened(path: Path, options: ImportOptions | None, limits: Limits | None) -> Iterator[tuple[Bundle, Reading]]:
     reading = Reading(options or ImportOptions(), limits or Limits())
     for field in reading.options.columns:
@@ -37,7 +50,7 @@ def _opened(path: Path, options: ImportOptions | None, limits: Limits | None) ->
             )
     reading.stop_if_faulty()
     try:
-        with open_bundle(Path(path), reading) as bundle:
+        with _collector_paused(), open_bundle(Path(path), reading) as bundle:
             yield bundle, reading
     except PermissionError as error:
         reading.stop(str(error.filename), "cannot be read: permission denied.")

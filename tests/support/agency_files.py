@@ -58,6 +58,7 @@ def layer(path, shapes, crs="EPSG:4326", title=None, **columns):
     project = Transformer.from_crs(4326, crs, always_xy=True).transform
     shapes = shapely.transform(shapes, project, interleaved=False)
     fields = [np.array(values, object if isinstance(values[0], str) else None) for values in columns.values()]
+    fields = [field.astype("int32") if field.dtype.kind == "i" else field for field in fields]
     driver = "OpenFileGDB" if path.suffix == ".gdb" else None
     about = {"crs": crs, "driver": driver, "layer": title, "geometry_type": shapes[0].geom_type}
     pyogrio.raw.write(path, shapely.to_wkb(shapes), fields, list(columns), **about)

@@ -24,7 +24,7 @@ from services.importing.reading import Reading
 Row = Sequence[Any]
 
 _TOP_ROWS = 60
-_CELLS_AT_ONCE = 300_000
+_CELLS_AT_ONCE = 30_000
 _MOST_COLUMNS = 16_384
 _TOTALS = frozenset({"total", "totals", "sum", "grandtotal"})
 
@@ -130,7 +130,7 @@ def _columns(records: Iterator[Row], width: int, name: str, reading: Reading) ->
     indexes: list[dict[Any, int]] = [defaultdict(count().__next__) for _ in range(width)]
     blocks, overflow = [np.zeros((width, 0), np.int32)], [np.zeros(0, bool)]
     size = 0
-    while block := list(islice(records, max(1, _CELLS_AT_ONCE // width))):
+    while block := list(islice(records, max(100, _CELLS_AT_ONCE // width))):
         # Blank rows cost a byte each in the file but a whole row of codes here.
         if (size := size + 4 * width * len(block)) > 2 * reading.limits.max_unpacked_bytes:
             reading.stop(name, "has too many cells. Import a part, or raise ROADHOLD_MAX_UNPACKED_BYTES.")

@@ -1,6 +1,5 @@
 """From columns of values to a checked network document."""
 
-import gc
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -42,9 +41,6 @@ def assemble(about: Mapping[str, Any], nodes: Columns, links: Columns, place: De
     """`place` names the row that a link came from. None in a column leaves that field at its default."""
     if reading.faults:
         raise FaultyNetwork(reading.faults, nodes, links)
-    # The collector would walk all the new objects many times over, for a third of the import's time.
-    collecting = gc.isenabled()
-    gc.disable()
     try:
         return Network.model_validate({**about, "nodes": _records(nodes), "links": _records(links)})
     except ValidationError as error:
@@ -56,9 +52,6 @@ def assemble(about: Mapping[str, Any], nodes: Columns, links: Columns, place: De
             )
         reading.stop_if_faulty()
         raise
-    finally:
-        if collecting:
-            gc.enable()
 
 
 def _records(columns: Columns) -> list[dict[str, Any]]:
