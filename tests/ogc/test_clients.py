@@ -1,9 +1,6 @@
 """GDAL's OAPIF driver and OWSLib read Iowa from a running service: first open, then with a key."""
 
-import json
-import subprocess
-import sys
-
+import pyogrio
 import pytest
 from owslib.ogcapi.features import Features
 from owslib.util import Authentication
@@ -14,34 +11,20 @@ from services.importing import import_path
 from tests.support.service import running_service
 
 BOX = (-94.0, 41.4, -93.4, 41.9)
-# In a process of its own, since GDAL's settings are global and Roadhold's imports turn its remote drivers off.
-READ_WITH_GDAL = """
-import json, sys, pyogrio
-url, layer, box, settings = json.loads(sys.argv[1])
-pyogrio.set_gdal_config_options(settings)
-assert layer in pyogrio.list_layers(url)[:, 0]
-meta, _, shapes, columns = pyogrio.raw.read(url, layer=layer, PAGE_SIZE=100)
-fields = dict(zip(meta["fields"], columns))
-print(json.dumps({
-    "flows": dict(zip(fields["id"], fields["flow"])),
-    "types": dict(zip(meta["fields"], meta["dtypes"])),
-    "in_box": len(pyogrio.raw.read(url, layer=layer, bbox=tuple(box))[2]),
-}))
-"""
 
 
-def read_with_gdal(url, layer, **settings):
-    arguments = json.dumps([f"OAPIF:{url}", layer, BOX, settings])
-    return subprocess.run([sys.executable, "-c", READ_WITH_GDAL, arguments], capture_output=True, text=True)
-
-
-def check_gdal(ran, flows, in_box):
-    assert ran.returncode == 0, ran.stderr
-    read = json.loads(ran.stdout)
-    assert read["flows"] == pytest.approx(flows)
-    assert read["in_box"] == in_box
+def check_gdal(url, layer, flows, in_box, basic=None):
+    pyogrio.set_gdal_config_options({"GDAL_HTTP_USERPWD": basic})
+    try:
+        assert layer in pyogrio.list_layers(f"OAPIF:{url}")[:, 0]
+        meta, _, _, columns = pyogrio.raw.read(f"OAPIF:{url}", layer=layer, PAGE_SIZE=100)
+        assert len(pyogrio.raw.read(f"OAPIF:{url}", layer=layer, bbox=BOX)[2]) == in_box
+    finally:
+        pyogrio.set_gdal_config_options({"GDAL_HTTP_USERPWD": None})
+    fields, types = (dict(zip(meta["fields"], each, strict=True)) for each in (columns, meta["dtypes"]))
+    assert dict(zip(fields["id"], fields["flow"], strict=True)) == pytest.approx(flows)
     real = dict.fromkeys(("flow", "volume_capacity", "minutes", "lanes_lost"), "float64")
-    assert read["types"].items() >= (real | {"lanes_added": "int32", "name": "object"}).items()
+    assert types.items() >= (real | {"lanes_added": "int32", "name": "object"}).items()
 
 
 def check_owslib(service, layer, flows, in_box):
@@ -65,15 +48,16 @@ def test_gis_clients_read_a_result_with_a_key_and_without(tmp_path):
         job_id = service.wait(service.submit(job | {"scenario": closed}))["id"]
         links = service.client.get(f"/v1/jobs/{job_id}/result").json()["links"]
         url, layer, flows = f"{service.url}/ogc", f"job-{job_id}", {link["id"]: link["flow"] for link in links}
-        check_gdal(read_with_gdal(url, layer), flows, in_box)
+        check_gdal(url, layer, flows, in_box)
         check_owslib(Features(url), layer, flows, in_box)
 
         key = service.create_key(read_only=True)
-        assert "401" in read_with_gdal(url, layer).stderr
+        with pytest.raises(pyogrio.errors.DataSourceError, match="401"):
+            check_gdal(url, layer, flows, in_box)
         with pytest.raises(RuntimeError, match="needs a key"):
             Features(url).collections()
-        check_gdal(read_with_gdal(f"{url}?token={key}", layer), flows, in_box)
-        check_gdal(read_with_gdal(url, layer, GDAL_HTTP_USERPWD=f"key:{key}"), flows, in_box)
+        check_gdal(f"{url}?token={key}", layer, flows, in_box)
+        check_gdal(url, layer, flows, in_box, basic=f"key:{key}")
         check_owslib(Features(url, auth=Authentication("key", key)), layer, flows, in_box)
         # Last, because OWSLib gives these headers to every later connection too.
         check_owslib(Features(url, headers={"Authorization": f"Bearer {key}"}), layer, flows, in_box)
