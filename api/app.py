@@ -55,8 +55,14 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_middleware(Access, settings=settings, database=app.state.database)
     app.add_middleware(Observing, registry=app.state.registry)
     if settings.allowed_origins:
-        everything = {"allow_methods": ["*"], "allow_headers": ["*"], "expose_headers": ["*"]}
-        app.add_middleware(CORSMiddleware, allow_origins=settings.allowed_origins, **everything)
+        every = ["*"]
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=settings.allowed_origins,
+            allow_methods=every,
+            allow_headers=every,
+            expose_headers=every,
+        )
     return app
 
 

@@ -39,14 +39,12 @@ def run_scheduler(settings: Settings) -> None:
 
 def serve(settings: Settings) -> None:
     """The API and the scheduler in this process, and workers beside it that are restarted if they die."""
-    from services.jobs.broker import Broker
     from services.store import open_database
     from worker.scheduler import Scheduler
 
     log_as_json(settings.log_level)
     with _listen(settings) as listener:
         database, stopping = open_database(settings, upgrade=True), _stop_on_signal()
-        Broker(settings).prune()  # Makes the SQLite broker's tables before the workers can race to.
         parts = [threading.Thread(target=_keep_a_worker, args=(settings, stopping)) for _ in range(settings.workers)]
         parts.append(threading.Thread(target=Scheduler(database, settings).run, args=(stopping,)))
         for part in parts:

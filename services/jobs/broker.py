@@ -12,6 +12,7 @@ from typing import Any
 
 from celery import Celery
 from sqlalchemy import create_engine, select, text
+from sqlalchemy.exc import DatabaseError
 from sqlalchemy.orm import Session
 
 from services.jobs.leases import CLAIMABLE
@@ -107,12 +108,20 @@ class Broker:
     def _connected(self) -> Any:
         if self._connection is None:
             if self._url.startswith("sqla+"):
-                engine = create_engine(self._url.removeprefix("sqla+"))
-                with engine.connect() as connection:
-                    use_write_ahead_log(connection)
-                engine.dispose()
+                self._make_sqlite_queue()
             self._connection = self._app.connection_for_write(transport_options={"max_retries": 0})
         return self._connection
+
+    def _make_sqlite_queue(self) -> None:
+        """kombu makes its two tables and its queue without a lock, so a process can lose the race to each."""
+        engine = create_engine(self._url.removeprefix("sqla+"))
+        with engine.connect() as database:
+            use_write_ahead_log(database)
+        engine.dispose()
+        for _ in range(5):
+            with suppress(DatabaseError), self._app.connection_for_write() as connection:
+                connection.channel().queue_declare(QUEUE)
+                return
 
     @contextmanager
     def _turn(self) -> Iterator[bool]:

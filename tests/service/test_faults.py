@@ -17,7 +17,7 @@ from tests.support.service import Service, api_client, descendants
 from worker.app import Worker
 
 # A slow machine may let a short lease lapse of itself, so attempts are compared with what they were, and not capped.
-BRISK = {"lease_seconds": 3, "tick_seconds": 0.2, "max_attempts": 50}
+BRISK = {"lease_seconds": 3, "tick_seconds": 0.5, "max_attempts": 50}
 
 
 @pytest.fixture
@@ -150,7 +150,7 @@ def test_a_job_outlives_all_of_serve_and_sigterm_hands_it_back(service):
 def test_sweeps_cancelling_doubled_messages_and_schedules_on_a_real_service(service):
     serve = service.start("serve", workers=1)
     service.start("scheduler")
-    long_cells = {"methods": ["trilevel"], "disruption_limits": [15, 16, 17, 18]}
+    long_cells = {"methods": ["trilevel"], "disruption_limits": [8, 9, 10, 11]}
     sweep = service.submit(towns.long_job(**long_cells) | {"kind": "sweep"})
     cells = [job["id"] for job in service.client.get(f"/v1/jobs?parent={sweep}").json()["items"]][::-1]
     gets_further(service, cells[0])
@@ -207,7 +207,7 @@ def test_jobs_outlive_redis_and_postgres(deployed, postgres, redis):
     service = deployed
     for part in ("worker", "scheduler", "api"):
         service.start(part)
-    long = service.submit(towns.long_job())
+    long = service.submit(towns.long_job(side=6))
     gets_further(service, long)
     flushed = service.submit(towns.job())
     with redis.client() as client:

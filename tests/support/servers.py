@@ -20,10 +20,10 @@ class MissingBinaries(Exception):
 
 def wait_until(condition, what="the condition", seconds=120):
     """The condition's first true value."""
-    deadline = time.monotonic() + seconds
+    deadline, pause = time.monotonic() + seconds, 0.02
     while not (value := condition()):
         assert time.monotonic() < deadline, f"waited {seconds} s for {what}"
-        time.sleep(0.05)
+        time.sleep(pause := min(1.3 * pause, 0.25))
     return value
 
 

@@ -54,7 +54,7 @@ def grid(side, seed=1):
     }
 
 
-def long_job(**parameters):
+def long_job(side=4, **parameters):
     """Many quick iterations, and far from converging."""
-    asked = {"disruption_limit": 15, "budget": 300e6, "time_limit": 600, "target_gap": 0}
-    return {"kind": "design", **grid(5), "parameters": asked | parameters}
+    asked = {"disruption_limit": 8, "budget": 400e6, "max_added_lanes": 4, "time_limit": 600, "target_gap": 0}
+    return {"kind": "design", **grid(side), "parameters": asked | parameters}
