@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -36,10 +36,20 @@ class ByContent(UserWideCacheLocator):  # type: ignore[misc]
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use. Kernels release the GIL, so threads run them side by side."""
+    return _compiled(function, nogil=True)
+
+
+def inner_kernel(function: _Function) -> _Function:
+    """One that only other kernels call. It compiles sooner for having no way in from Python."""
+    return _compiled(function, no_cpython_wrapper=True)
+
+
+def _compiled(function: _Function, **options: bool) -> _Function:
+    jit = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True, **options)
     locators, numba.config.CACHE_LOCATOR_CLASSES = numba.config.CACHE_LOCATOR_CLASSES, f"{__name__}.ByContent"
     try:
-        return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+        return cast(_Function, jit(cache=True)(function))
     except RuntimeError:  # no folder can be written to, so every process compiles for itself
-        return cast(_Function, numba.njit(nogil=True, error_model="numpy")(function))
+        return cast(_Function, jit()(function))
     finally:
         numba.config.CACHE_LOCATOR_CLASSES = locators

@@ -1,19 +1,26 @@
 """One run of the search: cut more than the limit allows, give back what harms least, and anneal on that move."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from solver.arrays import Flags, Floats, Offsets
 from solver.disruption.arena import Arena, prices, strains, strike
-from solver.disruption.borders import cut_border, draw
+from solver.disruption.borders import cut_border, draw, transplant
 from solver.flow.engine import Flow
-from solver.kernels import kernel
+from solver.kernels import inner_kernel, kernel
 
 # The gaps and the most rounds at which a flow is good enough to steer by, and to compare.
 ROUGH, ROUGH_ROUNDS = 3e-2, np.int64(3)
 FINE, FINE_ROUNDS = 1e-3, np.int64(10)
 
 
-@kernel
+class Hints(NamedTuple):
+    donors: Offsets  # other disruptions, one a row, to take clusters from
+    focus: Floats  # by link: how much likelier a border is to pass through it
+
+
+@inner_kernel
 def scatter(size: int, spread: float) -> Floats:
     factors = np.empty(size)
     for index in range(size):
@@ -21,7 +28,7 @@ def scatter(size: int, spread: float) -> Floats:
     return factors
 
 
-@kernel
+@inner_kernel
 def give_back(arena: Arena, steps: Offsets, flow: Flow, kept: Flags, useless_below: float) -> Flow:
     """Mend the least harmful lanes, a few at a time, until the limit holds. Those in `kept` go last, unless idle."""
     excess = steps.sum() - arena.limit
@@ -44,7 +51,7 @@ def give_back(arena: Arena, steps: Offsets, flow: Flow, kept: Flags, useless_bel
     return flow
 
 
-@kernel
+@inner_kernel
 def best_reply(arena: Arena, steps: Offsets, flow: Flow) -> Offsets:
     """Spend the limit on the highest prices. By the dual bound this never does less harm than `steps`."""
     price, strain = prices(arena, flow), strains(arena, flow)
@@ -56,7 +63,7 @@ def best_reply(arena: Arena, steps: Offsets, flow: Flow) -> Offsets:
     return reply
 
 
-@kernel
+@inner_kernel
 def climb(arena: Arena, steps: Offsets, flow: Flow, useless_below: float) -> tuple[Offsets, Flow]:
     """Alternate between the flow and the best reply to its tolls, for as long as that gains."""
     if steps.sum() < arena.limit and arena.roads.is_convex:
@@ -73,26 +80,44 @@ def climb(arena: Arena, steps: Offsets, flow: Flow, useless_below: float) -> tup
     return steps, flow
 
 
-@kernel
-def overreach(arena: Arena, steps: Offsets, flow: Flow) -> Flow:
-    """Cut more: a border, or a strained unit and then the units that its traffic turns to."""
-    if np.random.random() < 0.7:
-        cut_border(arena, flow, steps)
-        return strike(arena, steps, flow, ROUGH, 0.0, ROUGH_ROUNDS)
+@inner_kernel
+def chase(arena: Arena, steps: Offsets, flow: Flow) -> Flow:
+    """Cut a strained unit, and then perhaps the units that its traffic turns to. The flow is from before the last."""
     before, odds = strains(arena, flow), strains(arena, flow) + 1e-9
-    for _ in range(1 + int(3.5 * np.random.random() ** 2)):
-        unit = draw(odds**2 * (steps < arena.weight))
-        if unit < 0:
-            break
-        steps[unit] = arena.weight[unit]
-        flow = strike(arena, steps, flow, ROUGH, 0.0, ROUGH_ROUNDS)
+    while True:
+        unit = draw(odds * odds * (steps < arena.weight))
+        if unit >= 0:
+            steps[unit] = arena.weight[unit]
+        if unit < 0 or np.random.random() < 0.55:
+            return flow
+        flow = strike(arena, steps, flow, 1.0, 0.0, ROUGH_ROUNDS)
         odds = np.maximum(strains(arena, flow) - before, 0.0)
+
+
+@inner_kernel
+def overreach(arena: Arena, hints: Hints, steps: Offsets, flow: Flow) -> Flow:
+    """Cut more: a cluster that has hurt before, a border, or a chase. Returns a flow to start from."""
+    kind = np.random.random()
+    if kind < 0.35 and len(hints.donors) > 0:
+        transplant(arena, steps, hints.donors[np.random.randint(0, len(hints.donors))])
+    elif kind < 0.85:
+        cut_border(arena, flow, steps, hints.focus)
+    else:
+        return chase(arena, steps, flow)
     return flow
 
 
 @kernel
 def anneal(
-    arena: Arena, steps: Offsets, start: Flow, undisrupted: float, moves: int, heat: float, enough: float, seed: int
+    arena: Arena,
+    hints: Hints,
+    steps: Offsets,
+    start: Flow,
+    undisrupted: float,
+    moves: int,
+    heat: float,
+    enough: float,
+    seed: int,
 ) -> tuple[Offsets, Flow]:
     """The worst disruption met in a run from `steps`, which may pass the limit. It ends early above `enough`.
 
@@ -107,7 +132,7 @@ def anneal(
         if arena.halt[0] or worst.estimate > enough:
             break
         harm = max(flow.estimate - undisrupted, 1e-3 * undisrupted)
-        temperature = heat * (1 - move / moves) * harm / max(np.count_nonzero(steps), 1)
+        temperature = heat * (1 - move / moves) * harm / max(len(np.flatnonzero(steps)), 1)
         to_beat = flow.estimate + temperature * np.log(np.random.random() + 1e-300)
         useless_below = to_beat if arena.roads.is_convex else 0.0
         trial = steps.copy()
@@ -117,11 +142,14 @@ def anneal(
             trial[unit] = np.random.randint(0, trial[unit]) * np.random.randint(0, 2)
             outcome = flow
         else:
-            outcome = overreach(arena, trial, flow)
+            outcome = overreach(arena, hints, trial, flow)
         # The steps to give back will cost something like their share of the harm; most moves end here.
         excess = max(trial.sum() - arena.limit, 0)
-        toll = harm * min(excess / arena.limit, 1.0) * (0.1 + 0.7 * np.random.random())
-        if outcome.vehicle_hours - toll < useless_below or (trial == steps).all():
+        needed = useless_below + harm * min(excess / arena.limit, 1.0) * (0.15 + 0.65 * np.random.random())
+        if (trial == steps).all():
+            continue
+        outcome = strike(arena, trial, outcome, ROUGH, needed * arena.roads.is_convex, ROUGH_ROUNDS)
+        if min(outcome.vehicle_hours, outcome.estimate * 1.01) < needed * arena.roads.is_convex:
             continue
         outcome = give_back(arena, trial, outcome, (trial > steps) & (np.random.random() < 0.8), useless_below)
         if trial.sum() > arena.limit or (trial == steps).all():

@@ -10,7 +10,7 @@ from solver.flow.curves import link_total, set_capacity
 from solver.flow.engine import Flow
 from solver.flow.paths import curves_for, refine
 from solver.flow.traffic import CLOSED_BELOW, Roads
-from solver.kernels import kernel
+from solver.kernels import inner_kernel, kernel
 
 
 class Arena(NamedTuple):
@@ -44,9 +44,9 @@ def strike(arena: Arena, steps: Offsets, start: Flow, gap: float, useless_below:
     )
 
 
-@kernel
+@inner_kernel
 def prices(arena: Arena, flow: Flow) -> Floats:
-    """Vehicle-hours a step by the tolls: the least that cutting a unit further costs, the most that mending it saves."""
+    """Vehicle-hours a step by the tolls: the least that a further cut costs, and the most that mending saves."""
     price, unit = np.zeros(len(arena.weight)), arena.unit
     for link in range(len(unit)):
         if unit[link] >= 0:

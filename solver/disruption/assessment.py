@@ -36,18 +36,18 @@ class StrongSearch:
             prover.join(0.3)  # HiGHS may take seconds to look up; the bound that it last gave is already in hand
         if prover.failure:
             raise prover.failure
-        settled = reason in ("proved", "converged") or search.rounds_without_gain >= 3
+        settled = reason in ("proved", "converged") or search.rounds_without_gain >= 8
         return Assessment(search.found, _ceiling(search, prover), reason, settled)
 
     def _alternate(self, search: Search, prover: Prover, threads: int, stop: Stop, report: Report) -> Reason:
         target, head_start = search.target, stop.within(0.2)
-        patience = min(10 + 2 * np.count_nonzero(target.weight), 12 if self.brief else np.inf)
+        patience = min(10 + 6 * np.count_nonzero(target.weight), 40 if self.brief else np.inf)
         unstarted = (not self.brief or is_tiny(target)) and Prover.suits(search)
         # A counted run must repeat exactly, so there the search and the prover take turns.
         in_turns = threads < 2 or stop.max_iterations is not None or is_tiny(target)
         for iteration in count(1):
             trial = search.advance(threads - prover.is_alive())
-            settled = search.rounds_without_gain >= (1 if is_tiny(target) else 8) or head_start.interrupted()
+            settled = search.rounds_without_gain >= (1 if is_tiny(target) else 30) or head_start.interrupted()
             if unstarted and settled and not stop.interrupted():
                 prover.stop = replace(stop.within(0.8 if threads < 2 else 1), max_iterations=stop.max_iterations)
                 prover.start()

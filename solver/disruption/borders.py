@@ -1,7 +1,7 @@
 """Proposing what to cut next.
 
-The damage comes from cutting all the ways out of a place, or into it. One such link alone often costs nothing, so prices
-and single-link moves cannot see it.
+The damage comes from cutting all the ways out of a place, or into it. One such link alone often costs nothing, so
+prices and single-link moves cannot see it.
 """
 
 import numpy as np
@@ -9,10 +9,10 @@ import numpy as np
 from solver.arrays import Floats, Ints, Offsets
 from solver.disruption.arena import Arena
 from solver.flow.engine import Flow
-from solver.kernels import kernel
+from solver.kernels import inner_kernel
 
 
-@kernel
+@inner_kernel
 def draw(odds: Floats) -> int:
     """An index at random, in proportion to the odds; −1 if they are all 0."""
     left, last = np.random.random() * odds.sum(), -1
@@ -24,7 +24,7 @@ def draw(odds: Floats) -> int:
     return last
 
 
-@kernel
+@inner_kernel
 def grow_place(arena: Arena, flow: Flow, link: int, outward: bool, size: int) -> tuple[Ints, Ints]:
     """A set of nodes that has `link` on its border, and the links of that border in the same direction."""
     graph, link_flow, unit = arena.roads.graph, flow.link_flow, arena.unit
@@ -59,7 +59,7 @@ def grow_place(arena: Arena, flow: Flow, link: int, outward: bool, size: int) ->
     return nodes[:count], np.array(border, np.int32)
 
 
-@kernel
+@inner_kernel
 def promise(arena: Arena, flow: Flow, steps: Offsets, border: Ints) -> float:
     """The traffic that a border could no longer carry, in hours for each further step that cutting it takes."""
     vehicles = room = hours = further = whole = 0.0
@@ -75,8 +75,26 @@ def promise(arena: Arena, flow: Flow, steps: Offsets, border: Ints) -> float:
     return (max(vehicles - room, 0.0) + 0.05 * vehicles) * hours / whole if further > 0 else 0.0
 
 
-@kernel
-def cut_border(arena: Arena, flow: Flow, steps: Offsets) -> None:
+@inner_kernel
+def transplant(arena: Arena, steps: Offsets, donor: Offsets) -> None:
+    """Cut, on top of `steps`, one cluster of another disruption: the links that touch a first one, or nearly do."""
+    graph, unit, first = arena.roads.graph, arena.unit, draw(1.0 * ((donor > 0) & (steps == 0) & (arena.weight > 0)))
+    links = np.array([link for link in range(len(unit)) if unit[link] >= 0 and donor[unit[link]] > 0], np.int32)
+    near, taken = np.zeros(len(graph.through), np.bool_), np.zeros(len(links), np.bool_)
+    reach, stubbornness, grown = np.random.random() < 0.5, 0.7 + 0.4 * np.random.random(), True
+    while grown and (not near.any() or np.random.random() < stubbornness):
+        grown = False
+        for i, link in enumerate(links):
+            if not taken[i] and (unit[link] == first or near[graph.tail[link]] or near[graph.head[link]]):
+                taken[i], grown, steps[unit[link]] = True, True, arena.weight[unit[link]]
+                for node in (graph.tail[link], graph.head[link]):
+                    near[node] = True
+                    for entry in range(graph.first_out[node], graph.first_out[node + 1]):
+                        near[graph.head[graph.out_links[entry]]] |= reach
+
+
+@inner_kernel
+def cut_border(arena: Arena, flow: Flow, steps: Offsets, focus: Floats) -> None:
     """Cut the whole border of the most promising of a few random places, on top of `steps`."""
     graph, unit, odds = arena.roads.graph, arena.unit, np.zeros(len(arena.unit))
     cut_ends = np.zeros(len(graph.through), np.bool_)
@@ -86,7 +104,7 @@ def cut_border(arena: Arena, flow: Flow, steps: Offsets) -> None:
     nearby = np.random.random() < 0.4 and cut_ends.any()
     for link in range(len(unit)):
         if unit[link] >= 0 and (not nearby or cut_ends[graph.tail[link]] or cut_ends[graph.head[link]]):
-            odds[link] = flow.link_flow[link] + 1
+            odds[link] = (flow.link_flow[link] + 1) * focus[link]
     nodes, border, best = np.empty(0, np.int32), np.empty(0, np.int32), -1.0
     for _ in range(int(20 ** np.random.random())):
         size = int(np.exp(np.random.random() * np.log(2 * np.sqrt(len(graph.through)))))
@@ -102,6 +120,6 @@ def cut_border(arena: Arena, flow: Flow, steps: Offsets) -> None:
         for link in range(len(unit)):
             if unit[link] >= 0 and inside[graph.tail[link]] and inside[graph.head[link]]:
                 steps[unit[link]] = 0
-    for link in border:
-        if unit[link] >= 0:
-            steps[unit[link]] = arena.weight[unit[link]]
+    for way in border:
+        if unit[way] >= 0:
+            steps[unit[way]] = arena.weight[unit[way]]

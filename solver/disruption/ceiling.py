@@ -46,7 +46,7 @@ class Prover(threading.Thread):
 
     def run(self) -> None:
         try:
-            pools = {demand: self._paths(demand) for demand in self._open_demands()}
+            pools = {demand: self.paths(demand) for demand in self._open_demands()}
             for exact in (True,) if is_tiny(self._target) else (False, True):
                 for left, demand in reversed([*enumerate(reversed(self._open_demands()), start=1)]):
                     self._tighten(demand, pools[demand], exact, self.stop.within(1 / left))
@@ -63,7 +63,7 @@ class Prover(threading.Thread):
     def _is_over(self, stop: Stop) -> bool:
         return self.dismissed or stop.interrupted() is not None
 
-    def _paths(self, demand: int) -> PathPool:
+    def paths(self, demand: int) -> PathPool:
         """The paths of the flows that matter, and of random disruptions, which the programme would otherwise favour."""
         search, target, random = self._search, self._target, np.random.default_rng(0)
         paths, strain = PathPool(len(target.lanes)), search.relaxations[demand].strain
@@ -76,14 +76,19 @@ class Prover(threading.Thread):
                     paths.add(search.measure(steps, demand).flow.routes)
         return paths
 
-    def _whole_cuts(self, demand: int, paths: PathPool) -> tuple[float, float]:
+    def step_price(self, demand: int, paths: PathPool) -> tuple[float, float]:
         """The price of a step at which the whole cuts that a search finds near the limit give the lowest ceiling."""
         search, weight, limit = self._search, self._target.weight, self._target.threat.limit
         reach, known = int(weight.max()) - 1, search.found[:8]
         for seed, offset in enumerate((-reach, reach, -reach // 2, reach // 2) * 2):
             if not self._is_over(self.stop):
                 run = Run(
-                    demand, known[seed % min(2, len(known))].steps, search.undisrupted[demand], search.moves, 0.1, seed
+                    demand,
+                    known[seed % min(2, len(known))].steps,
+                    search.undisrupted[demand],
+                    2 * search.moves,
+                    0.1,
+                    seed,
                 )
                 known.append(search.run(run, limit=int(np.clip(limit + offset, 0, weight.sum()))))
         cuts = [np.where(rounded, weight, 0) for one in known for rounded in (one.steps > 0, one.steps == weight)]
@@ -102,7 +107,7 @@ class Prover(threading.Thread):
     def _tighten(self, demand: int, paths: PathPool, exact: bool, stop: Stop) -> None:
         """Solve, add the paths that the answers showed to be missing, and solve again."""
         target = self._target
-        price, reached = (0.0, 0.0) if exact else self._whole_cuts(demand, paths)
+        price, reached = (0.0, 0.0) if exact else self.step_price(demand, paths)
         while not self._is_over(stop) and not stop.proves(self._floor(), self.ceilings[demand]):
             model = exact_model(target, demand, paths) if exact else whole_cut_model(target, demand, paths, price)
             slack = _MARGIN if is_tiny(target) else max(0.99 * stop.target_gap, _MARGIN)
@@ -130,6 +135,6 @@ class Prover(threading.Thread):
             self.finds.put((damage.steps, demand))
 
         seconds, gap = min(stop.seconds_left, 1e7), _MARGIN if is_tiny(self._target) else 1e-4
-        cost, _ = highs.least_cost(model.programme, model.offset - cutoff, gap, seconds, on_bound, on_solution)
+        cost = highs.least_cost(model.programme, model.offset - cutoff, gap, seconds, on_bound, on_solution)
         on_bound(cost)
         return overstated[-1] > _MARGIN

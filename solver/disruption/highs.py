@@ -14,7 +14,7 @@ from solver.arrays import Floats
 from solver.linear import Programme
 
 # The search has already done what HiGHS's own heuristics would spend a third of the time on.
-_OPTIONS = {
+OPTIONS = {
     "output_flag": False,
     "threads": 1,
     "mip_abs_gap": 0.0,
@@ -32,13 +32,13 @@ def least_cost(
     seconds: float,
     on_bound: Callable[[float], bool],
     on_solution: Callable[[Floats, float], None],
-) -> tuple[float, bool]:
-    """A proved floor on the cost, at most `cutoff`, and whether the solve ran to its end.
+) -> float:
+    """A proved floor on the cost, at most `cutoff`.
 
     `on_bound` hears each floor on the way, and stops the solve by returning True.
     """
     arrays, highs = programme.arrays(), highspy.Highs()
-    for name, value in {**_OPTIONS, "objective_bound": cutoff, "mip_rel_gap": gap, "time_limit": seconds}.items():
+    for name, value in {**OPTIONS, "objective_bound": cutoff, "mip_rel_gap": gap, "time_limit": seconds}.items():
         highs.setOptionValue(name, value)
     columns, matrix = np.arange(len(arrays.cost), dtype=np.int32), arrays.matrix
     highs.addVars(len(columns), arrays.lower, arrays.upper)
@@ -58,7 +58,7 @@ def least_cost(
     highs.run()
     status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
     if status in (statuses.kInfeasible, statuses.kObjectiveBound):
-        return cutoff, True  # every one of these programmes has solutions, so none is below the cutoff
+        return cutoff  # every one of these programmes has solutions, so none is below the cutoff
     if status in (statuses.kOptimal, statuses.kTimeLimit, statuses.kInterrupt) and highs.getInfo().mip_node_count >= 0:
-        return min(highs.getInfo().mip_dual_bound, cutoff), status == statuses.kOptimal
-    return -np.inf, False
+        return float(min(highs.getInfo().mip_dual_bound, cutoff))
+    return -np.inf

@@ -1,11 +1,11 @@
 """A quick ceiling: one flow that never changes route, under the disruption that is worst for it.
 
-The best routing does no worse than that flow, and each link's cost is convex in its lanes, so the flow's cost when whole
-plus a fractional knapsack of the cuts' extra costs is above every disruption. Any feasible flow gives a proof; the work
-is in finding one that gives a low figure.
+The best routing does no worse than that flow, and each link's cost is convex in its lanes, so the flow's cost when
+whole plus a fractional knapsack of the cuts' extra costs is above every disruption. Any feasible flow gives a proof;
+the work is in finding one that gives a low figure.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -23,9 +23,10 @@ from solver.kernels import kernel
 @dataclass(frozen=True)
 class Relaxation:
     ceiling: float
+    estimate: float  # of what the ceiling would be if the flow had converged
     flow: Flow
     strain: Floats  # of each unit under that flow: a guide to where the worst case lies
-    step_hours: float  # what the last step of the limit adds to the ceiling
+    step_hours: float  # about what one more step of the limit would add to the ceiling
 
 
 def ceiling_from(target: Target, demand: int, flow: Flow) -> Relaxation:
@@ -36,38 +37,51 @@ def ceiling_from(target: Target, demand: int, flow: Flow) -> Relaxation:
     steps = target.threat.spend(np.argsort(-strain, kind="stable"))
     total = link_vehicle_hours(traffic.roads, whole, flow.link_flow).sum() + (strain * steps).sum()
     total += (flow.unserved * traffic.pairs.unserved_hours).sum()
-    return Relaxation(float(total), flow, strain, float(strain[steps > 0].min()) if steps.any() else 0.0)
+    return Relaxation(float(total), float(total), flow, strain, float(strain[steps > 0].min()) if steps.any() else 0.0)
 
 
-def relax(target: Target, demand: int, undisrupted: Flow, halt: Flags, tries: int = 12) -> Relaxation:
-    """The lowest ceiling from a few flows, each shaped to withstand the cuts that were worst for the last."""
-    best = ceiling_from(target, demand, undisrupted)
-    if not target.threat.limit or not best.step_hours + best.strain.sum():
+def relax(
+    target: Target, demand: int, start: Flow | Relaxation, halt: Flags, tries: int = 12, rounds: int = 20
+) -> Relaxation:
+    """The lowest ceiling from a few flows that are shaped to withstand cuts.
+
+    Starts from the undisrupted flow, or from the relaxation of a similar target.
+    """
+    best = ceiling_from(target, demand, start.flow if isinstance(start, Relaxation) else start)
+    if not target.threat.limit or not best.strain.any():
         return best
-    shape = _price_search if isinstance(target.demands[demand].model, Blocks) else _fictitious_play
-    return min(best, shape(target, demand, best, halt, tries), key=lambda relaxation: relaxation.ceiling)
+    if isinstance(target.demands[demand].model, Blocks):
+        guess = start.step_hours if isinstance(start, Relaxation) else 0.5 * best.step_hours
+        shaped = _price_search(target, demand, best.flow, guess or 0.02 * best.strain.max(), halt, tries, rounds)
+    else:
+        shaped = _fictitious_play(target, demand, best, halt, tries)
+    return replace(shaped, ceiling=min(best.ceiling, shaped.ceiling))
 
 
-def _price_search(target: Target, demand: int, start: Relaxation, halt: Flags, tries: int) -> Relaxation:
+def _price_search(
+    target: Target, demand: int, flow: Flow, guess: float, halt: Flags, tries: int, rounds: int
+) -> Relaxation:
     """At a price π a step, each link costs max(whole, cut − π × weight). The ceiling is convex in π."""
     tried: dict[float, Relaxation] = {}
-    traffic, flow = target.demands[demand], start.flow
+    traffic, unit = target.demands[demand], target.threat.unit
     whole, cut = _pieces(traffic, target.lanes), _pieces(traffic, target.lanes - target.loss)
-    share = np.divide(target.loss, np.append(target.threat.by_unit(target.loss), 1)[target.threat.unit] + 1e-300)
-    link_steps = share * np.append(target.weight, 0)[target.threat.unit]
+    link_steps = target.loss * np.append(target.weight / (target.threat.by_unit(target.loss) + 1e-300), 0)[unit]
 
     def at(log_price: float) -> float:
         nonlocal flow
-        if log_price not in tried:
+        if log_price not in tried and not (tried and halt[0]):
             table = withstanding(whole, cut, np.exp(log_price) * link_steps)
             if table.shape == flow.curves.shape:
                 table[:, FIRST_PIECE + TOLL :: PIECE_WIDTH] = flow.curves[:, FIRST_PIECE + TOLL :: PIECE_WIDTH]
-            flow = refine(traffic.roads, target.lanes, table, flow, 2e-3, 0.0, 20, halt)
-            tried[log_price] = ceiling_from(target, demand, flow)
-        return tried[log_price].ceiling
+            flow = refine(traffic.roads, target.lanes, table, flow, 2e-3, 0.0, rounds, halt)
+            price = float(np.exp(log_price))
+            estimate = flow.estimate + price * target.threat.limit
+            tried[log_price] = replace(ceiling_from(target, demand, flow), estimate=estimate, step_hours=price)
+        return tried[log_price].ceiling if log_price in tried else np.inf
 
-    centre, stride = float(np.log(0.5 * max(start.step_hours, 0.05 * start.strain.max()))), 0.8
-    while len(tried) < tries and stride > 0.02 and not (tried and halt[0]):
+    centre, stride = float(np.log(guess)), 0.8 if tries > 3 else 0.15
+    at(centre)
+    while len(tried) < tries and stride > 0.02 and not halt[0]:
         lowest = min((centre, centre - stride, centre + stride), key=at)
         centre, stride = lowest, stride / 2 if lowest == centre else stride
     return tried[centre]
@@ -79,20 +93,21 @@ def _pieces(traffic: Traffic, lanes: Floats) -> Floats:
     kinks, jumps = (table[:, FIRST_PIECE + field :: PIECE_WIDTH] for field in (KINK, curves.JUMP))
     base = traffic.roads.base_hours
     rest = np.maximum(traffic.most_unserved_hours - base - jumps.sum(axis=1), 0.0)
-    kinks = np.where(closed[:, None], 0.0, np.column_stack((kinks, np.full(len(base), 1e30))))
+    beyond = kinks.max(axis=1, initial=0.0) + 2 * traffic.pairs.volume.sum()
+    kinks = np.where(closed[:, None], 0.0, np.column_stack((kinks, beyond)))
     return curves.block_table(table[:, curves.BASE], table[:, curves.STIFFNESS], kinks, np.column_stack((jumps, rest)))
 
 
 @kernel
 def withstanding(whole: Floats, cut: Floats, reward: Floats) -> Floats:
-    """The table for max(whole, cut − reward): the whole link's blocks up to the flow where they cross, then the cut's."""
+    """The table for max(whole, cut − reward): the whole link's blocks up to where they cross, then the cut's."""
     table, cut = whole.copy(), cut.copy()
     cut[:, 0] = whole[:, 0]
     for link in range(len(reward)):
         if reward[link] <= 0:
             continue
-        low, high = 0.0, 4 * max(whole[link, whole.shape[1] - 2 * PIECE_WIDTH + KINK], 1e4)
-        for _ in range(24):
+        low, high = 0.0, whole[link, whole.shape[1] - PIECE_WIDTH + KINK]
+        for _ in range(26):
             middle = (low + high) / 2
             if link_total(cut, link, middle) - link_total(whole, link, middle) < reward[link]:
                 low = middle

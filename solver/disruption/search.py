@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Flags, Offsets
-from solver.disruption.annealing import anneal
+from solver.disruption.annealing import Hints, anneal
 from solver.disruption.arena import Arena, strike
 from solver.disruption.relaxation import relax
 from solver.disruption.target import Damage, Target, worst_first
@@ -17,19 +17,18 @@ from solver.threads import side_by_side
 RUNS_A_ROUND = 4
 
 
-def round_size(target: Target) -> int:
-    """Roughly the steps that one round of the flow engine takes. Effort is set by this, never by the clock."""
-    traffic = target.demands[0]
-    return len(traffic.pairs.origins) * len(target.lanes) + 20 * len(traffic.pairs.volume)
-
-
 def is_small(target: Target) -> bool:
-    return round_size(target) < 500_000
+    return target.demands[0].is_small
+
+
+def unless_small(target: Target, halt: Flags) -> Flags:
+    """The flag for a single close solve, which on a small network is better finished than halted."""
+    return np.zeros(1, bool) if is_small(target) else halt
 
 
 def precision(target: Target) -> tuple[float, int]:
     """The gap, and the most rounds, for a figure that is to be compared closely with others."""
-    return (1e-7, 300) if round_size(target) < 5000 else (1e-6, 60) if is_small(target) else (2e-4, 30)
+    return (1e-7, 300) if target.demands[0].round_size < 5000 else (1e-6, 60) if is_small(target) else (2e-4, 30)
 
 
 @dataclass(frozen=True)
@@ -50,17 +49,20 @@ class Search:
         self.target, self.halt, self._random = target, halt, np.random.default_rng(seed)
         self._arenas = [Arena.of(target, demand, halt) for demand in range(len(target.demands))]
         self._gap, self._rounds = precision(target)
-        self.moves = int(np.clip(1.5e7 / round_size(target), 4, min(250, 3 * np.count_nonzero(target.weight) + 5)))
+        self.moves = int(
+            np.clip(1e7 / target.demands[0].round_size, 4, min(50, 3 * int(np.count_nonzero(target.weight)) + 5))
+        )
         self._most_kept = 24 if is_small(target) else 6
         starts = undisrupted or [blank_flow(traffic) for traffic in target.demands]
         self.undisrupted = [
-            probe(traffic, target.lanes, start, self._gap, halt, rounds=self._rounds)
+            probe(traffic, target.lanes, start, self._gap, unless_small(target, halt), rounds=self._rounds)
             for traffic, start in zip(target.demands, starts, strict=True)
         ]
         self.found = worst_first([Damage(target.threat.nothing, *whole) for whole in enumerate(self.undisrupted)])
-        tries = 3 if undisrupted else 12 if is_small(target) else 5
+        tries = 5 if undisrupted else 12 if is_small(target) else 5
         self.relaxations = [relax(target, *whole, halt, tries) for whole in enumerate(self.undisrupted)]
         self.rounds_done = self.rounds_without_gain = 0
+        self.hints = Hints(np.zeros((0, len(target.weight)), np.int64), np.ones(len(target.lanes)))
 
     @property
     def worst(self) -> Damage:
@@ -69,12 +71,21 @@ class Search:
     def measure(self, steps: Offsets, demand: int, start: Flow | None = None) -> Damage:
         """The harm of any steps, closely; they need not keep the limit."""
         steps, start = np.minimum(steps, self.target.weight), start or self.undisrupted[demand]
-        return Damage(steps, demand, strike(self._arenas[demand], steps, start, self._gap, 0.0, self._rounds))
+        arena = self._arenas[demand]._replace(halt=unless_small(self.target, self.halt))
+        return Damage(steps, demand, strike(arena, steps, start, self._gap, 0.0, self._rounds))
 
     def adopt(self, starts: Iterable[tuple[Offsets, int]], threads: int) -> None:
-        """Take in disruptions from elsewhere, brought within the limit and improved where that is quick."""
+        """Take in disruptions from elsewhere, brought within the limit and improved where that is quick.
+
+        The first is the worst known, and is taken however late it is.
+        """
         runs = [Run(demand, steps, self.undisrupted[demand], 0, 0.0, 0) for steps, demand in starts]
         within = [run for run in runs if run.steps.sum() <= self.target.threat.limit]
+        for run in within[: int(self.halt[0])]:
+            arena = self._arenas[run.demand]._replace(halt=np.zeros(1, bool))
+            steps, rounds = np.minimum(run.steps, self.target.weight), self._rounds if is_small(self.target) else 10
+            flow = strike(arena, steps, run.start, self._gap, 0.0, rounds)
+            self.found = worst_first([Damage(steps, run.demand, flow), *self.found])
         for work, queue in ((lambda run: self.measure(run.steps, run.demand), within), (self.run, runs)):
             for first in range(0, len(queue), RUNS_A_ROUND):
                 if not self.halt[0]:
@@ -92,7 +103,9 @@ class Search:
     def run(self, run: Run, enough: float = np.inf, limit: int | None = None) -> Damage:
         arena = self._arenas[run.demand] if limit is None else self._arenas[run.demand]._replace(limit=limit)
         whole = self.undisrupted[run.demand].estimate
-        steps, flow = anneal(arena, run.steps, run.start, whole, run.moves, run.heat, float(enough), run.seed)
+        steps, flow = anneal(
+            arena, self.hints, run.steps, run.start, whole, run.moves, run.heat, float(enough), run.seed
+        )
         return self.measure(steps, run.demand, flow)
 
     def keep(self, outcomes: list[Damage]) -> None:
@@ -103,9 +116,15 @@ class Search:
         ]
         kept: list[Damage] = []
         for damage in worst_first([*self.found, *sound]):
-            if len(kept) < self._most_kept and not any(alike(damage, other, 0.8) for other in kept):
+            if len(kept) < self._most_kept and not any(alike(damage, other, 0.7) for other in kept):
                 kept.append(damage)
         self.found = kept
+        self.remember(damage.steps for damage in outcomes)
+
+    def remember(self, disruptions: Iterable[Offsets]) -> None:
+        """Keep the latest few as donors of clusters."""
+        donors = np.vstack((*disruptions, self.hints.donors))[: 2 * self._most_kept]
+        self.hints = self.hints._replace(donors=donors)
 
     def _next_run(self) -> Run:
         random, target = self._random, self.target
@@ -115,17 +134,30 @@ class Search:
         if not target.is_convex or (open_demands and random.random() < 0.5):
             demand = int(random.choice(open_demands if target.is_convex else len(target.demands)))
         start = first.flow if first.demand == demand else self.undisrupted[demand]
-        kind = random.random() if len(self.found) > 3 or self.rounds_done > 1 else 0.0
-        if kind < 0.25:
-            strain = self.relaxations[demand].strain * random.lognormal(0, random.uniform(0.02, 0.4), len(first.steps))
-            steps = target.threat.spend(np.argsort(-strain), limit=int(target.threat.limit * random.uniform(1, 2.5)))
-        elif kind < 0.6:
-            steps = np.maximum(first.steps, second.steps)
-        elif kind < 0.85:
+        kind, moves = random.random() if len(self.found) > 3 or self.rounds_done > 1 else 0.0, self.moves
+        if kind < 0.35:
+            noise = random.lognormal(0, random.uniform(0.02, 0.5), len(first.steps))
+            order = np.argsort(-self.relaxations[demand].strain * noise)
+            steps = target.threat.spend(order, limit=int(target.threat.limit * random.uniform(1, 2.5)))
+        elif kind < 0.7:
+            donors = self.hints.donors[: 4 * RUNS_A_ROUND]
+            other = donors[random.integers(len(donors))] if len(donors) and random.random() < 0.6 else second.steps
+            steps, moves = np.maximum(first.steps, other), moves // 2
+        elif kind < 0.8:
+            region = self._region(first.steps) | (random.random() < 0.3)
+            steps = np.maximum(first.steps * ~region, self._reversed(first.steps * region))
+        elif kind < 0.9:
             steps = first.steps * ~self._region(first.steps)
         else:
-            steps = first.steps
-        return Run(demand, steps, start, self.moves, random.choice([0.03, 0.1, 0.3]), int(random.integers(2**31)))
+            steps, moves = first.steps, 3 * moves
+        return Run(demand, steps, start, moves, random.choice([0.03, 0.1, 0.2]), int(random.integers(2**31)))
+
+    def _reversed(self, steps: Offsets) -> Offsets:
+        """The same roads cut the other way: the ways into a place for the ways out."""
+        network, unit = self.target.demands[0].network, self.target.threat.unit
+        tail, head, cut = network.tail.astype(np.int64), network.head.astype(np.int64), np.append(steps, 0)[unit] > 0
+        opposite = np.isin(head << 32 | tail, (tail << 32 | head)[cut])
+        return np.where(self.target.threat.by_unit(opposite * 1.0) > 0, self.target.weight, 0)
 
     def _region(self, steps: Offsets) -> Flags:
         """The units within a few links of one that is cut."""

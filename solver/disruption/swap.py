@@ -21,6 +21,7 @@ class Swap:
     lanes: float = 5.0
 
     def __call__(self, target: Target, tools: Tools, stop: Stop, report: Report = unreported) -> Assessment:
+        tools = tools.cold()  # tolls are not unique, so only a cold start makes the same moves every time
         found: list[Damage] = []
         reason: Reason | None = None
         for demand, traffic in enumerate(target.demands):

@@ -75,6 +75,9 @@ class Tools:
     flow_gap: float | None = None
     _solvers: dict[int, Solver] = field(default_factory=dict)
 
+    def cold(self) -> "Tools":
+        return Tools(self.seed, self.threads, self.engine, self.flow_gap)
+
     def solver(self, traffic: Traffic) -> Solver:
         if id(traffic) not in self._solvers:
             self._solvers[id(traffic)] = Solver(traffic, self.engine, self.flow_gap, self.threads)

@@ -10,7 +10,7 @@ from solver.arrays import Floats, Ints, Offsets
 
 def whole_steps(lanes: Floats | float, step: float) -> Offsets:
     """Round down to the step, forgiving the error in figures such as 2 − 0.4."""
-    return np.floor(np.asarray(lanes) / step + 1e-7).astype(np.int64)
+    return np.asarray(np.floor(lanes / step + 1e-7), dtype=np.int64)
 
 
 @dataclass(frozen=True, eq=False)

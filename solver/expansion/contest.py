@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Flags, Offsets
+from solver.disruption.annealing import Hints, anneal
+from solver.disruption.arena import Arena
 from solver.disruption.search import Search, is_small
-from solver.disruption.target import Damage
+from solver.disruption.target import Damage, Target, worst_first
 from solver.expansion.pool import Pool
 from solver.expansion.problem import Cut, Trial
 from solver.expansion.proposals import neighbours
@@ -24,6 +26,8 @@ class Standing:
     plan: Offsets
     vehicle_hours: float
     steps: Offsets
+    demand: int = 0
+    ceiling: float | None = None
     attacks: int = 0
     pool_seen: int = 0
 
@@ -51,14 +55,15 @@ class Contest:
     def record(self, standing: Standing, found: list[Damage]) -> None:
         """`found` is worst first."""
         if found and found[0].vehicle_hours > standing.vehicle_hours:
-            standing.vehicle_hours, standing.steps = found[0].vehicle_hours, found[0].steps
+            worst = found[0]
+            standing.vehicle_hours, standing.steps, standing.demand = worst.vehicle_hours, worst.steps, worst.demand
         self.new_cuts += self.pool.add(standing.plan, found)[:2]
 
     def challenge(self, plan: Offsets, halt: Flags, margin: float = 2e-4) -> Standing:
         """Attack a plan until it is no better than the leader by `margin`, or has earned the lead."""
         standing = self.standing(plan)
         to_beat = self.leader.vehicle_hours * (1 - margin) if self._seeded else np.inf
-        if standing.pool_seen < len(self.pool):
+        if standing.pool_seen < len(self.pool) or not standing.vehicle_hours:
             self._catch_up(standing, halt, to_beat)
         while standing.attacks < _ATTACKS_TO_LEAD and standing.vehicle_hours < to_beat and not halt[0]:
             self.attack(standing, halt, to_beat)
@@ -68,14 +73,20 @@ class Contest:
         return standing
 
     def attack(self, standing: Standing, halt: Flags, enough: float = np.inf) -> None:
-        """One more round of the strong search; the first is a short one."""
-        target, pool = self.problem.target(standing.plan), self.pool
-        known = pool.against(target, pool.likeliest(standing.plan, 24 if self._small else 3), halt, _GAP)
-        search = Search(target, int(self._random.integers(2**31)), halt, pool.undisrupted)
+        """More rounds of the strong search, the more the longer the plan has stood. It starts from a varied sample."""
+        target, pool, random = self.problem.target(standing.plan), self.pool, self._random
+        ranked, sample = pool.likeliest(standing.plan, 150), 8 if self._small else 2
+        entries = ranked[:sample] + random.permutation(ranked[sample:])[:sample].tolist()
+        search = Search(target, int(random.integers(2**31)), halt, pool.undisrupted)
+        known = pool.against(target, entries, halt, 2 * _GAP, near=0.85)
         search.keep([Damage(np.minimum(one.steps, target.weight), one.demand, one.flow) for one in known])
-        search.moves = search.moves * min(standing.attacks + 1, 4) // 6
-        search.advance(self._threads, enough)
+        search.remember(random.permutation(self._donors(standing.plan)))
+        for _ in range(min(1 + 2 * standing.attacks, 6) if self._small else 1):
+            if search.worst.vehicle_hours < enough:
+                search.advance(self._threads, enough)
         self.record(standing, search.found[:6])
+        if target.is_convex:
+            standing.ceiling = min(standing.ceiling or np.inf, max(one.ceiling for one in search.relaxations))
         standing.attacks += not halt[0] and standing.vehicle_hours < enough
 
     def settle(self, halt: Flags) -> None:
@@ -113,18 +124,40 @@ class Contest:
         pool, options, convex = self.pool, self.problem.options, self.problem.demands[0].is_convex
         limits, count = (
             (options.least, options.most, options.uses, options.room),
-            min(300, 10 + 4 * len(parent), 1 + 10**7 // (len(parent) + 1)),
+            min(120, 10 + 4 * len(parent), 1 + 10**7 // (len(parent) + 1)),
         )
         plans, values = neighbours(parent, pool.planes_at(parent), pool.gains, limits, drops, count, seed)
         hopeful = (plans[i].copy() for i in np.argsort(values, kind="stable") if values[i] < to_beat or not convex)
         plan = next((plan for plan in hopeful if _key(plan) not in self._standings), None)
         if plan is None:
             return None
-        entries = pool.likeliest(plan, 12 if self._small else 4)
-        return plan, pool.against(self.problem.target(plan), entries, halt, 2 * _GAP, to_beat)
+        target = self.problem.target(plan)
+        found = pool.against(target, pool.likeliest(plan, 10 if self._small else 3), halt, 2 * _GAP, to_beat)
+        for start in found[: 2 * self._small]:
+            if found[0].vehicle_hours <= to_beat:
+                found = worst_first([*found, self._raid(target, plan, parent, start, to_beat, seed, halt)])
+        return plan, found
+
+    def _raid(
+        self, target: Target, plan: Offsets, parent: Offsets, start: Damage, enough: float, seed: int, halt: Flags
+    ) -> Damage:
+        """One short run that looks hardest where the plan has less than its parent."""
+        options, network = self.problem.options, target.demands[0].network
+        dropped = options.lanes_added(np.maximum(parent - plan, 0)) + options.hardened(np.maximum(parent - plan, 0)) > 0
+        ends = np.zeros(len(network.through), bool)
+        ends[network.tail[dropped]] = ends[network.head[dropped]] = True
+        hints = Hints(self._donors(plan), 1.0 + 40 * dropped + 4 * (ends[network.tail] | ends[network.head]))
+        arena, whole = Arena.of(target, start.demand, halt), self.pool.undisrupted[start.demand].estimate
+        moves = min(25, len(target.weight))
+        steps, flow = anneal(arena, hints, start.steps, start.flow, whole, moves, 0.05, enough, seed)
+        return Damage(steps, start.demand, flow)
+
+    def _donors(self, plan: Offsets) -> Offsets:
+        donors = [steps for steps, _ in self.pool.disruptions(self.pool.likeliest(plan, 96)[::2])]
+        return np.array(donors or [self.problem.threat.nothing])
 
     def _catch_up(self, standing: Standing, halt: Flags, enough: float) -> None:
-        entries = self.pool.likeliest(standing.plan, 80 if self._small else 6, standing.pool_seen)
+        entries = self.pool.likeliest(standing.plan, 40 if self._small else 6, standing.pool_seen)
         target, shares = self.problem.target(standing.plan), [entries[0::2], entries[1::2]]
         for found in side_by_side(
             lambda share: self.pool.against(target, share, halt, _GAP, enough), shares, self._threads

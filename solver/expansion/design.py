@@ -1,5 +1,6 @@
 """A design from start to finish, whichever planner makes it."""
 
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -16,6 +17,8 @@ from solver.flow.paths import blank_flow, probe
 from solver.stopping import Stop
 
 Planner = Callable[[Pool, Tools, Stop, Report, Earlier], Choice]
+
+_LEAST_SWAP_SECONDS = 0.6
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,8 @@ def _merged(one: Assessment, other: Assessment) -> Assessment:
 
 def _by_swap(swap: Swap, problem: Problem, plan: Offsets, tools: Tools, stop: Stop) -> float | None:
     """None unless it ran to its end: a search that was cut short is not the study's measure."""
+    if problem.demands[0].is_small:
+        stop = replace(stop, deadline=max(stop.deadline, time.monotonic() + _LEAST_SWAP_SECONDS))
     if stop.interrupted():
         return None
     assessment = swap(problem.target(plan), tools, stop)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Flags, Floats, Offsets
-from solver.disruption.search import is_small, precision
+from solver.disruption.search import is_small, precision, unless_small
 from solver.disruption.target import Damage, Target, worst_first
 from solver.expansion.problem import Cut, Problem
 from solver.flow.engine import Flow
@@ -61,7 +61,7 @@ class Pool:
         return new
 
     def likeliest(self, plan: Offsets, most: int, since: int = 0) -> list[int]:
-        """The entries, from number `since` on, that should hurt this plan most: by their planes and their last figures."""
+        """The entries, from number `since` on, that should hurt this plan most: by their planes and last figures."""
         least = np.full(len(self), -np.inf)
         if len(self):
             np.maximum.at(least, self._owner, self.planes_at(plan))
@@ -80,14 +80,22 @@ class Pool:
         return [(self._entries[entry].steps, self._entries[entry].demand) for entry in entries]
 
     def against(
-        self, target: Target, entries: Iterable[int], halt: Flags, gap: float, enough: float = np.inf
+        self,
+        target: Target,
+        entries: Iterable[int],
+        halt: Flags,
+        gap: float,
+        enough: float = np.inf,
+        near: float = 0.98,
     ) -> list[Damage]:
         """Try entries on a target, worst first, until one passes `enough`. Those far below the worst are left out."""
         found: list[Damage] = []
         worst, rounds = 0.0, 30 if is_small(target) else 15
         for entry in (self._entries[index] for index in entries):
             start, lanes = entry.flow or self.undisrupted[entry.demand], target.lanes_after(entry.steps)
-            flow = probe(target.demands[entry.demand], lanes, start, gap, halt, 0.98 * worst, rounds)
+            flow = probe(
+                target.demands[entry.demand], lanes, start, gap, unless_small(target, halt), near * worst, rounds
+            )
             if np.isfinite(flow.floor):
                 found.append(Damage(entry.steps, entry.demand, flow))
                 worst = max(worst, flow.estimate)
@@ -103,7 +111,13 @@ class Pool:
         for steps, demand in disruptions:
             traffic, lanes = target.demands[demand], target.lanes_after(steps)
             found.append(
-                Damage(steps, demand, probe(traffic, lanes, start or self.undisrupted[demand], gap, halt, 0, rounds))
+                Damage(
+                    steps,
+                    demand,
+                    probe(
+                        traffic, lanes, start or self.undisrupted[demand], gap, unless_small(target, halt), 0, rounds
+                    ),
+                )
             )
             if halt[0]:
                 break

@@ -46,7 +46,7 @@ class Problem:
 
 @dataclass(frozen=True, eq=False)
 class Cut:
-    """Under its disruption and demand, every plan takes at least constant − lane_gain · added − hardening_gain · hardened."""
+    """Under its disruption and demand, any plan takes ≥ constant − lane_gain · added − hardening_gain · hardened."""
 
     steps: Offsets
     demand: int

@@ -29,7 +29,9 @@ def plan_by_benders(pool: Pool, tools: Tools, stop: Stop, report: Report, earlie
     for iteration in count(1):
         worst = swap(problem.target(plan), tools, planning).worst
         trial, cuts = Trial(plan, worst.vehicle_hours, worst.steps), [_cut(problem, plan, worst)]
-        if best is None or (trial.vehicle_hours < best.vehicle_hours and not planning.interrupted()):
+        if best is None or (
+            trial.vehicle_hours < best.vehicle_hours and not (planning.interrupted() and best.plan.any())
+        ):
             best = trial
         pool.add(plan, [worst])
         master.cuts += cuts

@@ -1,6 +1,8 @@
 """The default planner: local search against a growing pool, a master for the floor, and the prover's last word."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -13,8 +15,9 @@ from solver.expansion.contest import Contest, Standing
 from solver.expansion.floor import Floor
 from solver.expansion.pool import Pool
 from solver.expansion.problem import Choice, Cut, Earlier, Iteration, Report
-from solver.expansion.proposals import relaxed_plan
+from solver.expansion.relaxed_plans import annealed, built_in_stages
 from solver.stopping import TOLERANCE, Reason, Stop
+from solver.threads import side_by_side
 
 
 def plan_by_trilevel(pool: Pool, tools: Tools, stop: Stop, report: Report, earlier: Earlier) -> Choice:
@@ -62,34 +65,46 @@ class _Trilevel:
     def _spent(self, stop: Stop) -> bool:
         return bool(stop.interrupted() or self.stop.reason(self._iterations))
 
-    def _tell(
-        self, trial: Standing, cuts: list[Cut], best: Standing | None = None, ceiling: float | None = None
-    ) -> None:
+    def _tell(self, trial: Standing, cuts: list[Cut], best: Standing | None = None) -> None:
         found, self.contest.new_cuts = self.contest.new_cuts[-4:], []
         cuts = cuts + found * self.problem.demands[0].is_convex
         self._iterations += 1
-        self._report(Iteration(trial.trial, (best or self.contest.leader).trial, self._proved_floor(), ceiling, cuts))
+        best = best or self.contest.leader
+        self._report(Iteration(trial.trial, best.trial, self._proved_floor(), best.ceiling, cuts))
 
     def _improve(self, stop: Stop) -> None:
         """Swap options in and out until the lead has long stood. Every few steps the leader is attacked again."""
         contest, options = self.contest, self.problem.options
-        with stop.within(0.25).halt_flag() as halt:
-            first = relaxed_plan(self.problem, self.pool.undisrupted, 24 if self._small else 8, halt)
         with stop.halt_flag() as halt:
-            for plan in [*self.earlier.plans, first]:
-                self._tell(contest.challenge(plan, halt), [])
+            for plan in chain(self.earlier.plans, self._first_plans(stop)):
+                if not (halt[0] and self._iterations):
+                    self._tell(contest.challenge(plan, halt), [])
             idle = steps = 0
             while idle < (5 if self._tiny else 30 + 3 * len(options.most)) and not self._spent(stop):
                 leader, steps = contest.leader, steps + 1
                 trial = contest.step(halt)
                 idle = idle + (1 if trial else 5) if contest.leader is leader else 0
-                if idle % 8 == 7:
+                if steps % 8 == 0:
                     contest.attack(contest.leader, halt)
                     contest.settle(halt)
                 if contest.leader is not leader or steps % 5 == 0 or not self._small or self.stop.max_iterations:
                     self._tell(trial or leader, [])
-                if steps == 10 and not self._tiny:
-                    self._raise_floor(stop.within(0.02))
+                if steps == 1 and not self._tiny:
+                    self._raise_floor(stop.within(0.015))
+
+    def _first_plans(self, stop: Stop) -> Iterator[Offsets]:
+        problem, seed = self.problem, self.tools.seed
+        with stop.within(0.3).halt_flag() as halt:
+            first = built_in_stages(problem, self.pool.undisrupted, 24 if self._small else 12, halt)
+        yield first.plan
+        moves = min(len(problem.options.most), 20 * (self.stop.max_iterations or 1000)) * (not self._tiny)
+        with stop.within(0.2 if self._small else 0.4).halt_flag() as halt:
+            runs = side_by_side(
+                lambda run: annealed(problem, first, moves, seed + run, halt), range(4), self.tools.threads
+            )
+        winners = [one for run in runs for one in run[:3]]
+        for one in sorted(winners, key=lambda one: one.estimate)[: 8 if self._small else 2]:
+            yield one.plan
 
     def _likeliest(self, plan: Offsets, most: int) -> list[tuple[Offsets, int]]:
         return self.pool.disruptions(self.pool.likeliest(plan, most if self._small else 3))
@@ -115,7 +130,7 @@ class _Trilevel:
                     return True
                 seen.add(plan.tobytes())
                 trial = contest.challenge(plan, halt, margin=0.0)
-                worst = [(trial.steps, demand) for demand in range(len(self.problem.demands))]
+                worst = [(trial.steps, trial.demand)]
                 cuts = self.floor.cut_at(plan, worst + self._likeliest(plan, 6), halt)
                 plan = master.solve(stop, 0.0 if self._tiny else gap)
                 self._tell(trial, cuts[:4])
@@ -147,14 +162,13 @@ class _Trilevel:
             if worst.vehicle_hours > told[0] * 1.0001 or abs((ceiling or 0) - told[1]) > 1e-3 * told[1]:
                 told[:] = worst.vehicle_hours, ceiling or 0.0
                 self.contest.record(standing, [worst])
-                self._tell(standing, [], standing, ceiling)
+                standing.ceiling = ceiling
+                self._tell(standing, [], standing)
 
         rule = replace(
             stop, target_gap=stop.target_gap / 3, max_iterations=stop.max_iterations and min(stop.max_iterations, 30)
         )
-        known = [(standing.steps, demand) for demand in range(len(self.problem.demands))] + self._likeliest(
-            standing.plan, 100
-        )
+        known = [(standing.steps, standing.demand), *self._likeliest(standing.plan, 60)]
         assessment = StrongSearch(known)(self.problem.target(standing.plan), self.tools, rule, hear)
         self.contest.record(standing, assessment.found)
         self._examination_seconds = before - stop.seconds_left

@@ -8,7 +8,7 @@ from solver.arrays import Count, Floats, Ints, Offsets
 from solver.flow.curves import BPR_WIDTH, marginal, move_tolls
 from solver.flow.graph import Pairs
 from solver.flow.routes import RELUCTANCE, Routes
-from solver.kernels import kernel
+from solver.kernels import inner_kernel
 
 
 class Choices(NamedTuple):
@@ -21,7 +21,7 @@ class Choices(NamedTuple):
     links: Ints
 
 
-@kernel
+@inner_kernel
 def choices_in(routes: Routes, pairs: Pairs, link_count: int) -> Choices:
     first_path, first_entry, path_links, flow = routes
     first_option, first_link = np.zeros(len(first_path), np.int64), np.zeros(len(flow) + 1, np.int64)
@@ -46,15 +46,15 @@ def choices_in(routes: Routes, pairs: Pairs, link_count: int) -> Choices:
     return Choices(first_option[: count + 1], paths, fixed_hours, first_link, links)
 
 
-@kernel
+@inner_kernel
 def marginal_costs(table: Floats, flow: Floats, cost: Floats, slope: Floats) -> None:
     for link in range(len(flow)):
         cost[link], slope[link] = marginal(table, link, flow[link])
 
 
-@kernel
+@inner_kernel
 def sweep(choices: Choices, table: Floats, path_flow: Floats, flow: Floats, cost: Floats, slope: Floats) -> float:
-    """Shift trips within every pair once, by a safeguarded Newton step. Returns the Σ trips × excess cost that it met."""
+    """Shift trips within every pair once, by a safeguarded Newton step. Returns Σ trips × excess cost."""
     first_option, path, fixed_hours, first_link, links = choices
     direction, moved, excess = np.zeros(len(flow), np.int8), np.empty(2 * len(flow), np.int32), 0.0
     for choice in range(len(first_option) - 1):
@@ -106,9 +106,9 @@ def sweep(choices: Choices, table: Floats, path_flow: Floats, flow: Floats, cost
     return excess
 
 
-@kernel
+@inner_kernel
 def balance(routes: Routes, pairs: Pairs, table: Floats, flow: Floats, sweeps: Count, enough: float) -> Floats:
-    """Sweep until the excess is down to `enough`, changing the routes' flows, `flow` and the tolls. Returns the costs."""
+    """Sweep until the excess is down to `enough`, changing the routes, `flow` and the tolls. Returns the costs."""
     choices, cost, slope = choices_in(routes, pairs, len(flow)), np.empty_like(flow), np.empty_like(flow)
     marginal_costs(table, flow, cost, slope)
     for done in range(1, sweeps + 1):

@@ -12,7 +12,7 @@ again, takes the rounding error to zero. A closed link has an infinite BASE.
 import numpy as np
 
 from solver.arrays import Floats
-from solver.kernels import kernel
+from solver.kernels import inner_kernel
 
 BASE, SCALE, PER_CAPACITY, POWER = range(4)
 BPR_WIDTH = 4
@@ -30,7 +30,7 @@ def block_table(base: Floats, stiffness: Floats, kinks: Floats, jumps: Floats) -
     return table
 
 
-@kernel
+@inner_kernel
 def set_capacity(table: Floats, link: int, base: float, capacity: float) -> None:
     """Give a link another capacity, or close it with 0."""
     table[link, BASE] = base if capacity > 0 else np.inf
@@ -41,7 +41,7 @@ def set_capacity(table: Floats, link: int, base: float, capacity: float) -> None
             table[link, piece + KINK] = (block + 1) * capacity
 
 
-@kernel
+@inner_kernel
 def marginal(table: Floats, link: int, flow: float) -> tuple[float, float]:
     """The marginal cost, and its derivative."""
     cost, slope = table[link, BASE], 0.0
@@ -59,7 +59,7 @@ def marginal(table: Floats, link: int, flow: float) -> tuple[float, float]:
     return cost, slope
 
 
-@kernel
+@inner_kernel
 def move_tolls(table: Floats, flow: Floats) -> None:
     """The multiplier step of the augmented Lagrangian."""
     if table.shape[1] == BPR_WIDTH:
@@ -70,22 +70,22 @@ def move_tolls(table: Floats, flow: Floats) -> None:
             table[link, piece + TOLL] = min(max(toll, 0.0), table[link, piece + JUMP])
 
 
-@kernel
+@inner_kernel
 def link_total(table: Floats, link: int, flow: float) -> float:
     """The integral of the unrounded marginal cost: what the engine minimises."""
     if flow <= 0:
         return 0.0
-    total = table[link, BASE] * flow
+    total: float = table[link, BASE] * flow
     if table.shape[1] == BPR_WIDTH:
         if total == np.inf:
             return total
-        return total + (marginal(table, link, flow)[0] - table[link, BASE]) * flow / (table[link, POWER] + 1)
+        return total + float((marginal(table, link, flow)[0] - table[link, BASE]) * flow / (table[link, POWER] + 1))
     for piece in range(FIRST_PIECE, table.shape[1], PIECE_WIDTH):
         total += table[link, piece + JUMP] * max(flow - table[link, piece + KINK], 0.0)
     return total
 
 
-@kernel
+@inner_kernel
 def rebate(table: Floats, link: int, cost: float) -> float:
     """The convex conjugate, max over x of cost × x − link_total(x): what the dual bound gives back for this toll."""
     if table[link, BASE] == np.inf or cost <= table[link, BASE]:
@@ -93,7 +93,8 @@ def rebate(table: Floats, link: int, cost: float) -> float:
     toll, total = cost - table[link, BASE], 0.0
     if table.shape[1] == BPR_WIDTH:
         power = table[link, POWER]
-        return power / (power + 1) * toll * (toll / table[link, SCALE]) ** (1 / power) / table[link, PER_CAPACITY]
+        flow = (toll / table[link, SCALE]) ** (1 / power) / table[link, PER_CAPACITY]
+        return float(power / (power + 1) * toll * flow)
     for piece in range(FIRST_PIECE, table.shape[1], PIECE_WIDTH):
         part = min(toll, table[link, piece + JUMP])
         total, toll = total + part * table[link, piece + KINK], toll - part

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
-from solver.arrays import Flags, Floats, Ints, Offsets
-from solver.kernels import kernel
+from solver.arrays import Count, Flags, Floats, Ints, Offsets
+from solver.kernels import inner_kernel, kernel
 
 
 class Graph(NamedTuple):
@@ -51,16 +51,16 @@ class Trees(NamedTuple):
     changed: Flags
 
 
-@kernel
-def empty_trees(graph: Graph, origins: int) -> Trees:
+@inner_kernel
+def empty_trees(graph: Graph, origins: Count) -> Trees:
     """Work space for as many origins at once as suit the processor's cache, in batches of equal size."""
     nodes = len(graph.through)
-    batches = max(1, -(-origins // (96 if nodes < 2000 else 32)))
-    width = max(16, -(-origins // (16 * batches)) * 16)
+    batches = max(1, -(-int(origins) // (96 if nodes < 2000 else 32)))
+    width = max(16, -(-int(origins) // (16 * batches)) * 16)
     return Trees(np.empty((nodes, width)), np.empty((nodes, width), np.int64), np.zeros(nodes, np.bool_))
 
 
-@kernel
+@inner_kernel
 def grow_trees(graph: Graph, cost: Floats, origins: Ints, trees: Trees) -> None:
     """Bellman-Ford, to and fro over the nodes, for all the origins together.
 

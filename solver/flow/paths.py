@@ -111,12 +111,14 @@ class PathEngine:
         cost = costs_at(table, start.link_flow) if len(start.routes.flow) else table[:, BASE].copy()
         routes, shortest = self._reroute(start.routes, cost)
         flow, best, idle = link_flows(routes, len(lanes)), None, 0
+        owed = 60 if self.traffic.is_small else 0  # rounds that are taken even when it is time to stop
         while True:
             found = certified(roads, lanes, table, routes, flow, unserved_trips(routes), cost, shortest)
             # The first round's costs belong to the start, and say nothing of whether these flows are in balance.
             found = found if best or roads.is_convex else found._replace(gap=1.0)
             best, idle = (found, 0) if best is None or found.gap < best.gap else (best, idle + 1)
-            if best.gap <= self.gap or idle > _ROUNDS_WITHOUT_GAIN or stop.interrupted():
+            owed -= 1
+            if best.gap <= self.gap or idle > _ROUNDS_WITHOUT_GAIN or (owed < 0 and stop.interrupted()):
                 return best
             table, routes, flow = table.copy(), routes._replace(flow=routes.flow.copy()), flow.copy()
             cost = rebalance(roads, table, routes, flow, min(found.gap, 1.0) * found.vehicle_hours)

@@ -98,6 +98,16 @@ class Traffic:
         return np.repeat(self.pairs.origins, np.diff(self.pairs.first_pair))
 
     @cached_property
+    def round_size(self) -> int:
+        """Roughly the steps that one round of the flow engine takes. Effort is set by this, never by the clock."""
+        return 1 + len(self.pairs.origins) * len(self.network.lanes) + 20 * len(self.pairs.volume)
+
+    @property
+    def is_small(self) -> bool:
+        """Whether a whole solve takes only milliseconds, and so is always finished."""
+        return self.round_size < 500_000
+
+    @cached_property
     def most_unserved_hours(self) -> float:
         return float(self.pairs.unserved_hours.max(initial=0.0))
 
@@ -126,7 +136,8 @@ class Traffic:
         """Mean travel time. A closed link has none, and gets its free-flow time."""
         network, capacity = self.network, np.where(lanes < CLOSED_BELOW, np.inf, lanes) * self.network.lane_capacity
         if isinstance(self.model, Bpr):
-            return network.hours * (1 + self.model.alpha * (np.maximum(flow, 0) / capacity) ** self.model.beta)
+            load: Floats = np.maximum(flow, 0) / capacity
+            return network.hours * (1 + self.model.alpha * load**self.model.beta)
         factor = np.full(len(flow), self.model.slopes[0])
         for block, jump in enumerate(np.diff(self.model.slopes), start=1):
             factor += jump * np.maximum(flow - block * capacity, 0) / np.maximum(flow, 1e-300)
