@@ -1,0 +1,51 @@
+# Every target sets up what it needs, from Python 3.11 or newer.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint benchmarks lock
+
+demo: .venv/runtime
+	$(BIN)/roadhold demo
+
+# The kernels are compiled once, beside the linters, rather than by every test process at the same time.
+test: .venv/development
+	$(MAKE) --no-print-directory -j2 lint .venv/kernels
+	$(BIN)/pytest --numprocesses 3 --dist loadfile $(PYTEST_ARGS)
+
+lint: .venv/development
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
+	$(BIN)/mypy
+
+benchmarks: .venv-benchmarks/ready
+	.venv-benchmarks/bin/python -m benchmarks $(ONLY)
+
+lock:
+	uv pip compile $(LOCK) --output-file requirements.lock
+	uv pip compile $(LOCK) --extra dev --constraint requirements.lock --output-file requirements-dev.lock
+
+LOCK := pyproject.toml --universal --python-version 3.11 --no-header --no-annotate --quiet
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit("Roadhold needs Python 3.11 or newer: set PYTHON." if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+
+.venv/runtime: requirements.lock pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-deps --requirement requirements.lock
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@
+
+.venv/development: requirements-dev.lock .venv/runtime
+	$(BIN)/python -m pip install --quiet --no-deps --requirement requirements-dev.lock
+	touch $@
+
+# The peer brings packages that change how pandas behaves, so it stays out of the environment that is tested.
+.venv-benchmarks/ready: requirements-dev.lock pyproject.toml
+	$(PYTHON) -m venv .venv-benchmarks
+	.venv-benchmarks/bin/python -m pip install --quiet --constraint requirements-dev.lock --editable '.[dev,benchmarks]'
+	touch $@
+
+.PHONY: .venv/kernels
+.venv/kernels: .venv/runtime
+	$(BIN)/python -c 'from services.solving import warm_up; warm_up()'
