@@ -21,7 +21,7 @@ def solve(
     head_start: HeadStart | None = None,
     threads: int | None = None,
 ) -> Result:
-    """Answer a job. `cancelled` is polled often, from several threads; once it is true the best answer so far comes back."""
+    """Answer a job. Several threads poll `cancelled`; once it is true, the best answer so far comes back."""
     check(job)
     warm_up()
     from services.solving.answering import answer

@@ -11,7 +11,7 @@ from services.solving.assessing import assess, assign
 from services.solving.designing import make_design
 from services.solving.progress import HeadStart
 from services.solving.ranking import rank
-from services.solving.solve_run import SolveRun
+from services.solving.solve_run import ROUGH_GAP, SolveRun
 
 _ANSWERS: dict[str, Callable[[SolveRun], Result]] = {
     "assign": assign,
@@ -20,8 +20,8 @@ _ANSWERS: dict[str, Callable[[SolveRun], Result]] = {
     "rank": rank,
 }
 _CHECK_SHARE = 0.3
-# Below this a gap is rounding error; above the second it deserves a warning.
-_EXACT, _ROUGH = 1e-12, 2e-3
+# Below this a gap is rounding error.
+_EXACT = 1e-12
 
 
 def answer(
@@ -39,14 +39,14 @@ def answer(
     result.flow_gap = max(run.gaps) if max(run.gaps) > _EXACT or result.engine != "glop" else 0.0
     result.warnings += _cautions(run, result)
     if job.parameters.check_under and not cancelled():
-        result.check = _check(run, result, min(whole.seconds_left, _CHECK_SHARE * job.time_limit))
+        _check(run, result, min(whole.seconds_left, _CHECK_SHARE * job.time_limit))
     result.seconds = run.log.seconds
     return result
 
 
 def _cautions(run: SolveRun, result: Result) -> list[str]:
     given, threat, said, gap = run.job.parameters, run.problem.threat, [], result.flow_gap or 0.0
-    if gap > (given.flow_gap or _ROUGH):
+    if gap > (given.flow_gap or ROUGH_GAP):
         said.append(f"The flows reached a relative gap of only {gap:.2g}, so figures may be off by that share or more.")
     if given.engine not in ("auto", result.engine):
         said.append(
@@ -69,8 +69,8 @@ def _cautions(run: SolveRun, result: Result) -> list[str]:
     return said
 
 
-def _check(run: SolveRun, result: Result, seconds: float) -> ModelCheck:
-    """The worst case is searched for afresh, since another model has other weak spots."""
+def _check(run: SolveRun, result: Result, seconds: float) -> None:
+    """Fill in the result's `check`. The worst case is searched for afresh, since another model has other weak spots."""
     job, model = run.job, run.job.parameters.check_under
     assert model is not None
     changes = {
@@ -85,6 +85,7 @@ def _check(run: SolveRun, result: Result, seconds: float) -> ModelCheck:
         job, kind="assign" if job.kind == "assign" else "assess", parameters=job.parameters.model_copy(update=changes)
     )
     known = [result.disruption, *([result.no_expansion.disruption] if result.no_expansion else [])]
+    said: list[str] = []
 
     def judged(plan: Plan | None) -> WorstCase:
         there = answer(
@@ -95,8 +96,11 @@ def _check(run: SolveRun, result: Result, seconds: float) -> ModelCheck:
             run.tools.threads,
         )
         known.insert(0, there.disruption)
+        said.extend(there.warnings)
         return WorstCase(**{name: getattr(there, name) for name in WorstCase.model_fields})
 
-    return ModelCheck(
+    result.check = ModelCheck(
         **dict(judged(result.plan)), model=model, no_expansion=judged(job.plan) if result.no_expansion else None
     )
+    new = (warning for warning in dict.fromkeys(said) if warning not in result.warnings)
+    result.warnings += [f"In the check under {model}: {warning}" for warning in new]

@@ -1,19 +1,20 @@
 """The answers to `assign` and `assess`, and the part of a result that every kind of job has."""
 
 from services.documents import Result
+from services.documents.parameters import DESIGN_METHODS
 from services.documents.result import Contribution, OtherDisruption, StoppedBecause
 from services.solving.figures import State
-from services.solving.solve_run import SolveRun
+from services.solving.solve_run import ROUGH_GAP, SolveRun
 from solver.arrays import Offsets
 from solver.disruption.assessment import StrongSearch
 from solver.disruption.rankings import by_congestion_index, by_volume_capacity
 from solver.disruption.search import alike
 from solver.disruption.single_losses import contributions
 from solver.disruption.swap import Swap
-from solver.disruption.target import Assessment, Attack, Damage
+from solver.disruption.target import Assessment, Attack, Damage, worst_first
 from solver.flow.paths import objective
 from solver.flow.selection import default_gap
-from solver.stopping import Stop
+from solver.stopping import TOLERANCE, Stop
 
 _OTHERS_LISTED = 5
 
@@ -36,13 +37,29 @@ def assess(run: SolveRun) -> Result:
         "congestion-index": by_congestion_index,
     }
     assessment = attacks[run.job.method](run.problem.target(run.nothing), run.tools, run.searching(), run.hear_search)
-    return explained(run, run.nothing, assessment, run.closing())
+    result = explained(run, run.nothing, assessment, run.closing())
+    if not assessment.settled:
+        result.warnings.insert(
+            0,
+            "The search was still gaining when it had to stop, so a longer one may find a worse disruption.",
+        )
+    return result
 
 
 def explained(run: SolveRun, plan: Offsets, assessment: Assessment, stop: Stop) -> Result:
     """A worst case with its final flows, what each loss adds to it, and what else is nearly as bad."""
     source, threat = run.source, run.problem.threat
     disrupted, undisrupted = run.with_and_without(plan, assessment.worst, stop.within(0.5))
+    rivals = run.forgotten(plan, assessment, stop.within(0.5))
+    if run.job.method in ("search", *DESIGN_METHODS, None):
+        listing = stop.within(0.3)
+        for one in _distinct(assessment.found):
+            if one.flow.gap <= ROUGH_GAP or not listing.interrupted():
+                rivals.append(run.measured(plan, one.steps, one.demand, one.flow, listing))
+    # A search that was cut short ranks by rough figures, so close ones may show that another is the worst.
+    found = [disrupted.damage, *rivals]
+    if worse := [one for one in rivals if _least_hours(run, one) > disrupted.flow.vehicle_hours * (1 + TOLERANCE)]:
+        disrupted, undisrupted = run.with_and_without(plan, worst_first(worse)[0], stop.within(0.5))
     result = result_of(run, disrupted, undisrupted, assessment.ceiling, assessment.reason)
     parts = contributions(run.problem.target(plan), disrupted.damage, run.tools.threads, stop)
     result.contributions = [
@@ -56,11 +73,16 @@ def explained(run: SolveRun, plan: Offsets, assessment: Assessment, stop: Stop) 
     ]
     if unexplained := int((disrupted.damage.steps > 0).sum()) - len(parts):
         result.warnings.append(f"There was no time to work out what {unexplained} of the losses contribute.")
-    if run.job.method in ("search", "trilevel", "benders", "greedy", None):
-        result.other_disruptions = [
-            other_disruption(run, damage, disrupted.flow.vehicle_hours) for damage in _distinct(assessment.found)
-        ]
+    close = [disrupted.damage, *worst_first([one for one in found if one.flow.gap <= ROUGH_GAP])]
+    result.other_disruptions = [other_disruption(run, one, disrupted.flow.vehicle_hours) for one in _distinct(close)]
     return result
+
+
+def _least_hours(run: SolveRun, damage: Damage) -> float:
+    """What a flow shows that its disruption costs at least."""
+    if run.problem.demands[damage.demand].is_convex:
+        return damage.flow.floor
+    return damage.flow.vehicle_hours if damage.flow.gap <= ROUGH_GAP else 0.0
 
 
 def _distinct(found: list[Damage]) -> list[Damage]:

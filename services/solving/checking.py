@@ -75,10 +75,9 @@ def _scenario_faults(job: ResolvedJob, links: dict[str, Link]) -> Iterator[Fault
 
 def _project_faults(job: ResolvedJob, links: dict[str, Link]) -> Iterator[Fault]:
     projects, built = {project.name: project for project in job.projects or ()}, given_plan(job)
-    if built.projects and not built.lanes_added and not built.hardened:
-        message = (
-            f"nothing says what {quoted(built.projects)} builds. Give the job its projects, or the plan its lanes."
-        )
+    unlisted = [name for name in built.projects if name not in projects]
+    if unlisted and job.plan and not job.plan.lanes_added and not job.plan.hardened:
+        message = f"nothing says what {quoted(unlisted)} builds. Give the job its projects, or the plan its lanes."
         yield Fault("plan.projects", message)
     required = [project for project in projects.values() if project.required and project.name not in built.projects]
     certain, lanes = {*built.projects, *(project.name for project in required)}, dict(built.lanes_added)

@@ -10,13 +10,13 @@ from services.documents.fields import quoted
 from services.documents.result import LinkResult, LinkState, WorstCase, ZoneResult
 from services.solving.translation import Translation
 from solver.arrays import Floats, Offsets
-from solver.disruption.target import Damage, Tools
+from solver.disruption.target import Damage
 from solver.flow.engine import Flow
-from solver.flow.routes import travelled_hours, unserved_trips
+from solver.flow.routes import link_flows, travelled_hours, unserved_trips
 from solver.flow.traffic import CLOSED_BELOW, Blocks
-from solver.stopping import Stop
 
 _ZONES_LISTED = 20
+_LINKS_NAMED = 4
 
 
 @dataclass(frozen=True)
@@ -27,22 +27,6 @@ class State:
     plan: Offsets
     damage: Damage
     engine: str
-
-    @classmethod
-    def solved(
-        cls,
-        source: Translation,
-        plan: Offsets,
-        steps: Offsets,
-        demand: int,
-        start: Flow | None,
-        tools: Tools,
-        stop: Stop,
-    ) -> "State":
-        target = source.problem.target(plan)
-        solver, steps = tools.solver(target.demands[demand]), np.minimum(steps, target.weight)
-        flow = solver.solve(target.lanes_after(steps), start, stop)
-        return cls(source, plan, Damage(steps, demand, flow), solver.name)
 
     @property
     def flow(self) -> Flow:
@@ -98,8 +82,10 @@ class State:
         )
 
     def _pair_hours(self) -> Floats:
-        pairs, routes = self.source.problem.demands[self.damage.demand].pairs, self.flow.routes
-        return travelled_hours(routes, self._link_hours) + unserved_trips(routes) * pairs.unserved_hours
+        """At the routes' own link times: where optima tie, an LP's link flows can be far from the routes'."""
+        traffic, routes, lanes = self.source.problem.demands[self.damage.demand], self.flow.routes, self.flow.lanes
+        link_hours = traffic.link_hours(link_flows(routes, len(lanes)), lanes)
+        return travelled_hours(routes, link_hours) + unserved_trips(routes) * traffic.pairs.unserved_hours
 
     def zones(self, undisrupted: "State") -> tuple[list[ZoneResult], list[ZoneResult]]:
         """The origins that lose most, and the places that are cut off."""
@@ -120,9 +106,8 @@ class State:
                 for node in np.argsort(-figure, kind="stable")[: np.count_nonzero(figure > least)]
             ]
 
-        return listed(delay, 1e-6 * self.flow.vehicle_hours, stranded)[:_ZONES_LISTED], listed(
-            either_way, 1e-6, either_way
-        )
+        delayed = listed(delay, 1e-6 * self.flow.vehicle_hours, stranded)
+        return delayed[:_ZONES_LISTED], listed(either_way, 1e-6, either_way)
 
     def warnings(self) -> list[str]:
         source, traffic, said = self.source, self.source.problem.demands[self.damage.demand], []
@@ -130,15 +115,19 @@ class State:
             names = [node.name or node.id for node in source.job.network.nodes]
             pairs = np.argsort(-self.flow.unserved, kind="stable")[: np.count_nonzero(self.flow.unserved)]
             ends = (f"{names[traffic.origin[pair]]} to {names[traffic.pairs.destination[pair]]}" for pair in pairs)
+            # The report knows this warning by the words "trips go unserved".
             said.append(
                 f"{unserved:,.{0 if unserved >= 10 else 2}f} trips go unserved: {quoted(ends, 5)}. Each counts in "
                 f"vehicle_hours as at least {source.job.parameters.unserved_trip_hours:g} hours."
             )
         if isinstance(traffic.model, Blocks):
             blocks = len(traffic.model.slopes)
-            if past := [source.link_ids[link] for link in np.flatnonzero(self._load > blocks + 1e-6)]:
+            past = np.argsort(-self._load, kind="stable")[: np.count_nonzero(self._load > blocks + 1e-6)].tolist()
+            if past:
+                links = ", ".join(f'"{source.link_ids[a]}" ({source.road_name([a])})' for a in past[:_LINKS_NAMED])
+                more = f" and {len(past) - _LINKS_NAMED:,} more" if len(past) > _LINKS_NAMED else ""
                 said.append(
-                    f"Flow passes {blocks} times capacity on link {quoted(past)}. The last block's slope goes on there, "
+                    f"Flow passes {blocks} times capacity on link {links}{more}. The last block's slope goes on there, "
                     "so the real delay may be greater."
                 )
         return said

@@ -15,6 +15,7 @@ from solver.disruption.search import precision
 from solver.disruption.single_losses import single_losses
 from solver.disruption.target import worst_first
 from solver.flow.paths import PathEngine
+from solver.stopping import Reason
 
 # The worst case beside the ranking is a brief search: this long, or as long as the ranking took.
 _SEARCH_SECONDS = 3.0
@@ -33,10 +34,8 @@ def rank(run: SolveRun) -> Result:
 
     units = dict.fromkeys(int(unit) for group in order for unit in threat.unit[groups[group]] if unit >= 0)
     top = threat.spend(np.array([*units], dtype=np.int64))
-    demands = range(len(whole))
-    together = worst_first([tools.damage(target, top, demand, whole[demand], stop.within(0.3)) for demand in demands])[
-        0
-    ]
+    under_each = [tools.damage(target, top, demand, flow, stop.within(0.3)) for demand, flow in enumerate(whole)]
+    together, out_of_time = worst_first(under_each)[0], stop.interrupted
     if stop.max_iterations is None:
         now = time.monotonic()
         stop = replace(stop, deadline=min(stop.deadline, now + max(_SEARCH_SECONDS, now - began)))
@@ -44,10 +43,15 @@ def rank(run: SolveRun) -> Result:
     assessment = StrongSearch(known, brief=True)(target, tools, stop, run.hear_search)
 
     left_out = len(groups) - len(losses)
-    reason = "cancelled" if run.stop.cancelled() else "time_limit" if left_out else "converged"
+    cut_short = assessment.reason not in ("proved", "converged")
+    reason: Reason = (cut_short and out_of_time()) or ("time_limit" if left_out else "converged")
+    reason = "cancelled" if run.stop.cancelled() else reason
     assessment = replace(assessment, found=worst_first([together, *assessment.found]), reason=reason)
-    result, cut = explained(run, run.nothing, assessment, run.closing()), threat.lanes_lost(assessment.worst.steps)
+    closing = run.closing()
+    result = explained(run, run.nothing, assessment, closing.within(0.8))
+    cut = source.by_link(result.disruption.lanes_lost)
     run.gaps += [loss.gap for loss in losses.values()]
+    together = run.state(run.nothing, top, together.demand, together.flow, closing).damage
     result.one_at_a_time = other_disruption(run, together, result.vehicle_hours or 0.0)
     result.ranking = [
         RankedLoss(
@@ -61,6 +65,10 @@ def rank(run: SolveRun) -> Result:
         )
         for group in order
     ]
+    if not assessment.settled:
+        result.warnings.insert(
+            0, "The worst case beside the ranking comes from a brief search. Run assess, which may find a worse one."
+        )
     if left_out:
         result.warnings.insert(
             0, f"Time ran out: the {left_out:,} least used of {len(groups):,} are not ranked. Raise time_limit."

@@ -108,6 +108,9 @@ class Translation:
     def demand_name(self, demand: int) -> str | None:
         return self.job.demands[demand].name if len(self.job.demands) > 1 else None
 
+    def demand_number(self, name: str | None) -> int:
+        return next((number for number, demand in enumerate(self.job.demands) if demand.name == name), 0)
+
     def cut(self, cut: Cut) -> documents.Cut:
         hardening = self.problem.options.hardens.nnz or self.problem.already_hardened.any()
         return documents.Cut(
@@ -119,9 +122,8 @@ class Translation:
         )
 
     def stored_cut(self, cut: documents.Cut) -> Cut:
-        demand = next((i for i, one in enumerate(self.job.demands) if one.name == cut.demand), 0)
         gains = (-self.by_link(coefficients or {}) for coefficients in (cut.coefficients, cut.hardening_coefficients))
-        return Cut(self.steps(cut.disruption), demand, cut.constant, *gains)
+        return Cut(self.steps(cut.disruption), self.demand_number(cut.demand), cut.constant, *gains)
 
     @cached_property
     def _names(self) -> tuple[list[str], dict[int, list[str]]]:

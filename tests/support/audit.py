@@ -1,0 +1,135 @@
+"""Every claim of a result and of its iterations, held against the oracle."""
+
+from pytest import approx
+
+from services.documents import Plan
+from services.solving import solve
+from tests.support.oracle import Oracle
+
+# A bound may be wrong by no more than the oracle's own rounding.
+SLACK = 1e-6
+
+
+def audited(job, *, exact=True, oracle=None, heard=None, **options):
+    """Solve a job and check it. A result that is not `exact` may fall short of the best, but may not overclaim."""
+    iterations, oracle = [] if heard is None else heard, oracle or Oracle(job)
+    result = solve(job, report=iterations.append, **options)
+    audit = _Audit(oracle, result, exact)
+    audit.worst_case(result, result.plan)
+    audit.links()
+    audit.explanations()
+    if job.kind == "design":
+        audit.design()
+    for iteration in iterations:
+        audit.iteration(iteration)
+    if result.stopped_because == "proved":
+        floor = result.bounds.best_plan_at_least if job.kind == "design" else result.vehicle_hours
+        assert result.bounds.worst_case_at_most <= floor * (1 + job.parameters.target_gap + audit.error), "proved"
+    return result, iterations
+
+
+class _Audit:
+    def __init__(self, oracle, result, exact):
+        self.oracle, self.result, self.exact, self.gap = oracle, result, exact, oracle.given.target_gap
+        # Away from the system optimum, a total errs by about the square root of the gap.
+        self.error = SLACK + (result.flow_gap / max(1 - result.flow_gap, 1e-9) if oracle.convex else 2e-3)
+        self.least = oracle.least_worst_case() if result.kind == "design" else None
+
+    def close(self, figure):
+        return approx(figure, rel=self.error, abs=1e-6)
+
+    def worst_case(self, found, plan):
+        oracle, lost, ceiling = self.oracle, found.disruption.lanes_lost, found.bounds.worst_case_at_most
+        assert oracle.is_possible(lost), f"impossible disruption {lost}"
+        assert found.vehicle_hours == self.close(oracle.vehicle_hours(plan, lost, found.demand))
+        assert found.undisrupted_vehicle_hours == self.close(oracle.vehicle_hours(plan, {}, found.demand))
+        assert ceiling is None or oracle.convex, "a ceiling where none can be proved"
+        if self.result.kind != "assign":
+            worst = oracle.worst_case(plan)
+            assert ceiling is None or ceiling >= worst * (1 - SLACK), f"ceiling {ceiling} under {worst}"
+            if self.exact:
+                assert found.vehicle_hours >= worst * (1 - self.gap - self.error), f"missed the worst case, {worst}"
+
+    def links(self):
+        """The flows are on the right lanes, and add up to the total."""
+        result, oracle = self.result, self.oracle
+        for link, given, lanes in zip(
+            result.links, oracle.links, oracle.lanes(result.plan, result.disruption.lanes_lost), strict=True
+        ):
+            assert given.lanes + link.lanes_added - link.lanes_lost == approx(lanes, abs=1e-7)
+            assert link.volume_capacity == (approx(link.flow / lanes / given.lane_capacity) if lanes else None)
+            assert lanes or (link.flow, link.minutes) == (0, None)
+        if not result.unserved_trips:
+            travelled = sum(link.flow * (link.minutes or 0) / 60 for link in result.links)
+            assert travelled == approx(result.vehicle_hours)
+        assert (result.unserved_trips > 1e-6) == any("trips go unserved" in said for said in result.warnings)
+
+    def explanations(self):
+        result, oracle, lost = self.result, self.oracle, self.result.disruption.lanes_lost
+        near = {"abs": (self.error + 2e-5) * result.vehicle_hours + 1e-6}
+        for part in result.contributions:
+            rest = {link: lanes for link, lanes in lost.items() if link not in part.links}
+            spared = oracle.vehicle_hours(result.plan, rest, result.demand)
+            assert part.vehicle_hours == approx(result.vehicle_hours - spared, **near), "contribution"
+            assert part.lanes_lost == approx(sum(lost.get(link, 0) for link in part.links))
+        for other in result.other_disruptions:
+            assert oracle.is_possible(other.disruption.lanes_lost)
+            hours = oracle.vehicle_hours(result.plan, other.disruption.lanes_lost, other.demand)
+            assert other.vehicle_hours == approx(hours, abs=near["abs"] + 2e-3 * hours * (not self.exact)), (
+                "other disruption"
+            )
+            assert (other.disruption, other.demand) != (result.disruption, result.demand)
+        if self.exact:
+            assert {link for part in result.contributions for link in part.links} == {*lost}
+            if oracle.convex:
+                delay = result.vehicle_hours - result.undisrupted_vehicle_hours
+                assert sum(zone.delay_vehicle_hours for zone in result.zones) >= delay - 3e-4 * result.vehicle_hours
+
+    def cost_of(self, plan):
+        costs = [cost for allowed, cost in self.oracle.plans if _content(allowed) == _content(plan)]
+        assert costs, f"the plan is not allowed: {plan}"
+        return costs[0]
+
+    def design(self):
+        result, oracle, floor = self.result, self.oracle, self.result.bounds.best_plan_at_least
+        assert result.plan_cost == approx(self.cost_of(result.plan))
+        assert result.plan_cost == approx(sum(investment.cost for investment in result.investments))
+        assert floor is None or floor <= self.least * (1 + SLACK + 2e-3 * (not oracle.convex)), f"floor {floor}"
+        assert floor is None or not oracle.weighted
+        self.worst_case(result.no_expansion, oracle.built)
+        if self.exact and result.method == "trilevel":
+            worst = oracle.worst_case(result.plan)
+            assert worst <= self.least * (1 + self.gap + self.error), f"the best plan takes {self.least}, not {worst}"
+        if result.vehicle_hours_by_swap is not None:
+            assert result.vehicle_hours_by_swap <= oracle.worst_case(result.plan) * (1 + self.error + 1e-4)
+        for investment in result.investments:
+            if (rise := investment.vehicle_hours_worse_without) is not None:
+                true_rise = oracle.worst_case(self._without(investment)) - result.vehicle_hours
+                assert rise <= max(true_rise, 0) + (self.error + 2e-4) * (result.vehicle_hours + abs(true_rise)), "rise"
+
+    def _without(self, investment):
+        plan, oracle = self.result.plan, self.oracle
+        lanes = {a: n - investment.lanes_added * (a in investment.links) for a, n in plan.lanes_added.items()}
+        rest = [one for one in oracle.job.projects or () if one.name in plan.projects and one.name != investment.name]
+        hardened = [*oracle.built.hardened, *(link for one in rest if one.harden for link in one.links)]
+        return Plan(lanes_added=lanes, hardened=hardened)
+
+    def iteration(self, iteration):
+        oracle, floor, ceiling = self.oracle, iteration.lower_bound, iteration.upper_bound
+        assert floor is None or floor <= self.least * (1 + SLACK + 2e-3 * (not oracle.convex)), "iteration's floor"
+        assert ceiling is None or ceiling >= oracle.worst_case(iteration.best_plan) * (1 - SLACK), "its ceiling"
+        assert iteration.disruption is None or oracle.is_possible(iteration.disruption.lanes_lost)
+        for plan in filter(None, (iteration.plan, iteration.best_plan)):
+            self.cost_of(plan)
+        for cut in iteration.cuts:
+            assert oracle.is_possible(cut.disruption.lanes_lost)
+            plans = [plan for plan, _ in oracle.plans]
+            true = oracle.on([oracle.lanes(plan, cut.disruption.lanes_lost) for plan in plans], cut.demand)
+            for plan, hours in zip(plans, true, strict=True):
+                claim = cut.constant + sum(cut.coefficients.get(a, 0) * n for a, n in plan.lanes_added.items())
+                claim += sum((cut.hardening_coefficients or {}).get(link, 0) for link in plan.hardened)
+                assert claim <= hours * (1 + SLACK + 2e-3 * (not oracle.convex)) + 1e-6, f"{cut} fails on {plan}"
+
+
+def _content(plan):
+    return {link: lanes for link, lanes in plan.lanes_added.items() if lanes}, {*plan.hardened}, {*plan.projects}
