@@ -93,7 +93,9 @@ def import_demand(
     with _opened(path, options, limits) as (bundle, reading):
         sources = list_sources(bundle, reading)
         if wants_gravity(reading.options):
-            demand = make_trips(bundle, sources, network, None, reading.options.name or "gravity", reading)
+            demand = make_trips(
+                bundle, sources, network, None, reading.options.name or f"{network.name}-gravity", reading
+            )
         else:
             readable = of_kind(sources, "table", "tntp", "omx", "document")
             found = _chosen(readable, bundle, reading) or trip_sources(readable, reading) or readable

@@ -74,6 +74,11 @@ def test_closures_may_take_some_lanes_and_spare_bridges(tmp_path, roads):
     assert lost(file, roads, spare_bridges=True) == {"w_ab": 1.5, "w_ba": 1.5, "side 1_ab": 1, "side 1_ba": 1}
 
 
+def test_a_point_finds_the_middle_of_a_long_straight_link(tmp_path):
+    network = load(layer(tmp_path / "r.gpkg", [[(-94, 41), (-93, 42)]], link_id=[1], oneway=["yes"])).network
+    assert lost(layer(tmp_path / "x.gpkg", [shapely.Point(-93.5, 41.5)], id=[9]), network) == {"1": 1}
+
+
 def test_closures_far_from_every_road_are_refused(tmp_path, roads):
     assert "--reach-metres" in refusal(lost, layer(tmp_path / "x.gpkg", [shapely.Point(-93.15, 42.01)], id=[1]), roads)
 

@@ -94,6 +94,11 @@ def test_centroids_are_not_passed_and_their_connectors_are_fixed(tmp_path):
         assert [link.fixed for link in network.links] == [True, True, False, False]
 
 
+def test_a_road_with_0_lanes_between_junctions_is_no_connector(tmp_path):
+    network = load(gmns(tmp_path, link=LINKS.replace("11,1,2,true,5.15,2", "11,1,2,true,5.15,0"))).network
+    assert (network.links[0].fixed, network.links[0].lanes) == (False, 1)
+
+
 def test_the_report_lists_what_looks_wrong(tmp_path):
     links = LINKS + "15,1,2,true,5.15,1,900,0\n16,4,5,true,5.15,1,900,30\n17,3,3,true,1,1,900,30\n"
     nodes = NODES + "4,,-93.2,43,104\n5,,-93.1,43,105\n"
@@ -149,6 +154,13 @@ def test_an_emme_export_has_mode_letters_and_a_layer_of_nodes(tmp_path):
     network = load(tmp_path, two_way=False).network
     assert [(link.id, link.fixed) for link in network.links] == [("1-20", True), ("20-30", False)]
     assert network.nodes[0].zone == "1"
+
+
+def test_a_visum_list_has_units_in_its_cells_and_one_id_for_both_directions(tmp_path):
+    table = "NO;FROMNODENO;TONODENO;LENGTH;NUMLANES;CAPPRT;V0PRT\n1;7;8;1,5km;2;3000;45km/h\n1;8;7;1,5km;1;900;30km/h\n"
+    links = load(write(tmp_path, "links.csv", table)).network.links
+    found = [(link.id, link.free_flow_minutes, link.lane_capacity) for link in links]
+    assert found == [("1_ab", 2, 1500), ("1_ba", 3, 900)]
 
 
 def test_osmnx_lists_both_directions_with_the_whole_roads_lanes(tmp_path):

@@ -108,6 +108,7 @@ def test_roanoke_gets_its_trips_from_households_and_jobs(test_data):
 def test_the_two_way_shapefile(test_data):
     links = by_id(load(test_data / "gis" / "two_way_shapefile" / "Final_Network.shp").network)
     back = links["1_ba"]
+    assert sum(link.fixed for link in links.values()) == 2 * 24
     assert (len(links), back.from_node, back.length, back.lanes * back.lane_capacity) == (222, "118", 0.253, 10_000)
 
 

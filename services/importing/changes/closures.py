@@ -38,7 +38,10 @@ def links_touched(layer: Table, shapes: Shapes, network: Network) -> list[list[L
         reading.stop(layer.name, f"has no coordinate system. Give it with {option('crs')}.")
     shapes = positions.shapes_to_lon_lat(shapes, crs or positions.LON_LAT, layer.name, reading)
     centre = shapely.get_coordinates(lines).mean(axis=0)
-    lines, shapes = (shapely.transform(one, lambda xy: positions.local_metres(xy, centre)) for one in (lines, shapes))
+    lines, shapes = (
+        shapely.transform(positions.densified(one), lambda xy: positions.local_metres(xy, centre))
+        for one in (lines, shapes)
+    )
     tree, reach = shapely.STRtree(lines), options.reach_metres
     spared = np.zeros(len(links), bool)
     rows = []
@@ -66,7 +69,8 @@ def links_touched(layer: Table, shapes: Shapes, network: Network) -> list[list[L
 def _at_point(point: shapely.Point, tree: shapely.STRtree, reach: float) -> Integers:
     near: Integers = tree.query(point, "dwithin", reach)
     distance = shapely.distance(tree.geometries[near], point)
-    return near[distance <= distance.min(initial=np.inf) + _SAME_ROAD_METRES]
+    nearest: Integers = near[distance <= distance.min(initial=np.inf) + _SAME_ROAD_METRES]
+    return nearest
 
 
 def _along_line(line: shapely.LineString, tree: shapely.STRtree, reach: float) -> Integers:
@@ -93,4 +97,5 @@ def _along_line(line: shapely.LineString, tree: shapely.STRtree, reach: float) -
 
 def _in_polygon(polygon: shapely.Polygon, tree: shapely.STRtree, _reach: float) -> Integers:
     near: Integers = tree.query(polygon, "intersects")
-    return near[~shapely.touches(polygon, tree.geometries[near])]
+    entering: Integers = near[~shapely.touches(polygon, tree.geometries[near])]
+    return entering

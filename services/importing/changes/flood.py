@@ -116,12 +116,11 @@ def _in_cells(raster: Any, lines: Shapes, name: str, reading: Reading) -> Shapes
     def to_cells(points: Floats) -> Floats:
         x, y = positions.reproject(points, positions.LON_LAT, crs, name, reading).T
         with np.errstate(invalid="ignore"):
-            return np.clip(
-                np.nan_to_num(np.column_stack([a * x + b * y + c, d * x + e * y + f]), nan=-1e12), -1e12, 1e12
-            )
+            cells: Floats = np.column_stack([a * x + b * y + c, d * x + e * y + f])
+        # A point that the projection cannot hold is far outside the raster.
+        return np.where(np.abs(cells) < 1e12, cells, -1e12)
 
-    # A line that is straight in degrees curves in a projection.
-    moved: Shapes = shapely.transform(shapely.segmentize(lines, 0.01), to_cells)
+    moved: Shapes = shapely.transform(positions.densified(lines), to_cells)
     return moved
 
 

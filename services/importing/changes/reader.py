@@ -69,7 +69,7 @@ def _closure_shapes(table: Table) -> Shapes | None:
         table.refuse_values(shapely.is_missing(shapes), wkt, "is not a WKT shape. Correct it.")
     elif table.find("x", NODE) and table.find("y", NODE):
         points = node_points(table, None)
-        shapes = np.where(np.isnan(points[:, 0]), None, shapely.points(np.nan_to_num(points)))
+        shapes = np.array([None if np.isnan(x) else shapely.Point(x, y) for x, y in points], object)
     return shapes
 
 

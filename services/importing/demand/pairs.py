@@ -118,7 +118,7 @@ def build_demand(trips: Trips, network: Network, name: str, reading: Reading) ->
         volume = volume * options.demand_factor
     if volume.max() > LARGEST_NUMBER:
         reading.stop(trips.source, f"has a pair with {volume.max():.3g} trips, which cannot be right.")
-    origin, destination, volume = _spread(*np.divmod(pairs, len(zones)), volume, members, trips, reading)
+    origin, destination, volume = _spread(pairs // len(zones), pairs % len(zones), volume, members, trips, reading)
     ends = np.flatnonzero(
         np.bincount(origin, minlength=len(network.nodes)) + np.bincount(destination, minlength=len(network.nodes))
     )

@@ -109,7 +109,7 @@ def tntp_trips(path: Path, reading: Reading) -> Trips:
         words = block.replace(":", " ").replace(";", " ").split()
         try:
             numbers = np.array(words, np.float64)
-            sound = len(words) == 1 + 2 * block.count(":") and (np.isfinite(numbers) & (numbers >= 0)).all()
+            sound = len(words) == 1 + 2 * block.count(":") and bool((np.isfinite(numbers) & (numbers >= 0)).all())
             sound = sound and not (np.append(numbers[1::2], numbers[0]) % 1).any()
         except ValueError:
             sound = False

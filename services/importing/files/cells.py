@@ -13,6 +13,7 @@ BLANKS = frozenset({"", "nan", "null", "(null)", "<null>", "none", "n/a", "#n/a"
 YES = frozenset({"1", "true", "t", "yes", "y", "x", "wahr", "vrai", "verdadero"})
 NO = frozenset({"0", "false", "f", "no", "n", "falsch", "faux", "falso"})
 
+UNIT_AFTER = re.compile(r"\s?(mph|km/?h|kph|km|mi|m|ft|%)$", re.IGNORECASE)
 _SPACERS = re.compile(r"(?<=\d)[ '’\u00a0\u202f\u2009](?=\d{3}(?!\d))")
 _WRITTEN: dict[Mark, re.Pattern[str]] = {
     "point": re.compile(r"[+-]?(?:(?:\d+|[1-9]\d{0,2}(?:,\d\d)*(?:,\d{3})+)(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"),
@@ -55,7 +56,7 @@ def marks_shown(cells: Iterable[Cell]) -> set[Mark]:
     shown: set[Mark] = set()
     for cell in cells:
         if isinstance(cell, str) and ("," in cell or ("." in cell and "point" not in shown)):
-            fits = [mark for mark, form in _WRITTEN.items() if form.fullmatch(_bare(cell))]
+            fits = [mark for mark, form in _WRITTEN.items() if form.fullmatch(_bare(UNIT_AFTER.sub("", cell)))]
             shown.update(fits if len(fits) == 1 else ())
     return shown
 

@@ -220,7 +220,7 @@ class Table:
         shown = cells.marks_shown(marked)
         if shown:
             return shown.pop() if len(shown) == 1 else self.usual_mark or "point"
-        unsure = [value for value in marked if cells.number(value, "point") is not None]
+        unsure = [value for value in marked if cells.number(cells.UNIT_AFTER.sub("", value), "point") is not None]
         mark = self._table_mark or self.usual_mark or cells.mark_by_thousands(values)
         if unsure and not mark:
             self.reading.stop(

@@ -1,9 +1,9 @@
 """From columns of values to a checked network document."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
 from pydantic import ValidationError
 
 from services.documents import Link, Network, Node
@@ -33,8 +33,7 @@ def optional(values: Floats, unless: float | None = None) -> list[float | None]:
 def node_positions(points: Floats, on_the_earth: bool) -> Columns:
     if on_the_earth:
         return {"lon": optional(points[:, 0]), "lat": optional(points[:, 1])}
-    known = (~np.isnan(points).any(axis=1)).tolist()
-    return {"sketch": [point if placed else None for point, placed in zip(points.tolist(), known, strict=True)]}
+    return {"sketch": [None if math.isnan(x) else (x, y) for x, y in points.tolist()]}
 
 
 def assemble(about: Mapping[str, Any], nodes: Columns, links: Columns, place: Describe, reading: Reading) -> Network:

@@ -24,7 +24,6 @@ ReadCell = Callable[[Cell, Mark], float | None]
 
 # No lane carries more vehicles in an hour.
 _MOST_PER_LANE = 2600
-_SUFFIX = re.compile(r"\s*(mph|km/?h|kph|km|mi|m|ft)$", re.IGNORECASE)
 _COUNTS_BOTH_WAYS = ("throughlanes", "throughla", "thrulanes", "totallanes", "totlanes")
 
 
@@ -33,7 +32,7 @@ def listed_number(cell: Cell, mark: Mark) -> float | None:
     if not isinstance(cell, str):
         return cells.number(cell, mark)
     parts = cell.strip("[]").split(",") if cell.startswith("[") else re.split("[;|]", cell)
-    found = [cells.number(_SUFFIX.sub("", part.strip(" '\"")), mark) for part in parts]
+    found = [cells.number(cells.UNIT_AFTER.sub("", part.strip(" '\"")), mark) for part in parts]
     return None if None in found else min((one for one in found if one is not None and one == one), default=math.nan)
 
 
@@ -77,7 +76,9 @@ class Roads:
 def stated_length_unit(links: Table, configured: str) -> LengthUnit | None:
     header = links.find("length", LINK)
     written = {
-        units.unit_in(found[1], units.LENGTH_WORDS) for one in links.texts(header) if (found := _SUFFIX.search(one))
+        units.unit_in(found[1], units.LENGTH_WORDS)
+        for one in links.texts(header)
+        if (found := cells.UNIT_AFTER.search(one))
     }
     if len(written) > 1:
         links.reading.fault(links.name, f"{header} mixes units. Give every length in the same one.")

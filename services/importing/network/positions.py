@@ -40,9 +40,9 @@ def reproject(points: Floats, source: str, target: str, place: str, reading: Rea
     from pyproj import Transformer
     from pyproj.exceptions import ProjError
 
-    systems = [parse_crs(LON_LAT if is_lon_lat(one) else one, place, reading) for one in (source, target)]
+    old, new = [parse_crs(LON_LAT if is_lon_lat(one) else one, place, reading) for one in (source, target)]
     try:
-        return np.column_stack(Transformer.from_crs(*systems, always_xy=True).transform(points[:, 0], points[:, 1]))
+        return np.column_stack(Transformer.from_crs(old, new, always_xy=True).transform(points[:, 0], points[:, 1]))
     except ProjError:
         reading.stop(place, f"its coordinate system cannot be converted. Give an EPSG code with {option('crs')}.")
 
@@ -84,10 +84,17 @@ def metres_along(shapes: Shapes) -> Floats:
     return np.where(shapely.is_missing(shapes), np.nan, total)
 
 
+def densified(shapes: Shapes) -> Shapes:
+    """With a vertex every kilometre or so, since a line that is straight in degrees curves in a projection."""
+    finer: Shapes = shapely.segmentize(shapes, np.fmax(0.01, shapely.length(shapes) / 200))
+    return finer
+
+
 def local_metres(points: Floats, centre: Floats) -> Floats:
     """A flat map about `centre`, for judging distances of metres: the sinusoidal projection."""
     east = np.radians(points[:, 0] - centre[0]) * np.cos(np.radians(points[:, 1]))
-    return _EARTH_RADIUS_METRES * np.column_stack([east, np.radians(points[:, 1] - centre[1])])
+    flat: Floats = _EARTH_RADIUS_METRES * np.column_stack([east, np.radians(points[:, 1] - centre[1])])
+    return flat
 
 
 def could_be_degrees(points: Floats) -> bool:

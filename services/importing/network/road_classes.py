@@ -109,7 +109,7 @@ def _users_classes(path: Path, reading: Reading) -> dict[str, dict[str, float]]:
 def carries_cars(links: Table) -> Mask:
     classes = class_names(links)
     not_roads = {name for name in set(classes) if _NOT_ROADS.fullmatch(plain(name))}
-    cars = np.array([name not in not_roads for name in classes], bool)
+    cars: Mask = np.array([name not in not_roads for name in classes], bool)
     cars &= np.array([word != "no" for word in links.words(links.find("access", LINK))], bool)
     header = links.find("allowed_uses", LINK)
     uses = links.words(header)
@@ -127,4 +127,5 @@ def carries_cars(links: Table) -> Mask:
         barred = {use for use in tokens if use and letter not in use}
     else:
         return cars
-    return cars & np.array([use not in barred for use in uses], bool)
+    cars &= np.array([use not in barred for use in uses], bool)
+    return cars

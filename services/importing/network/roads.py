@@ -168,9 +168,8 @@ def _lengths(
     reading, unit = links.reading, links.reading.options.length_unit
     measured = np.full(len(links), np.nan) if metres is None else metres
     if (stated > 0).any():
-        usual: dict[Dialect, LengthUnit] = {"gmns": "m" if links.header("osm_way_id") else "mi", "osm": "m"}
         named = stated_length_unit(links, configured)
-        unit = units.settle_length(stated, measured, named, usual.get(dialect), links.name, reading)
+        unit = units.settle_length(stated, measured, named, _usual_length_unit(links, dialect), links.name, reading)
     elif metres is not None:
         unit = unit or units.unit_in(configured, units.LENGTH_WORDS)
         unit = unit or ("mi" if positions.in_mph_country(at.points) else "km")
@@ -178,6 +177,7 @@ def _lengths(
         straight = np.hypot(*(at.points[at.start] - at.points[at.end]).T)
         measured = np.where(shapely.is_missing(at.shapes), straight, shapely.length(at.shapes)) * units.METRES[unit]
     elif np.isnan(at.points).all():
+        reading.stop_if_faulty()
         links.lacks("length")
     else:
         reading.stop(links.name, f"has no lengths, and no coordinate system to measure them in. Set {option('crs')}.")
@@ -189,6 +189,14 @@ def _lengths(
     too_short = (lengths * units.METRES[unit] < measured / 2) & (measured > 50)
     reading.notice("Links under half as long as they are on the map", too_short, links.place)
     return lengths, unit
+
+
+def _usual_length_unit(links: Table, dialect: Dialect) -> LengthUnit | None:
+    if dialect == "osm" or links.header("osm_way_id"):
+        return "m"
+    if speed_unit := units.unit_in(links.find("speed", LINK), units.SPEED_WORDS):
+        return "mi" if speed_unit == "mph" else "km"
+    return "mi" if dialect == "gmns" else None
 
 
 def _usual_speed_unit(dialect: Dialect, unit: LengthUnit, has_lengths: bool, points: Floats | None) -> SpeedUnit | None:

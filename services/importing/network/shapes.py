@@ -28,7 +28,8 @@ def link_shapes(links: Table, shared: Table | None) -> Shapes:
         lost = (found < 0) & np.array(list(map(bool, wanted)), bool) & shapely.is_missing(shapes)
         links.reading.assume(f"Links whose {header} is not in {shared.name} are straight", lost, links.place)
         shapes = np.where(shapely.is_missing(shapes), np.append(drawn, np.array([None]))[found], shapes)
-    shapes = np.where(np.isin(shapely.get_type_id(shapes), _LINE_TYPES) & ~shapely.is_empty(shapes), shapes, None)
+    shapes = shapes.copy()
+    shapes[~np.isin(shapely.get_type_id(shapes), _LINE_TYPES) | shapely.is_empty(shapes)] = None
     points, owner = shapely.get_coordinates(shapes, return_index=True)
     shapes[owner[~np.isfinite(points).all(axis=1)]] = None
     broken = np.zeros(len(shapes), bool)

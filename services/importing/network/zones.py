@@ -46,8 +46,9 @@ def zoning(links: Table, classes: list[str], laneless: Mask, nodes: Table | None
     named = {name for name in set(classes) if _names_a_connector(name, links)}
     connector = np.array([name in named for name in classes], bool) | _is_set(links, links.find("connector", LINK))
     if not connector.any() and not marked.any() and 0 < laneless.sum() < len(links) / 2:
-        connector = laneless
-        reading.assume("Rows with a capacity but 0 lanes are zone connectors", laneless, links.place)
+        tips = _served_only_by(laneless, marked, at)
+        connector = laneless & (tips[at.start] | tips[at.end])
+        reading.assume("Rows with a capacity but 0 lanes are zone connectors", connector, links.place)
 
     centroid = marked if marked.any() else _namesakes(zone, at)
     if centroid.any() and not marked.any():
@@ -55,7 +56,7 @@ def zoning(links: Table, classes: list[str], laneless: Mask, nodes: Table | None
             "Zones hold many nodes, so each zone's centroid is the node with its id", centroid, at.ids.__getitem__
         )
     owners = {one for one, chosen in zip(zone, centroid.tolist(), strict=True) if chosen}
-    # A plain node's zone only says where it lies, unless that zone has no centroid and none is marked.
+    # Where there are centroids, a plain node's zone only says where it lies.
     zone = [one if chosen or not centroid.any() else "" for one, chosen in zip(zone, centroid.tolist(), strict=True)]
     zone = [
         one or (id_ if chosen and id_ not in owners else "")
@@ -97,7 +98,8 @@ def _namesakes(zone: list[str], at: Junctions) -> Mask:
     namesake = np.array([bool(one) and loose(one) == loose(id_) for one, id_ in zip(zone, at.ids, strict=True)], bool)
     shared = sum(size > 1 for size in sizes.values()) > len(sizes) / 2
     joined = (namesake[at.start] & namesake[at.end]).sum() > 0.02 * (namesake[at.start] | namesake[at.end]).sum()
-    return namesake & (shared and len(sizes) > 1 and namesake.sum() >= 0.9 * len(sizes) and not joined)
+    convincing = shared and len(sizes) > 1 and namesake.sum() >= 0.9 * len(sizes) and not joined
+    return namesake if convincing else np.zeros(len(zone), bool)
 
 
 def _connector_classes(classes: list[str], touching: Mask, connector: Mask) -> Mask:
