@@ -48,7 +48,7 @@ export function money(dollars) {
 export const count = (amount, one, many = `${one}s`) => `${lanes(amount)} ${lanes(amount) === "1" ? one : many}`;
 
 export function duration(seconds) {
-  if (seconds < 120) return `${number(seconds, seconds < 10 ? 1 : 0)} s`;
+  if (seconds < 1000) return `${number(seconds, seconds < 10 ? 1 : 0)} s`;
   return seconds < 7200 ? `${number(seconds / 60)} min` : `${number(seconds / 3600, 1)} h`;
 }
 

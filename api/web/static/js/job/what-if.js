@@ -23,6 +23,11 @@ function edited(roads, start, edits) {
   return { ...state, note: "Traffic is still as before your changes", vehicleHours: null };
 }
 
+function startingPoint({ label, note, demand }) {
+  const repeats = note === label || label.endsWith("with the plan");
+  return [label, !repeats && note, demand].filter(Boolean).join(" · ");
+}
+
 function verdict(start, { result }) {
   const change = result.vehicle_hours - start.vehicleHours;
   const share = start.vehicleHours > 0 && ` (${signed(change / start.vehicleHours, percent)})`;
@@ -115,7 +120,7 @@ export function whatIf(study, view, from, onLeave) {
     solving = false;
     if (!node.isConnected) return;
     if (mine !== revision) return solve();
-    if (solved instanceof Error) return fill(outcome, problemNotice(solved));
+    if (solved instanceof Error) return fill(outcome, problemNotice(solved, "The traffic could not be worked out"));
     view.show({ ...solved, note: "With your changes", vehicleHours: solved.result.vehicle_hours });
     fill(outcome, verdict(start, solved));
   }
@@ -129,14 +134,7 @@ export function whatIf(study, view, from, onLeave) {
   const heading = el("h1", { tabindex: -1 }, "What if");
   const node = el(
     "div.stack",
-    el(
-      "header.job-header",
-      heading,
-      el(
-        "p.muted",
-        `Starting from: ${[...new Set([start.label, start.note, start.demand])].filter(Boolean).join(" · ")}`,
-      ),
-    ),
+    el("header.job-header", heading, el("p.muted", `Starting from: ${startingPoint(start)}`)),
     el("div.actions", el("button", { onclick: onLeave }, "Back to the result"), keep),
     outcome,
     outlet,

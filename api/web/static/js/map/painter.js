@@ -110,10 +110,22 @@ function paintDots(context, places) {
   }
 }
 
+/** The selected links again, on top and outlined, with all else faded so that they stand out in a crowded centre. */
+function paintSelected(context, frame) {
+  const links = frame.links.filter(({ at }) => frame.selected.has(at));
+  if (!links.length) return;
+  context.save();
+  context.resetTransform();
+  Object.assign(context, { globalCompositeOperation: "destination-out", fillStyle: "rgb(0 0 0 / 40%)" });
+  context.fillRect(0, 0, context.canvas.width, context.canvas.height);
+  context.restore();
+  stroke(context, links, "#14212e", 15, { lineCap: "round" });
+  stroke(context, links, "#fff", 11, { lineCap: "round" });
+  paintLinks(context, { ...frame, links });
+  paintMarks(context, { ...frame, links }, []);
+}
+
 export function paint(context, frame) {
-  const selected = frame.links.filter(({ at }) => frame.selected.has(at));
-  stroke(context, selected, "#14212e", 15, { lineCap: "round" });
-  stroke(context, selected, "#fff", 11, { lineCap: "round" });
   paintLinks(context, frame);
 
   const named = frame.places.filter((place) => place.name).slice(0, MOST_PLACES);
@@ -131,4 +143,5 @@ export function paint(context, frame) {
     "450 10.5px",
     "#566472",
   );
+  paintSelected(context, frame);
 }
