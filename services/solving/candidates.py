@@ -28,7 +28,7 @@ class Candidate:
 
 
 def reverse_pairs(links: Sequence[Link]) -> list[tuple[int, int]]:
-    """Each link with its reverse. Among parallel roads: the one from the same row of the source, else the nearest in length."""
+    """Each link with its reverse. Of parallel roads, that from the same source row, else the nearest in length."""
     waiting, pairs = defaultdict[tuple[str, str], list[int]](list), []
     for position, link in enumerate(links):
         waiting[link.from_node, link.to_node].append(position)

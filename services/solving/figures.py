@@ -91,7 +91,7 @@ class State:
         """The origins that lose most, and the places that are cut off."""
         traffic, nodes = self.source.problem.demands[self.damage.demand], self.source.job.network.nodes
         by_pair = (traffic.pairs.volume, self._pair_hours() - undisrupted._pair_hours(), self.flow.unserved)
-        trips, delay, stranded = (np.bincount(traffic.origin, figure, len(nodes)) for figure in by_pair)
+        trips, delay, stranded = (np.bincount(traffic.origin, one, len(nodes)).astype(float) for one in by_pair)
         either_way = stranded + np.bincount(traffic.pairs.destination, self.flow.unserved, len(nodes))
 
         def listed(figure: Floats, least: float, unserved: Floats) -> list[ZoneResult]:

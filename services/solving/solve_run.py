@@ -21,7 +21,7 @@ from solver.stopping import Stop
 
 _MOST_THREADS = 4
 # After a cancellation or the deadline, the final flows may take this much longer.
-_GRACE_SECONDS = 1.3
+_GRACE_SECONDS = 1.0
 # A figure with a wider gap than this misleads. A small network needs milliseconds to close it, so even on a busy
 # machine it gets them, whatever the clock says.
 ROUGH_GAP = 2e-3

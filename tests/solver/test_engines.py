@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from pytest import approx
 
 from services.solving.translation import Translation
 from solver.flow.arc_lp import ArcEngine
@@ -37,7 +36,7 @@ def test_one_engine_follows_changing_lanes_and_proves_its_answers(name, seed, fe
     engine, flow = make(traffic), None
     for lanes, hours in zip(many, right, strict=True):
         flow = engine.solve(lanes, flow if name == "paths" else None)
-        assert (flow.vehicle_hours, flow.floor) == approx((hours, hours), rel=error)
+        assert (flow.vehicle_hours, flow.floor) == pytest.approx((hours, hours), rel=error)
         assert flow.floor <= hours * (1 + 1e-9)
         assert not flow.link_flow[lanes == 0].any()
 

@@ -1,7 +1,6 @@
 """Random small jobs. `audited` holds both bounds, every cut, the answer and its explanations against the oracle."""
 
 import pytest
-from pytest import approx
 
 from services.solving import solve
 from tests.support.audit import audited
@@ -44,7 +43,7 @@ def test_trilevel_proves_the_best_plan(seed, features):
 def test_trilevel_proves_the_best_plan_on_twenty_links(seed):
     result = solve(random_job("design", seed, nodes=8, links=20, pairs=15, disruption_limit=5.3, budget=14))
     assert result.stopped_because == "proved"
-    assert [*dict(result.bounds).values()] == approx([result.vehicle_hours] * 2, rel=1e-3)
+    assert [*dict(result.bounds).values()] == pytest.approx([result.vehicle_hours] * 2, rel=1e-3)
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -84,7 +83,7 @@ def test_the_study_s_searches_keep_the_rules_and_prove_nothing(method, seed):
 def test_other_engines_give_the_same_design(engine):
     job = random_job("design", 3, ["closure"])
     result, _ = audited(varied(job, engine=engine))
-    assert (result.engine, result.vehicle_hours) == (engine, approx(solve(job).vehicle_hours, rel=2e-3))
+    assert (result.engine, result.vehicle_hours) == (engine, pytest.approx(solve(job).vehicle_hours, rel=2e-3))
 
 
 @pytest.mark.parametrize(("seed", "features"), [*enumerate([[], ["closure", "groups"], ["projects", "demands"]])])

@@ -1,7 +1,6 @@
 """The BPR curve, user equilibrium, weights, and checking a plan under another model."""
 
 import pytest
-from pytest import approx
 
 from services.documents import Plan, Project
 from services.solving import solve
@@ -35,16 +34,16 @@ def braess_hours(lanes):
 
 def test_one_link_follows_its_own_curve():
     result = solve(job_of("assign", [road("AB", 1, alpha=0.5, beta=3)], {"AB": 2000}, cost_model="bpr"))
-    assert (result.vehicle_hours, result.links[0].minutes) == approx((2000 * (1 + 0.5 * 2**3), 300))
+    assert (result.vehicle_hours, result.links[0].minutes) == pytest.approx((2000 * (1 + 0.5 * 2**3), 300))
     assert result.objective_vehicle_minutes is None
 
 
 def test_drivers_equalise_times_and_a_planner_marginal_times():
     job = job_of("assign", PIGOU, {"AB": 1500}, **USER)
     selfish, planned = solve(job), solve(varied(job, routing="system"))
-    assert (selfish.links[0].flow, selfish.vehicle_hours) == approx((1000, 1500 * 2))
-    assert selfish.objective_vehicle_minutes == approx(60 * (1000 * 1.5 + 500 * 2))
-    assert (planned.links[0].flow, planned.vehicle_hours) == approx((500, 500 * 1.5 + 1000 * 2))
+    assert (selfish.links[0].flow, selfish.vehicle_hours) == pytest.approx((1000, 1500 * 2))
+    assert selfish.objective_vehicle_minutes == pytest.approx(60 * (1000 * 1.5 + 500 * 2))
+    assert (planned.links[0].flow, planned.vehicle_hours) == pytest.approx((500, 500 * 1.5 + 1000 * 2))
 
 
 @pytest.mark.parametrize("weight", [{"toll_weight": 0.15}, {"distance_weight": 0.5}])
@@ -53,7 +52,7 @@ def test_weights_steer_drivers_but_are_not_counted_as_time(weight):
     links = [linear("AB", 1, 1, length=70, free_flow_minutes=60, toll=200), PIGOU[1] | {"length": 10}]
     links[1]["free_flow_minutes"] = 120
     result = solve(job_of("assign", links, {"AB": 1500}, **USER | weight))
-    assert result.vehicle_hours == approx(500 * 1.5 + 1000 * 2)
+    assert result.vehicle_hours == pytest.approx(500 * 1.5 + 1000 * 2)
 
 
 @pytest.mark.parametrize("routing", ["system", "user"])
@@ -68,15 +67,15 @@ def test_with_weights_nothing_is_proved(routing, method):
 
 
 def test_in_braess_s_network_a_lane_does_harm_and_a_closure_good():
-    assert solve(braess("assign")).vehicle_hours == approx(braess_hours(1))
-    assert solve(braess("assign", plan=Plan(lanes_added={"BC": 1}))).vehicle_hours == approx(braess_hours(2))
-    assert solve(braess("assign", lost={"BC": 1})).vehicle_hours == approx(1800)
+    assert solve(braess("assign")).vehicle_hours == pytest.approx(braess_hours(1))
+    assert solve(braess("assign", plan=Plan(lanes_added={"BC": 1}))).vehicle_hours == pytest.approx(braess_hours(2))
+    assert solve(braess("assign", lost={"BC": 1})).vehicle_hours == pytest.approx(1800)
     assert 1800 < braess_hours(1) < braess_hours(2)
 
 
 def test_the_worst_case_leaves_the_harmful_road_whole():
     result = solve(braess("assess", disruption_limit=0.6))
-    assert (result.disruption.lanes_lost, result.vehicle_hours) == ({}, approx(braess_hours(1)))
+    assert (result.disruption.lanes_lost, result.vehicle_hours) == ({}, pytest.approx(braess_hours(1)))
     assert (result.stopped_because, result.bounds.worst_case_at_most) == ("converged", None)
     assert any("no proved ceiling" in said for said in result.warnings)
 
@@ -84,34 +83,38 @@ def test_the_worst_case_leaves_the_harmful_road_whole():
 @pytest.mark.parametrize("method", ["trilevel", "benders"])
 def test_a_plan_does_not_add_the_harmful_lane(method):
     result = solve(braess("design", method=method, disruption_limit=0.6))
-    assert (result.plan.lanes_added, result.vehicle_hours) == ({}, approx(braess_hours(1)))
+    assert (result.plan.lanes_added, result.vehicle_hours) == ({}, pytest.approx(braess_hours(1)))
     assert (result.stopped_because, result.bounds.worst_case_at_most) == ("converged", None)
     # The floor is the system optimum's, which leaves the shortcut empty.
-    assert result.bounds.best_plan_at_least == approx(1800, rel=1e-4)
+    assert result.bounds.best_plan_at_least == pytest.approx(1800, rel=1e-4)
 
 
 def test_a_plan_that_does_harm_is_shown_to():
     result = solve(braess("design", projects=[Project(name="P", cost=1, links=["BC"], lanes_added=1, required=True)]))
-    assert (result.vehicle_hours, result.no_expansion.vehicle_hours) == approx((braess_hours(2), braess_hours(1)))
-    assert result.investments[0].vehicle_hours_worse_without == approx(braess_hours(1) - braess_hours(2), rel=1e-3)
+    assert (result.vehicle_hours, result.no_expansion.vehicle_hours) == pytest.approx(
+        (braess_hours(2), braess_hours(1))
+    )
+    assert result.investments[0].vehicle_hours_worse_without == pytest.approx(
+        braess_hours(1) - braess_hours(2), rel=1e-3
+    )
 
 
 def test_a_ranking_shows_the_loss_that_helps():
     [shortcut] = solve(braess("rank")).ranking
-    assert shortcut.delay_vehicle_hours == approx(1800 - braess_hours(1))
+    assert shortcut.delay_vehicle_hours == pytest.approx(1800 - braess_hours(1))
 
 
 @pytest.mark.parametrize("model", ["bpr-system", "bpr-user"])
 def test_a_plan_is_checked_under_another_model_beside_building_nothing(model):
     result = solve(job_of("design", [road("AB", 1)], {"AB": 1000}, check_under=model))
-    assert (result.vehicle_hours, result.check.model) == (approx(1000), model)
-    assert result.check.vehicle_hours == approx(1000 * (1 + 0.15 / 1.4**4))
-    assert result.check.no_expansion.vehicle_hours == approx(1000 * (1 + 0.15 / 0.4**4))
+    assert (result.vehicle_hours, result.check.model) == (pytest.approx(1000), model)
+    assert result.check.vehicle_hours == pytest.approx(1000 * (1 + 0.15 / 1.4**4))
+    assert result.check.no_expansion.vehicle_hours == pytest.approx(1000 * (1 + 0.15 / 0.4**4))
     assert (result.check.bounds.worst_case_at_most is None) == (model == "bpr-user")
 
 
 def test_a_check_under_blocks_drops_the_weights_and_passes_on_its_warnings():
     job = job_of("assign", [road("AB", 1)], {"AB": 3100}, distance_weight=1, check_under="blocks", **USER)
     result = solve(job)
-    assert result.check.vehicle_hours == approx(1000 + 5000 + 1100 * 32.8)
+    assert result.check.vehicle_hours == pytest.approx(1000 + 5000 + 1100 * 32.8)
     assert any(said.startswith("In the check under blocks: Flow passes 3 times") for said in result.warnings)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import pytest
-from pytest import approx
 
 from services.documents import Group, Plan, Project
 from services.documents.parameters import ASSESS_METHODS, DESIGN_METHODS
@@ -19,33 +18,35 @@ TWO_WAY = [road("AB", 1), road("BA", 1)]
 @pytest.mark.parametrize("method", ASSESS_METHODS)
 def test_every_search_cuts_the_only_road_to_its_least_lanes(method):
     result = solve(job_of("assess", [road("AB", 1)], {"AB": 1000}, method=method))
-    assert (result.vehicle_hours, result.undisrupted_vehicle_hours) == approx((CUT, 1000))
+    assert (result.vehicle_hours, result.undisrupted_vehicle_hours) == pytest.approx((CUT, 1000))
     assert result.disruption.lanes_lost == {"AB": 0.6}
     assert "The links can lose only 0.6 lanes in all, fewer than the limit." in result.warnings
     proves = method == "search"
     assert result.stopped_because == ("proved" if proves else "converged")
-    assert result.bounds.worst_case_at_most == (approx(CUT, rel=1e-3) if proves else None)
+    assert result.bounds.worst_case_at_most == (pytest.approx(CUT, rel=1e-3) if proves else None)
 
 
 def test_what_is_left_of_the_limit_partly_cuts_the_next_road():
     # 0.89 rounds down to 0.8. The second road keeps 0.8 lanes: 0.5 × (800 + 200 × 5).
     result = solve(job_of("assess", ROADS, TRIPS, disruption_limit=0.89))
-    assert (result.vehicle_hours, result.disruption.lanes_lost) == (approx(CUT + 900), {"AB": 0.6, "CD": 0.2})
-    assert {part.links[0]: part.vehicle_hours for part in result.contributions} == approx({"AB": CUT - 1000, "CD": 400})
-    assert {zone.id: zone.delay_vehicle_hours for zone in result.zones} == approx({"A": CUT - 1000, "C": 400})
+    assert (result.vehicle_hours, result.disruption.lanes_lost) == (pytest.approx(CUT + 900), {"AB": 0.6, "CD": 0.2})
+    assert {part.links[0]: part.vehicle_hours for part in result.contributions} == pytest.approx(
+        {"AB": CUT - 1000, "CD": 400}
+    )
+    assert {zone.id: zone.delay_vehicle_hours for zone in result.zones} == pytest.approx({"A": CUT - 1000, "C": 400})
 
 
 def test_caps_and_the_limit_round_down_to_the_step():
     # In quarters, a cap of 0.6 is 0.5 and a limit of 0.9 is 0.75.
     result = solve(job_of("assess", ROADS, TRIPS, disruption_limit=0.9, disruption_step=0.25))
     assert result.disruption.lanes_lost == {"AB": 0.5, "CD": 0.25}
-    assert result.vehicle_hours == approx((500 + 500 * 5) + 0.5 * (750 + 250 * 5))
+    assert result.vehicle_hours == pytest.approx((500 + 500 * 5) + 0.5 * (750 + 250 * 5))
 
 
 def test_the_search_cuts_both_ways_out_where_neither_alone_matters():
     links = [road("AB", 1), road("AB2", 1), road("CD", 0.1)]
     job = job_of("assess", links, {"AB": 1000, "CD": 1000}, disruption_limit=1.2)
-    assert solve(job).vehicle_hours == approx(800 + 200 * 5 + 100)
+    assert solve(job).vehicle_hours == pytest.approx(800 + 200 * 5 + 100)
     # The fullest links are one of the twins, whose traffic moves to the other for nothing, and the short road.
     assert solve(varied(job, disruption_limit=0.6)).disruption.lanes_lost == {"CD": 0.6}
 
@@ -61,14 +62,14 @@ def test_the_rules_of_thumb_rank_by_load_and_by_delay_with_ties_to_the_greater_f
 def test_a_zero_limit_disrupts_nothing(method):
     kind = "assess" if method in ASSESS_METHODS else "design"
     result = solve(job_of(kind, ROADS, TRIPS, method=method, disruption_limit=0))
-    assert (result.vehicle_hours, result.disruption.lanes_lost) == (approx(1500), {})
+    assert (result.vehicle_hours, result.disruption.lanes_lost) == (pytest.approx(1500), {})
 
 
 @pytest.mark.parametrize("method", DESIGN_METHODS)
 def test_a_zero_budget_builds_nothing(method):
     result = solve(job_of("design", ROADS, TRIPS, method=method, budget=0))
     assert (result.plan, result.plan_cost, result.investments) == (Plan(), 0, [])
-    assert result.vehicle_hours == result.no_expansion.vehicle_hours == approx(1.5 * CUT)
+    assert result.vehicle_hours == result.no_expansion.vehicle_hours == pytest.approx(1.5 * CUT)
 
 
 @pytest.mark.parametrize("method", DESIGN_METHODS)
@@ -77,26 +78,26 @@ def test_a_fixed_link_is_neither_cut_nor_widened(method):
     result = solve(job_of("design", links, {"AB": 1500, "CD": 1000}, method=method))
     assert result.plan.lanes_added == {"CD": 1}
     assert result.no_expansion.disruption.lanes_lost == {"CD": 0.6}
-    assert result.vehicle_hours == approx(1000 + 500 * 5 + 500)
+    assert result.vehicle_hours == pytest.approx(1000 + 500 * 5 + 500)
 
 
 def test_one_lane_goes_to_the_longer_road_and_the_worst_case_moves_to_the_other():
     result = solve(job_of("design", ROADS, TRIPS, budget=1, disruption_limit=0.6))
     assert (result.stopped_because, result.plan.lanes_added) == ("proved", {"AB": 1})
-    assert (result.vehicle_hours, result.no_expansion.vehicle_hours) == approx((1000 + CUT / 2, CUT + 500))
+    assert (result.vehicle_hours, result.no_expansion.vehicle_hours) == pytest.approx((1000 + CUT / 2, CUT + 500))
     [lane] = result.investments
-    assert (lane.cost, lane.vehicle_hours_worse_without) == approx((1, CUT + 500 - (1000 + CUT / 2)))
+    assert (lane.cost, lane.vehicle_hours_worse_without) == pytest.approx((1, CUT + 500 - (1000 + CUT / 2)))
 
 
 def test_money_that_buys_nothing_is_not_spent():
     result = solve(job_of("design", [*ROADS, road("DC", 1)], TRIPS, budget=100, max_added_lanes=3))
-    assert (result.plan.lanes_added, result.vehicle_hours) == ({"AB": 1, "CD": 1}, approx(1500))
+    assert (result.plan.lanes_added, result.vehicle_hours) == ({"AB": 1, "CD": 1}, pytest.approx(1500))
 
 
 def test_a_lane_is_priced_by_the_mile_in_a_network_of_kilometres():
     job = job_of("design", [road("AB", 1, length=16.09344, expansion_cost=None)], {"AB": 1000}, unit="km", budget=15e6)
     result = solve(job)
-    assert (result.plan_cost, result.lane_miles_added) == approx((10 * 1.5e6, 10))
+    assert (result.plan_cost, result.lane_miles_added) == pytest.approx((10 * 1.5e6, 10))
     assert solve(varied(job, budget=15e6 - 1)).plan.lanes_added == {}
 
 
@@ -104,7 +105,7 @@ def test_a_scenario_uses_none_of_the_limit_but_lowers_what_a_link_can_still_lose
     result = solve(job_of("assess", ROADS, TRIPS, lost={"AB": 0.4}, disruption_limit=0.8))
     assert result.disruption.lanes_lost == {"AB": 0.2, "CD": 0.6}
     assert [link.lanes_lost for link in result.links] == [0.6, 0.6]
-    assert (result.vehicle_hours, result.undisrupted_vehicle_hours) == approx((1.5 * CUT, 600 + 400 * 5 + 500))
+    assert (result.vehicle_hours, result.undisrupted_vehicle_hours) == pytest.approx((1.5 * CUT, 600 + 400 * 5 + 500))
 
 
 def test_a_given_plan_is_free_counts_toward_the_most_lanes_and_is_part_of_the_answer():
@@ -112,7 +113,9 @@ def test_a_given_plan_is_free_counts_toward_the_most_lanes_and_is_part_of_the_an
     job = job_of("design", ROADS, {"AB": 3000, "CD": 1000}, plan=Plan(lanes_added={"AB": 1}), budget=1)
     result, widened = solve(job), 1400 + 1400 * 5 + 200 * 32.8
     assert (result.plan.lanes_added, result.plan_cost) == ({"AB": 1, "CD": 1}, 1)
-    assert (result.vehicle_hours, result.no_expansion.vehicle_hours) == approx((widened + 500, widened + CUT / 2))
+    assert (result.vehicle_hours, result.no_expansion.vehicle_hours) == pytest.approx(
+        (widened + 500, widened + CUT / 2)
+    )
     assert solve(varied(job, max_added_lanes=2)).plan.lanes_added == {"AB": 2}
 
 
@@ -120,14 +123,16 @@ def test_a_given_plan_is_free_counts_toward_the_most_lanes_and_is_part_of_the_an
 def test_a_new_lane_reopens_a_road_that_the_scenario_closed_with_its_added_lane(method):
     given = {"plan": Plan(lanes_added={"AB": 1}), "lost": {"AB": 2}, "max_added_lanes": 2}
     result = solve(job_of("design", ROADS, TRIPS, method=method, budget=1, **given))
-    assert (result.plan.lanes_added, result.vehicle_hours) == ({"AB": 2}, approx(1000 + CUT / 2))
-    assert (result.no_expansion.vehicle_hours, result.no_expansion.unserved_trips) == approx((32800 + CUT / 2, 1000))
+    assert (result.plan.lanes_added, result.vehicle_hours) == ({"AB": 2}, pytest.approx(1000 + CUT / 2))
+    assert (result.no_expansion.vehicle_hours, result.no_expansion.unserved_trips) == pytest.approx(
+        (32800 + CUT / 2, 1000)
+    )
     assert any(said.startswith("With no expansion, 1,000 trips are unserved") for said in result.warnings)
 
 
 def test_full_closure_names_the_places_cut_off():
     result = solve(job_of("assess", ROADS, TRIPS, min_lanes=0, disruption_limit=1))
-    assert (result.vehicle_hours, result.unserved_trips) == approx((1000 * 32.8 + 500, 1000))
+    assert (result.vehicle_hours, result.unserved_trips) == pytest.approx((1000 * 32.8 + 500, 1000))
     assert [place.id for place in result.cut_off] == ["A", "B"]
 
 
@@ -135,7 +140,7 @@ def test_a_two_way_road_is_cut_and_widened_both_ways_and_counts_twice():
     job = job_of("design", TWO_WAY, {"AB": 1000}, both_directions=True, disruption_limit=0.6, budget=1)
     result = solve(job)
     assert (result.plan.lanes_added, result.disruption.lanes_lost) == ({}, {"AB": 0.3, "BA": 0.3})
-    assert result.vehicle_hours == approx(700 + 300 * 5)
+    assert result.vehicle_hours == pytest.approx(700 + 300 * 5)
     assert solve(varied(job, budget=2)).plan.lanes_added == {"AB": 1, "BA": 1}
 
 
@@ -155,8 +160,8 @@ def test_overlapping_groups_merge_and_lose_one_share_of_each_cap():
 
 def test_only_exposed_links_are_cut():
     job = job_of("assess", ROADS, TRIPS, exposed=["CD"])
-    assert solve(job).vehicle_hours == approx(1000 + CUT / 2)
-    assert solve(replace(job, exposed=[])).vehicle_hours == approx(1500)
+    assert solve(job).vehicle_hours == pytest.approx(1000 + CUT / 2)
+    assert solve(replace(job, exposed=[])).vehicle_hours == pytest.approx(1500)
 
 
 def test_the_worst_demand_need_not_be_the_slowest_undisrupted():
@@ -185,4 +190,8 @@ SIGNS = Project(name="signs", cost=2, links=["DC"], harden=True, required=True)
 )
 def test_projects(projects, settings, chosen, hours):
     result = solve(job_of("design", [*ROADS, road("DC", 1)], TRIPS, projects=projects, **{"budget": 7} | settings))
-    assert (result.stopped_because, result.plan.projects, result.vehicle_hours) == ("proved", chosen, approx(hours))
+    assert (result.stopped_because, result.plan.projects, result.vehicle_hours) == (
+        "proved",
+        chosen,
+        pytest.approx(hours),
+    )

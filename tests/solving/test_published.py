@@ -3,7 +3,6 @@
 from functools import cache
 
 import pytest
-from pytest import approx
 
 from roadhold.examples import IOWA
 from services.documents import Parameters, ResolvedJob
@@ -27,13 +26,13 @@ def assigned(folder, scenario=None, **parameters):
 
 @pytest.mark.parametrize(("engine", "error"), [("auto", 1e-6), ("paths", 1e-4), ("pdlp", 1e-3)])
 def test_iowa(engine, error):
-    assert assigned(IOWA, engine=engine).vehicle_hours == approx(162_114.064833, rel=error)
+    assert assigned(IOWA, engine=engine).vehicle_hours == pytest.approx(162_114.064833, rel=error)
 
 
 def test_iowa_in_the_flood():
     flood, _ = import_scenario(IOWA / "flood_2019.csv", imported(IOWA).network)
     result = assigned(IOWA, flood)
-    assert (result.vehicle_hours, result.engine) == (approx(167_729.1635), "glop")
+    assert (result.vehicle_hours, result.engine) == (pytest.approx(167_729.1635), "glop")
     assert result.flow_gap < 1e-9
 
 
@@ -42,7 +41,7 @@ def test_iowa_in_the_flood():
     [("SiouxFalls", 131_407.663971), ("Eastern-Massachusetts", 26_793.521661), ("Anaheim", 23_215.409762)],
 )
 def test_the_block_model(test_data, name, hours):
-    assert assigned(test_data / "tntp" / name).vehicle_hours == approx(hours)
+    assert assigned(test_data / "tntp" / name).vehicle_hours == pytest.approx(hours)
 
 
 def test_chicago_lies_between_its_known_bounds_to_within_the_stated_gap(test_data):
@@ -63,4 +62,4 @@ def test_chicago_lies_between_its_known_bounds_to_within_the_stated_gap(test_dat
 def test_user_equilibrium(test_data, name, weights, minutes):
     result = assigned(test_data / "tntp" / name, cost_model="bpr", routing="user", flow_gap=1e-10, **weights)
     assert result.flow_gap <= 1e-10
-    assert result.objective_vehicle_minutes == approx(minutes, rel=1e-8)
+    assert result.objective_vehicle_minutes == pytest.approx(minutes, rel=1e-8)

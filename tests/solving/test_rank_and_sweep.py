@@ -1,5 +1,4 @@
 import pytest
-from pytest import approx
 
 from services.documents import Group
 from services.solving import CellOutcome, gather_sweep, solve, sweep_cells
@@ -11,7 +10,10 @@ ROADS, TRIPS, CUT = [road("AB", 1), road("CD", 0.5)], {"AB": 1000, "CD": 1000}, 
 
 
 def losses(result):
-    return [(one.links, one.lanes_lost, approx(one.delay_vehicle_hours), one.unserved_trips) for one in result.ranking]
+    return [
+        (one.links, one.lanes_lost, pytest.approx(one.delay_vehicle_hours), one.unserved_trips)
+        for one in result.ranking
+    ]
 
 
 def test_rank_closes_each_link_alone_but_not_a_fixed_one():
@@ -30,8 +32,8 @@ def test_rank_shows_what_one_at_a_time_misses():
     links = [road("AB", 2), road("AB2", 2), road("CD", 0.1)]
     result = solve(job_of("rank", links, {"AB": 1000, "CD": 1000}, disruption_limit=1.2))
     assert (result.ranking[0].links, result.ranking[0].in_worst_case) == (["CD"], False)
-    assert result.one_at_a_time.vehicle_hours == approx(2000 + CUT / 10)
-    assert result.vehicle_hours == approx(2 * (800 + 200 * 5) + 100)
+    assert result.one_at_a_time.vehicle_hours == pytest.approx(2000 + CUT / 10)
+    assert result.vehicle_hours == pytest.approx(2 * (800 + 200 * 5) + 100)
 
 
 @pytest.mark.parametrize(
@@ -48,8 +50,8 @@ def test_every_ranked_delay_is_the_oracle_s(features, share):
     for one in result.ranking:
         left = tuple(n * (1 - share * (a.id in one.links)) for a, n in zip(oracle.links, whole, strict=True))
         after, before = max((oracle.on([left, whole], d.name) for d in job.demands), key=lambda two: two[0] - two[1])
-        assert one.delay_vehicle_hours == approx(after - before, abs=1e-5 * after)
-    assert result.vehicle_hours == approx(oracle.worst_case(), rel=1e-3)
+        assert one.delay_vehicle_hours == pytest.approx(after - before, abs=1e-5 * after)
+    assert result.vehicle_hours == pytest.approx(oracle.worst_case(), rel=1e-3)
 
 
 def test_a_sweep_tabulates_limits_by_methods_and_averages_the_savings():
@@ -57,23 +59,23 @@ def test_a_sweep_tabulates_limits_by_methods_and_averages_the_savings():
     result = solve(job)
     unbuilt, built = [CUT + 500, 1.5 * CUT], 1000 + CUT / 2
     assert [(cell.disruption_limit, cell.method, cell.budget, cell.vehicle_hours) for cell in result.cells] == [
-        (0.6, "search", None, approx(unbuilt[0])),
-        (0.6, "trilevel", 1, approx(built)),
-        (1.2, "search", None, approx(unbuilt[1])),
-        (1.2, "trilevel", 1, approx(built)),
+        (0.6, "search", None, pytest.approx(unbuilt[0])),
+        (0.6, "trilevel", 1, pytest.approx(built)),
+        (1.2, "search", None, pytest.approx(unbuilt[1])),
+        (1.2, "trilevel", 1, pytest.approx(built)),
     ]
-    assert result.average_savings == approx({"trilevel": 1 - (built / unbuilt[0] + built / unbuilt[1]) / 2})
+    assert result.average_savings == pytest.approx({"trilevel": 1 - (built / unbuilt[0] + built / unbuilt[1]) / 2})
     assert (result.stopped_because, result.vehicle_hours) == ("proved", None)
 
 
 def test_a_sweep_over_budgets_prices_each_further_million():
     links = [link | {"expansion_cost": 2e6} for link in ROADS]
     cells = solve(job_of("sweep", links, TRIPS, budgets=[4e6, 0, 2e6])).cells
-    assert [cell.vehicle_hours for cell in cells] == approx([1500, 1.5 * CUT, 1000 + CUT / 2])
+    assert [cell.vehicle_hours for cell in cells] == pytest.approx([1500, 1.5 * CUT, 1000 + CUT / 2])
     assert [cell.vehicle_hours_saved_per_million for cell in cells] == [
-        approx((CUT / 2 - 500) / 2),
+        pytest.approx((CUT / 2 - 500) / 2),
         None,
-        approx((CUT - 1000) / 2),
+        pytest.approx((CUT - 1000) / 2),
     ]
 
 
@@ -107,4 +109,4 @@ def test_a_cancelled_sweep_keeps_its_finished_cells():
     done = []
     result = solve(job_of("sweep", ROADS, TRIPS, disruption_limits=[0.6, 1]), report=done.append, cancelled=done.copy)
     assert result.stopped_because == "cancelled"
-    assert [cell.vehicle_hours for cell in result.cells] == [approx(CUT + 500), None]
+    assert [cell.vehicle_hours for cell in result.cells] == [pytest.approx(CUT + 500), None]

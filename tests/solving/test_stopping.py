@@ -3,7 +3,6 @@
 from itertools import count
 
 import pytest
-from pytest import approx
 
 from services.documents import Disruption, Iteration, Plan, Result
 from services.solving import HeadStart, salvage, solve
@@ -85,7 +84,7 @@ def test_a_retry_goes_on_from_its_stored_iterations(small, kind, method):
     assert [one.number for one in every] == [*range(1, len(every) + 1)]
     assert [one.seconds for one in every] == sorted(one.seconds for one in every)
     assert later
-    assert method == "benders" or result.vehicle_hours == approx(whole.vehicle_hours, rel=1e-3)
+    assert method == "benders" or result.vehicle_hours == pytest.approx(whole.vehicle_hours, rel=1e-3)
 
 
 def test_a_head_start_from_other_inputs_is_trimmed_to_this_job(small):
@@ -103,5 +102,7 @@ def test_salvage_rebuilds_the_answer_from_the_last_iteration(features):
     saved = salvage(job, iterations)
     assert (saved.stopped_because, saved.plan, saved.links) == ("cancelled", result.plan, [])
     figures = ("vehicle_hours", "plan_cost", "lane_miles_added")
-    assert [getattr(saved, name) for name in figures] == approx([getattr(result, name) for name in figures], rel=1e-4)
+    assert [getattr(saved, name) for name in figures] == pytest.approx(
+        [getattr(result, name) for name in figures], rel=1e-4
+    )
     assert salvage(job, []) is None

@@ -1,6 +1,6 @@
 """Every claim of a result and of its iterations, held against the oracle."""
 
-from pytest import approx
+import pytest
 
 from services.documents import Plan
 from services.solving import solve
@@ -36,7 +36,7 @@ class _Audit:
         self.least = oracle.least_worst_case() if result.kind == "design" else None
 
     def close(self, figure):
-        return approx(figure, rel=self.error, abs=1e-6)
+        return pytest.approx(figure, rel=self.error, abs=1e-6)
 
     def worst_case(self, found, plan):
         oracle, lost, ceiling = self.oracle, found.disruption.lanes_lost, found.bounds.worst_case_at_most
@@ -56,12 +56,12 @@ class _Audit:
         for link, given, lanes in zip(
             result.links, oracle.links, oracle.lanes(result.plan, result.disruption.lanes_lost), strict=True
         ):
-            assert given.lanes + link.lanes_added - link.lanes_lost == approx(lanes, abs=1e-7)
-            assert link.volume_capacity == (approx(link.flow / lanes / given.lane_capacity) if lanes else None)
+            assert given.lanes + link.lanes_added - link.lanes_lost == pytest.approx(lanes, abs=1e-7)
+            assert link.volume_capacity == (pytest.approx(link.flow / lanes / given.lane_capacity) if lanes else None)
             assert lanes or (link.flow, link.minutes) == (0, None)
         if not result.unserved_trips:
             travelled = sum(link.flow * (link.minutes or 0) / 60 for link in result.links)
-            assert travelled == approx(result.vehicle_hours)
+            assert travelled == pytest.approx(result.vehicle_hours)
         assert (result.unserved_trips > 1e-6) == any("trips go unserved" in said for said in result.warnings)
 
     def explanations(self):
@@ -70,12 +70,12 @@ class _Audit:
         for part in result.contributions:
             rest = {link: lanes for link, lanes in lost.items() if link not in part.links}
             spared = oracle.vehicle_hours(result.plan, rest, result.demand)
-            assert part.vehicle_hours == approx(result.vehicle_hours - spared, **near), "contribution"
-            assert part.lanes_lost == approx(sum(lost.get(link, 0) for link in part.links))
+            assert part.vehicle_hours == pytest.approx(result.vehicle_hours - spared, **near), "contribution"
+            assert part.lanes_lost == pytest.approx(sum(lost.get(link, 0) for link in part.links))
         for other in result.other_disruptions:
             assert oracle.is_possible(other.disruption.lanes_lost)
             hours = oracle.vehicle_hours(result.plan, other.disruption.lanes_lost, other.demand)
-            assert other.vehicle_hours == approx(hours, abs=near["abs"] + 2e-3 * hours * (not self.exact)), (
+            assert other.vehicle_hours == pytest.approx(hours, abs=near["abs"] + 2e-3 * hours * (not self.exact)), (
                 "other disruption"
             )
             assert (other.disruption, other.demand) != (result.disruption, result.demand)
@@ -92,8 +92,8 @@ class _Audit:
 
     def design(self):
         result, oracle, floor = self.result, self.oracle, self.result.bounds.best_plan_at_least
-        assert result.plan_cost == approx(self.cost_of(result.plan))
-        assert result.plan_cost == approx(sum(investment.cost for investment in result.investments))
+        assert result.plan_cost == pytest.approx(self.cost_of(result.plan))
+        assert result.plan_cost == pytest.approx(sum(investment.cost for investment in result.investments))
         assert floor is None or floor <= self.least * (1 + SLACK + 2e-3 * (not oracle.convex)), f"floor {floor}"
         assert floor is None or not oracle.weighted
         self.worst_case(result.no_expansion, oracle.built)
@@ -104,8 +104,12 @@ class _Audit:
             assert result.vehicle_hours_by_swap <= oracle.worst_case(result.plan) * (1 + self.error + 1e-4)
         for investment in result.investments:
             if (rise := investment.vehicle_hours_worse_without) is not None:
-                true_rise = oracle.worst_case(self._without(investment)) - result.vehicle_hours
-                assert rise <= max(true_rise, 0) + (self.error + 2e-4) * (result.vehicle_hours + abs(true_rise)), "rise"
+                # It is a found figure: no less than the plan's own worst case shows, and no more than the true rise.
+                without, worst = self._without(investment), result.vehicle_hours
+                least = oracle.vehicle_hours(without, result.disruption.lanes_lost, result.demand)
+                most = max(oracle.worst_case(without), worst)
+                assert worst + rise <= most * (1 + self.error + 2e-4), "rise"
+                assert worst + rise >= least * (1 - self.error - 2e-4) or not self.exact, "rise"
 
     def _without(self, investment):
         plan, oracle = self.result.plan, self.oracle
