@@ -38,7 +38,7 @@ def give_back(arena: Arena, steps: Offsets, flow: Flow, kept: Flags, useless_bel
         harm = (price[cut] ** (1 - blend) * (strains(arena, flow)[cut] + 0.1 * price[cut]) ** blend) * scatter(
             len(cut), 0.4
         )
-        idle, allowance = 0.03 * harm.mean(), excess // 3 if not arena.halt[0] else excess
+        idle, allowance = 0.03 * harm.mean(), excess // 3
         harm[kept[cut] & (harm > idle)] *= 3
         for index in np.argsort(harm):
             amount = min(steps[cut[index]], excess) if harm[index] > idle else steps[cut[index]]
@@ -160,3 +160,13 @@ def anneal(
             if flow.estimate > worst.estimate:
                 worst_steps, worst = steps, flow
     return worst_steps, worst
+
+
+@kernel
+def stray(arena: Arena, hints: Hints, steps: Offsets, flow: Flow, moves: int, seed: int) -> Flow:
+    """The flow after a few moves' cuts with nothing given back: it shows the detours that defeat those moves."""
+    np.random.seed(seed)
+    steps = steps.copy()
+    for _ in range(moves):
+        flow = overreach(arena, hints, steps, flow)
+    return strike(arena, steps, flow, FINE, 0.0, FINE_ROUNDS)

@@ -8,7 +8,8 @@ from solver.arrays import Count, Flags, Floats, Ints, Offsets
 from solver.disruption.target import Target
 from solver.flow.curves import link_total, set_capacity
 from solver.flow.engine import Flow
-from solver.flow.paths import curves_for, refine
+from solver.flow.graph import empty_trees, grow_trees
+from solver.flow.paths import costs_at, curves_for, refine
 from solver.flow.traffic import CLOSED_BELOW, Roads
 from solver.kernels import inner_kernel, kernel
 
@@ -34,7 +35,10 @@ class Arena(NamedTuple):
 
 @kernel
 def strike(arena: Arena, steps: Offsets, start: Flow, gap: float, useless_below: float, rounds: Count) -> Flow:
-    """The flow under a disruption."""
+    """The flow under a disruption. Once it is time to stop, a stand-in that every comparison rejects."""
+    if arena.halt[0]:
+        worthless = -np.inf, -np.inf, -np.inf, 1.0
+        return Flow(start.lanes, start.link_flow, start.unserved, *worthless, start.price, start.routes, start.curves)
     lanes, unit = arena.lanes.copy(), arena.unit
     for link in range(len(lanes)):
         if unit[link] >= 0 and steps[unit[link]] > 0:
@@ -48,12 +52,39 @@ def strike(arena: Arena, steps: Offsets, start: Flow, gap: float, useless_below:
 def prices(arena: Arena, flow: Flow) -> Floats:
     """Vehicle-hours a step by the tolls: the least that a further cut costs, and the most that mending saves."""
     price, unit = np.zeros(len(arena.weight)), arena.unit
+    closed = np.array(
+        [link for link in range(len(unit)) if unit[link] >= 0 and flow.lanes[link] < CLOSED_BELOW], np.int32
+    )
     for link in range(len(unit)):
         if unit[link] >= 0:
-            closed = flow.lanes[link] < CLOSED_BELOW
-            lane = arena.closure_hours * arena.roads.lane_capacity[link] if closed else flow.price[link]
-            price[unit[link]] += lane * arena.loss[link] / arena.weight[unit[link]]
+            price[unit[link]] += flow.price[link] * arena.loss[link] / arena.weight[unit[link]]
+    if len(closed):
+        for link, saving in zip(closed, reopening_savings(arena.roads, flow, closed)):  # noqa: B905 (not in Numba)
+            price[unit[link]] += saving / arena.weight[unit[link]]
     return price
+
+
+@inner_kernel
+def reopening_savings(roads: Roads, flow: Flow, closed: Ints) -> Floats:
+    """A closed link has no toll to go by. Its worth is what all trips would gain by it, if it alone were open."""
+    graph, pairs, cost = roads.graph, roads.pairs, costs_at(flow.curves, flow.link_flow)
+    onward = np.empty((len(graph.through), len(closed)))
+    trees, savings = empty_trees(graph, len(pairs.origins)), np.zeros(len(closed))
+    width, heads = trees.hours.shape[1], np.array([graph.head[link] for link in closed], np.int32)
+    for i, link in enumerate(closed):
+        if i % width == 0:
+            grow_trees(graph, cost, heads[i : i + width], trees)
+        for node in range(len(onward)):
+            onward[node, i] = roads.base_hours[link] + trees.hours[node, i % width]
+    for origin in range(len(pairs.origins)):
+        if origin % width == 0:
+            grow_trees(graph, cost, pairs.origins[origin : origin + width], trees)
+        for pair in range(pairs.first_pair[origin], pairs.first_pair[origin + 1]):
+            now = min(trees.hours[pairs.destination[pair], origin % width], pairs.unserved_hours[pair])
+            for i, link in enumerate(closed):
+                through = trees.hours[graph.tail[link], origin % width] + onward[pairs.destination[pair], i]
+                savings[i] += pairs.volume[pair] * max(now - through, 0.0)
+    return savings
 
 
 @kernel

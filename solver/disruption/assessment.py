@@ -8,8 +8,9 @@ import numpy as np
 
 from solver.arrays import Offsets
 from solver.disruption.ceiling import Prover, is_tiny
-from solver.disruption.search import Search
+from solver.disruption.search import Search, undisrupted_flows
 from solver.disruption.target import Assessment, Report, Target, Tools, unreported
+from solver.flow.engine import Flow
 from solver.stopping import Reason, Stop
 
 
@@ -21,11 +22,14 @@ class StrongSearch:
     """
 
     known: Sequence[tuple[Offsets, int]] = ()
+    similar: Sequence[Flow] = ()  # undisrupted flows to start from
     brief: bool = False
 
     def __call__(self, target: Target, tools: Tools, stop: Stop, report: Report = unreported) -> Assessment:
         with stop.halt_flag() as halt:
-            search = Search(target, tools.seed, halt)
+            undisrupted = undisrupted_flows(target, halt, tools.threads, self.similar)
+            first = next((one for one in self.known if one[0].sum() <= target.threat.limit), None)
+            search = Search(target, tools.seed, halt, undisrupted, first)
             search.adopt(self.known, tools.threads)
             prover = Prover(search, stop)
             try:
@@ -33,7 +37,7 @@ class StrongSearch:
             finally:
                 prover.dismissed = True
         if prover.is_alive():
-            prover.join(0.3)  # HiGHS may take seconds to look up; the bound that it last gave is already in hand
+            prover.join(0.7)  # HiGHS may take seconds to look up; the bound that it last gave is already in hand
         if prover.failure:
             raise prover.failure
         settled = reason in ("proved", "converged") or search.rounds_without_gain >= 8

@@ -8,7 +8,7 @@ import numpy as np
 from solver.arrays import Floats, Offsets
 from solver.disruption import highs
 from solver.disruption.dual_model import DualModel, PathPool, exact_model, whole_cut_model
-from solver.disruption.search import Run, Search
+from solver.disruption.search import Run, Search, is_small
 from solver.disruption.target import Damage, Target
 from solver.flow.traffic import Blocks
 from solver.stopping import TOLERANCE, Stop
@@ -71,16 +71,20 @@ class Prover(threading.Thread):
         paths.add(search.relaxations[demand].flow.routes)
         for damage in search.found:
             noisy = np.argsort(-strain * random.lognormal(0, 0.5, len(strain)))
-            for steps in (damage.steps, target.threat.spend(noisy, limit=2 * target.threat.limit)):
-                if not self._is_over(self.stop):
-                    paths.add(search.measure(steps, demand).flow.routes)
+            if not self._is_over(self.stop):
+                paths.add(search.measure(damage.steps, demand).flow.routes)
+                paths.add(search.measure(target.threat.spend(noisy, limit=2 * target.threat.limit), demand).flow.routes)
+        found, busy = search.found, 0.025 * float(np.median(target.demands[0].network.lane_capacity))
+        for seed in range(min(400, 2 * len(strain)) if is_small(target) else 0):
+            if not self._is_over(self.stop):
+                paths.add(search.strayed(found[seed % len(found)], demand, seed).routes, busy)
         return paths
 
     def step_price(self, demand: int, paths: PathPool) -> tuple[float, float]:
         """The price of a step at which the whole cuts that a search finds near the limit give the lowest ceiling."""
         search, weight, limit = self._search, self._target.weight, self._target.threat.limit
         reach, known = int(weight.max()) - 1, search.found[:8]
-        for seed, offset in enumerate((-reach, reach, -reach // 2, reach // 2) * 2):
+        for seed, offset in enumerate((-reach, reach, -reach // 2, reach // 2) * 3):
             if not self._is_over(self.stop):
                 run = Run(
                     demand,
@@ -100,9 +104,10 @@ class Prover(threading.Thread):
         harm, spare = np.array([[one.flow.floor, limit - one.steps.sum()] for one in near]).T
         prices = np.linspace(0, 3, 601) * (harm.max() - search.undisrupted[demand].floor) / max(limit, 1)
         ceilings = (harm + prices[:, None] * spare).max(axis=1)
-        # Where a range of prices is as good, its middle leaves the most room for whole cuts that were not found.
-        flat = np.flatnonzero(ceilings <= ceilings.min() * (1 + 2e-4))
-        return float(prices[flat[len(flat) // 2]]), float(ceilings[flat[len(flat) // 2]])
+        # Of the prices that are nearly as good, the one nearest the relaxation's leaves least to branch on.
+        flat = np.flatnonzero(ceilings <= ceilings.min() * 1.005)
+        chosen = flat[np.argmin(abs(prices[flat] - search.relaxations[demand].step_hours))]
+        return float(prices[chosen]), float(ceilings[chosen])
 
     def _tighten(self, demand: int, paths: PathPool, exact: bool, stop: Stop) -> None:
         """Solve, add the paths that the answers showed to be missing, and solve again."""
@@ -124,7 +129,7 @@ class Prover(threading.Thread):
             return self._is_over(stop) or worth_restarting or stop.proves(self._floor(), self.ceilings[demand])
 
         def on_solution(values: Floats, cost: float) -> None:
-            if (claimed := model.offset - cost) < 0.97 * cutoff:
+            if (claimed := model.offset - cost) < 0.97 * cutoff or self._is_over(self.stop):
                 return
             damage = self._search.measure(model.steps(values), demand)
             true = damage.vehicle_hours + price * (limit - damage.steps.sum())

@@ -26,12 +26,16 @@ class PathPool:
         self._fingerprints = np.zeros(0, np.int64)
         self._salt = np.random.default_rng(0).integers(2**50, size=links)
 
-    def add(self, routes: Routes) -> int:
+    def add(self, routes: Routes, least_flow: float = 0.0) -> int:
         """Returns how many paths were new."""
         shape = len(routes.flow), len(self._salt)
         links = sparse.csr_array((np.ones(len(routes.links), np.int64), routes.links, routes.first_link), shape)
         fingerprints = links @ self._salt
-        new = np.flatnonzero(~np.isin(fingerprints, self._fingerprints) & (fingerprints > 0))
+        new = np.flatnonzero(
+            ~np.isin(fingerprints, self._fingerprints) & (fingerprints > 0) & (routes.flow >= least_flow)
+        )
+        if not len(new):
+            return 0
         self.pair = np.append(self.pair, np.searchsorted(routes.first_path, new, side="right") - 1)
         self.links = sparse.vstack((self.links, links[new]), format="csr")
         self._fingerprints = np.append(self._fingerprints, fingerprints[new])

@@ -48,7 +48,7 @@ def relax(
     Starts from the undisrupted flow, or from the relaxation of a similar target.
     """
     best = ceiling_from(target, demand, start.flow if isinstance(start, Relaxation) else start)
-    if not target.threat.limit or not best.strain.any():
+    if not target.threat.limit or not best.strain.any() or halt[0]:
         return best
     if isinstance(target.demands[demand].model, Blocks):
         guess = start.step_hours if isinstance(start, Relaxation) else 0.5 * best.step_hours

@@ -1,17 +1,18 @@
 """The strong search: many short annealing runs, each from a winner, the union of two, or the relaxation rounded."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from solver.arrays import Flags, Offsets
-from solver.disruption.annealing import Hints, anneal
+from solver.disruption.annealing import Hints, anneal, stray
 from solver.disruption.arena import Arena, strike
-from solver.disruption.relaxation import relax
+from solver.disruption.relaxation import ceiling_from, relax
 from solver.disruption.target import Damage, Target, worst_first
 from solver.flow.engine import Flow
-from solver.flow.paths import blank_flow, probe
+from solver.flow.paths import PathEngine, blank_flow, probe
+from solver.stopping import Stop
 from solver.threads import side_by_side
 
 RUNS_A_ROUND = 4
@@ -31,6 +32,19 @@ def precision(target: Target) -> tuple[float, int]:
     return (1e-7, 300) if target.demands[0].round_size < 5000 else (1e-6, 60) if is_small(target) else (2e-4, 30)
 
 
+def undisrupted_flows(target: Target, halt: Flags, threads: int = 1, starts: Sequence[Flow] = ()) -> list[Flow]:
+    """One for each demand, from those of a similar target if there are any."""
+    (gap, rounds), flows = precision(target), []
+    for traffic, start in zip(target.demands, starts or map(blank_flow, target.demands), strict=True):
+        if is_small(target):
+            flows.append(probe(traffic, target.lanes, start, gap, unless_small(target, halt), rounds=rounds))
+        else:
+            flows.append(
+                PathEngine(traffic, 5 * gap, threads).solve(target.lanes, start, Stop(cancelled=lambda: halt[0]))
+            )
+    return flows
+
+
 @dataclass(frozen=True)
 class Run:
     demand: int
@@ -44,29 +58,49 @@ class Run:
 class Search:
     """Keeps the worst disruptions found so far, no two of them much alike, and breeds more from them."""
 
-    def __init__(self, target: Target, seed: int, halt: Flags, undisrupted: list[Flow] | None = None) -> None:
-        """Flows to start from, `undisrupted`, mark a search among many, which spends less on its ceiling."""
-        self.target, self.halt, self._random = target, halt, np.random.default_rng(seed)
+    def __init__(
+        self,
+        target: Target,
+        seed: int,
+        halt: Flags,
+        undisrupted: Sequence[Flow],
+        first: tuple[Offsets, int] | None = None,
+        thorough: bool = True,
+    ) -> None:
+        """`first` is the worst disruption known, or else is guessed. It is measured however late it is.
+
+        A search that is one among many is not `thorough`: it has no first, and spends less on its ceiling.
+        """
+        self.target, self.halt, self.undisrupted, self._random = target, halt, undisrupted, np.random.default_rng(seed)
         self._arenas = [Arena.of(target, demand, halt) for demand in range(len(target.demands))]
         self._gap, self._rounds = precision(target)
-        self.moves = int(
-            np.clip(1e7 / target.demands[0].round_size, 4, min(50, 3 * int(np.count_nonzero(target.weight)) + 5))
-        )
-        self._most_kept = 24 if is_small(target) else 6
-        starts = undisrupted or [blank_flow(traffic) for traffic in target.demands]
-        self.undisrupted = [
-            probe(traffic, target.lanes, start, self._gap, unless_small(target, halt), rounds=self._rounds)
-            for traffic, start in zip(target.demands, starts, strict=True)
-        ]
-        self.found = worst_first([Damage(target.threat.nothing, *whole) for whole in enumerate(self.undisrupted)])
-        tries = 5 if undisrupted else 12 if is_small(target) else 5
-        self.relaxations = [relax(target, *whole, halt, tries) for whole in enumerate(self.undisrupted)]
-        self.rounds_done = self.rounds_without_gain = 0
+        small, units = is_small(target), int(np.count_nonzero(target.weight))
+        self.moves = int(np.clip(2e7 / target.demands[0].round_size, 4, min(50, 3 * units + 5)))
+        self._most_kept = 24 if small else 6
         self.hints = Hints(np.zeros((0, len(target.weight)), np.int64), np.ones(len(target.lanes)))
+        self.found = worst_first([Damage(target.threat.nothing, *whole) for whole in enumerate(undisrupted)])
+        if thorough:
+            self.found = worst_first([*self.found, self._insist(*(first or self._guess()))])
+        effort = (12 if thorough else 5, 20) if small else (3 if thorough else 1, 10)
+        self.relaxations = [
+            relax(target, *whole, unless_small(target, halt), *effort) for whole in enumerate(undisrupted)
+        ]
+        self.rounds_done = self.rounds_without_gain = 0
 
     @property
     def worst(self) -> Damage:
         return self.found[0]
+
+    def _guess(self) -> tuple[Offsets, int]:
+        strain = ceiling_from(self.target, self.worst.demand, self.worst.flow).strain
+        return self.target.threat.spend(np.argsort(-strain, kind="stable")), self.worst.demand
+
+    def _insist(self, steps: Offsets, demand: int) -> Damage:
+        target, steps = self.target, np.minimum(steps, self.target.weight)
+        traffic, lanes, start = target.demands[demand], target.lanes_after(steps), self.undisrupted[demand]
+        return Damage(
+            steps, demand, probe(traffic, lanes, start, self._gap, unless_small(target, self.halt), 0, self._rounds)
+        )
 
     def measure(self, steps: Offsets, demand: int, start: Flow | None = None) -> Damage:
         """The harm of any steps, closely; they need not keep the limit."""
@@ -75,21 +109,13 @@ class Search:
         return Damage(steps, demand, strike(arena, steps, start, self._gap, 0.0, self._rounds))
 
     def adopt(self, starts: Iterable[tuple[Offsets, int]], threads: int) -> None:
-        """Take in disruptions from elsewhere, brought within the limit and improved where that is quick.
-
-        The first is the worst known, and is taken however late it is.
-        """
+        """Take in disruptions from elsewhere, brought within the limit and improved where that is quick."""
         runs = [Run(demand, steps, self.undisrupted[demand], 0, 0.0, 0) for steps, demand in starts]
         within = [run for run in runs if run.steps.sum() <= self.target.threat.limit]
-        for run in within[: int(self.halt[0])]:
-            arena = self._arenas[run.demand]._replace(halt=np.zeros(1, bool))
-            steps, rounds = np.minimum(run.steps, self.target.weight), self._rounds if is_small(self.target) else 10
-            flow = strike(arena, steps, run.start, self._gap, 0.0, rounds)
-            self.found = worst_first([Damage(steps, run.demand, flow), *self.found])
         for work, queue in ((lambda run: self.measure(run.steps, run.demand), within), (self.run, runs)):
-            for first in range(0, len(queue), RUNS_A_ROUND):
+            for first in range(0, len(queue), 2 * RUNS_A_ROUND):
                 if not self.halt[0]:
-                    self.keep(side_by_side(work, queue[first : first + RUNS_A_ROUND], threads))
+                    self.keep(side_by_side(work, queue[first : first + 2 * RUNS_A_ROUND], threads))
 
     def advance(self, threads: int, enough: float = np.inf) -> Damage:
         """One round of runs. Returns the worst that this round found."""
@@ -97,7 +123,8 @@ class Search:
         outcomes = side_by_side(lambda run: self.run(run, enough), runs, threads)
         self.keep(outcomes)
         self.rounds_done += 1
-        self.rounds_without_gain = 0 if self.worst.vehicle_hours > before * (1 + 1e-4) else self.rounds_without_gain + 1
+        gained = self.worst.vehicle_hours > before * (1 + 1e-4)
+        self.rounds_without_gain = 0 if gained else self.rounds_without_gain + (not self.halt[0])
         return worst_first(outcomes)[0]
 
     def run(self, run: Run, enough: float = np.inf, limit: int | None = None) -> Damage:
@@ -106,7 +133,14 @@ class Search:
         steps, flow = anneal(
             arena, self.hints, run.steps, run.start, whole, run.moves, run.heat, float(enough), run.seed
         )
-        return self.measure(steps, run.demand, flow)
+        if not np.isfinite(flow.floor):
+            return self.worst  # it was halted before it had anything
+        also_ran = not is_small(self.target) and (self.halt[0] or flow.vehicle_hours < self.worst.vehicle_hours)
+        return Damage(steps, run.demand, flow) if also_ran else self.measure(steps, run.demand, flow)
+
+    def strayed(self, damage: Damage, demand: int, seed: int) -> Flow:
+        start = damage.flow if damage.demand == demand else self.undisrupted[demand]
+        return stray(self._arenas[demand], self.hints, damage.steps, start, 2 + seed % 5, seed)
 
     def keep(self, outcomes: list[Damage]) -> None:
         """Of two that are alike, only the worse stays, so that one good disruption cannot crowd out the rest."""

@@ -7,7 +7,7 @@ import numpy as np
 from solver.arrays import Flags, Offsets
 from solver.disruption.annealing import Hints, anneal
 from solver.disruption.arena import Arena
-from solver.disruption.search import Search, is_small
+from solver.disruption.search import Search, is_small, undisrupted_flows
 from solver.disruption.target import Damage, Target, worst_first
 from solver.expansion.pool import Pool
 from solver.expansion.problem import Cut, Trial
@@ -77,7 +77,8 @@ class Contest:
         target, pool, random = self.problem.target(standing.plan), self.pool, self._random
         ranked, sample = pool.likeliest(standing.plan, 150), 8 if self._small else 2
         entries = ranked[:sample] + random.permutation(ranked[sample:])[:sample].tolist()
-        search = Search(target, int(random.integers(2**31)), halt, pool.undisrupted)
+        undisrupted = undisrupted_flows(target, halt, self._threads, pool.undisrupted)
+        search = Search(target, int(random.integers(2**31)), halt, undisrupted, thorough=False)
         known = pool.against(target, entries, halt, 2 * _GAP, near=0.85)
         search.keep([Damage(np.minimum(one.steps, target.weight), one.demand, one.flow) for one in known])
         search.remember(random.permutation(self._donors(standing.plan)))
@@ -150,7 +151,7 @@ class Contest:
         arena, whole = Arena.of(target, start.demand, halt), self.pool.undisrupted[start.demand].estimate
         moves = min(25, len(target.weight))
         steps, flow = anneal(arena, hints, start.steps, start.flow, whole, moves, 0.05, enough, seed)
-        return Damage(steps, start.demand, flow)
+        return Damage(steps, start.demand, flow) if np.isfinite(flow.floor) else start
 
     def _donors(self, plan: Offsets) -> Offsets:
         donors = [steps for steps, _ in self.pool.disruptions(self.pool.likeliest(plan, 96)[::2])]

@@ -6,14 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.arrays import Offsets
 from solver.disruption.assessment import StrongSearch
-from solver.disruption.search import is_small, precision
+from solver.disruption.search import is_small, precision, undisrupted_flows
 from solver.disruption.swap import Swap
-from solver.disruption.target import Assessment, Tools, worst_first
+from solver.disruption.target import Assessment, Target, Tools, worst_first
 from solver.expansion.pool import Pool
 from solver.expansion.problem import Choice, Cut, Earlier, Iteration, Problem, Report, Trial
-from solver.flow.paths import blank_flow, probe
 from solver.stopping import Stop
 
 Planner = Callable[[Pool, Tools, Stop, Report, Earlier], Choice]
@@ -34,10 +32,11 @@ def design(
 ) -> Design:
     nothing, rounds = problem.options.nothing, stop.max_iterations and min(stop.max_iterations, 10)
     unbuilt = problem.target(nothing)
-    small, opening = is_small(unbuilt), stop.within(0.06, rounds)
-    with opening.halt_flag() as halt:
-        pool = Pool(problem, [probe(one, unbuilt.lanes, blank_flow(one), 1e-3, halt) for one in problem.demands])
-    baseline = StrongSearch(earlier.disruptions, brief=True)(unbuilt, tools, opening)
+    with stop.within(0.3).halt_flag() as halt:
+        pool = Pool(problem, undisrupted_flows(unbuilt, halt, tools.threads))
+    small = is_small(unbuilt)
+    opening = stop.within(_share(0.06, 1.0 if small else 30.0, stop), rounds)
+    baseline = StrongSearch(earlier.disruptions, pool.undisrupted, brief=True)(unbuilt, tools, opening)
     cuts: list[Cut] = pool.add(nothing, baseline.found)[:4] * unbuilt.is_convex
     if not earlier.plans and not problem.options.least.any():
         start = Trial(nothing, baseline.worst.vehicle_hours, baseline.worst.steps)
@@ -45,12 +44,13 @@ def design(
     with stop.within(0.03).halt_flag() as halt:
         for plan in earlier.plans:
             pool.add(plan, pool.measure(problem.target(plan), earlier.disruptions, halt))
-    baseline_by_swap = _by_swap(swap, problem, nothing, tools, stop.within(0.04))
+    baseline, baseline_by_swap = _with_swap(baseline, swap, unbuilt, tools, stop.within(0.04))
 
-    closing = max(0.03 if small else 0.1, min(0.15, 1.5 / (stop.seconds_left + 1e-9)))
+    closing = _share(0.02 if small else 0.1, 1.5, stop)
     choice = planner(pool, tools, stop.within(1 - closing, stop.max_iterations), report, earlier)
     if choice.by_swap is None:
-        choice = replace(choice, by_swap=_by_swap(swap, problem, choice.plan, tools, stop.within(0.4)))
+        assessment, by_swap = _with_swap(choice.assessment, swap, problem.target(choice.plan), tools, stop.within(0.4))
+        choice = replace(choice, assessment=assessment, by_swap=by_swap)
 
     # Whatever was found against any plan counts against building nothing too. The plan's own worst case comes first.
     gap, worst = precision(unbuilt)[0], choice.assessment.worst
@@ -65,25 +65,36 @@ def design(
     return Design(choice, baseline, baseline_by_swap, _worst_without(pool, choice, stop))
 
 
+def _share(share: float, seconds: float, stop: Stop) -> float:
+    """A share of the time left, raised towards some seconds where that is short."""
+    return max(share, min(0.15, seconds / (stop.seconds_left + 1e-9)))
+
+
 def _merged(one: Assessment, other: Assessment) -> Assessment:
     ceiling = None if one.ceiling is None or other.ceiling is None else min(one.ceiling, other.ceiling)
     return replace(one, found=worst_first([*other.found, *one.found]), ceiling=ceiling)
 
 
-def _by_swap(swap: Swap, problem: Problem, plan: Offsets, tools: Tools, stop: Stop) -> float | None:
-    """None unless it ran to its end: a search that was cut short is not the study's measure."""
-    if problem.demands[0].is_small:
+def _with_swap(
+    known: Assessment, swap: Swap, target: Target, tools: Tools, stop: Stop
+) -> tuple[Assessment, float | None]:
+    """What is known, with what `swap` finds; and its figure, unless it was cut short and so is not the study's."""
+    if is_small(target):
         stop = replace(stop, deadline=max(stop.deadline, time.monotonic() + _LEAST_SWAP_SECONDS))
     if stop.interrupted():
-        return None
-    assessment = swap(problem.target(plan), tools, stop)
-    return assessment.worst.flow.vehicle_hours if assessment.reason == "converged" else None
+        return known, None
+    found = swap(target, tools, stop)
+    if found.worst.flow.gap < 0.02:
+        known = replace(known, found=worst_first([found.worst, *known.found]))
+    return known, found.worst.flow.vehicle_hours if found.reason == "converged" else None
 
 
 def _worst_without(pool: Pool, choice: Choice, stop: Stop) -> dict[int, float]:
     problem, worst, figures = pool.problem, choice.assessment.worst, {}
     with stop.halt_flag() as halt:
         for option in np.flatnonzero(choice.plan).tolist():
+            if halt[0]:
+                break
             plan = choice.plan.copy()
             plan[option] = 0
             target = problem.target(plan)

@@ -11,7 +11,7 @@ from solver.expansion.master import Master
 from solver.expansion.problem import Cut, Problem
 from solver.flow.engine import Flow
 from solver.flow.paths import blank_flow, probe
-from solver.stopping import Stop
+from solver.stopping import NEVER, Stop
 from solver.threads import side_by_side
 
 
@@ -35,7 +35,7 @@ class Floor:
             while True:
                 cuts, worst = self._cut(*point, disruptions, halt, 2e-3)
                 best, least, rounds = point if worst < least else best, min(worst, least), rounds + 1
-                answer = master.solve_relaxed(stop)
+                answer = master.solve_relaxed(stop if master.floor else NEVER)  # the first is too small to wait for
                 if answer is None or master.floor >= 0.995 * least or stop.reason(rounds):
                     return cuts
                 point = (0.7 * best[0] + 0.3 * answer[0], 0.7 * best[1] + 0.3 * answer[1])

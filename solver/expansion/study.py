@@ -83,7 +83,9 @@ def _judged(
         trial = Trial(best.plan, worst.vehicle_hours, worst.steps)
         report(Iteration(trial, trial, floor, ceiling))
 
-    assessment = StrongSearch(known)(problem.target(best.plan), tools, replace(stop, max_iterations=rounds), hear)
+    assessment = StrongSearch(known, pool.undisrupted)(
+        problem.target(best.plan), tools, replace(stop, max_iterations=rounds), hear
+    )
     pool.add(best.plan, assessment.found)
     if floor is not None and stop.proves(floor, assessment.ceiling):
         reason = "proved"

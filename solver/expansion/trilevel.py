@@ -169,7 +169,9 @@ class _Trilevel:
             stop, target_gap=stop.target_gap / 3, max_iterations=stop.max_iterations and min(stop.max_iterations, 30)
         )
         known = [(standing.steps, standing.demand), *self._likeliest(standing.plan, 60)]
-        assessment = StrongSearch(known)(self.problem.target(standing.plan), self.tools, rule, hear)
+        assessment = StrongSearch(known, self.pool.undisrupted)(
+            self.problem.target(standing.plan), self.tools, rule, hear
+        )
         self.contest.record(standing, assessment.found)
         self._examination_seconds = before - stop.seconds_left
         return assessment

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from solver.disruption.search import Search
+from solver.disruption.search import Search, undisrupted_flows
 from solver.disruption.target import Target
 from solver.disruption.threat import Threat
 from solver.expansion.proposals import neighbours
@@ -19,6 +19,8 @@ def load_kernels() -> None:
     network = Network(np.ones(2, bool), ends, 1 - ends, ones, ones, ones)
     traffic, threat = Traffic.of(network, ends, 1 - ends, ones, Blocks()), Threat.of(ones / 2, 1)
     travelled_hours(PathEngine(traffic, 0.1).solve(ones).routes, ones)
-    Search(Target([traffic], threat, ones, threat.cap), 0, np.zeros(1, bool)).advance(1)
+    target, halt = Target([traffic], threat, ones, threat.cap), np.zeros(1, bool)
+    search = Search(target, 0, halt, undisrupted_flows(target, halt))
+    search.strayed(search.advance(1), 0, 0)
     plan = np.zeros(2, np.int64)
     neighbours(plan, ones, np.ones((2, 2)), (plan, plan, np.ones((1, 2)), np.ones(1)), 1, 1, 0)

@@ -136,8 +136,7 @@ class Traffic:
         """Mean travel time. A closed link has none, and gets its free-flow time."""
         network, capacity = self.network, np.where(lanes < CLOSED_BELOW, np.inf, lanes) * self.network.lane_capacity
         if isinstance(self.model, Bpr):
-            load: Floats = np.maximum(flow, 0) / capacity
-            return network.hours * (1 + self.model.alpha * load**self.model.beta)
+            return np.asarray(network.hours * (1 + self.model.alpha * (flow.clip(0) / capacity) ** self.model.beta))
         factor = np.full(len(flow), self.model.slopes[0])
         for block, jump in enumerate(np.diff(self.model.slopes), start=1):
             factor += jump * np.maximum(flow - block * capacity, 0) / np.maximum(flow, 1e-300)
