@@ -15,6 +15,7 @@ from solver.expansion.proposals import neighbours
 from solver.threads import side_by_side
 
 _PROPOSALS_A_STEP = 8
+_MOST_HOPS = 6
 _ATTACKS_TO_LEAD = 2
 _GAP = 5e-4
 
@@ -121,15 +122,8 @@ class Contest:
     def _screen(
         self, parent: Offsets, drops: int, seed: int, to_beat: float, halt: Flags
     ) -> tuple[Offsets, list[Damage]] | None:
-        """The untried neighbour that the planes rate best, and how it fares against the likeliest of the pool."""
-        pool, options, convex = self.pool, self.problem.options, self.problem.demands[0].is_convex
-        limits, count = (
-            (options.least, options.most, options.uses, options.room),
-            min(120, 10 + 4 * len(parent), 1 + 10**7 // (len(parent) + 1)),
-        )
-        plans, values = neighbours(parent, pool.planes_at(parent), pool.gains, limits, drops, count, seed)
-        hopeful = (plans[i].copy() for i in np.argsort(values, kind="stable") if values[i] < to_beat or not convex)
-        plan = next((plan for plan in hopeful if _key(plan) not in self._standings), None)
+        """A hopeful plan near the parent, and how it fares against the likeliest of the pool."""
+        pool, plan = self.pool, self._hopeful(parent, drops, seed, to_beat)
         if plan is None:
             return None
         target = self.problem.target(plan)
@@ -138,6 +132,23 @@ class Contest:
             if found[0].vehicle_hours <= to_beat:
                 found = worst_first([*found, self._raid(target, plan, parent, start, to_beat, seed, halt)])
         return plan, found
+
+    def _hopeful(self, plan: Offsets, drops: int, seed: int, to_beat: float) -> Offsets | None:
+        """Walk from a plan, by the neighbours that the planes rate best, to an untried one that they do not rule out."""
+        pool, options, convex = self.pool, self.problem.options, self.problem.demands[0].is_convex
+        limits, passed = (options.least, options.most, options.uses, options.room), {_key(plan)}
+        count = min(80, 10 + 4 * len(plan), 1 + 10**7 // (len(plan) + 1))
+        for hop in range(_MOST_HOPS):
+            plans, values = neighbours(plan, pool.planes_at(plan), pool.gains, limits, drops, count, seed + hop)
+            onward = [i for i in np.argsort(values, kind="stable")[:20] if _key(plans[i]) not in passed]
+            for i in onward:
+                if (values[i] < to_beat or not convex) and _key(plans[i]) not in self._standings:
+                    return np.array(plans[i])
+            if not onward:
+                break
+            plan = plans[onward[0]].copy()
+            passed.add(_key(plan))
+        return None
 
     def _raid(
         self, target: Target, plan: Offsets, parent: Offsets, start: Damage, enough: float, seed: int, halt: Flags
