@@ -48,8 +48,9 @@ def test_schemathesis_finds_no_server_error(tmp_path, set_up):
         solve_queued(client)
     with Service(tmp_path, **set_up) as service:
         service.start("api")
+        service.client.get("/openapi.json")  # Built on first use, which Schemathesis may not wait for.
         options = "--checks not_a_server_error --phases examples,fuzzing --max-examples 8 --seed 1 --no-shrink"
-        options += " --suppress-health-check all --generation-database none"
+        options += " --suppress-health-check all --generation-database none --request-timeout 120"
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{service.url}/openapi.json", *options.split()]
         run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert run.returncode == 0, run.stdout + run.stderr

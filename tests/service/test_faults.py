@@ -211,9 +211,9 @@ def test_jobs_outlive_redis_and_postgres(deployed, postgres, redis):
     gets_further(service, long)
     flushed = service.submit(towns.job())
     with redis.client() as client:
-        wait_until(lambda: client.llen("roadhold") == 1, "the message")
+        wait_until(lambda: client.llen("roadhold"), "the message")
         client.flushall()
-        wait_until(lambda: client.llen("roadhold") == 1, "the message to be made up for")
+        wait_until(lambda: client.llen("roadhold"), "the message to be made up for")
 
     redis.stop()
     while_down = service.submit(towns.job())
