@@ -134,7 +134,7 @@ class Contest:
         return plan, found
 
     def _hopeful(self, plan: Offsets, drops: int, seed: int, to_beat: float) -> Offsets | None:
-        """Walk from a plan, by the neighbours that the planes rate best, to an untried one that they do not rule out."""
+        """Walk, by the neighbours that the planes rate best, to an untried plan that they do not rule out."""
         pool, options, convex = self.pool, self.problem.options, self.problem.demands[0].is_convex
         limits, passed = (options.least, options.most, options.uses, options.room), {_key(plan)}
         count = min(80, 10 + 4 * len(plan), 1 + 10**7 // (len(plan) + 1))

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Count, Flags, Floats
 from solver.flow.balancing import balance, marginal_costs
-from solver.flow.curves import BASE, BPR_WIDTH, set_capacity
+from solver.flow.curves import BASE, BPR_WIDTH, STIFFNESS, set_capacity
 from solver.flow.engine import Flow, certified, link_vehicle_hours
 from solver.flow.routes import Routes, link_flows, reroute, unserved_trips
 from solver.flow.traffic import CLOSED_BELOW, Roads, Traffic
@@ -45,10 +45,20 @@ def costs_at(table: Floats, flow: Floats) -> Floats:
 
 
 @kernel
-def rebalance(roads: Roads, table: Floats, routes: Routes, flow: Floats, shortfall: float) -> Floats:
-    """One round's sweeps. A smooth curve repays many, down to a share of the last gap; blocks need new paths sooner."""
-    smooth = table.shape[1] == BPR_WIDTH
-    return balance(routes, roads.pairs, table, flow, np.int64(24 if smooth else 8), 0.01 * shortfall * smooth)
+def rebalance(roads: Roads, table: Floats, routes: Routes, flow: Floats, shortfall: float, done: Count) -> Floats:
+    """One round's sweeps. A smooth curve repays many, down to a share of the last gap; blocks need new paths sooner.
+
+    A toll only creeps while its link is barely past a kink, so late rounds take turns at stiffer kinks.
+    """
+    if table.shape[1] == BPR_WIDTH:
+        return balance(routes, roads.pairs, table, flow, np.int64(24), 0.01 * shortfall)
+    stiffer = 1.0 if done < 60 else 8.0 ** ((done - 50) // 10 % 4)
+    for link in range(len(table)):
+        table[link, STIFFNESS] *= stiffer
+    cost = balance(routes, roads.pairs, table, flow, np.int64(8), 0.0)
+    for link in range(len(table)):
+        table[link, STIFFNESS] /= stiffer
+    return cost
 
 
 @kernel
@@ -65,16 +75,16 @@ def refine(
     """Solve to `gap`, but give up, with no floor, once convex traffic is known to take less than `useless_below`."""
     graph, pairs, origins = roads.graph, roads.pairs, (np.int64(0), np.int64(len(roads.pairs.origins)))
     routes, shortest = reroute(graph, pairs, start.routes, costs_at(table, start.link_flow), *origins)
-    flow, shortfall = link_flows(routes, len(lanes)), 0.0
+    flow, shortfall, done = link_flows(routes, len(lanes)), 0.0, np.int64(0)
     while True:
-        cost, rounds = rebalance(roads, table, routes, flow, shortfall), rounds - 1
+        cost, done = rebalance(roads, table, routes, flow, shortfall, done), done + 1
         unserved = unserved_trips(routes)
         total = link_vehicle_hours(roads, table, flow).sum() + (unserved * pairs.unserved_hours).sum()
         if roads.is_convex and total < useless_below:
             return certified(roads, lanes, table, routes, flow, unserved, cost, -np.inf)
         routes, shortest = reroute(graph, pairs, routes, cost, *origins)
         found = certified(roads, lanes, table, routes, flow, unserved, cost, shortest)
-        if found.gap <= gap or rounds <= 0 or halt[0]:
+        if found.gap <= gap or done >= rounds or halt[0]:
             return found
         shortfall = found.gap * total
 
@@ -111,17 +121,17 @@ class PathEngine:
         cost = costs_at(table, start.link_flow) if len(start.routes.flow) else table[:, BASE].copy()
         routes, shortest = self._reroute(start.routes, cost)
         flow, best, idle = link_flows(routes, len(lanes)), None, 0
-        owed = 60 if self.traffic.is_small else 0  # rounds that are taken even when it is time to stop
+        done, owed = 0, 60 if self.traffic.is_small else 0  # owed rounds are taken even when it is time to stop
         while True:
             found = certified(roads, lanes, table, routes, flow, unserved_trips(routes), cost, shortest)
             # The first round's costs belong to the start, and say nothing of whether these flows are in balance.
             found = found if best or roads.is_convex else found._replace(gap=1.0)
             best, idle = (found, 0) if best is None or found.gap < best.gap else (best, idle + 1)
-            owed -= 1
-            if best.gap <= self.gap or idle > _ROUNDS_WITHOUT_GAIN or (owed < 0 and stop.interrupted()):
+            if best.gap <= self.gap or idle > _ROUNDS_WITHOUT_GAIN or (done >= owed and stop.interrupted()):
                 return best
             table, routes, flow = table.copy(), routes._replace(flow=routes.flow.copy()), flow.copy()
-            cost = rebalance(roads, table, routes, flow, min(found.gap, 1.0) * found.vehicle_hours)
+            cost = rebalance(roads, table, routes, flow, min(found.gap, 1.0) * found.vehicle_hours, done)
+            done += 1
             routes, shortest = self._reroute(routes, cost)
 
     def _reroute(self, routes: Routes, cost: Floats) -> tuple[Routes, float]:

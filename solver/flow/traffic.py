@@ -140,7 +140,7 @@ class Traffic:
         factor = np.full(len(flow), self.model.slopes[0])
         for block, jump in enumerate(np.diff(self.model.slopes), start=1):
             factor += jump * np.maximum(flow - block * capacity, 0) / np.maximum(flow, 1e-300)
-        return network.hours * factor
+        return np.asarray(network.hours * factor)
 
     def curves(self, lanes: Floats) -> Floats:
         """The table of marginal costs that routing follows on these lanes."""
