@@ -1,6 +1,8 @@
 # Every target sets up what it needs, from Python 3.11 or newer.
 PYTHON ?= python3
 BIN := .venv/bin
+# The tests start many processes, and each would otherwise compile every import again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint benchmarks lock
 

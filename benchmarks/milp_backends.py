@@ -13,7 +13,7 @@ from services.solving.translation import Translation
 from solver.disruption import highs
 from solver.disruption.ceiling import Prover
 from solver.disruption.dual_model import whole_cut_model
-from solver.disruption.search import Search
+from solver.disruption.search import Search, undisrupted_flows
 from solver.linear import Programme
 from solver.stopping import NEVER
 
@@ -51,7 +51,8 @@ def main() -> None:
     table = Table(f"Iowa's ceiling after at most {SECONDS} s", "limit", "solver", "above the worst found", "seconds")
     for limit in (15, 30):
         problem = Translation(job("Iowa", "assess", disruption_limit=limit)).problem
-        search = Search(problem.target(problem.options.nothing), 0, np.zeros(1, bool))
+        target, halt = problem.target(problem.options.nothing), np.zeros(1, bool)
+        search = Search(target, 0, halt, undisrupted_flows(target, halt))
         for _ in range(20):
             search.advance(2)
         prover = Prover(search, NEVER)
