@@ -44,6 +44,11 @@ def inner_kernel(function: _Function) -> _Function:
     return _compiled(function, no_cpython_wrapper=True)
 
 
+def inlined(function: _Function) -> _Function:
+    """One whose body is pasted into its callers, for an innermost loop."""
+    return cast(_Function, numba.njit(inline="always")(function))
+
+
 def _compiled(function: _Function, **options: bool) -> _Function:
     jit = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True, **options)
     locators, numba.config.CACHE_LOCATOR_CLASSES = numba.config.CACHE_LOCATOR_CLASSES, f"{__name__}.ByContent"

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.arrays import Offsets
 from solver.disruption.ceiling import Prover, is_tiny
-from solver.disruption.search import Search, undisrupted_flows
+from solver.disruption.search import Search, is_small, undisrupted_flows
 from solver.disruption.target import Assessment, Report, Target, Tools, unreported
 from solver.flow.engine import Flow
 from solver.stopping import Reason, Stop
@@ -40,7 +40,7 @@ class StrongSearch:
             prover.join(0.7)  # HiGHS may take seconds to look up; the bound that it last gave is already in hand
         if prover.failure:
             raise prover.failure
-        settled = reason in ("proved", "converged") or search.rounds_without_gain >= 8
+        settled = reason in ("proved", "converged") or search.rounds_without_gain >= (20 if is_small(target) else 4)
         return Assessment(search.found, _ceiling(search, prover), reason, settled)
 
     def _alternate(self, search: Search, prover: Prover, threads: int, stop: Stop, report: Report) -> Reason:

@@ -1,7 +1,6 @@
 """The study's two planners. Both see the worst case through `swap`; the strong search then has the last word."""
 
 from dataclasses import replace
-from itertools import count
 
 import numpy as np
 
@@ -26,7 +25,9 @@ def plan_by_benders(pool: Pool, tools: Tools, stop: Stop, report: Report, earlie
     proving = floor.master if floor else master if convex else Master(problem)
     proving.cuts += earlier.cuts
     plan, best, tried = earlier.plans[0] if earlier.plans else problem.options.least, None, set()
-    for iteration in count(1):
+    iteration = 0
+    while True:
+        iteration += 1
         worst = swap(problem.target(plan), tools, planning).worst
         trial, cuts = Trial(plan, worst.vehicle_hours, worst.steps), [_cut(problem, plan, worst)]
         if best is None or (
@@ -48,7 +49,6 @@ def plan_by_benders(pool: Pool, tools: Tools, stop: Stop, report: Report, earlie
             ended: Reason = "converged" if met else reason or ("time_limit" if following is None else "converged")
             return _judged(pool, best, proving.floor or None, ended, tools, stop, report)
         plan = following
-    raise AssertionError
 
 
 def plan_by_greedy(pool: Pool, tools: Tools, stop: Stop, report: Report, earlier: Earlier, swap: Swap) -> Choice:

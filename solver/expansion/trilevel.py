@@ -31,17 +31,17 @@ class _Trilevel:
         self.floor = Floor(convex, tools.threads) if convex else None
         if self.floor:
             self.floor.master.cuts += earlier.cuts
-        self._report, self._iterations = report, 0
+        self._report, self._iterations, self._examination_seconds = report, 0, 0.0
         target = self.problem.target(self.problem.options.least)
         self._small, self._tiny = is_small(target), is_tiny(target) and len(self.problem.options.most) <= 60
 
     def run(self) -> Choice:
         stop, assessed = self.stop, dict[bytes, Assessment]()
-        self._improve(stop.within(0.68))
-        self._raise_floor(stop.within(0.1))
+        self._improve(stop.within(0.62))
+        self._raise_floor(stop.within(0.08))
         while True:
-            exhausted = self._follow_master(stop.within(0.5 if self._tiny or assessed else 0.06))
-            leader = self._trimmed(stop.within(0.1)) if not assessed or exhausted else self.contest.leader
+            exhausted = self._follow_master(stop.within(0.5 if self._tiny or assessed else 0.04))
+            leader = self._trimmed(stop.within(0.06)) if not assessed or exhausted else self.contest.leader
             fresh = leader.plan.tobytes() not in assessed
             if fresh:
                 assessed[leader.plan.tobytes()] = self._examine(leader)
@@ -79,6 +79,8 @@ class _Trilevel:
             for plan in chain(self.earlier.plans, self._first_plans(stop)):
                 if not (halt[0] and self._iterations):
                     self._tell(contest.challenge(plan, halt), [])
+                if self._iterations == 1 and not self._tiny:
+                    self._raise_floor(stop.within(0.015))  # a rough one, so that there is a floor to watch
             idle = steps = 0
             while idle < (5 if self._tiny else 30 + 3 * len(options.most)) and not self._spent(stop):
                 leader, steps = contest.leader, steps + 1
@@ -89,8 +91,6 @@ class _Trilevel:
                     contest.settle(halt)
                 if contest.leader is not leader or steps % 5 == 0 or not self._small or self.stop.max_iterations:
                     self._tell(trial or leader, [])
-                if steps == 1 and not self._tiny:
-                    self._raise_floor(stop.within(0.015))
 
     def _first_plans(self, stop: Stop) -> Iterator[Offsets]:
         problem, seed = self.problem, self.tools.seed

@@ -10,6 +10,7 @@ import numpy as np
 from solver.arrays import Flags, Floats, Ints
 from solver.flow import curves
 from solver.flow.graph import Graph, Pairs, shortest_hours
+from solver.threads import side_by_side
 
 # Fewer lanes than this are the rounding error of a full closure.
 CLOSED_BELOW = 1e-9
@@ -82,6 +83,7 @@ class Traffic:
         model: Blocks | Bpr,
         unserved_hours: float = 24.0,
         detour_factor: float = 32.8,
+        threads: int = 1,
     ) -> "Traffic":
         """An unserved trip costs `unserved_hours`, or `detour_factor` times its free-flow time if that is more."""
         real = np.flatnonzero((volume > 0) & (origin != destination))
@@ -89,7 +91,15 @@ class Traffic:
         origins, starts = np.unique(origin[order], return_index=True)
         first_pair = np.append(starts, len(order)).astype(np.int32)
         pairs = Pairs(origins, first_pair, destination[order], volume[order], np.zeros(len(order)))
-        free = shortest_hours(network.graph, pairs, network.hours)
+        halves = [slice(0, len(origins) // 2 + 1), slice(len(origins) // 2, None)]
+
+        def free_flow_hours(half: slice) -> Floats:
+            first = first_pair[half]
+            some = pairs._replace(origins=origins[half][: len(first) - 1], first_pair=first)
+            return shortest_hours(graph, some, network.hours)[first[0] : first[-1]]
+
+        graph = network.graph
+        free = np.concatenate(side_by_side(free_flow_hours, halves, threads))
         penalty = np.maximum(unserved_hours, detour_factor * np.where(np.isfinite(free), free, 0.0))
         return cls(network, pairs._replace(unserved_hours=penalty), model)
 
