@@ -40,7 +40,7 @@ def timed(work: Callable[[], object]) -> float:
 
 
 def run(asked: ResolvedJob, known: list[Disruption] | None = None, enough: float = np.inf) -> Result:
-    """Solve, with `seconds` by our own clock. A search is stopped once it has found `enough`, since it can only gain."""
+    """Solve, with `seconds` by our own clock. A search is stopped once it has `enough`, since it can only gain."""
     warm_up()
     best, start = [0.0], time.perf_counter()
     result = solve(

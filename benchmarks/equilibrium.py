@@ -20,7 +20,7 @@ SAMPLE = 8
 
 
 def peer(traffic: Traffic, gap: float, without: int | None = None) -> tuple[float, float, float]:
-    """Seconds for the assignment alone, its gap, and its vehicle-hours. Building its graph and matrix is not counted."""
+    """Seconds for the assignment alone, its gap, and its vehicle-hours. Building its inputs is not counted."""
     os.environ["AEQ_SHOW_PROGRESS"] = "FALSE"
     from aequilibrae.matrix import AequilibraeMatrix
     from aequilibrae.paths import Graph, TrafficAssignment, TrafficClass

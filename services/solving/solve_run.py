@@ -43,9 +43,9 @@ class SolveRun:
         deadline = time.monotonic() + max(job.time_limit - self.log.seconds, job.time_limit / 4)
         iterations = given.max_iterations and max(given.max_iterations - self.log.count, 1)
         self.stop = Stop(deadline, cancelled, iterations, given.target_gap)
-        self.source = Translation(job)
-        self.problem, self.nothing = self.source.problem, self.source.problem.options.nothing
         self.tools = Tools(given.seed, threads or min(_cores(), _MOST_THREADS), given.engine, given.flow_gap)
+        self.source = Translation(job, self.tools.threads)
+        self.problem, self.nothing = self.source.problem, self.source.problem.options.nothing
         self.gaps: list[float] = []
         self._last_resort: Stop | None = None
         self._told: dict[bytes, expansion.Trial] = {}  # by plan: the worst case that any iteration gave for it

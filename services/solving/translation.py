@@ -18,7 +18,7 @@ from solver.flow.traffic import Blocks, Bpr, Network, Traffic
 class Translation:
     """A job as the solver's problem. Nodes and links are numbered by their place in the network document."""
 
-    def __init__(self, job: ResolvedJob) -> None:
+    def __init__(self, job: ResolvedJob, threads: int = 1) -> None:
         self.job, self.built = job, given_plan(job)
         self.link_ids = [link.id for link in job.network.links]
         self._link = {link: position for position, link in enumerate(self.link_ids)}
@@ -29,7 +29,7 @@ class Translation:
         exposed = self.by_link(dict.fromkeys(self.link_ids if job.exposed is None else job.exposed, 1)) > 0
         self.exposed = exposed & ~np.array([link.fixed for link in job.network.links])
         self.problem = Problem(
-            [self._traffic(network, demand) for demand in job.demands],
+            [self._traffic(network, demand, threads) for demand in job.demands],
             self._threat(lost),
             as_options(job, self.candidates, self.built),
             self.by_link(self.built.lanes_added),
@@ -55,7 +55,7 @@ class Translation:
     def _nodes(self, ids: Iterable[str]) -> Ints:
         return np.array([self._node.get(node, -1) for node in ids], dtype=np.int32)
 
-    def _traffic(self, network: Network, demand: Demand) -> Traffic:
+    def _traffic(self, network: Network, demand: Demand, threads: int) -> Traffic:
         given, trips = self.job.parameters, demand.trips
         model: Blocks | Bpr = Blocks(tuple(given.block_slopes))
         if given.cost_model == "bpr":
@@ -67,7 +67,7 @@ class Translation:
         nodes, volume = self._nodes(trips.nodes), np.asarray(trips.volume, dtype=np.float64)
         origin, destination = nodes[trips.origin], nodes[trips.destination]
         return Traffic.of(
-            network, origin, destination, volume, model, given.unserved_trip_hours, given.block_slopes[-1]
+            network, origin, destination, volume, model, given.unserved_trip_hours, given.block_slopes[-1], threads
         )
 
     def _threat(self, already_lost: Floats) -> Threat:

@@ -6,7 +6,8 @@ import pytest
 from services.solving.translation import Translation
 from solver.flow.arc_lp import ArcEngine
 from solver.flow.column_generation import ColumnGeneration
-from solver.flow.paths import PathEngine
+from solver.flow.paths import PathEngine, blank_flow, probe
+from solver.flow.traffic import Blocks, Network, Traffic
 from solver.stopping import Stop
 from tests.support.networks import random_job
 from tests.support.oracle import Oracle
@@ -55,3 +56,12 @@ def test_an_unfinished_flow_still_brackets_the_optimum(features):
     for lanes, hours in zip(many, right, strict=True):
         for flow in (PathEngine(traffic, 0.2).solve(lanes), PathEngine(traffic, 1e-9).solve(lanes, stop=Stop(0.0))):
             assert flow.floor * (1 - 1e-6) <= hours <= flow.vehicle_hours * (1 + 1e-6)
+
+
+def test_a_toll_does_not_creep_where_flow_is_barely_past_a_kink():
+    # 2,000 vehicles fit the 1 h road. The last half of one would take 5 h on it, and takes 4.9 h on the detour.
+    at, one = np.zeros(2, np.int32), np.ones(2)
+    network = Network(np.ones(2, bool), at, at + 1, np.array([1.0, 4.9]), one, 2000 * one)
+    traffic = Traffic.of(network, at[:1], at[:1] + 1, np.array([2000.5]), Blocks())
+    flow = probe(traffic, one, blank_flow(traffic), 1e-9, np.zeros(1, bool), rounds=100)
+    assert (flow.vehicle_hours, flow.floor) == pytest.approx((2000 + 0.5 * 4.9,) * 2, rel=1e-8)

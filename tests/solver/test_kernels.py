@@ -1,0 +1,46 @@
+"""Compiled code is ready before a job's clock starts, and never outlives its source."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+from solver import kernels
+
+AFTER_WARMING_UP = """
+import sys
+from services.solving import solve, warm_up
+from tests.support.networks import random_job
+
+def compiled():
+    modules = [module for name, module in list(sys.modules.items()) if name.startswith("solver.")]
+    return {(name, len(one.signatures)) for m in modules for name, one in vars(m).items() if hasattr(one, "py_func")}
+
+warm_up()
+ready = compiled()
+for kind, features in [("design", ["closure"]), ("design", ["user"]), ("rank", ["bpr"]), ("assign", [])]:
+    solve(random_job(kind, 0, features, max_iterations=3))
+print(len(ready), sorted(compiled() - ready))
+"""
+
+
+def test_warming_up_reaches_every_kernel_that_a_job_calls():
+    root = Path(__file__).parents[2]
+    said = subprocess.run(
+        [sys.executable, "-c", AFTER_WARMING_UP], cwd=root, capture_output=True, text=True, check=True
+    )
+    count, late = said.stdout.split(maxsplit=1)
+    assert int(count) > 20
+    assert late.strip() == "[]"
+
+
+def test_a_change_in_an_imported_module_changes_where_a_kernel_is_kept(tmp_path, monkeypatch):
+    monkeypatch.setattr(kernels, "_ROOT", tmp_path)
+    (tmp_path / "solver").mkdir()
+    (tmp_path / "solver/outer.py").write_text("from solver.middle import call\n")
+    (tmp_path / "solver/middle.py").write_text("from solver import inner\n")
+    digests = set()
+    for text in ("RATE = 1", "RATE = 2"):
+        (tmp_path / "solver/inner.py").write_text(text)
+        kernels._digest.cache_clear()
+        digests.add(kernels._digest(tmp_path / "solver/outer.py"))
+    assert len(digests) == 2
