@@ -6,7 +6,7 @@ prices and single-link moves cannot see it.
 
 import numpy as np
 
-from solver.arrays import Floats, Ints, Offsets
+from solver.arrays import Flags, Floats, Ints, Offsets
 from solver.disruption.arena import Arena
 from solver.flow.engine import Flow
 from solver.kernels import inner_kernel
@@ -25,6 +25,24 @@ def draw(odds: Floats) -> int:
 
 
 @inner_kernel
+def fill_notch(
+    arena: Arena, latest: int, ways: tuple[Ints, Ints, Ints], inside: Flags, notch: Floats, kept_out: int
+) -> int:
+    """A node next to the set whose joining would make the border lighter, or −1. Ragged borders waste the limit."""
+    first, across, far = ways
+    for way in across[first[latest] : first[latest + 1]]:
+        notch[far[way]] += arena.weight[arena.unit[way]] if arena.unit[way] >= 0 else 0
+    for node in range(len(notch)):
+        if notch[node] > 0 and not inside[node] and node != kept_out:
+            added = 0
+            for way in across[first[node] : first[node + 1]]:
+                added += arena.weight[arena.unit[way]] if arena.unit[way] >= 0 and not inside[far[way]] else 0
+            if added < notch[node]:
+                return node
+    return -1
+
+
+@inner_kernel
 def grow_place(arena: Arena, flow: Flow, link: int, outward: bool, size: int) -> tuple[Ints, Ints]:
     """A set of nodes that has `link` on its border, and the links of that border in the same direction."""
     graph, link_flow, unit = arena.roads.graph, flow.link_flow, arena.unit
@@ -33,7 +51,8 @@ def grow_place(arena: Arena, flow: Flow, link: int, outward: bool, size: int) ->
     first_back, back = (graph.first_in, graph.in_links) if outward else (graph.first_out, graph.out_links)
     inside, nodes = np.zeros(len(graph.through), np.bool_), np.empty(3 * size + 4, np.int32)
     inside[near[link]], nodes[0], count = True, near[link], 1
-    swallows_fixed = np.random.random() < 0.5
+    swallows_fixed, smooth = np.random.random() < 0.5, np.random.random() < 0.6
+    notch = np.zeros(len(graph.through))  # for a node outside: the steps of the border's links that lead to it
     while count < len(nodes):
         # The next node is drawn by the traffic that joins it to the set, which keeps sets compact.
         pick, total, forced = -1, 0.0, -1
@@ -51,6 +70,9 @@ def grow_place(arena: Arena, flow: Flow, link: int, outward: bool, size: int) ->
                     odds = np.sqrt(link_flow[back[entry]] + 1)
                     total += odds
                     pick = other if np.random.random() * total < odds else pick
+        if smooth:
+            lighter = fill_notch(arena, nodes[count - 1], (first, across, far), inside, notch, far[link])
+            forced = forced if forced >= 0 else lighter
         if forced < 0 and (count >= size or pick < 0):
             break
         nodes[count] = forced if forced >= 0 else pick
@@ -107,7 +129,7 @@ def cut_border(arena: Arena, flow: Flow, steps: Offsets, focus: Floats) -> None:
             odds[link] = (flow.link_flow[link] + 1) * focus[link]
     nodes, border, best = np.empty(0, np.int32), np.empty(0, np.int32), -1.0
     for _ in range(int(20 ** np.random.random())):
-        size = int(np.exp(np.random.random() * np.log(2 * np.sqrt(len(graph.through)))))
+        size = int(np.exp(np.random.random() * np.log(3 * np.sqrt(len(graph.through)))))
         place = grow_place(arena, flow, draw(odds), np.random.random() < 0.5, size)
         score = promise(arena, flow, steps, place[1])
         if score > best:
