@@ -44,7 +44,7 @@ class StrongSearch:
         return Assessment(search.found, _ceiling(search, prover), reason, settled)
 
     def _alternate(self, search: Search, prover: Prover, threads: int, stop: Stop, report: Report) -> Reason:
-        target, head_start = search.target, stop.within(0.2)
+        target, head_start = search.target, stop if stop.max_iterations else stop.within(0.2)
         patience = min(10 + 6 * np.count_nonzero(target.weight), 40 if self.brief else np.inf)
         unstarted = (not self.brief or is_tiny(target)) and Prover.suits(search)
         # A counted run must repeat exactly, so there the search and the prover take turns.

@@ -15,14 +15,14 @@ from solver.stopping import TOLERANCE, Stop
 
 # Up to this many units the exact programme is solved at once. Past this many links on paths, not even the first
 # relaxation of either programme would finish.
-FEW_UNITS = 40
+_FEW_UNITS = 40
 _MOST_PATH_ENTRIES = 250_000
 # Added to every figure from the MILP solver, for its tolerances.
 _MARGIN = TOLERANCE / 5
 
 
 def is_tiny(target: Target) -> bool:
-    return bool(np.count_nonzero(target.weight) <= FEW_UNITS and len(target.demands[0].pairs.volume) <= 500)
+    return bool(np.count_nonzero(target.weight) <= _FEW_UNITS and len(target.demands[0].pairs.volume) <= 500)
 
 
 class Prover(threading.Thread):
@@ -35,6 +35,8 @@ class Prover(threading.Thread):
         self.stop, self.dismissed = stop, False
         self.failure: Exception | None = None
         self._search, self._target, self._found = search, search.target, 0.0
+        # A counted run must end without the clock, so it gets one solve, with a count of nodes.
+        self._nodes = 1 + stop.max_iterations // 10 if stop.max_iterations and not is_tiny(search.target) else None
 
     @staticmethod
     def suits(search: Search) -> bool:
@@ -47,9 +49,10 @@ class Prover(threading.Thread):
     def run(self) -> None:
         try:
             pools = {demand: self.paths(demand) for demand in self._open_demands()}
-            for exact in (True,) if is_tiny(self._target) else (False, True):
-                for left, demand in reversed([*enumerate(reversed(self._open_demands()), start=1)]):
-                    self._tighten(demand, pools[demand], exact, self.stop.within(1 / left))
+            for exact in (True,) if is_tiny(self._target) else (False,) if self._nodes else (False, True):
+                demands = self._open_demands()
+                for done, demand in enumerate(demands):
+                    self._tighten(demand, pools[demand], exact, self.stop.within(1 / (len(demands) - done)))
         except Exception as failure:
             self.failure = failure
 
@@ -86,14 +89,8 @@ class Prover(threading.Thread):
         reach, known = int(weight.max()) - 1, search.found[:8]
         for seed, offset in enumerate((-reach, reach, -reach // 2, reach // 2) * 3):
             if not self._is_over(self.stop):
-                run = Run(
-                    demand,
-                    known[seed % min(2, len(known))].steps,
-                    search.undisrupted[demand],
-                    2 * search.moves,
-                    0.1,
-                    seed,
-                )
+                steps, start = known[seed % min(2, len(known))].steps, search.undisrupted[demand]
+                run = Run(demand, steps, start, 2 * search.moves, 0.1, seed)
                 known.append(search.run(run, limit=int(np.clip(limit + offset, 0, weight.sum()))))
         cuts = [np.where(rounded, weight, 0) for one in known for rounded in (one.steps > 0, one.steps == weight)]
         near: list[Damage] = [search.measure(steps, demand) for steps in cuts if abs(steps.sum() - limit) <= reach]
@@ -125,7 +122,7 @@ class Prover(threading.Thread):
 
         def on_bound(cost: float) -> bool:
             self.ceilings[demand] = min(self.ceilings[demand], (model.offset - cost) * (1 + _MARGIN))
-            worth_restarting = overstated[-1] > 3e-3 and stop.max_iterations is None and not early.interrupted()
+            worth_restarting = overstated[-1] > 3e-3 and self.stop.max_iterations is None and not early.interrupted()
             return self._is_over(stop) or worth_restarting or stop.proves(self._floor(), self.ceilings[demand])
 
         def on_solution(values: Floats, cost: float) -> None:
@@ -140,6 +137,8 @@ class Prover(threading.Thread):
             self.finds.put((damage.steps, demand))
 
         seconds, gap = min(stop.seconds_left, 1e7), _MARGIN if is_tiny(self._target) else 1e-4
-        cost = highs.least_cost(model.programme, model.offset - cutoff, gap, seconds, on_bound, on_solution)
+        cost = highs.least_cost(
+            model.programme, model.offset - cutoff, gap, seconds, on_bound, on_solution, self._nodes or 10**9
+        )
         on_bound(cost)
-        return overstated[-1] > _MARGIN
+        return overstated[-1] > _MARGIN and not self._nodes

@@ -32,13 +32,15 @@ def least_cost(
     seconds: float,
     on_bound: Callable[[float], bool],
     on_solution: Callable[[Floats, float], None],
+    nodes: int = 10**9,
 ) -> float:
     """A proved floor on the cost, at most `cutoff`.
 
     `on_bound` hears each floor on the way, and stops the solve by returning True.
     """
     arrays, highs = programme.arrays(), highspy.Highs()
-    for name, value in {**OPTIONS, "objective_bound": cutoff, "mip_rel_gap": gap, "time_limit": seconds}.items():
+    limits = {"objective_bound": cutoff, "mip_rel_gap": gap, "time_limit": seconds, "mip_max_nodes": nodes}
+    for name, value in {**OPTIONS, **limits}.items():
         highs.setOptionValue(name, value)
     columns, matrix = np.arange(len(arrays.cost), dtype=np.int32), arrays.matrix
     highs.addVars(len(columns), arrays.lower, arrays.upper)
@@ -59,6 +61,7 @@ def least_cost(
     status, statuses = highs.getModelStatus(), highspy.HighsModelStatus
     if status in (statuses.kInfeasible, statuses.kObjectiveBound):
         return cutoff  # every one of these programmes has solutions, so none is below the cutoff
-    if status in (statuses.kOptimal, statuses.kTimeLimit, statuses.kInterrupt) and highs.getInfo().mip_node_count >= 0:
+    ended = statuses.kOptimal, statuses.kTimeLimit, statuses.kInterrupt, statuses.kSolutionLimit
+    if status in ended and highs.getInfo().mip_node_count >= 0:
         return float(min(highs.getInfo().mip_dual_bound, cutoff))
     return -np.inf

@@ -38,7 +38,10 @@ class _Trilevel:
     def run(self) -> Choice:
         stop, assessed = self.stop, dict[bytes, Assessment]()
         self._improve(stop.within(0.62))
-        self._raise_floor(stop.within(0.08))
+        if stop.max_iterations:
+            self._raise_floor(stop.within(0.5), rounds=min(stop.max_iterations, 30))
+        else:
+            self._raise_floor(stop.within(0.08), rounds=1000)
         while True:
             exhausted = self._follow_master(stop.within(0.5 if self._tiny or assessed else 0.04))
             leader = self._trimmed(stop.within(0.06)) if not assessed or exhausted else self.contest.leader
@@ -80,7 +83,7 @@ class _Trilevel:
                 if not (halt[0] and self._iterations):
                     self._tell(contest.challenge(plan, halt), [])
                 if self._iterations == 1 and not self._tiny:
-                    self._raise_floor(stop.within(0.015))  # a rough one, so that there is a floor to watch
+                    self._raise_floor(stop.within(0.1), rounds=4)  # a rough one, so that there is a floor to watch
             idle = steps = 0
             while idle < (5 if self._tiny else 30 + 3 * len(options.most)) and not self._spent(stop):
                 leader, steps = contest.leader, steps + 1
@@ -109,9 +112,9 @@ class _Trilevel:
     def _likeliest(self, plan: Offsets, most: int) -> list[tuple[Offsets, int]]:
         return self.pool.disruptions(self.pool.likeliest(plan, most if self._small else 3))
 
-    def _raise_floor(self, stop: Stop) -> None:
+    def _raise_floor(self, stop: Stop, rounds: int) -> None:
         if self.floor and not self.stop.cancelled():
-            leader, rounds = self.contest.leader, min(self.stop.max_iterations or 1000, 5 if self._tiny else 1000)
+            leader, rounds = self.contest.leader, min(rounds, 5) if self._tiny else rounds
             disruptions = self._likeliest(leader.plan, 24) + self._likeliest(self.problem.options.nothing, 8)
             self._tell(
                 leader, self.floor.raise_relaxed(leader.plan, disruptions, replace(stop, max_iterations=rounds))[:4]
