@@ -9,12 +9,13 @@ from pydantic import BaseModel, Field
 from sqlalchemy.orm import Session
 
 from api.dependencies import SessionDep, SettingsDep
-from api.uploads import UploadDep, takes_files
+from api.uploads import Upload, UploadDep, takes_files
 from services import importing, library
 from services.answers import StoredDocument
-from services.documents import Group, Network, Project
+from services.documents import Group, Network, Plan, Project
 from services.errors import InputError
 from services.importing import ImportReport
+from services.importing.options import option
 from services.library.encoding import kind_of
 from services.limits import Limits
 from services.store import lock
@@ -33,6 +34,10 @@ class ImportedDocument(Reported, StoredDocument):
 
 class ImportedNetwork(ImportedDocument):
     demand: StoredDocument | None = Field(description="Stored too, if the files held a demand.")
+
+
+class ImportedPlan(Reported):
+    plan: Plan
 
 
 class ImportedProjects(Reported):
@@ -68,7 +73,7 @@ def import_network(
 ) -> ImportedNetwork:
     """GMNS, TNTP, GeoPackage, shapefile, GeoJSON or File Geodatabase. A demand among the files is stored too."""
     imported = importing.import_path(upload.path, upload.options, settings)
-    stored = library.store_document(session, imported.network, settings)
+    stored = _store(session, imported.network, upload, imported.report, settings)
     demand = library.store_document(session, imported.demand, settings) if imported.demand else None
     if demand:
         said = f'The demand is stored too, as "{demand.name}" with id {demand.id}.'
@@ -83,7 +88,7 @@ def import_demand(
 ) -> ImportedDocument:
     """A long or square table, OMX or TNTP; or, for the gravity model, a table of zones or of links' AADT."""
     demand, report = importing.import_demand(upload.path, network, upload.options, settings)
-    stored = library.store_document(session, demand, settings)
+    stored = _store(session, demand, upload, report, settings)
     response.headers["Location"] = f"/v1/demands/{stored.id}"
     return ImportedDocument(**dict(stored), report=report, warnings=report.warnings)
 
@@ -94,9 +99,16 @@ def import_scenario(
 ) -> ImportedDocument:
     """A table of links, a layer of closures, or a GeoTIFF of flood depths."""
     scenario, report = importing.import_scenario(upload.path, network, upload.options, settings)
-    stored = library.store_document(session, scenario, settings)
+    stored = _store(session, scenario, upload, report, settings)
     response.headers["Location"] = f"/v1/scenarios/{stored.id}"
     return ImportedDocument(**dict(stored), report=report, warnings=report.warnings)
+
+
+@router.post("/plans/import", openapi_extra=takes_files(needs_network=True))
+def import_plan(upload: UploadDep, network: NetworkDep, settings: SettingsDep) -> ImportedPlan:
+    """A table of lanes added and links hardened, or a design's result, as a job's `plan`. Nothing is stored."""
+    plan, report = importing.import_plan(upload.path, network, upload.options, settings)
+    return ImportedPlan(plan=plan, report=report, warnings=report.warnings)
 
 
 @router.post("/projects/import", openapi_extra=takes_files(needs_network=True))
@@ -122,6 +134,20 @@ def store_iowa_example(session: SessionDep, settings: SettingsDep) -> Example:
     assert iowa.demand is not None
     network, demand, scenario = (_store_once(session, one, settings) for one in (iowa.network, iowa.demand, flood))
     return Example(network=network, demand=demand, scenario=scenario)
+
+
+def _store(
+    session: Session, document: library.Storable, upload: Upload, report: ImportReport, limits: Limits
+) -> StoredDocument:
+    """A name that comes from the files, such as "demand", may be that of something quite different."""
+    stored = library.store_document(session, document, limits)
+    if stored.version != 1 and not upload.options.name:
+        said = (
+            f'This is version {stored.version} of the {kind_of(document)} "{stored.name}", so schedules that name it '
+            f"now use this one. If it is not an update, delete it and set {option('name')}."
+        )
+        report.noticed.append(importing.Finding(message=said))
+    return stored
 
 
 def _store_once(session: Session, document: library.Storable, limits: Limits) -> str:

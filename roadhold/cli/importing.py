@@ -1,5 +1,6 @@
 """`roadhold import`: files to documents."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -44,7 +45,11 @@ def import_files(
     ] = None,
     json: Annotated[
         bool,
-        typer.Option("--json", help="Print the documents even with --output or --server.", rich_help_panel="Output"),
+        typer.Option(
+            "--json",
+            help="Print the documents even on a terminal, or with --output or --server.",
+            rich_help_panel="Output",
+        ),
     ] = False,
     server: Annotated[
         str | None, typer.Option(metavar="URL", help="Store the documents on this service.", rich_help_panel="Server")
@@ -66,8 +71,11 @@ def import_files(
                 check_not_read([output], inputs.files)
                 write_safely(output, content)
                 note(f"Wrote {output.absolute()}")
-            if json or not output:
+            # On a terminal, megabytes of JSON would sweep away the report that was just printed.
+            if json or not (output or sys.stdout.isatty()):
                 say_json(content)
+            elif not output:
+                note("To keep the documents, add --output FILE.json; to see them, --json.")
         for kind, document in documents if client else ():
             if client and isinstance(document, Network | Demand | Scenario):
                 stored = client.store(document)

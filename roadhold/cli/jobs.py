@@ -25,6 +25,11 @@ _QUESTIONS: dict[Kind, str] = {
     "rank": "Rank links by the delay from losing each one alone.",
 }
 
+_FOR_WANT_OF_TRIPS = (
+    "Name a trip table, or make one: from columns of a zone table, as in --productions '0.6*HH' --attractions EMP, "
+    "or from traffic counts with --gravity aadt."
+)
+
 # Every command takes every parameter, but its help lists only those that bear on it.
 _SEARCH = {"disruption_limit", "seed", "max_iterations", "target_gap", "min_lanes", "disruption_step", "swap_lanes"}
 _PLANNING = {"budget", "max_added_lanes", "cost_per_lane_mile", "max_capacity_share"}
@@ -77,7 +82,7 @@ def _command_for(kind: Kind) -> Callable[..., None]:
             network, own_demand = inputs.network(path, "PATH", with_demand=not demand)
             demands = inputs.demands(demand, "--demand") if demand else [own_demand] if own_demand else []
             if not demands:
-                raise InputError.at("--demand", f"{path} has no trips of its own. Name a demand, or use --gravity.")
+                raise InputError.at("--demand", f"{path} has no trips of its own. {_FOR_WANT_OF_TRIPS}")
             job = _job(
                 kind=kind,
                 network=network,

@@ -30,6 +30,14 @@ def summarise(result: Result, network: Network, parameters: Parameters) -> None:
     {"assign": _assign, "assess": _assess, "design": _design, "sweep": _sweep, "rank": _rank}[result.kind](
         result, names
     )
+    if result.kind != "assign" and parameters.min_lanes:
+        closes = result.kind == "rank" and parameters.loss_share == 1
+        say()
+        say(
+            f"In a worst case each link keeps {counted(parameters.min_lanes, 'lane')}"
+            f"{', whereas the ranking closes it' * closes}. --min-lanes 0 allows full closure.",
+            "dim",
+        )
     if result.check:
         _model_check(result.check)
     say()

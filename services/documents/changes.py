@@ -4,7 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from services.documents.fields import AddedLanes, Amount, Document, Id, Label, Spellchecked
+from services.documents.fields import AddedLanes, Amount, Document, Id, Label, Notes, Spellchecked
 
 
 class Disruption(Document):
@@ -16,6 +16,7 @@ class Scenario(Disruption):
 
     name: Id = "scenario"
     description: Label | None = None
+    notes: Notes = Field(default_factory=list)
 
 
 class Plan(Spellchecked):

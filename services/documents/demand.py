@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import ConfigDict, GetCoreSchemaHandler, with_config
+from pydantic import ConfigDict, Field, GetCoreSchemaHandler, with_config
 from pydantic_core import CoreSchema, core_schema
 from typing_extensions import TypedDict
 
-from services.documents.fields import Amount, Document, Id, Label
+from services.documents.fields import Amount, Document, Id, Label, Notes
 
 
 @with_config(ConfigDict(extra="forbid", allow_inf_nan=False))
@@ -71,4 +71,5 @@ class TripTable:
 class Demand(Document):
     name: Id = "demand"
     description: Label | None = None
+    notes: Notes = Field(default_factory=list)
     trips: TripTable

@@ -10,6 +10,8 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 # Far above any real figure, and low enough that sums and products of such numbers stay finite and solvable.
 LARGEST_NUMBER = 1e12
 LONGEST_ID = 200
+LONGEST_LABEL = 1000
+MOST_NOTES = 100
 
 
 def id_text(value: object) -> object:
@@ -38,7 +40,15 @@ def _not_boolean(value: object) -> object:
 IS_NUMBER = BeforeValidator(_not_boolean)
 
 Id = Annotated[str, Field(min_length=1, max_length=LONGEST_ID), BeforeValidator(id_text), AfterValidator(storable)]
-Label = Annotated[str, Field(max_length=1000), BeforeValidator(id_text), AfterValidator(storable)]
+Label = Annotated[str, Field(max_length=LONGEST_LABEL), BeforeValidator(id_text), AfterValidator(storable)]
+Notes = Annotated[
+    list[Label],
+    Field(
+        max_length=MOST_NOTES,
+        exclude_if=lambda notes: not notes,
+        description="What its import assumed and left out. Reports list them.",
+    ),
+]
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER), IS_NUMBER]
 Positive = Annotated[float, Field(gt=0, le=LARGEST_NUMBER), IS_NUMBER]
 Share = Annotated[float, Field(ge=0, le=1), IS_NUMBER]

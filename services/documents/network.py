@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from services.documents.fields import IS_NUMBER, AddedLanes, Amount, Document, Id, Label, quoted, refuse_repeats
+from services.documents.fields import IS_NUMBER, AddedLanes, Amount, Document, Id, Label, Notes, quoted, refuse_repeats
 
 KM_PER_MILE = 1.609344
 
@@ -62,6 +62,7 @@ class Link(Document):
 class Network(Document):
     name: Id = "network"
     description: Label | None = Field(None, description="Source, credit and caveats. Reports repeat it.")
+    notes: Notes = Field(default_factory=list)
     length_unit: Literal["mi", "km"] = "mi"
     nodes: list[Node] = Field(min_length=1)
     links: list[Link] = Field(min_length=1)

@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
+from services.documents.fields import LONGEST_LABEL, MOST_NOTES
 from services.errors import MOST_FAULTS_LISTED, Fault, InputError
 from services.importing.options import ImportOptions
 from services.importing.report import Finding, ImportReport
@@ -25,24 +26,42 @@ _FAULTS_OF_A_KIND = MOST_FAULTS_LISTED // 2
 
 @dataclass
 class Reading:
-    """Each note takes, optionally, a mask of the items that it applies to and a way to name one of them."""
+    """Each finding takes, optionally, a mask of the items that it applies to and a way to name one of them.
+
+    What is assumed, dropped or noticed also goes into the document's notes, unless it is `of_file`: a matter of how
+    the file was saved, which must not change the document.
+    """
 
     options: ImportOptions
     limits: Limits
     report: ImportReport = field(default_factory=ImportReport)
     faults: list[Fault] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     def read(self, message: str, where: Mask | None = None, name: Describe = str) -> None:
-        _note(self.report.read, message, where, name)
+        _add(self.report.read, message, where, name)
 
-    def assume(self, message: str, where: Mask | None = None, name: Describe = str) -> None:
-        _note(self.report.assumed, message, where, name)
+    def assume(self, message: str, where: Mask | None = None, name: Describe = str, of_file: bool = False) -> None:
+        if (finding := _add(self.report.assumed, message, where, name)) and not of_file:
+            self.note(f"Assumed: {finding.for_readers()}")
 
-    def drop(self, message: str, where: Mask | None = None, name: Describe = str) -> None:
-        _note(self.report.dropped, message, where, name)
+    def drop(self, message: str, where: Mask | None = None, name: Describe = str, of_file: bool = False) -> None:
+        if (finding := _add(self.report.dropped, message, where, name)) and not of_file:
+            self.note(f"Left out: {finding.for_readers()}")
 
-    def notice(self, message: str, where: Mask | None = None, name: Describe = str) -> None:
-        _note(self.report.noticed, message, where, name)
+    def notice(self, message: str, where: Mask | None = None, name: Describe = str, of_file: bool = False) -> None:
+        if (finding := _add(self.report.noticed, message, where, name)) and not of_file:
+            self.note(f"Noticed: {finding.for_readers()}")
+
+    def note(self, text: str) -> None:
+        """For the document's notes alone, such as an option that shapes the answer."""
+        self.notes.append(text.replace("\x00", "").encode(errors="replace").decode()[:LONGEST_LABEL])
+
+    def take_notes(self) -> list[str]:
+        """Those made since the last document."""
+        taken = list(dict.fromkeys(self.notes))[:MOST_NOTES]
+        self.notes.clear()
+        return taken
 
     def fault(self, place: str, message: str) -> None:
         """Record a fault and read on, so that the user learns of them all at once."""
@@ -70,7 +89,7 @@ class Reading:
         self.limits.enforce(f"max_{what}", count, place, what)
 
 
-def _note(findings: list[Finding], message: str, where: Mask | None, name: Describe) -> None:
+def _add(findings: list[Finding], message: str, where: Mask | None, name: Describe) -> Finding | None:
     # JSON can spell half a character, which no answer could then quote.
     message = message.encode(errors="replace").decode()
     if where is None:
@@ -80,6 +99,7 @@ def _note(findings: list[Finding], message: str, where: Mask | None, name: Descr
         examples = list(dict.fromkeys(map(name, found[: 2 * _EXAMPLES].tolist())))[:_EXAMPLES]
         finding = Finding(message=message, count=len(found), examples=examples)
     else:
-        return
+        return None
     if finding not in findings:
         findings.append(finding)
+    return finding

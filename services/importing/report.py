@@ -1,10 +1,15 @@
 """What an import read, assumed, dropped and noticed."""
 
+import re
 from dataclasses import dataclass
 
 from pydantic import BaseModel, Field
 
 from services.documents import Demand, Network
+
+_FILE_FIRST = re.compile(r"^[^:]*\.[A-Za-z]{3,7}\b[^:]*: ")
+# A sentence or clause that names an option, as in "If not, set crs (--crs)."
+_ADVICE = re.compile(r"(?<=\.) [A-Z][^.]*\(--[a-z-]+\).*|; [^.;]*\(--[a-z-]+\).*")
 
 
 class Finding(BaseModel):
@@ -21,6 +26,11 @@ class Finding(BaseModel):
         shared = first[: first.rfind(" ") + 1] if " to " not in first and " origin " not in first else ""
         shown = f": {'; '.join([first, *(one.removeprefix(shared) for one in rest)])}{more}" if first else ""
         return f"{self.message} ({self.count:,}{shown})"
+
+    def for_readers(self) -> str:
+        """For someone who has neither the files nor the options: no rows, and no advice."""
+        said = _ADVICE.sub("", _FILE_FIRST.sub("", self.message)).rstrip(".")
+        return f"{said}." if self.count is None or said[:1].isdigit() else f"{said} ({self.count:,})."
 
 
 class ImportReport(BaseModel):

@@ -74,7 +74,7 @@ def _sources_in(path: Path, is_table: bool, alone: bool, reading: Reading) -> li
         except InputError as error:
             if alone:
                 raise
-            reading.drop(str(error))
+            reading.drop(str(error), of_file=True)
             return []
         if not is_geojson(content):
             return [Source(path, path.stem, "document", content=content)]

@@ -1,8 +1,8 @@
 """Documents as stored bytes. Each blob is kept with its encoding's name, so that old ones stay readable.
 
 json-1   zlib of the document's JSON.
-trips-1  zlib of one line of JSON (name, description, nodes), then the origins and the destinations as little-endian
-         int32 and the volumes as float64: 16 bytes a pair.
+trips-1  zlib of one line of JSON (name, description, notes, nodes), then the origins and the destinations as
+         little-endian int32 and the volumes as float64: 16 bytes a pair.
 """
 
 import hashlib
@@ -42,7 +42,7 @@ def kind_of(document: Storable) -> DocumentKind:
 def encode(document: Storable) -> Encoded:
     if isinstance(document, Demand):
         trips = document.trips
-        header = json.dumps({"name": document.name, "description": document.description, "nodes": trips.nodes})
+        header = json.dumps(document.model_dump(exclude={"trips"}) | {"nodes": trips.nodes})
         columns = trips.origin.astype("<i4"), trips.destination.astype("<i4"), trips.volume.astype("<f8")
         encoding, plain = TRIPS_ENCODING, b"".join([header.encode(), b"\n", *(column.data for column in columns)])
     else:
@@ -65,12 +65,12 @@ def _decode(model: type[Storable], stored: Encoded) -> Storable:
     start = plain.index(b"\n") + 1
     header, pairs = json.loads(plain[:start]), (len(plain) - start) // 16
     trips = TripTable(
-        header["nodes"],
+        header.pop("nodes"),
         np.frombuffer(plain, "<i4", pairs, start).astype(np.int32),
         np.frombuffer(plain, "<i4", pairs, start + 4 * pairs).astype(np.int32),
         np.frombuffer(plain, "<f8", pairs, start + 8 * pairs).astype(np.float64),
     )
-    return Demand(name=header["name"], description=header["description"], trips=trips)
+    return Demand(**header, trips=trips)
 
 
 _decode_cached = lru_cache(maxsize=8)(_decode)

@@ -11,6 +11,8 @@ from services.reporting.subject import Subject
 from services.reporting.wording import (
     at_least,
     at_most,
+    counted,
+    listed,
     money,
     number,
     percent,
@@ -152,4 +154,19 @@ def _ceiling_line(subject: Subject, opening: str, found: float, ceiling: float) 
         beside = ", so the worst found is the worst there is"
     else:
         beside = f", {percent_at_most(margin)} above the worst found"
-    return f"{opening} loss of up to {subject.limit} costs more than {at_most(ceiling)} vehicle-hours{beside}."
+    line = f"{opening} loss of up to {subject.limit} costs more than {at_most(ceiling)} vehicle-hours{beside}."
+    return f"{line} This covers only losses that {listed(rules)}." if (rules := _rules_of_loss(subject)) else line
+
+
+def _rules_of_loss(subject: Subject) -> list[str]:
+    """A loss that breaks one of these, such as a full closure, may pass the ceiling."""
+    job, rules = subject.job, []
+    if any(link.max_lanes_lost is not None for link in job.network.links):
+        rules.append("keep within each link's cap")
+    elif job.parameters.min_lanes:
+        rules.append(f"leave each link {counted(job.parameters.min_lanes, 'lane')}")
+    if job.exposed is not None:
+        rules.append("fall on the exposed links")
+    if job.groups or job.parameters.both_directions:
+        rules.append("take grouped links together" if job.groups else "take both directions together")
+    return rules

@@ -1,10 +1,11 @@
 """A report as HTML: one file, with no script and nothing to fetch."""
 
+from collections.abc import Sequence
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from services.documents import Network
+from services.documents import Demand, Network
 from services.reporting.content import Report
 
 
@@ -22,5 +23,6 @@ def _templates() -> Environment:
     return templates
 
 
-def render_page(report: Report, network: Network) -> str:
-    return _templates().get_template("page.html").render(report=report, network=network)
+def render_page(report: Report, network: Network, demands: Sequence[Demand]) -> str:
+    of_trips = dict.fromkeys(one.description for one in demands if one.description not in (None, network.description))
+    return _templates().get_template("page.html").render(report=report, network=network, of_trips=of_trips)

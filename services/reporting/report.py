@@ -34,4 +34,4 @@ def render_report(job: ResolvedJob, result: Result) -> str:
     said = [line for line in result.warnings if not (result.unserved_trips and "trips go unserved" in line)]
     warnings = warnings_notice(said, of_many_runs=result.kind == "sweep")
     whole = replace(report, opening=[*report.opening, *warnings], sections=[*report.sections, inputs_section(subject)])
-    return render_page(whole, job.network)
+    return render_page(whole, job.network, job.demands)

@@ -69,7 +69,8 @@ class Subject:
         return model_of(self.job.parameters)
 
     def roads(self, links: Iterable[str], most: int = 3) -> str:
-        return listed([self.names[link] for link in links], most)
+        """Many links may bear one street's name, which is then said once."""
+        return listed([*dict.fromkeys(self.names[link] for link in links)], most)
 
     @cached_property
     def place_names(self) -> dict[str, str]:

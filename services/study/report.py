@@ -3,7 +3,14 @@
 from services.documents import Parameters, ResolvedJob
 from services.reporting.content import Block, Bullets, Facts, Notice, Paragraph, Report, Section, Table, Verdict
 from services.reporting.page import render_page
-from services.reporting.sections.inputs import assumptions, data_facts, disruption_facts, spending_facts, traffic_model
+from services.reporting.sections.inputs import (
+    assumptions,
+    data_facts,
+    disruption_facts,
+    import_notes,
+    spending_facts,
+    traffic_model,
+)
 from services.reporting.sections.warnings import warnings_notice
 from services.reporting.wording import counted, duration, exact, money, percent, percent_at_least
 from services.study.comparison import CITATION, comparison_columns
@@ -27,7 +34,9 @@ def render_study(study: Study, results: Results) -> str:
     opening = [*_unfinished(figures), Paragraph(_lead(figures), "lead"), *_beside_the_study(figures), _methods()]
     opening += warnings_notice((line for result in results.values() for line in result.warnings), of_many_runs=True)
     sections = [*Experiments(study, results, figures).sections(), _inputs(study, figures)]
-    return render_page(Report("The resilience study, repeated", headline, opening, sections), study.network)
+    return render_page(
+        Report("The resilience study, repeated", headline, opening, sections), study.network, [study.demand]
+    )
 
 
 def _unfinished(figures: StudyFigures) -> list[Block]:
@@ -108,4 +117,6 @@ def _inputs(study: Study, figures: StudyFigures) -> Section:
         "All savings at one limit start from one figure for no expansion: the worst that any run found. Many runs "
         "search for that figure and only one for each plan's, so short time limits flatter the plans.",
     ]
-    return Section("Inputs and assumptions", [Facts("Inputs", facts), Bullets("Assumptions", lines)])
+    return Section(
+        "Inputs and assumptions", [Facts("Inputs", facts), Bullets("Assumptions", lines), *import_notes(job)]
+    )

@@ -152,3 +152,10 @@ def test_ctrl_c_keeps_the_best_answer_so_far(tmp_path):
     assert (running.returncode, result["stopped_because"]) == (130, "cancelled"), err
     assert f"{result['vehicle_hours']:,.0f} vehicle-hours" in out
     assert result["vehicle_hours"] >= result["undisrupted_vehicle_hours"] > 100_000
+
+
+def test_import_spares_a_terminal_the_documents(roadhold, monkeypatch):
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    ran = roadhold("import triangle.json")
+    assert (ran.status, ran.out, "--output" in ran.err) == (0, "", True)
+    assert "network" in roadhold("import triangle.json --json").document

@@ -107,7 +107,7 @@ def test_the_report_lists_what_looks_wrong(tmp_path):
     assert found["Duplicate or stacked links"] == ['link "11"', 'link "15"']
     assert found["Links with a speed of 0 take their road class's"] == ["link.csv row 6"]
     assert found["Links that end where they begin"] == ["link.csv row 8"]
-    assert found["Links on islands (1)"] == ['link "16"']
+    assert found["Links on islands"] == ['link "16"']
     assert found["Unreachable pairs"] == ["1 to 4"]
 
 

@@ -104,3 +104,26 @@ def test_the_iowa_example_is_stored_once(client):
     assert first == {"network": network["id"], "demand": demand["id"], "scenario": flood["id"]}
     assert (network["name"], demand["counts"], flood["counts"]) == ("iowa", {"pairs": 1215}, {"links": 14})
     assert "not for real decisions" in network["description"]
+
+
+def test_what_an_import_assumed_and_dropped_stays_with_its_document(client):
+    files = {"node.csv": NODES, "link.csv": LINKS, "demand.csv": TRIPS + "101,101,7\n"}
+    said = send(client, "networks", files, demand_factor="2", capacity_factor="0.5").json()
+    network = client.get(f"/v1/networks/{said['id']}").json()["notes"]
+    assert "The file's capacities are multiplied by 0.5." in network
+    assert not [note for note in network if "trip" in note or "--" in note]
+    demand = client.get(f"/v1/demands/{said['demand']['id']}").json()["notes"]
+    assert demand == ["Left out: 7 trips that stay within a zone.", "Every trip is multiplied by 2."]
+
+
+def test_a_name_taken_from_the_files_says_when_it_replaces_another(client):
+    answers = [send_towns(client), send_towns(client), send_towns(client, name="towns")]
+    assert ["This is version" in " ".join(one.json()["warnings"]) for one in answers] == [False, True, False]
+
+
+def test_a_table_of_zones_asks_for_the_gravity_model_and_is_named_after_its_network(client):
+    send_towns(client)
+    zones = {"zones.csv": "zone_id,HH,EMP\n101,100,5\n103,50,80\n"}
+    assert "--productions" in send(client, "demands", zones, network="towns").json()["detail"]
+    made = send(client, "demands", zones, network="towns", productions="HH", attractions="EMP")
+    assert made.json()["name"] == "towns-gravity"

@@ -162,6 +162,18 @@ def test_projects_groups_demands_and_models_reach_the_job_and_come_back(page, se
     assert second == first
 
 
+def test_a_plan_file_is_taken_as_built(page, service):
+    two_routes.store(service, "built")
+    page.goto("/#/new")
+    page.get_by_role("combobox", name="Network").select_option(label="built (4 links)")
+    upload(page, "Plan", table("plan.csv", ("link_id", "lanes_added"), (1, 1)))
+    expect(page.get_by_label("Plan already built")).to_have_value("from-file")
+    page.get_by_role("radio", name="What is the worst case?").check()
+    page.get_by_role("spinbutton", name="Lanes lost at once").fill("1.6")
+    press(page, "Run")
+    expect(page.locator(".map-caption")).to_contain_text("3,100")
+
+
 def test_a_ranking_with_no_coordinates_by_keyboard_on_a_tablet(browser, service):
     inputs = two_routes.store(service, "nowhere", coordinates=False)
     job = service.submit({"kind": "rank", **inputs, "parameters": {"disruption_limit": 3, "min_lanes": 0}})

@@ -49,6 +49,9 @@ def flood_losses(path: Path, network: Network, reading: Reading) -> dict[str, fl
     if options.depth_capacity and options.flood_threshold is not None:
         reading.stop("flood_threshold", f"give this or {option('depth_capacity')}, not both.")
     steps = sorted(options.depth_capacity.items()) or [(_threshold(water.unit, path.name, reading), 0.0)]
+    rule = ", ".join(f"{share:.0%} of its capacity from {from_depth:.3g}" for from_depth, share in steps)
+    judged = "deepest point" if options.depth_statistic == "max" else "mean depth"
+    reading.note(f"By its {judged} in {path.name}, a link keeps {rule} ({water.unit or 'in the unit of the map'}).")
     # A 32-bit raster holds 0.3 as a hair more or less.
     step = np.searchsorted([from_depth * (1 - 1e-6) for from_depth, _ in steps], depth, side="right")
     left = np.where(depth > 0, np.array([1.0, *(share for _, share in steps)])[step], 1.0)

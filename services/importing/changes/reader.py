@@ -36,7 +36,7 @@ def read_scenario(source: Source, network: Network, reading: Reading) -> Scenari
     reading.read(f"{len(lost):,} links lose {sum(lost.values()):,.6g} lanes; {closed:,} of them are closed.")
     if not lost:
         reading.notice("The scenario takes no lanes from any link.")
-    return Scenario(**({"name": source.title[:200]} | given), lanes_lost=lost)
+    return Scenario(**({"name": source.title[:200]} | given), notes=reading.take_notes(), lanes_lost=lost)
 
 
 def _losses(source: Source, network: Network, reading: Reading) -> dict[str, float]:

@@ -50,6 +50,8 @@ def ends_from_zones(table: Table, network: Network) -> TripEnds:
     nodes = zone_nodes(zones, np.ones(len(zones), bool), by_node, network, table.place, reading)
     reading.stop_if_faulty()
     reading.read(f"{table.name}: {len(zones):,} zones, by {header}, producing {production.sum():,.0f} trips.")
+    made, pull = reading.options.productions or ["production"], reading.options.attractions or ["attraction"]
+    reading.note(f"A zone makes {' + '.join(made)} trips an hour, and attracts them by {' + '.join(pull)}.")
     return TripEnds(table.name, zones, nodes, production, attraction, by_node)
 
 
@@ -128,7 +130,8 @@ def distribute(ends: TripEnds, network: Network, k_factors: Table | None, readin
         reading.stop(ends.source, "no zone that produces trips can reach one that attracts them.")
     reading.drop("The trips of zones that can reach no other", alone, ends.zones.__getitem__)
     reading.assume(
-        f"Trips come from the gravity model, with friction {scale:g} m^{power:g} e^({decay:g} m), not from counts."
+        "Trips come from the gravity model, not from counts, "
+        f"with friction {scale:g} × minutes^{power:g} × e^({decay:g} × minutes)."
     )
     origin, destination = (codes.astype(np.int32) for codes in np.divmod(pairs, size))
     return Trips(ends.source, ends.zones, origin, destination, volume, lambda _: ends.source, ends.by_node)

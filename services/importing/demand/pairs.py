@@ -115,6 +115,7 @@ def build_demand(trips: Trips, network: Network, name: str, reading: Reading) ->
         pairs, volume = pairs[largest], volume[largest]
     if options.demand_factor != 1:
         reading.read(f"{volume.sum():,.10g} trips, multiplied by {options.demand_factor:g}.")
+        reading.note(f"Every trip is multiplied by {options.demand_factor:g}.")
         volume = volume * options.demand_factor
     if volume.max() > LARGEST_NUMBER:
         reading.stop(trips.source, f"has a pair with {volume.max():.3g} trips, which cannot be right.")
@@ -127,6 +128,7 @@ def build_demand(trips: Trips, network: Network, name: str, reading: Reading) ->
     table = TripTable([network.nodes[at].id for at in ends.tolist()], code[origin], code[destination], volume)
     demand = Demand(name=name[:200], trips=table)
     audit(demand, network, trips.source, reading)
+    demand.notes = reading.take_notes()
     return demand
 
 

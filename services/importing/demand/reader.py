@@ -39,7 +39,7 @@ def bundled_trips(sources: list[Source], network: Network, reading: Reading) -> 
         listed = ", ".join(one.name for one in found)
         reading.notice(f"No demand was read, since there are several: {listed}. Choose with {option('layer')}.")
     elif not found:
-        reading.read(f"No trip table. Import one, or make one with {option('gravity')}.")
+        reading.read(f"No trip table. Import one, or make one with {option('productions')} or {option('gravity')}.")
     elif found[0].kind != "table" or found[0].is_called(TRIPS):
         return read_trips(found[0], network, network.name, reading)
     # A name such as trip_rates.csv promises less than demand.csv does.
@@ -63,7 +63,14 @@ def read_trips(source: Source, network: Network, name: str | None, reading: Read
     elif source.kind == "tntp":
         trips = tntp_trips(source.path, reading)
     else:
-        trips = table_trips(source.table(TRIP, reading))
+        table = source.table(TRIP, reading)
+        if source.is_called(ZONES) and not holds_trips(table):
+            reading.stop(
+                table.name,
+                f"lists zones, not trips. For the gravity model, set {option('productions')}, such as 0.6*HH, and "
+                f"{option('attractions')} from its columns: {table.listing()}.",
+            )
+        trips = table_trips(table)
     return build_demand(trips, network, name or source.title, reading)
 
 

@@ -82,7 +82,7 @@ def _square_trips(table: Table) -> Trips:
     corner, *across = table.columns
     down = table.ids(corner)
     if margins := [one for one in across if plain(one) in _MARGINS]:
-        reading.drop(f'{table.name}: the column "{margins[0]}".')
+        reading.drop(f'{table.name}: the column "{margins[0]}".', of_file=True)
     across = [one for one in across if one not in margins]
     table.refuse_repeats(down, "origin")
     for again in (one for one in across if "(again" in one):

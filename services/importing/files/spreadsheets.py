@@ -164,7 +164,7 @@ def _layout_rows(table: Table, cells_filled: Any) -> Any:
     data = np.flatnonzero((cells_filled > 0) & ~notes & ~totals & ~layout)
     below = np.arange(len(table)) > (data[-1] if len(data) else len(table))
     layout |= below & (notes | totals)
-    table.reading.drop("Rows of totals, notes or repeated headers", layout, table.place)
+    table.reading.drop("Rows of totals, notes or repeated headers", layout, table.place, of_file=True)
     return layout
 
 

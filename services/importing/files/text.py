@@ -54,7 +54,7 @@ def _from_code_page(raw: bytes, name: str, reading: Reading) -> str:
     patched = raw.decode("utf-8", "replace")
     strays = patched.count("\ufffd")
     if len(patched) - len(patched.encode("ascii", "ignore")) > 3 * strays:
-        reading.assume(f"{name} is UTF-8, and {strays:,} stray bytes in it are shown as \ufffd.")
+        reading.assume(f"{name} is UTF-8, and {strays:,} stray bytes in it are shown as \ufffd.", of_file=True)
         return patched
     encoding = "cp1252"
     words = re.findall(rb"[A-Za-z]{0,30}[\x80-\xff][A-Za-z\x80-\xff]{0,30}", raw[:200_000])[:500]
@@ -66,5 +66,7 @@ def _from_code_page(raw: bytes, name: str, reading: Reading) -> str:
         best = from_bytes(b" ".join(words), cp_isolation=_OTHER_SCRIPTS).best()
         encoding = best.encoding if best else encoding
     sample = f', as in "{words[0].decode(encoding, "replace")}"' if words else ""
-    reading.assume(f"{name} is in code page {encoding}{sample}. If names look wrong, set {option('encoding')}.")
+    reading.assume(
+        f"{name} is in code page {encoding}{sample}. If names look wrong, set {option('encoding')}.", of_file=True
+    )
     return raw.decode(encoding, "replace")

@@ -78,7 +78,7 @@ def audit(network: Network, reading: Reading) -> None:
     joins = csr_array((np.ones(len(links)), (graph.start, graph.end)), shape=(count, count))
     piece = connected_components(joins, directed=False)[1][graph.start]
     island = piece != np.bincount(piece).argmax()
-    reading.notice(f"Links on islands ({len(set(piece[island]))}), cut off from the main network", island, link)
+    reading.notice("Links on islands, cut off from the main network", island, link)
     strong = connected_components(joins, connection="strong")[1]
     core = strong == np.bincount(strong).argmax()
     if core.sum() > count / 2:

@@ -150,6 +150,8 @@ def lanes_and_capacity(roads: Roads, defaults: Defaults, connector: Mask) -> tup
     )
     reading.assume("Links with no lanes take their road class's", unknown & ~whole & ~connector, roads.place)
     reading.assume("Links with no capacity take their road class's", ~whole & ~(per_lane > 0), roads.place)
+    if (~whole & ~(per_lane > 0)).any() and not reading.options.road_classes:
+        reading.note("Capacities by road class are Roadhold's general planning figures, not local ones.")
     unclassed = np.array([not word for word in roads.table.words(roads.table.find("road_class", LINK))])[row]
     filled = np.maximum(
         1, np.floor(capacity / np.where(unclassed & ~connector & ~(per_lane > 0), 2000, lane_capacity) + 0.5)

@@ -43,6 +43,11 @@ def read_network(bundle: Bundle, sources: list[Source], reading: Reading) -> tup
         )
         network, aadt = build_network(files)
     audit(network, reading)
+    if reading.options.capacity_factor != 1:
+        reading.note(f"The file's capacities are multiplied by {reading.options.capacity_factor:g}.")
+    if source.kind != "document":
+        network.notes = reading.take_notes()
+    reading.notes.clear()
     return network, np.full(len(network.links), np.nan) if aadt is None else aadt, source
 
 

@@ -64,6 +64,8 @@ def _headline(subject: Subject, saving: Saving | None) -> str:
         return f"A provisional {plan}, from a job that was stopped early"
     if not saving.is_found:
         return f"A {plan} was not found to improve the worst case"
+    if (subject.result.flow_gap or 0.0) > saving.share:
+        return f"A provisional {plan}, from flows too rough to tell what it saves"
     return f"A {plan} takes {percent(saving.share)} off travel time in the worst case found"
 
 

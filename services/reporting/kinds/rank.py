@@ -63,6 +63,11 @@ def _lead(subject: Subject, ranking: list[RankedLoss], searched: bool) -> str:
                 "taken from the top of the ranking"
             )
         sentences.append(f"{text}.")
+        if ranking and share == 1 and (keeps := subject.job.parameters.min_lanes):
+            sentences.append(
+                f"The ranking closes each road fully, whereas the worst case leaves it {counted(keeps, 'lane')}, "
+                "so one closure alone can cost more."
+            )
     return " ".join(sentences) or "No link could be disrupted, or the job ended before it had tried one."
 
 
@@ -117,15 +122,13 @@ def _missed(subject: Subject, ranking: list[RankedLoss]) -> list[Block]:
         return []
     size = counted(len(members), "ranked road")
     if not missed:
-        return [Paragraph(f"Here, nothing: the worst case found takes {size}, all from the top of the ranking.")]
+        text = f"Nothing was found: the worst case found takes {size}, all from the top of the ranking."
+        return [Paragraph(text + " A longer search may find more." * (subject.result.stopped_because != "proved"))]
     text = (
         f"The worst case found takes {size}, and {number(len(missed))} of them would not make a list of the top "
         f"{number(len(members))}. A road with a good detour costs little to lose alone, and a great deal when the "
         "detour goes too."
     )
-    if subject.job.parameters.min_lanes and subject.job.parameters.loss_share == 1:
-        keeps = counted(subject.job.parameters.min_lanes, "lane")
-        text += f" The ranking closes each road fully, whereas the worst case leaves it {keeps}."
     shown = missed[-MOST_RANKED:]
     note = f"The {len(shown)} that rank lowest." if len(shown) < len(missed) else ""
     return [Paragraph(text), Table("In the worst case, but lower in the ranking", _loss_columns(subject, shown), note)]

@@ -54,7 +54,13 @@ def other_disruptions_table(subject: Subject) -> list[Block]:
     others, worst = result.other_disruptions, set(links_hit(result.disruption))
     fresh = [[link for link in links_hit(other.disruption) if link not in worst] for other in others]
     several = len(subject.job.demands) > 1
-    shares = [other.vehicle_hours / result.vehicle_hours if result.vehicle_hours else None for other in others]
+    # Of the delay and not of the total, by which a harmless loss on a quiet network would look as bad as the worst.
+    calm = result.undisrupted_vehicle_hours
+    delay = 0.0 if calm is None else (result.vehicle_hours or 0.0) - calm
+    shares = [
+        max(other.vehicle_hours - (calm or 0.0), 0) / delay if delay > 0 and other.demand == result.demand else None
+        for other in others
+    ]
     columns = [
         Column(
             "Roads it takes that the worst case does not",
@@ -64,7 +70,7 @@ def other_disruptions_table(subject: Subject) -> list[Block]:
         Column("Demand", [other.demand or "" if several else "" for other in others], is_text=True),
         Column("Links lost", [number(len(links_hit(other.disruption))) for other in others]),
         Column("Vehicle-hours", [number(other.vehicle_hours) for other in others]),
-        Column("Of the worst", [percent(share) for share in shares]),
+        Column("Of the worst delay", [percent(share) for share in shares]),
     ]
     note = "Guarding against the worst case alone would leave these."
     return [Table("Other bad disruptions found", columns, note)] if others else []

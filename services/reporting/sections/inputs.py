@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from services.documents import Parameters, ResolvedJob
+from services.documents import Demand, Network, Parameters, ResolvedJob, Scenario
 from services.documents.parameters import DESIGN_METHODS
 from services.documents.result import StoppedBecause
 from services.reporting.content import Bullets, Facts, Section
@@ -31,7 +31,18 @@ def inputs_section(subject: Subject) -> Section:
         facts += spending_facts(job, job.parameters.budgets or [job.parameters.budget])
     facts += [("Traffic model", traffic_model(job)), ("This run", _run(subject))]
     lines = assumptions(job, searches, plans or bool(links_widened(job.plan)))
-    return Section("Inputs and assumptions", [Facts("Inputs", facts), Bullets("Assumptions", lines)])
+    return Section(
+        "Inputs and assumptions", [Facts("Inputs", facts), Bullets("Assumptions", lines), *import_notes(job)]
+    )
+
+
+def import_notes(job: ResolvedJob) -> list[Bullets]:
+    documents: list[tuple[str, Network | Demand | Scenario | None]] = [
+        ("network", job.network),
+        *(("demand", demand) for demand in job.demands),
+        ("scenario", job.scenario),
+    ]
+    return [Bullets(f"How the {kind} {one.name} was read", one.notes) for kind, one in documents if one and one.notes]
 
 
 def data_facts(job: ResolvedJob) -> list[Fact]:
@@ -67,7 +78,7 @@ def disruption_facts(job: ResolvedJob, limits: Sequence[float]) -> list[Fact]:
     ]
     if job.exposed is not None:
         names = job.network.link_names()
-        roads = f": {listed([names[link] for link in job.exposed])}" if job.exposed else ""
+        roads = f": {listed([*dict.fromkeys(names[link] for link in job.exposed)])}" if job.exposed else ""
         facts.append(("Exposed links", f"Only {counted(len(job.exposed), 'link')} can be disrupted{roads}."))
     if given.both_directions:
         facts.append(("Two-way roads", "Each link is disrupted and widened together with its reverse."))

@@ -71,6 +71,7 @@ def project_table(subject: Subject, chosen: list[Investment]) -> Table:
             " The last column is the rise in vehicle-hours, in the worst of the disruptions already found, if that "
             "item alone is dropped. Items work together, so these do not add up."
         )
+        note += " A dash is a figure that was not worked out." * (None in losses)
     return Table("What to build", columns, note)
 
 

@@ -57,7 +57,9 @@ export function moment(iso, timeZone) {
   return new Date(iso).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short", timeZone });
 }
 
-export function listed(names, most = 3) {
+/** Many links may bear one street's name, which is then said once. */
+export function listed(every, most = 3) {
+  const names = [...new Set(every)];
   const shown = names.slice(0, most).join(", ");
   return names.length > most ? `${shown} and ${number(names.length - most)} more` : shown;
 }

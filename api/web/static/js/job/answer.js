@@ -30,6 +30,7 @@ function design(result) {
     return [el("p.lead", "The worst case found for this ", cost, " plan is ", b(hours(after)), " vehicle-hours.")];
   const saving = 1 - after / before.vehicle_hours;
   let lead = ["A ", cost, " plan cuts the worst case found by ", b(percent(saving)), "."];
+  if (result.flow_gap > saving) lead = ["The flows are too rough to tell what this ", cost, " plan saves."];
   if (!(saving > 0)) lead = ["This ", cost, " plan was not found to ease the worst case."];
   if (!(saving > 0) && !result.plan_cost) {
     const stopped = result.stopped_because === "cancelled";
@@ -138,6 +139,12 @@ export function certainty(result, { job, request }) {
   if (result.kind === "assign") return null;
   const limit = count(job.parameters.disruption_limit, "lane") + (request.exposed ? " on the exposed links" : "");
   const proved = provedLines(result, limit, request.projects ? "choice of these projects" : "plan");
+  const { min_lanes: keeps, loss_share: share } = job.parameters;
+  const scope =
+    keeps > 0 &&
+    `A disrupted link keeps ${count(keeps, "lane")}, so a full closure${
+      result.kind === "rank" && share === 1 ? ", as in the ranking," : ""
+    } can cost more.`;
   const block = (kind, title, lines) =>
     el(
       `div.claim.${kind}`,
@@ -153,6 +160,7 @@ export function certainty(result, { job, request }) {
       proved.length ? proved : ["Nothing: this run gave no bound."],
     ),
     block("found", "Found", [foundLines(result, limit).map((line) => [line, " "])]),
+    scope && el("p.hint", scope),
   );
 }
 

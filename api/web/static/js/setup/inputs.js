@@ -8,12 +8,15 @@ import { checkbox, field, select, setChoices } from "../widgets/fields.js";
 import { attachments } from "./attachments.js";
 
 const AS_BEFORE = "as-before";
+const FROM_FILE = "from-file";
 const LISTS = ["networks", "demands", "scenarios"];
 
 const sized = (stored) => {
   const [unit, amount] = Object.entries(stored.counts ?? {}).find(([name]) => name !== "nodes") ?? [];
   return versionOf(stored) + (unit ? ` (${count(amount, unit.slice(0, -1))})` : "");
 };
+
+const linksOf = ({ lanes_added: added, hardened }) => new Set([...Object.keys(added), ...hardened]);
 
 const choicesOf = ({ job: { inputs }, planOf }) => ({
   network: inputs.network.id,
@@ -33,7 +36,7 @@ export async function inputsPicker(earlier, signal) {
   const [demands, about] = [el("div.check-list"), el("span")];
   const exposedField = field("Links that can be lost", exposed);
   const ticked = () => [...demands.querySelectorAll("input:checked")].map((input) => input.value);
-  let networkName;
+  let networkName, importedPlan;
 
   /** The newest version of each name, and any older or unnamed one that the earlier job ran on. */
   async function load() {
@@ -79,9 +82,16 @@ export async function inputsPicker(earlier, signal) {
       chosen.exposed,
     );
     const { name, description } = stored.networks.find(({ id }) => id === network.value) ?? {};
+    // Projects, groups and plans name one network's links, and would be wrong on another.
+    if (networkName && name !== networkName) {
+      attached.set({ projects: [], groups: [] });
+      importedPlan = null;
+    }
+    networkName = name;
     const designs = recent.filter((job) => job.kind === "design" && job.summary && job.inputs.network.name === name);
     if (earlier?.planOf && !designs.some(({ id }) => id === earlier.planOf)) designs.push(earlier.job);
     const plans = designs.map((job) => [job.id, `${titleOf(job)} (${termsOf(job)})`]);
+    if (importedPlan) plans.unshift([FROM_FILE, `The imported plan (${count(linksOf(importedPlan).size, "link")})`]);
     setChoices(
       plan,
       [["", "None"], ...before(earlier?.request.plan, "The same plan as before"), ...plans],
@@ -95,9 +105,6 @@ export async function inputsPicker(earlier, signal) {
     if (!stored.demands.length) fill(demands, el("p.muted", "None yet. Choose Demand above, and drop a trip table."));
     node.hidden = !stored.networks.length;
     about.textContent = description ?? "";
-    // Projects and groups name one network's links, and would be wrong on another.
-    if (networkName && name !== networkName) attached.set({ projects: [], groups: [] });
-    networkName = name;
   }
 
   const demandsField = el(
@@ -125,6 +132,10 @@ export async function inputsPicker(earlier, signal) {
     /** Take up what an import has just read. */
     async take(list, answer) {
       if (list in attached.lists) return attached.set({ [list]: answer[list] });
+      if (list === "plans") {
+        importedPlan = answer.plan;
+        return draw({ plan: FROM_FILE });
+      }
       await load();
       if (list === "networks")
         draw({ ...freshChoices(answer.id), ...(answer.demand && { demands: [answer.demand.id] }) });
@@ -144,7 +155,7 @@ export async function inputsPicker(earlier, signal) {
         network: refer("networks", network.value),
         demand: demand.length > 1 ? demand : demand[0],
         scenario: refer("scenarios", scenario.value),
-        plan: plan.value === AS_BEFORE ? earlier.request.plan : plan.value || undefined,
+        plan: { [AS_BEFORE]: earlier?.request.plan, [FROM_FILE]: importedPlan }[plan.value] ?? (plan.value || undefined),
         ...(kind !== "assign" && { exposed: exposedLinks, groups: attached.lists.groups }),
         ...(builds && attached.lists.projects.length > 0 && { projects: attached.lists.projects }),
       };

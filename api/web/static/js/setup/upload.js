@@ -16,6 +16,7 @@ const KINDS = {
   ],
   demands: ["Demand", "Trips as CSV, XLSX, OMX or TNTP; or a table of zones, with Gravity set under Import options."],
   scenarios: ["Scenario", "Lanes already lost: a table of links, a layer of closures, or a flood-depth GeoTIFF."],
+  plans: ["Plan", "Lanes already built: a table of link_id, lanes_added and harden, or a design's result as JSON."],
   projects: ["Projects", "A table of candidates: name, cost, links, and lanes added or hardening."],
   groups: ["Groups", "A table of links that fail together, such as those on one bridge: name and links."],
 };
