@@ -43,7 +43,7 @@ def describe(app: FastAPI) -> None:
         return app.openapi_schema or _complete(from_routes())
 
     app.openapi = openapi  # type: ignore[method-assign]
-    app.mount("/docs/assets", StaticFiles(directory=str(files("api") / "swagger")))
+    app.mount("/docs/assets", StaticFiles(directory=str(files("api") / "vendor" / "swagger-ui")))
 
     @app.get("/docs", include_in_schema=False)
     async def docs() -> HTMLResponse:
