@@ -15,12 +15,13 @@ COPY solver solver
 COPY worker worker
 RUN pip install --no-cache-dir --no-deps . \
     && useradd --uid 10001 --create-home roadhold \
-    && install --directory --owner roadhold /data
+    && install --directory --owner roadhold /data /var/cache/numba
 
 USER 10001
 WORKDIR /data
-ENV ROADHOLD_DATA_DIR=/data
-# Compiled now, so that no container's first job waits for it.
+# The kernels' cache is named, so that it is found whatever HOME is and whatever is mounted on /data.
+ENV ROADHOLD_DATA_DIR=/data NUMBA_CACHE_DIR=/var/cache/numba
+# Compiled now, so that no container's first job waits for it, on the kind of processor that built the image.
 RUN python -c "from services.solving import warm_up; warm_up()"
 
 EXPOSE 8000

@@ -118,7 +118,7 @@ def get_request(job_id: str, session: SessionDep) -> Response:
 def list_webhooks(job_id: str, session: SessionDep, paging: PagingDep) -> Page[Delivery]:
     """The webhooks that this job has caused, and how sending them has gone."""
     jobs.view_job(session, job_id)
-    return paging.page(webhooks.list_deliveries(session, job_id, limit=paging.limit, cursor=paging.cursor))
+    return paging.page(webhooks.list_deliveries(session, "job", job_id, limit=paging.limit, cursor=paging.cursor))
 
 
 @router.post("/{job_id}/cancel")

@@ -7,8 +7,8 @@ from fastapi import APIRouter, Depends, Response
 from api.bodies import json_body
 from api.dependencies import AnnouncerDep, PagingDep, SessionDep, SettingsDep
 from api.description import takes
-from services import schedules
-from services.answers import Page, Run, ScheduleView
+from services import schedules, webhooks
+from services.answers import Delivery, Page, Run, ScheduleView
 from services.documents.schedule import Schedule, ScheduleChange
 
 router = APIRouter(prefix="/v1/schedules", tags=["schedules"])
@@ -59,6 +59,14 @@ def delete_schedule(schedule_id: str, session: SessionDep) -> None:
 def list_runs(schedule_id: str, session: SessionDep, paging: PagingDep) -> Page[Run]:
     """Newest first, each with what changed since the last."""
     return paging.page(schedules.list_runs(session, schedule_id, limit=paging.limit, cursor=paging.cursor))
+
+
+@router.get("/{schedule_id}/webhooks")
+def list_schedule_webhooks(schedule_id: str, session: SessionDep, paging: PagingDep) -> Page[Delivery]:
+    """The webhooks that its runs have caused, and how sending them has gone."""
+    schedules.view_schedule(session, schedule_id)
+    found = webhooks.list_deliveries(session, "schedule", schedule_id, limit=paging.limit, cursor=paging.cursor)
+    return paging.page(found)
 
 
 @router.post("/{schedule_id}/runs", status_code=202)

@@ -11,6 +11,7 @@ from services.documents.result import StoppedBecause
 from services.documents.schedule import Alert
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
+Event = Literal["job.ended", "schedule.worsened", "schedule.failed"]
 UNFINISHED: tuple[Status, ...] = ("queued", "running")
 
 Item = TypeVar("Item")
@@ -107,7 +108,7 @@ class Changes(BaseModel):
     previous_vehicle_hours: float | None
     vehicle_hours_change: float | None = Field(description="What the changed inputs did; 0 if none changed.")
     vehicle_hours_change_by_search: float | None = Field(
-        description="What further searching found that was already so at the last run."
+        description="What one run's search found and the other's missed."
     )
     links_entered: list[str] = Field(description="Links that the changed inputs brought into the worst case.")
     links_left: list[str]
@@ -130,7 +131,7 @@ class Delivery(BaseModel):
     """One webhook, and how sending it has gone."""
 
     id: str
-    event: Literal["job.ended", "schedule.worsened"]
+    event: Event
     status: Literal["pending", "delivered", "abandoned"]
     attempts: int
     error: str | None

@@ -1,10 +1,11 @@
-"""The Celery worker. It runs one job at a time; more workers run more."""
+"""The Celery worker. It runs one job at a time, but for quick ones beside a sweep's cell; more workers run more."""
 
 import logging
 import os
 import socket
 import threading
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from typing import Any
 
 from celery import signals
@@ -40,32 +41,63 @@ class Worker:
             with self.database.transaction() as session:
                 lease = leases.claim_next(session, self.settings.lease_seconds)
             if lease:
-                self._run(lease)
-                self._follow_up(lease)
+                with self._quick_jobs_alongside() if lease.parent_id else nullcontext():
+                    self.solver = self._ready(self.solver)
+                    self._run(lease, self.solver)
+                    if not self.stopping.is_set():
+                        self.solver = self._ready(self.solver)
+                    self._follow_up(lease)
         except UNREACHABLE as error:
             log.warning("the database cannot be reached", extra={"reason": str(error)})
 
-    def _run(self, lease: leases.Lease) -> None:
-        self._have_a_solver_ready()
-        self.solver.job_id = lease.job_id
-        about = {"job_id": lease.job_id, "attempt": lease.attempt, "solver_pid": self.solver.pid}
+    @contextmanager
+    def _quick_jobs_alongside(self) -> Iterator[None]:
+        """Cells may hold every worker for hours. To hand one back would cost it the search that it is in."""
+        cell_ended = threading.Event()
+        thread = threading.Thread(target=self._take_quick_jobs, args=(cell_ended,), name="quick jobs")
+        thread.start()
+        try:
+            yield
+        finally:
+            cell_ended.set()
+            thread.join()
+
+    def _take_quick_jobs(self, cell_ended: threading.Event) -> None:
+        solver: SolverProcess | None = None
+        try:
+            while not cell_ended.wait(1) and not self.stopping.is_set():
+                with suppress(*UNREACHABLE):
+                    with self.database.transaction() as session:
+                        lease = leases.claim_quick(session, self.settings.lease_seconds)
+                    if lease:
+                        solver = self._ready(solver)
+                        self._run(lease, solver)
+                        self._follow_up(lease)
+        finally:
+            if solver:
+                solver.kill()
+
+    def _run(self, lease: leases.Lease, solver: SolverProcess) -> None:
+        solver.job_id = lease.job_id
+        about = {"job_id": lease.job_id, "attempt": lease.attempt, "solver_pid": solver.pid}
         log.info("job started", extra=about)
         try:
-            Attempt(lease, self.solver, self.database, self.settings, self.stopping).run()
+            Attempt(lease, solver, self.database, self.settings, self.stopping).run()
         except leases.LeaseLost:
-            self.solver.kill()
+            solver.kill()
             log.warning("lease lost; this attempt's work is dropped", extra=about)
         except BaseException:
-            self.solver.kill()
+            solver.kill()
             raise
-        if not self.stopping.is_set():
-            self._have_a_solver_ready()
 
-    def _have_a_solver_ready(self) -> None:
+    def _ready(self, solver: SolverProcess | None) -> SolverProcess:
+        """This one if it can serve another job, else a new one."""
         most = min(_LARGEST_REUSED_BYTES, self.settings.max_solver_memory_bytes)
-        if not self.solver.is_alive() or self.solver.memory_bytes() > most:
-            self.solver.kill()
-            self.solver = SolverProcess()
+        if solver and solver.is_alive() and solver.memory_bytes() <= most:
+            return solver
+        if solver:
+            solver.kill()
+        return SolverProcess()
 
     def _follow_up(self, lease: leases.Lease) -> None:
         """What the scheduler would do at its next tick, done now."""

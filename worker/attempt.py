@@ -55,7 +55,7 @@ class Attempt:
             self._solver.send(Solve(assignment, self._settings.solver_threads))
             del assignment
             outcome = self._supervise(time.monotonic() + 3 * self._lease.time_limit + OVERTIME_SECONDS)
-            if isinstance(outcome, Crashed | Interrupted):
+            if isinstance(outcome, Crashed | Interrupted) or (isinstance(outcome, Solved) and outcome.still_working):
                 self._solver.kill()
             self._insist(partial(self._conclude, outcome))
         except (leases.LeaseLost, *UNREACHABLE):
@@ -121,8 +121,8 @@ class Attempt:
         row = leases.renew(session, self._lease)
         leases.add_iterations(session, row, self._unstored)
         match outcome:
-            case Solved(result, baseline):
-                end(session, row, result=result, baseline=baseline)
+            case Solved(result, hindsight):
+                end(session, row, result=result, hindsight=hindsight)
             case Refused(reason):
                 end(session, row, error=reason)
             case Crashed(reason):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from services.jobs.changes import Baseline
+from services.jobs.changes import Hindsight
 from services.jobs.head_start import Assignment
 from services.jobs.leases import PackedIteration
 from services.jobs.results import PackedResult
@@ -21,8 +21,11 @@ class Cancel:
 
 @dataclass(frozen=True)
 class Solved:
+    """`still_working` if a thread has outlived the answer, as a prover can that is deep in its MILP solver."""
+
     result: PackedResult
-    baseline: Baseline | None
+    hindsight: Hindsight | None
+    still_working: bool
 
 
 @dataclass(frozen=True)

@@ -55,7 +55,7 @@ def _listen(orders: queue.SimpleQueue[Solve], cancelled: threading.Event) -> NoR
 
 
 def _solve(order: Solve, tell: Callable[[News], None], cancelled: Callable[[], bool]) -> Outcome:
-    assignment = order.assignment
+    assignment, idle = order.assignment, set(threading.enumerate())
     try:
         result = solve(
             assignment.job.unpack(),
@@ -64,7 +64,8 @@ def _solve(order: Solve, tell: Callable[[News], None], cancelled: Callable[[], b
             head_start=assignment.head_start(),
             threads=order.threads,
         )
-        return Solved(PackedResult.of(result), assignment.baseline(result, cancelled, order.threads))
+        hindsight = assignment.hindsight(result, cancelled, order.threads)
+        return Solved(PackedResult.of(result), hindsight, still_working=not idle.issuperset(threading.enumerate()))
     except InputError as error:
         return Refused(str(error))
     except MemoryError:

@@ -9,6 +9,8 @@ DEFAULT_THRESHOLD = 0.05
 
 
 class Alert(Spellchecked):
+    """Where to call when a run worsens or fails."""
+
     webhook: WebhookUrl
     threshold: Amount = Field(
         DEFAULT_THRESHOLD, description="Call when changed inputs raise vehicle-hours by more than this share."

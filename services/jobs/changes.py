@@ -1,8 +1,7 @@
 """A scheduled run against the last one, with search luck kept apart from news.
 
-A run starts from the last run's disruptions, so it cannot miss what was known. It can still find what the last run
-missed. So its own worst case is also tried on the last run's inputs: what is found there was already so, and the
-change is measured from that baseline. With no input changed, the baseline is the run itself.
+Either run may have found a disruption or a plan that the other missed. So each is tried on the other's inputs, and the
+change is measured between the two figures that hindsight gives. With no input changed, there is no change.
 """
 
 from dataclasses import dataclass
@@ -20,11 +19,17 @@ from services.store.tables import DocumentRow, JobRow, RunRow, ScheduleRow
 
 
 @dataclass(frozen=True)
-class Baseline:
-    """The worst case on the last run's inputs, by all that is known now."""
-
+class Figure:
     vehicle_hours: float
     disruption: Disruption
+
+
+@dataclass(frozen=True)
+class Hindsight:
+    """The worst case on the last run's inputs and on this one's, by all that the two runs know."""
+
+    before: Figure
+    after: Figure
 
 
 @dataclass(frozen=True)
@@ -57,22 +62,25 @@ def _content(session: Session, row: JobRow) -> dict[str, object]:
     return request.model_dump(exclude={"name", "webhook"}) | digests
 
 
-def record_changes(session: Session, row: JobRow, baseline: Baseline | None) -> tuple[Changes | None, Alert | None]:
-    """Store what a run that has succeeded says, and give it with its schedule's alert."""
+def alert_of(session: Session, schedule_id: str | None) -> Alert | None:
+    stated = schedule_id and session.scalar(select(ScheduleRow.alert).where(ScheduleRow.id == schedule_id))
+    return Alert.model_validate(stated) if stated else None
+
+
+def record_changes(session: Session, row: JobRow, hindsight: Hindsight | None, alert: Alert | None) -> Changes | None:
+    """Store what a run that has succeeded says."""
     if row.schedule_id is None:
-        return None, None
+        return None
     run = session.scalar(select(RunRow).where(RunRow.job_id == row.id))
     last, result = last_run(session, row), read_outline(session, row.id)
     if run is None or last is None or result is None:
-        return None, None
-    stated = session.scalar(select(ScheduleRow.alert).where(ScheduleRow.id == row.schedule_id))
-    alert = Alert.model_validate(stated) if stated else None
-    changes = compare(last, result, baseline, alert.threshold if alert else DEFAULT_THRESHOLD)
+        return None
+    changes = compare(last, result, hindsight, alert.threshold if alert else DEFAULT_THRESHOLD)
     run.changes = changes.model_dump()
-    return changes, alert
+    return changes
 
 
-def compare(last: LastRun, result: Result, baseline: Baseline | None, threshold: float) -> Changes:
+def compare(last: LastRun, result: Result, hindsight: Hindsight | None, threshold: float) -> Changes:
     changes = Changes(
         previous_job_id=last.row.id,
         inputs_changed=last.inputs_changed,
@@ -85,14 +93,20 @@ def compare(last: LastRun, result: Result, baseline: Baseline | None, threshold:
     )
     if result.vehicle_hours is None or last.result.vehicle_hours is None or result.kind != last.result.kind:
         return changes
+    before, after = (
+        Figure(last.result.vehicle_hours, last.result.disruption),
+        Figure(result.vehicle_hours, result.disruption),
+    )
+    difference = after.vehicle_hours - before.vehicle_hours
     if not last.inputs_changed:
-        baseline = Baseline(result.vehicle_hours, result.disruption)
-    baseline = baseline or Baseline(last.result.vehicle_hours, last.result.disruption)
-    before, after = _links(baseline.disruption), _links(result.disruption)
-    changes.vehicle_hours_change = result.vehicle_hours - baseline.vehicle_hours
-    changes.vehicle_hours_change_by_search = baseline.vehicle_hours - last.result.vehicle_hours
-    changes.links_entered, changes.links_left = sorted(after - before), sorted(before - after)
-    changes.worsened = changes.vehicle_hours_change > threshold * baseline.vehicle_hours
+        before = after
+    elif hindsight:
+        before, after = hindsight.before, hindsight.after
+    then, now = _links(before.disruption), _links(after.disruption)
+    changes.vehicle_hours_change = after.vehicle_hours - before.vehicle_hours
+    changes.vehicle_hours_change_by_search = difference - changes.vehicle_hours_change
+    changes.links_entered, changes.links_left = sorted(now - then), sorted(then - now)
+    changes.worsened = changes.vehicle_hours_change > threshold * before.vehicle_hours
     return changes
 
 

@@ -5,9 +5,9 @@ import logging
 from sqlalchemy import exists, select, update
 from sqlalchemy.orm import Session, aliased
 
-from services.answers import UNFINISHED, JobView
+from services.answers import UNFINISHED, Event, JobView
 from services.documents import Iteration
-from services.jobs.changes import Baseline, record_changes
+from services.jobs.changes import Hindsight, alert_of, record_changes
 from services.jobs.inputs import pack
 from services.jobs.reading import job_row, read_iterations, view_job, view_of
 from services.jobs.results import ENCODING, PackedResult, read_outline
@@ -25,7 +25,7 @@ def end(
     *,
     result: PackedResult | None = None,
     error: str | None = None,
-    baseline: Baseline | None = None,
+    hindsight: Hindsight | None = None,
 ) -> None:
     """`row` is held. With neither a result nor an error, the job was cancelled before it had an answer."""
     moment = now(session)
@@ -36,11 +36,13 @@ def end(
         row.summary = result.summary.model_dump()
         session.add(ResultRow(job_id=row.id, outline=result.outline, encoding=ENCODING, content=result.content))
     session.flush()
-    changes, alert = record_changes(session, row, baseline) if row.status == "succeeded" else (None, None)
-    if row.webhook:
-        owe(session, "job.ended", row.webhook, view_of(session, row), changes)
-    if alert and changes and changes.worsened:
-        owe(session, "schedule.worsened", alert.webhook, view_of(session, row), changes)
+    alert = alert_of(session, row.schedule_id)
+    changes = record_changes(session, row, hindsight, alert) if row.status == "succeeded" else None
+    owed: list[tuple[Event, str]] = [("job.ended", row.webhook)] if row.webhook else []
+    if alert and (error or (changes and changes.worsened)):
+        owed.append(("schedule.failed" if error else "schedule.worsened", alert.webhook))
+    for event, url in owed:
+        owe(session, event, url, schedule_id=row.schedule_id, job=view_of(session, row), changes=changes, error=error)
     log.info(f"job {row.status}", extra={"job_id": row.id, "attempt": row.attempt, "reason": error})
 
 

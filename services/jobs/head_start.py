@@ -1,19 +1,20 @@
 """What a solver is given: the job, and whatever is already known about it."""
 
-from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from sqlalchemy.orm import Session
 
-from services.documents import Disruption, Iteration, Plan, Result, Scenario
-from services.jobs.changes import Baseline, last_run
+from services.documents import Disruption, Iteration, Plan, Result
+from services.jobs.changes import Figure, Hindsight, last_run
 from services.jobs.inputs import PackedJob, pack
 from services.jobs.reading import job_row, read_iterations
-from services.solving import HeadStart, solve
+from services.solving import HeadStart
 
 # Methods whose answer follows from the inputs alone. Started from elsewhere, they would no longer be themselves.
 _WITHOUT_SEARCH = ("volume-capacity", "congestion-index")
+# The study's methods go their own way, so they can lose what the last run knew.
+_FORGETFUL = ("swap", "benders", "greedy")
 
 
 @dataclass(frozen=True)
@@ -42,32 +43,24 @@ class Assignment:
             plans=[plan for plan in plans if plan],
         )
 
-    def baseline(self, result: Result, cancelled: Callable[[], bool], threads: int | None) -> Baseline | None:
-        """This run's worst case, tried on the last run's inputs and plan; None unless it beats what that run found."""
+    def hindsight(self, result: Result, cancelled: Callable[[], bool], threads: int | None) -> Hindsight | None:
+        """None unless this is a scheduled search on changed inputs. A cancel meanwhile marks `result` as cancelled."""
         last = self.last_result
-        if self.last_job is None or last is None or last.vehicle_hours is None or last.kind != result.kind:
+        if self.last_job is None or last is None or last.kind != result.kind or result.vehicle_hours is None:
             return None
-        if last.kind not in ("assess", "design") or last.method in _WITHOUT_SEARCH or cancelled():
+        if result.stopped_because == "cancelled" or {last.method, result.method} & {*_WITHOUT_SEARCH}:
             return None
         # Imported here since it loads the solver, which only the solver's process should pay for.
-        from services.solving.translation import Translation
+        from services.jobs.hindsight import Reconsidering
 
-        built = last.plan.model_copy(update={"projects": []})
-        job = replace(self.last_job.unpack(), plan=built, projects=None)
-        threat = Translation(job)
-        possible_then = threat.disruption(threat.steps(result.disruption))
-        lost = Counter(possible_then.lanes_lost)
-        lost.update(job.scenario.lanes_lost if job.scenario else {})
-        flows_only = replace(
-            job,
-            kind="assign",
-            scenario=Scenario(lanes_lost={link: round(lanes, 10) for link, lanes in lost.items()}),
-            parameters=job.parameters.model_copy(update={"method": None, "check_under": None}),
-        )
-        hours = solve(flows_only, cancelled=cancelled, threads=threads).vehicle_hours
-        # Less than the gap of the two figures is no finding.
-        found_more = hours is not None and hours > last.vehicle_hours * (1 + max(last.flow_gap or 0.0, 1e-9))
-        return Baseline(hours, possible_then) if hours and found_more else None
+        before = Reconsidering(self.last_job.unpack(), last, cancelled, threads).in_view_of(result)
+        after = Figure(result.vehicle_hours, result.disruption)
+        if result.method in _FORGETFUL:
+            after = Reconsidering(self.job.unpack(), result, cancelled, threads).in_view_of(last)
+        if cancelled():
+            # Flows that were cut short would give a wrong change, and a cancelled run states none.
+            result.stopped_because = "cancelled"
+        return Hindsight(before, after)
 
 
 def assignment_for(session: Session, job_id: str) -> Assignment:
@@ -75,5 +68,5 @@ def assignment_for(session: Session, job_id: str) -> Assignment:
     job, iterations = pack(session, row), read_iterations(session, job_id).items
     if not (last := last_run(session, row)):
         return Assignment(job, iterations)
-    compared = last.inputs_changed and row.parent_id is None and row.kind in ("assess", "design")
+    compared = last.inputs_changed and row.parent_id is None and row.kind in ("assess", "design", "rank")
     return Assignment(job, iterations, last.result, pack(session, last.row) if compared else None)

@@ -4,7 +4,7 @@ import logging
 from dataclasses import dataclass
 from datetime import timedelta
 
-from sqlalchemy import func, insert, select, update
+from sqlalchemy import ColumnElement, func, insert, select, update
 from sqlalchemy.orm import Session
 
 from services.answers import Progress
@@ -19,6 +19,8 @@ log = logging.getLogger(__name__)
 
 _PROGRESS_FIGURES = {"seconds", "vehicle_hours", "best_vehicle_hours", "lower_bound", "upper_bound"}
 CLAIMABLE = (JobRow.status == "queued", JobRow.kind != "sweep")
+_QUICK_SECONDS = 30
+_PATIENCE = timedelta(seconds=2)
 
 
 class LeaseLost(Exception):
@@ -45,10 +47,16 @@ class PackedIteration:
         return cls(Progress(iterations=iteration.number, **figures), iteration.model_dump_json())
 
 
-def claim_next(session: Session, lease_seconds: float) -> Lease | None:
+def claim_quick(session: Session, lease_seconds: float) -> Lease | None:
+    """Take a quick job that no free worker has come for."""
+    is_quick = (JobRow.kind == "assign") | (JobRow.time_limit <= _QUICK_SECONDS)
+    return claim_next(session, lease_seconds, JobRow.cell == 0, is_quick, JobRow.created_at < now(session) - _PATIENCE)
+
+
+def claim_next(session: Session, lease_seconds: float, *only: ColumnElement[bool]) -> Lease | None:
     """Take the job whose turn it is: the oldest, with sweeps' cells after all others, and sweeps taking turns."""
     moment = now(session)
-    next_in_turn = select(JobRow.serial).where(*CLAIMABLE).order_by(JobRow.cell, JobRow.serial).limit(1)
+    next_in_turn = select(JobRow.serial).where(*CLAIMABLE, *only).order_by(JobRow.cell, JobRow.serial).limit(1)
     claimed = session.execute(
         update(JobRow)
         .where(JobRow.serial == next_in_turn.with_for_update(skip_locked=True).scalar_subquery(), *CLAIMABLE)

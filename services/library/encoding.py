@@ -8,7 +8,7 @@ trips-1  zlib of one line of JSON (name, description, notes, nodes), then the or
 import hashlib
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, TypeVar, cast
@@ -52,7 +52,7 @@ def encode(document: Storable) -> Encoded:
 
 def decode(model: type[Model], stored: Encoded) -> Model:
     """Small documents are shared between callers, who must not change them."""
-    read = _decode_cached if len(stored.content) <= _LARGEST_CACHED_BYTES else _decode
+    read: Callable[..., Storable] = _decode_cached if len(stored.content) <= _LARGEST_CACHED_BYTES else _decode
     return cast(Model, read(model, stored))
 
 

@@ -17,6 +17,7 @@ from services.schedules.records import schedule_row
 from services.settings import Settings
 from services.store import Slice, lock, newest_first, now
 from services.store.tables import JobRow, RunRow, ScheduleRow
+from services.webhooks import owe
 
 log = logging.getLogger(__name__)
 
@@ -50,6 +51,9 @@ def fire(session: Session, schedule_id: str, moment: datetime, settings: Setting
         log.warning("a scheduled run could not start", extra={"schedule_id": schedule_id, "reason": str(error)})
         run = RunRow(schedule_id=schedule_id, due_at=due, error=str(error), created_at=now(session))
         session.add(run)
+        # Whoever expects to hear of each run's end must not take silence for good news.
+        if url := (schedule.alert or job).get("webhook"):
+            owe(session, "schedule.failed", url, schedule_id=schedule_id, error=run.error)
         return _view(session, run)
 
 

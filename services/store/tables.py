@@ -207,8 +207,9 @@ class DeliveryRow(Listed):
     )
 
     id: Mapped[str] = mapped_column(unique=True)
-    # No foreign key: a webhook is still owed after its job is deleted.
-    job_id: Mapped[str]
+    # No foreign keys: a webhook is still owed after its job or schedule is deleted.
+    job_id: Mapped[str | None]
+    schedule_id: Mapped[str | None]
     event: Mapped[str]
     url: Mapped[str]
     body: Mapped[str]

@@ -1,26 +1,39 @@
 """The webhooks that are owed."""
 
 import json
+from typing import Literal
 
 from sqlalchemy.orm import Session
 
-from services.answers import Changes, Delivery, JobView
+from services.answers import Changes, Delivery, Event, JobView
 from services.store import Slice, newest_first, now
 from services.store.tables import DeliveryRow, new_id
 
 
-def owe(session: Session, event: str, url: str, job: JobView, changes: Changes | None) -> None:
+def owe(
+    session: Session,
+    event: Event,
+    url: str,
+    *,
+    schedule_id: str | None,
+    job: JobView | None = None,
+    changes: Changes | None = None,
+    error: str | None = None,
+) -> None:
     delivery_id, moment = new_id(), now(session)
     body = {
         "id": delivery_id,
         "event": event,
-        "job": job.model_dump(mode="json"),
+        "schedule_id": schedule_id,
+        "job": job.model_dump(mode="json") if job else None,
         "changes": changes.model_dump(mode="json") if changes else None,
+        "error": error,
     }
     session.add(
         DeliveryRow(
             id=delivery_id,
-            job_id=job.id,
+            job_id=job.id if job else None,
+            schedule_id=schedule_id,
             event=event,
             url=url,
             body=json.dumps(body),
@@ -30,6 +43,9 @@ def owe(session: Session, event: str, url: str, job: JobView, changes: Changes |
     )
 
 
-def list_deliveries(session: Session, job_id: str, *, limit: int = 100, cursor: int | None = None) -> Slice[Delivery]:
-    rows = newest_first(session, DeliveryRow, [DeliveryRow.job_id == job_id], limit, cursor)
+def list_deliveries(
+    session: Session, of: Literal["job", "schedule"], owner_id: str, *, limit: int = 100, cursor: int | None = None
+) -> Slice[Delivery]:
+    owner = DeliveryRow.job_id if of == "job" else DeliveryRow.schedule_id
+    rows = newest_first(session, DeliveryRow, [owner == owner_id], limit, cursor)
     return rows.map(lambda row: Delivery.model_validate(row, from_attributes=True))

@@ -61,13 +61,18 @@ def run(client, schedule):
     return runs(client, schedule)[0]
 
 
-def unlucky_run(client, schedule):
-    """A run whose search missed the main road altogether."""
+def staged_run(client, schedule, hours, link, kind="assess", **fields):
+    """A run whose search answered this."""
     client.post(f"/v1/schedules/{schedule['id']}/runs")
-    found = {"vehicle_hours": towns.HOURS, "disruption": Disruption(lanes_lost={"out": 0.6})}
-    result = Result(kind="assess", method="search", seconds=1, stopped_because="time_limit", **found)
+    found = {"vehicle_hours": hours, "disruption": Disruption(lanes_lost={link: 0.6})} | fields
+    result = Result(kind=kind, seconds=1, stopped_because="time_limit", **found)
     with client.app.state.database.transaction() as session:
-        end(session, leases.renew(session, leases.claim_next(session, 60)), result=PackedResult.of(result))
+        lease = leases.claim_next(session, 60)
+        assignment = assignment_for(session, lease.job_id)
+    hindsight = assignment.hindsight(result, lambda: False, 1)
+    with client.app.state.database.transaction() as session:
+        end(session, leases.renew(session, lease), result=PackedResult.of(result), hindsight=hindsight)
+    return runs(client, schedule)[0]
 
 
 def test_many_schedulers_fire_once_and_downtime_brings_one_run(client):
@@ -113,16 +118,46 @@ def test_a_run_takes_the_newest_inputs_and_says_what_they_changed(client):
     assert (changes["links_entered"], changes["links_left"], changes["worsened"]) == (["out"], ["main"], False)
 
 
-@pytest.mark.parametrize("extra_trips", [0, 1])
-def test_a_luckier_search_is_not_news(tmp_path, extra_trips):
+@pytest.mark.parametrize(("kind", "extra_trips"), [("assess", 0), ("assess", 1), ("rank", 1)])
+def test_a_luckier_search_is_not_news(tmp_path, kind, extra_trips):
     with api_client(tmp_path) as client:
-        schedule = nightly(client)
-        unlucky_run(client, schedule)
+        schedule = nightly(client, kind=kind)
+        staged_run(client, schedule, towns.HOURS, "out", kind)
         towns.store(client, "demand", towns.demand(1500 + extra_trips))
         changes = run(client, schedule)["changes"]
     assert changes["vehicle_hours_change"] == pytest.approx(extra_trips * 2)
     assert changes["vehicle_hours_change_by_search"] == pytest.approx(700)
     assert (changes["links_entered"], changes["links_left"], changes["worsened"]) == ([], [], False)
+
+
+def test_an_unluckier_swap_hides_no_worsening(tmp_path):
+    with api_client(tmp_path) as client:
+        schedule = nightly(client, parameters={"disruption_limit": 0.6, "method": "swap"})
+        staged_run(client, schedule, 800 + 700 * 2, "main", method="swap")
+        towns.store(client, "demand", towns.demand(1600))
+        changes = staged_run(client, schedule, 1600, "out", method="swap")["changes"]
+    assert changes["vehicle_hours_change"] == pytest.approx(100 * 2)
+    assert changes["vehicle_hours_change_by_search"] == pytest.approx(-800)
+    assert (changes["links_entered"], changes["links_left"], changes["worsened"]) == ([], [], True)
+
+
+@pytest.mark.parametrize(("old_budget", "change"), [(90e6, 200), (0, 1700 - 2200)])
+def test_a_luckier_plan_hides_no_worsening_but_a_larger_budget_is_news(tmp_path, old_budget, change):
+    def asked(budget):
+        return {"kind": "design", "parameters": {"disruption_limit": 0.6, "budget": budget}}
+
+    with api_client(tmp_path) as client:
+        schedule = nightly(client, **asked(old_budget))
+        staged_run(client, schedule, 800 + 700 * 2, "main", "design", method="trilevel")
+        towns.store(client, "demand", towns.demand(1700))
+        client.patch(f"/v1/schedules/{schedule['id']}", json={"job": schedule["job"] | asked(90e6)})
+        # With a second lane on the main road, every vehicle takes 1 h whatever is lost.
+        second = run(client, schedule)
+    assert second["vehicle_hours"] == pytest.approx(1700)
+    assert (second["changes"]["vehicle_hours_change"], second["changes"]["worsened"]) == (
+        pytest.approx(change),
+        change > 0,
+    )
 
 
 def test_a_run_starts_from_the_last_ones_disruption_and_plan(tmp_path):

@@ -9,6 +9,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 from sqlalchemy import update
 
+from services.jobs import leases
+from services.jobs.ending import end
+from services.schedules import fire
 from services.store.tables import DeliveryRow
 from services.webhooks.sending import MOST_ATTEMPTS
 from tests.support import towns
@@ -110,3 +113,21 @@ def test_an_alert_is_sent_only_past_its_threshold(client, receiver):
     send(client)
     (alert,) = (json.loads(body) for _, _, body in receiver.calls)
     assert (alert["event"], alert["changes"]["vehicle_hours_change"]) == ("schedule.worsened", pytest.approx(110))
+
+
+def test_a_run_that_fails_or_cannot_start_is_told_of(client, receiver):
+    towns.store(client, "demand", towns.demand())
+    fields = {"name": "n", "cron": "0 2 * * *", "job": towns.job(demand="peak"), "alert": {"webhook": receiver.url}}
+    schedule = client.post("/v1/schedules", json=fields).json()
+    job = client.post(f"/v1/schedules/{schedule['id']}/runs").json()["job_id"]
+    towns.store(client, "demand", {"name": "peak", "trips": [{"origin": "a", "destination": "gone", "volume": 1}]})
+    with client.app.state.database.transaction() as session:
+        end(session, leases.renew(session, leases.claim_next(session, 60)), error="Out of memory.")
+        fire(session, schedule["id"], datetime.fromisoformat(schedule["next_due_at"]), client.app.state.settings)
+    send(client)
+    failed, unstarted = (json.loads(body) for _, _, body in receiver.calls)
+    assert {(one["event"], one["schedule_id"]) for one in (failed, unstarted)} == {("schedule.failed", schedule["id"])}
+    assert (failed["job"]["id"], failed["error"], unstarted["job"]) == (job, "Out of memory.", None)
+    assert "gone" in unstarted["error"]
+    listed = client.get(f"/v1/schedules/{schedule['id']}/webhooks").json()["items"]
+    assert [one["status"] for one in listed] == ["delivered"] * 2

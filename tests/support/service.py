@@ -53,11 +53,11 @@ def solve_queued(client):
             assignment = assignment_for(session, lease.job_id)
         iterations = []
         result = solve(assignment.job.unpack(), report=iterations.append, head_start=assignment.head_start(), threads=1)
-        baseline = assignment.baseline(result, never, 1)
+        hindsight = assignment.hindsight(result, never, 1)
         with database.transaction() as session:
             row = leases.renew(session, lease)
             leases.add_iterations(session, row, [leases.PackedIteration.of(one) for one in iterations])
-            end(session, row, result=PackedResult.of(result), baseline=baseline)
+            end(session, row, result=PackedResult.of(result), hindsight=hindsight)
 
 
 class Service:
