@@ -51,6 +51,8 @@ def make_design(run: SolveRun) -> Result:
     result.plan_cost = float(run.problem.options.cost @ choice.plan)
     result.lane_miles_added = float(run.problem.options.lanes_added(choice.plan) @ miles)
     result.investments = _investments(run, made, result.vehicle_hours)
+    if unvalued := sum(one.vehicle_hours_worse_without is None for one in result.investments):
+        result.warnings.append(f"There was no time to work out what {unvalued} of the investments are worth.")
     if (stranded := result.no_expansion.unserved_trips) > result.unserved_trips + 0.5:
         result.warnings.append(
             f"With no expansion, {stranded:,.0f} trips are unserved in the worst case. Each counts as at least "

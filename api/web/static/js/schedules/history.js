@@ -25,7 +25,7 @@ function whatChanged({ changes, error, status }, roads) {
     links("Entered the worst case", changes.links_entered),
     links("Left the worst case", changes.links_left),
     Math.abs(bySearch) >= 0.05 &&
-      el("small", `Further searching moved the figure by ${signed(bySearch)}; that was already so at the last run.`),
+      el("small", `Search alone moved the figure by ${signed(bySearch)}; that is no change in the roads.`),
   ];
 }
 
