@@ -9,7 +9,7 @@ from solver.disruption.relaxation import Relaxation, relax
 from solver.disruption.target import Target
 from solver.expansion.problem import Problem
 from solver.flow.engine import Flow
-from solver.flow.traffic import CLOSED_BELOW
+from solver.flow.traffic import CLOSED_BELOW, Traffic
 
 
 @dataclass(frozen=True)
@@ -56,9 +56,8 @@ def annealed(problem: Problem, start: RelaxedPlan, moves: int, seed: int, halt: 
         trial = _moved(problem, leaner, options.filled(plan, order), halt, 1, rounds=6)
         if trial.estimate < present.estimate * (1 + 0.007 * (1 - move / moves) * random.exponential()):
             present = trial
-            best = sorted({one.plan.tobytes(): one for one in [*best, trial]}.values(), key=lambda one: one.estimate)[
-                :6
-            ]
+            distinct = {one.plan.tobytes(): one for one in [*best, trial]}
+            best = sorted(distinct.values(), key=lambda one: one.estimate)[:6]
     return best
 
 
@@ -79,20 +78,20 @@ def _gains(problem: Problem, present: RelaxedPlan, optimism: float) -> Floats:
     demand = int(np.argmax([relaxation.estimate for relaxation in present.relaxations]))
     added, hardened, options = problem.lanes_added(present.plan), problem.hardened(present.plan) * 1.0, problem.options
     now, wider, harder = (
-        _exposure(problem.target_with(*built), demand, present.relaxations[demand])
+        exposure(problem.target_with(*built), demand, present.relaxations[demand])
         for built in ((added, hardened), (added + 1, hardened), (added, np.ones_like(hardened)))
     )
-    gain = options.lanes.sign() @ (
-        now - wider + optimism * (present.relaxations[demand].flow.price - now + wider).clip(0)
-    ) + options.hardens @ (now - harder)
+    by_lane = now - wider + optimism * (present.relaxations[demand].flow.price - now + wider).clip(0)
+    gain = options.lanes.sign() @ by_lane + options.hardens @ (now - harder)
     return np.where(present.plan < options.most, gain, 0.0)
 
 
-def _exposure(target: Target, demand: int, relaxation: Relaxation) -> Floats:
+def exposure(target: Target, demand: int, relaxation: Relaxation) -> Floats:
     """Each link's share of the ceiling."""
     traffic, flow = target.demands[demand], relaxation.flow.link_flow
-    whole, cut = (
-        flow * np.where(lanes < CLOSED_BELOW, traffic.most_unserved_hours, traffic.link_hours(flow, lanes))
-        for lanes in (target.lanes, target.lanes - target.loss)
-    )
+    whole, cut = link_totals(traffic, flow, target.lanes), link_totals(traffic, flow, target.lanes - target.loss)
     return np.maximum(whole, cut - relaxation.step_hours * target.loss / target.threat.step)
+
+
+def link_totals(traffic: Traffic, flow: Floats, lanes: Floats) -> Floats:
+    return flow * np.where(lanes < CLOSED_BELOW, traffic.most_unserved_hours, traffic.link_hours(flow, lanes))

@@ -12,6 +12,7 @@ from solver.disruption.ceiling import is_tiny
 from solver.disruption.search import is_small
 from solver.disruption.target import Assessment, Damage, Tools
 from solver.expansion.contest import Contest, Standing
+from solver.expansion.exchanges import Exchanges
 from solver.expansion.floor import Floor
 from solver.expansion.pool import Pool
 from solver.expansion.problem import Choice, Cut, Earlier, Iteration, Report
@@ -84,10 +85,13 @@ class _Trilevel:
                     self._tell(contest.challenge(plan, halt), [])
                 if self._iterations == 1 and not self._tiny:
                     self._raise_floor(stop.within(0.1), rounds=4)  # a rough one, so that there is a floor to watch
-            idle = steps = 0
+            exchanges, idle, steps = Exchanges(self.pool, self.tools.seed, self.tools.threads), 0, 0
             while idle < (5 if self._tiny else 30 + 3 * len(options.most)) and not self._spent(stop):
                 leader, steps = contest.leader, steps + 1
-                trial = contest.step(halt)
+                if self._small or steps % 4 == 0:
+                    trial = contest.step(halt)
+                else:
+                    trial = contest.challenge(exchanges.near(leader.plan, halt), halt)
                 idle = idle + (1 if trial else 5) if contest.leader is leader else 0
                 if steps % 8 == 0:
                     contest.attack(contest.leader, halt)
@@ -100,13 +104,15 @@ class _Trilevel:
         with stop.within(0.3).halt_flag() as halt:
             first = built_in_stages(problem, self.pool.undisrupted, 24 if self._small else 12, halt)
         yield first.plan
+        if not self._small:
+            return
         moves = min(len(problem.options.most), 20 * (self.stop.max_iterations or 1000)) * (not self._tiny)
-        with stop.within(0.2 if self._small else 0.4).halt_flag() as halt:
+        with stop.within(0.2).halt_flag() as halt:
             runs = side_by_side(
                 lambda run: annealed(problem, first, moves, seed + run, halt), range(4), self.tools.threads
             )
         winners = [one for run in runs for one in run[:3]]
-        for one in sorted(winners, key=lambda one: one.estimate)[: 8 if self._small else 2]:
+        for one in sorted(winners, key=lambda one: one.estimate)[:8]:
             yield one.plan
 
     def _likeliest(self, plan: Offsets, most: int) -> list[tuple[Offsets, int]]:
