@@ -25,9 +25,9 @@ def main() -> None:
         table.row(f"assess, {search.seconds:.0f} s", ours, f"{other:,.0f}: {method}", holds=holds)
 
     # Greedy's plan takes seconds. More time would only let the search find worse against it.
-    greedy, design = run(job(NAME, "design", method="greedy", time_limit=120)), run(job(NAME, "design", time_limit=900))
+    greedy, design = run(job(NAME, "design", method="greedy", time_limit=170)), run(job(NAME, "design", time_limit=300))
     ours = f"{design.vehicle_hours:,.0f} (ceiling {design.bounds.worst_case_at_most:,.0f})"
-    holds = design.vehicle_hours < greedy.vehicle_hours and on_time(design, 900)
+    holds = design.vehicle_hours < greedy.vehicle_hours and on_time(design, 300)
     table.row(f"design, {design.seconds:.0f} s", ours, f"{greedy.vehicle_hours:,.0f}: greedy", holds=holds)
     table.row("peak memory", f"{peak_megabytes():,.0f} MB", "2,000 MB", holds=peak_megabytes() < 2000)
     finish(table)
