@@ -252,7 +252,7 @@ def test_a_schedule_is_made_run_paused_and_deleted(page, service):
     expect(page.get_by_role("row", name="New demand")).to_contain_text("4,000+1,000Worse")
 
     press(page, "Pause")
-    expect(page.get_by_text("Paused")).to_be_visible()
+    expect(page.get_by_text("Paused", exact=True)).to_be_visible()
     assert [one["enabled"] for one in service.client.get("/v1/schedules").json()["items"]] == [False]
     press(page, "Delete")
     page.get_by_role("dialog").get_by_role("button", name="Delete").click()
