@@ -10,6 +10,7 @@ from services.documents import Iteration, ResolvedJob, Result
 from services.documents.parameters import DESIGN_METHODS, Method
 from services.documents.result import StoppedBecause, SweepCell
 from services.solving.built import given_plan
+from services.warning_kinds import once_each
 
 _LEAST_SURE_FIRST: tuple[StoppedBecause, ...] = ("cancelled", "time_limit", "max_iterations", "converged", "proved")
 
@@ -70,7 +71,7 @@ def gather_sweep(job: ResolvedJob, outcomes: Sequence[CellOutcome], seconds: flo
     cells = [_cell(cell, outcome, unbuilt) for cell, outcome in zip(asked, outcomes, strict=True)]
     warnings = [
         *_price_further_money(cells),
-        *dict.fromkeys(w for one in outcomes if one.result for w in one.result.warnings),
+        *once_each(w for one in outcomes if one.result for w in one.result.warnings),
     ]
     if missing := sum(cell.vehicle_hours is None for cell in cells):
         warnings.insert(0, f"{missing} of {len(cells)} cells have no figures, and the averages leave them out.")
@@ -83,7 +84,7 @@ def gather_sweep(job: ResolvedJob, outcomes: Sequence[CellOutcome], seconds: flo
         cells=cells,
         average_savings=_averages(cells, "saving"),
         average_savings_by_swap=_averages(cells, "saving_by_swap"),
-        warnings=warnings[:20],
+        warnings=warnings,
     )
 
 

@@ -115,7 +115,11 @@ def test_a_sweep_accounts_for_runs_that_failed_or_were_stopped():
 
 
 def test_a_sweep_gives_each_kind_of_warning_once():
-    warnings = ['Link "1" is 3 times over.', "Time ran out.", 'Links "2", "3" and 4 more is 5 times over.']
+    warnings = [
+        'Link "1" is 3 times over.',
+        "Time ran out.",
+        'Links "2" (A), "3" (B (old)) and 4 more is 5 times over.',
+    ]
     page = read(render_report(job("sweep"), solved("limits")[0].model_copy(update={"warnings": warnings})))
     assert page.one(".notice").text == 'Warnings Link "1" is 3 times over. (And 1 like it.) Time ran out.'
 
