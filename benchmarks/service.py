@@ -85,7 +85,11 @@ def sweep_on_more_workers(service: Service, table: Table) -> None:
         while not service.logs("job succeeded", pid=worker.pid):
             for job_id in [service.submit(towns.job("assess")) for _ in range(workers)]:
                 service.wait(job_id)
-        seconds.append(service.wait(service.submit(sweep), seconds=1800)["summary"]["seconds"])
+        job_id = service.submit(sweep)
+        # Eager polling would take a share of the second worker's core. The service itself times the sweep.
+        while service.client.get(f"/v1/jobs/{job_id}").json()["finished_at"] is None:
+            time.sleep(1)
+        seconds.append(service.wait(job_id)["summary"]["seconds"])
     ratio = seconds[0] / seconds[1]
     measured = f"{seconds[0]:.1f} s against {seconds[1]:.1f} s: {ratio:.2f}×"
     table.row("Iowa sweep of 16 cells, one worker against two", measured, "at least 1.7×", holds=ratio >= 1.7)

@@ -4,6 +4,7 @@ Importing this is cheap: Numba and OR-Tools load with the first solve.
 """
 
 from collections.abc import Callable
+from importlib import import_module
 
 from services.documents import Iteration, ResolvedJob, Result
 from services.solving.checking import check
@@ -35,7 +36,8 @@ def solve(
 
 
 def warm_up() -> None:
-    """Load the compiled kernels. The very first time, this compiles them, which no time limit counts."""
+    """Load the solver. The very first time, this compiles its kernels, which no time limit counts."""
     from solver.expansion.warm_up import load_kernels
 
+    import_module("services.solving.answering")  # and with it OR-Tools and HiGHS
     load_kernels()

@@ -48,9 +48,12 @@ class Translation:
     def _network(self) -> Network:
         network = self.job.network
         tail, head = (self._nodes(getattr(link, end) for link in network.links) for end in ("from_node", "to_node"))
-        minutes, lanes, capacity = np.array([(network.minutes(a), a.lanes, a.lane_capacity) for a in network.links]).T
+        minutes = np.array([network.minutes(link) for link in network.links], dtype=np.float64)
         through = np.array([node.through for node in network.nodes])
-        return Network(through, tail, head, minutes / 60, lanes.copy(), capacity.copy())
+        return Network(through, tail, head, minutes / 60, self._column("lanes"), self._column("lane_capacity"))
+
+    def _column(self, field: str) -> Floats:
+        return np.array([getattr(link, field) for link in self.job.network.links], dtype=np.float64)
 
     def _nodes(self, ids: Iterable[str]) -> Ints:
         return np.array([self._node.get(node, -1) for node in ids], dtype=np.int32)
@@ -59,11 +62,9 @@ class Translation:
         given, trips = self.job.parameters, demand.trips
         model: Blocks | Bpr = Blocks(tuple(given.block_slopes))
         if given.cost_model == "bpr":
-            alpha, beta, length, toll = np.array(
-                [(a.alpha, a.beta, a.length, a.toll) for a in self.job.network.links]
-            ).T
+            alpha, beta, length, toll = map(self._column, ("alpha", "beta", "length", "toll"))
             extra_hours = (given.distance_weight * length + given.toll_weight * toll) / 60
-            model = Bpr(alpha.copy(), beta.copy(), extra_hours, given.routing == "user")
+            model = Bpr(alpha, beta, extra_hours, given.routing == "user")
         nodes, volume = self._nodes(trips.nodes), np.asarray(trips.volume, dtype=np.float64)
         origin, destination = nodes[trips.origin], nodes[trips.destination]
         return Traffic.of(
