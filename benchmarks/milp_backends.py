@@ -33,11 +33,9 @@ def through_or_tools(programme: Programme, cutoff: float, solver: mathopt.Solver
             row.set_coefficient(x[column], value)
     model.minimize(mathopt.fast_sum(cost * one for cost, one in zip(arrays.cost.tolist(), x, strict=True)))
     parameters.time_limit = timedelta(seconds=SECONDS)
-    if solver == mathopt.SolverType.HIGHS:
+    if solver == mathopt.SolverType.HIGHS:  # MathOpt cannot read SCIP's answer once a cutoff has ended it
         parameters.highs.double_options.update(objective_bound=cutoff, mip_heuristic_effort=0.0)
         parameters.highs.bool_options.update({name: False for name in highs.OPTIONS if "_run_" in name})
-    else:
-        parameters.cutoff_limit, parameters.heuristics = cutoff, mathopt.Emphasis.OFF
     ending = mathopt.solve(model, solver, params=parameters).termination
     return (
         cutoff

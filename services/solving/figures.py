@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from pydantic import TypeAdapter
 
 from services.documents import Bounds
 from services.documents.fields import quoted
@@ -16,6 +17,7 @@ from solver.flow.routes import link_flows, travelled_hours, unserved_trips
 from solver.flow.traffic import CLOSED_BELOW, Blocks
 
 _ZONES_LISTED = 20
+_LINK_RESULTS = TypeAdapter(list[LinkResult])
 _LINKS_NAMED = 4
 
 
@@ -56,19 +58,12 @@ class State:
 
     def links(self) -> list[LinkResult]:
         problem, columns, minutes = self.source.problem, self.columns(), self._unless_closed(60 * self._link_hours)
-        added, hardened = problem.lanes_added(self.plan), problem.hardened(self.plan)
-        return [
-            LinkResult(
-                id=link,
-                flow=columns.flow[i],
-                volume_capacity=columns.volume_capacity[i],
-                minutes=minutes[i],
-                lanes_added=round(added[i]),
-                lanes_lost=columns.lanes_lost[i],
-                hardened=bool(hardened[i]),
-            )
-            for i, link in enumerate(self.source.link_ids)
-        ]
+        added, hardened = problem.lanes_added(self.plan).round().astype(int), problem.hardened(self.plan)
+        by_field = {**dict(columns), "id": self.source.link_ids, "minutes": minutes}
+        by_field |= {"lanes_added": added.tolist(), "hardened": hardened.tolist()}
+        return _LINK_RESULTS.validate_python(
+            dict(zip(by_field, row, strict=True)) for row in zip(*by_field.values(), strict=True)
+        )
 
     def worst_case(self, undisrupted: "State", ceiling: float | None) -> WorstCase:
         hours = self.flow.vehicle_hours
