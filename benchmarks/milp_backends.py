@@ -1,10 +1,12 @@
-"""Why the ceiling's programme goes to highspy: the same programme on OR-Tools' own solvers."""
+"""The ceiling's programme on highspy and on OR-Tools' own HiGHS: how far each gets, and how soon it stops."""
 
+import threading
 import time
 from datetime import timedelta
 
 import numpy as np
 from ortools.math_opt.python import mathopt
+from ortools.util.python.solve_interrupter import SolveInterrupter
 
 from benchmarks.cases import job
 from benchmarks.table import Table, finish
@@ -20,7 +22,7 @@ from solver.stopping import NEVER
 SECONDS = 30
 
 
-def through_or_tools(programme: Programme, cutoff: float, solver: mathopt.SolverType) -> float:
+def through_or_tools(programme: Programme, cutoff: float, stop_after: float) -> float:
     arrays, model, parameters = programme.arrays(), mathopt.Model(), mathopt.SolveParameters()
     columns = zip(arrays.lower, arrays.upper, arrays.integer.tolist(), strict=True)
     x = [model.add_variable(lb=lower, ub=upper, is_integer=integer) for lower, upper, integer in columns]
@@ -33,10 +35,13 @@ def through_or_tools(programme: Programme, cutoff: float, solver: mathopt.Solver
             row.set_coefficient(x[column], value)
     model.minimize(mathopt.fast_sum(cost * one for cost, one in zip(arrays.cost.tolist(), x, strict=True)))
     parameters.time_limit = timedelta(seconds=SECONDS)
-    if solver == mathopt.SolverType.HIGHS:  # MathOpt cannot read SCIP's answer once a cutoff has ended it
-        parameters.highs.double_options.update(objective_bound=cutoff, mip_heuristic_effort=0.0)
-        parameters.highs.bool_options.update({name: False for name in highs.OPTIONS if "_run_" in name})
-    ending = mathopt.solve(model, solver, params=parameters).termination
+    parameters.highs.double_options.update(objective_bound=cutoff, mip_heuristic_effort=0.0)
+    parameters.highs.bool_options.update({name: False for name in highs.OPTIONS if "_run_" in name})
+    interrupter = SolveInterrupter()
+    timer = threading.Timer(stop_after, interrupter.interrupt)
+    timer.start()
+    ending = mathopt.solve(model, mathopt.SolverType.HIGHS, params=parameters, interrupter=interrupter).termination
+    timer.cancel()
     return (
         cutoff
         if ending.reason == mathopt.TerminationReason.INFEASIBLE
@@ -44,9 +49,22 @@ def through_or_tools(programme: Programme, cutoff: float, solver: mathopt.Solver
     )
 
 
+def solved(name: str, programme: Programme, cutoff: float, stop_after: float = 2 * SECONDS) -> tuple[float, float]:
+    """The bound on the cost, and the seconds taken."""
+    start = time.perf_counter()
+    if name == "highspy":
+        cost = highs.least_cost(
+            programme, cutoff, 1e-4, SECONDS, lambda _: time.perf_counter() > start + stop_after, lambda *_: None
+        )
+    else:
+        cost = through_or_tools(programme, cutoff, stop_after)
+    return cost, time.perf_counter() - start
+
+
 def main() -> None:
     warm_up()
-    table = Table(f"Iowa's ceiling after at most {SECONDS} s", "limit", "solver", "above the worst found", "seconds")
+    columns = "limit", "solver", f"above the worst found after {SECONDS} s", "seconds", "seconds if stopped at 2"
+    table = Table("Iowa's ceiling", *columns)
     for limit in (15, 30):
         problem = Translation(job("Iowa", "assess", disruption_limit=limit)).problem
         target, halt = problem.target(problem.options.nothing), np.zeros(1, bool)
@@ -56,18 +74,15 @@ def main() -> None:
         prover = Prover(search, NEVER)
         paths = prover.paths(0)
         price, reached = prover.step_price(0, paths)
-        model = whole_cut_model(search.target, 0, paths, price)
-        cutoff, outcomes = model.offset - 1.0005 * reached, []
-        for name in ("highspy", "HIGHS", "GSCIP"):
-            start = time.perf_counter()
-            if name == "highspy":
-                cost = highs.least_cost(model.programme, cutoff, 1e-4, SECONDS, lambda _: False, lambda *_: None)
-            else:
-                cost = through_or_tools(model.programme, cutoff, mathopt.SolverType[name])
-            gap, seconds = (model.offset - cost) / search.worst.vehicle_hours - 1, time.perf_counter() - start
-            outcomes.append((round(gap, 3), seconds))
-            label, holds = ("highspy", None) if name == "highspy" else (f"OR-Tools' {name}", outcomes[0] < outcomes[-1])
-            table.row(limit, label, f"{gap:.1%}", f"{seconds:.0f}", holds=holds)
+        model = whole_cut_model(target, 0, paths, price)
+        for name in ("highspy", "OR-Tools"):
+            asked = name, model.programme, model.offset - 1.0005 * reached
+            (cost, seconds), (_, stopped) = solved(*asked), solved(*asked, stop_after=2)
+            gap, holds = (
+                (model.offset - cost) / search.worst.vehicle_hours - 1,
+                stopped < 7 if name == "highspy" else None,
+            )
+            table.row(limit, name, f"{gap:.1%}", f"{seconds:.0f}", f"{stopped:.1f}", holds=holds)
     finish(table)
 
 
