@@ -10,9 +10,10 @@ demo: .venv/runtime
 	$(BIN)/roadhold demo
 
 # The kernels are compiled once, beside the linters, rather than by every test process at the same time.
+# Left to reorder, xdist starts the few long fault tests last, and the other processes sit idle.
 test: .venv/development
 	$(MAKE) --no-print-directory -j2 lint .venv/kernels
-	$(BIN)/pytest --numprocesses 3 --dist loadfile $(PYTEST_ARGS)
+	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(PYTEST_ARGS)
 
 lint: .venv/development
 	$(BIN)/ruff check .
