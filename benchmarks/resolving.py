@@ -11,7 +11,7 @@ from solver import linear
 from solver.disruption.swap import Swap
 from solver.disruption.target import Tools
 from solver.flow.arc_lp import arc_model
-from solver.flow.selection import Solver
+from solver.flow.selection import FlowSolver
 from solver.stopping import NEVER
 
 
@@ -22,7 +22,7 @@ def main() -> None:
 
     problem = Translation(job("Iowa", "assess")).problem
     target, traffic, random = problem.target(problem.options.nothing), problem.demands[0], np.random.default_rng(0)
-    present, solver, cold, warm = Swap()(target, Tools(), NEVER).worst, Solver(traffic, "glop"), [], []
+    present, solver, cold, warm = Swap()(target, Tools(), NEVER).worst, FlowSolver(traffic, "glop"), [], []
     steps, flows = present.steps, [solver.solve(target.lanes_after(present.steps))]
     for _ in range(15):
         busy = np.argsort(-flows[-1].link_flow * random.uniform(0.5, 1, len(steps)))

@@ -81,7 +81,7 @@ def explained(run: SolveRun, plan: Offsets, assessment: Assessment, stop: Stop) 
 def _least_hours(run: SolveRun, damage: Damage) -> float:
     """What a flow shows that its disruption costs at least."""
     if run.problem.demands[damage.demand].is_convex:
-        return damage.flow.floor
+        return damage.flow.lower_bound
     return damage.flow.vehicle_hours if damage.flow.gap <= ROUGH_GAP else 0.0
 
 
@@ -112,7 +112,7 @@ def result_of(run: SolveRun, state: State, undisrupted: State, ceiling: float | 
         seconds=run.log.seconds,
         stopped_because=reason,
         engine=state.engine,
-        objective_vehicle_minutes=60 * objective(traffic, state.flow) if traffic.roads.user_equilibrium else None,
+        objective_vehicle_minutes=60 * objective(traffic, state.flow) if traffic.arrays.user_equilibrium else None,
         plan=run.source.plan(state.plan),
         zones=zones,
         cut_off=cut_off,

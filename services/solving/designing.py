@@ -15,7 +15,7 @@ from solver.disruption.target import Damage
 from solver.expansion.design import Design, Planner, design
 from solver.expansion.study import plan_by_benders, plan_by_greedy
 from solver.expansion.trilevel import plan_by_trilevel
-from solver.flow.paths import blank_flow
+from solver.flow.paths import cold_start
 from solver.stopping import TOLERANCE
 
 
@@ -38,7 +38,7 @@ def make_design(run: SolveRun) -> Result:
     if result.vehicle_hours > disrupted.flow.vehicle_hours * (1 + TOLERANCE):
         # The plan's own worst case may be worse for building nothing than the one that the search had time to find.
         demand = run.source.demand_number(result.demand)
-        same = Damage(run.source.steps(result.disruption), demand, blank_flow(run.problem.demands[demand]))
+        same = Damage(run.source.steps(result.disruption), demand, cold_start(run.problem.demands[demand]))
         rival = run.with_and_without(run.nothing, same, closing)
         if rival[0].flow.vehicle_hours > disrupted.flow.vehicle_hours:
             disrupted, undisrupted = rival

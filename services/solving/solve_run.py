@@ -16,7 +16,7 @@ from solver.disruption.search import is_small, precision
 from solver.disruption.target import Assessment, Damage, Tools
 from solver.expansion import problem as expansion
 from solver.flow.engine import Flow
-from solver.flow.paths import PathEngine, blank_flow
+from solver.flow.paths import PathEngine, cold_start
 from solver.stopping import Stop
 
 _MOST_THREADS = 4
@@ -77,7 +77,7 @@ class SolveRun:
         if flow.gap > max(ROUGH_GAP, self.tools.flow_gap or 0.0) and is_small(target):
             flow, engine = PathEngine(traffic, ROUGH_GAP / 10).solve(flow.lanes, flow, self._despite_clock()), "paths"
         # PDLP's flows are feasible only to a tolerance, so their total can even fall short of the floor.
-        shortfall = 1 - flow.vehicle_hours / flow.floor if traffic.is_convex and flow.floor > 0 else 0.0
+        shortfall = 1 - flow.vehicle_hours / flow.lower_bound if traffic.is_convex and flow.lower_bound > 0 else 0.0
         self.gaps.append(max(flow.gap, shortfall))
         return State(self.source, plan, Damage(steps, demand, flow), engine)
 
@@ -108,7 +108,7 @@ class SolveRun:
             return []
         stop = self._despite_clock() if is_small(self.problem.target(plan)) else stop
         starts = (
-            worst.flow if demand == worst.demand else blank_flow(traffic)
+            worst.flow if demand == worst.demand else cold_start(traffic)
             for demand, traffic in enumerate(self.problem.demands)
         )
         return [self.measured(plan, told.steps, demand, start, stop) for demand, start in enumerate(starts)]

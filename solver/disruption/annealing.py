@@ -66,7 +66,7 @@ def best_reply(arena: Arena, steps: Offsets, flow: Flow) -> Offsets:
 @inner_kernel
 def climb(arena: Arena, steps: Offsets, flow: Flow, useless_below: float) -> tuple[Offsets, Flow]:
     """Alternate between the flow and the best reply to its tolls, for as long as that gains."""
-    if steps.sum() < arena.limit and arena.roads.is_convex:
+    if steps.sum() < arena.limit and arena.arrays.is_convex:
         steps = best_reply(arena, steps, flow)
     flow = strike(arena, steps, flow, FINE, useless_below, FINE_ROUNDS)
     while flow.vehicle_hours >= useless_below and not arena.halt[0]:
@@ -134,9 +134,9 @@ def anneal(
         harm = max(flow.estimate - undisrupted, 1e-3 * undisrupted)
         temperature = heat * (1 - move / moves) * harm / max(len(np.flatnonzero(steps)), 1)
         to_beat = flow.estimate + temperature * np.log(np.random.random() + 1e-300)
-        useless_below = to_beat if arena.roads.is_convex else 0.0
+        useless_below = to_beat if arena.arrays.is_convex else 0.0
         trial = steps.copy()
-        if not arena.roads.is_convex and np.random.random() < 0.25 and trial.any():
+        if not arena.arrays.is_convex and np.random.random() < 0.25 and trial.any():
             # Where more lanes can do harm, the worst case need not spend its limit, nor cut anything in full.
             unit = draw(trial * 1.0)
             trial[unit] = np.random.randint(0, trial[unit]) * np.random.randint(0, 2)
@@ -148,8 +148,8 @@ def anneal(
         needed = useless_below + harm * min(excess / arena.limit, 1.0) * (0.15 + 0.65 * np.random.random())
         if (trial == steps).all():
             continue
-        outcome = strike(arena, trial, outcome, ROUGH, needed * arena.roads.is_convex, ROUGH_ROUNDS)
-        if min(outcome.vehicle_hours, outcome.estimate * 1.01) < needed * arena.roads.is_convex:
+        outcome = strike(arena, trial, outcome, ROUGH, needed * arena.arrays.is_convex, ROUGH_ROUNDS)
+        if min(outcome.vehicle_hours, outcome.estimate * 1.01) < needed * arena.arrays.is_convex:
             continue
         outcome = give_back(arena, trial, outcome, (trial > steps) & (np.random.random() < 0.8), useless_below)
         if trial.sum() > arena.limit or (trial == steps).all():

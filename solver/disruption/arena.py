@@ -10,12 +10,12 @@ from solver.flow.curves import link_total, set_capacity
 from solver.flow.engine import Flow
 from solver.flow.graph import empty_trees, grow_trees
 from solver.flow.paths import costs_at, curves_for, refine
-from solver.flow.traffic import CLOSED_BELOW, Roads
+from solver.flow.traffic import CLOSED_BELOW, TrafficArrays
 from solver.kernels import inner_kernel, kernel
 
 
 class Arena(NamedTuple):
-    roads: Roads
+    arrays: TrafficArrays
     lanes: Floats
     loss: Floats
     unit: Ints  # of each link; −1 where there is nothing to lose
@@ -29,7 +29,7 @@ class Arena(NamedTuple):
         traffic, unit = target.demands[demand], np.where(target.loss > 0, target.threat.unit, -1).astype(np.int32)
         limit = min(target.threat.limit, int(target.weight.sum()))
         return cls(
-            traffic.roads, target.lanes, target.loss, unit, target.weight, limit, traffic.most_unserved_hours, halt
+            traffic.arrays, target.lanes, target.loss, unit, target.weight, limit, traffic.most_unserved_hours, halt
         )
 
 
@@ -38,13 +38,15 @@ def strike(arena: Arena, steps: Offsets, start: Flow, gap: float, useless_below:
     """The flow under a disruption. Once it is time to stop, a stand-in that every comparison rejects."""
     if arena.halt[0]:
         worthless = -np.inf, -np.inf, -np.inf, 1.0
-        return Flow(start.lanes, start.link_flow, start.unserved, *worthless, start.price, start.routes, start.curves)
+        return Flow(
+            start.lanes, start.link_flow, start.unserved, *worthless, start.lane_price, start.routes, start.curves
+        )
     lanes, unit = arena.lanes.copy(), arena.unit
     for link in range(len(lanes)):
         if unit[link] >= 0 and steps[unit[link]] > 0:
             lanes[link] = max(lanes[link] - arena.loss[link] * (steps[unit[link]] / arena.weight[unit[link]]), 0.0)
     return refine(
-        arena.roads, lanes, curves_for(arena.roads, lanes, start), start, gap, useless_below, rounds, arena.halt
+        arena.arrays, lanes, curves_for(arena.arrays, lanes, start), start, gap, useless_below, rounds, arena.halt
     )
 
 
@@ -57,17 +59,17 @@ def prices(arena: Arena, flow: Flow) -> Floats:
     )
     for link in range(len(unit)):
         if unit[link] >= 0:
-            price[unit[link]] += flow.price[link] * arena.loss[link] / arena.weight[unit[link]]
+            price[unit[link]] += flow.lane_price[link] * arena.loss[link] / arena.weight[unit[link]]
     if len(closed):
-        for link, saving in zip(closed, reopening_savings(arena.roads, flow, closed)):  # noqa: B905 (not in Numba)
+        for link, saving in zip(closed, reopening_savings(arena.arrays, flow, closed)):  # noqa: B905 (not in Numba)
             price[unit[link]] += saving / arena.weight[unit[link]]
     return price
 
 
 @inner_kernel
-def reopening_savings(roads: Roads, flow: Flow, closed: Ints) -> Floats:
+def reopening_savings(arrays: TrafficArrays, flow: Flow, closed: Ints) -> Floats:
     """A closed link has no toll to go by. Its worth is what all trips would gain by it, if it alone were open."""
-    graph, pairs, cost = roads.graph, roads.pairs, costs_at(flow.curves, flow.link_flow)
+    graph, pairs, cost = arrays.graph, arrays.pairs, costs_at(flow.curves, flow.link_flow)
     onward = np.empty((len(graph.through), len(closed)))
     trees, savings = empty_trees(graph, len(pairs.origins)), np.zeros(len(closed))
     width, heads = trees.hours.shape[1], np.array([graph.head[link] for link in closed], np.int32)
@@ -75,7 +77,7 @@ def reopening_savings(roads: Roads, flow: Flow, closed: Ints) -> Floats:
         if i % width == 0:
             grow_trees(graph, cost, heads[i : i + width], trees)
         for node in range(len(onward)):
-            onward[node, i] = roads.base_hours[link] + trees.hours[node, i % width]
+            onward[node, i] = arrays.base_hours[link] + trees.hours[node, i % width]
     for origin in range(len(pairs.origins)):
         if origin % width == 0:
             grow_trees(graph, cost, pairs.origins[origin : origin + width], trees)
@@ -90,13 +92,13 @@ def reopening_savings(roads: Roads, flow: Flow, closed: Ints) -> Floats:
 @kernel
 def strains(arena: Arena, flow: Flow) -> Floats:
     """Vehicle-hours a step between a unit whole and cut, if nobody changes route."""
-    strain, table, unit, roads = np.zeros(len(arena.weight)), flow.curves.copy(), arena.unit, arena.roads
+    strain, table, unit, arrays = np.zeros(len(arena.weight)), flow.curves.copy(), arena.unit, arena.arrays
     for link in range(len(unit)):
         if unit[link] >= 0 and flow.link_flow[link] > 0:
             vehicles, left = flow.link_flow[link], arena.lanes[link] - arena.loss[link]
-            set_capacity(table, link, roads.base_hours[link], arena.lanes[link] * roads.lane_capacity[link])
+            set_capacity(table, link, arrays.base_hours[link], arena.lanes[link] * arrays.lane_capacity[link])
             whole = link_total(table, link, vehicles)
-            set_capacity(table, link, roads.base_hours[link], left * roads.lane_capacity[link])
+            set_capacity(table, link, arrays.base_hours[link], left * arrays.lane_capacity[link])
             cut = link_total(table, link, vehicles) if left >= CLOSED_BELOW else arena.closure_hours * vehicles
             strain[unit[link]] += max(cut - whole, 0.0) / arena.weight[unit[link]]
     return strain

@@ -60,7 +60,7 @@ class StrongSearch:
                 _wait(prover, stop, until_news=stop.max_iterations is None)
             search.adopt([prover.finds.get() for _ in range(prover.finds.qsize())], 1)
             report(trial, search.worst, _ceiling(search, prover))
-            if stop.proves(search.worst.flow.floor, _ceiling(search, prover)):
+            if stop.proves(search.worst.flow.lower_bound, _ceiling(search, prover)):
                 return "proved"
             if reason := stop.reason(iteration):
                 return reason
@@ -79,4 +79,4 @@ def _wait(prover: Prover, stop: Stop, until_news: bool) -> None:
 
 
 def _ceiling(search: Search, prover: Prover) -> float | None:
-    return max(*prover.ceilings, search.worst.flow.floor) if search.target.is_convex else None
+    return max(*prover.ceilings, search.worst.flow.lower_bound) if search.target.is_convex else None

@@ -45,7 +45,7 @@ def fill_notch(
 @inner_kernel
 def grow_place(arena: Arena, flow: Flow, link: int, outward: bool, size: int) -> tuple[Ints, Ints]:
     """A set of nodes that has `link` on its border, and the links of that border in the same direction."""
-    graph, link_flow, unit = arena.roads.graph, flow.link_flow, arena.unit
+    graph, link_flow, unit = arena.arrays.graph, flow.link_flow, arena.unit
     near, far = (graph.tail, graph.head) if outward else (graph.head, graph.tail)
     first, across = (graph.first_out, graph.out_links) if outward else (graph.first_in, graph.in_links)
     first_back, back = (graph.first_in, graph.in_links) if outward else (graph.first_out, graph.out_links)
@@ -89,8 +89,8 @@ def promise(arena: Arena, flow: Flow, steps: Offsets, border: Ints) -> float:
         unit = arena.unit[link]
         vehicles += flow.link_flow[link]
         if unit >= 0:
-            room += (arena.lanes[link] - arena.loss[link]) * arena.roads.lane_capacity[link]
-            hours += arena.roads.base_hours[link] / len(border)
+            room += (arena.lanes[link] - arena.loss[link]) * arena.arrays.lane_capacity[link]
+            hours += arena.arrays.base_hours[link] / len(border)
             further, whole = further + arena.weight[unit] - steps[unit], whole + arena.weight[unit]
         else:
             vehicles -= flow.link_flow[link]
@@ -100,7 +100,7 @@ def promise(arena: Arena, flow: Flow, steps: Offsets, border: Ints) -> float:
 @inner_kernel
 def transplant(arena: Arena, steps: Offsets, donor: Offsets) -> None:
     """Cut, on top of `steps`, one cluster of another disruption: the links that touch a first one, or nearly do."""
-    graph, unit, first = arena.roads.graph, arena.unit, draw(1.0 * ((donor > 0) & (steps == 0) & (arena.weight > 0)))
+    graph, unit, first = arena.arrays.graph, arena.unit, draw(1.0 * ((donor > 0) & (steps == 0) & (arena.weight > 0)))
     links = np.array([link for link in range(len(unit)) if unit[link] >= 0 and donor[unit[link]] > 0], np.int32)
     near, taken = np.zeros(len(graph.through), np.bool_), np.zeros(len(links), np.bool_)
     reach, stubbornness, grown = np.random.random() < 0.5, 0.7 + 0.4 * np.random.random(), True
@@ -118,7 +118,7 @@ def transplant(arena: Arena, steps: Offsets, donor: Offsets) -> None:
 @inner_kernel
 def cut_border(arena: Arena, flow: Flow, steps: Offsets, focus: Floats) -> None:
     """Cut the whole border of the most promising of a few random places, on top of `steps`."""
-    graph, unit, odds = arena.roads.graph, arena.unit, np.zeros(len(arena.unit))
+    graph, unit, odds = arena.arrays.graph, arena.unit, np.zeros(len(arena.unit))
     cut_ends = np.zeros(len(graph.through), np.bool_)
     for link in range(len(unit)):
         if unit[link] >= 0 and steps[unit[link]] > 0:

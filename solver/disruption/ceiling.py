@@ -57,7 +57,7 @@ class Prover(threading.Thread):
             self.failure = failure
 
     def _floor(self) -> float:
-        return max(self._found, self._search.worst.flow.floor)
+        return max(self._found, self._search.worst.flow.lower_bound)
 
     def _open_demands(self) -> list[int]:
         by_height = np.argsort(self.ceilings)[::-1].tolist()
@@ -98,8 +98,8 @@ class Prover(threading.Thread):
             return 0.0, 0.0
         for damage in near:
             paths.add(damage.flow.routes)
-        harm, spare = np.array([[one.flow.floor, limit - one.steps.sum()] for one in near]).T
-        prices = np.linspace(0, 3, 601) * (harm.max() - search.undisrupted[demand].floor) / max(limit, 1)
+        harm, spare = np.array([[one.flow.lower_bound, limit - one.steps.sum()] for one in near]).T
+        prices = np.linspace(0, 3, 601) * (harm.max() - search.undisrupted[demand].lower_bound) / max(limit, 1)
         ceilings = (harm + prices[:, None] * spare).max(axis=1)
         # Of the prices that are nearly as good, the one nearest the relaxation's leaves least to branch on.
         flat = np.flatnonzero(ceilings <= ceilings.min() * 1.005)
@@ -133,7 +133,7 @@ class Prover(threading.Thread):
             overstated.append(
                 claimed / max(true, 1e-9) - 1 if paths.add(damage.flow.routes) and claimed > cutoff else 0.0
             )
-            self._found = max(self._found, damage.flow.floor if damage.steps.sum() <= limit else 0.0)
+            self._found = max(self._found, damage.flow.lower_bound if damage.steps.sum() <= limit else 0.0)
             self.finds.put((damage.steps, demand))
 
         seconds, gap = min(stop.seconds_left, 1e7), _MARGIN if is_tiny(self._target) else 1e-4

@@ -15,7 +15,7 @@ from solver.disruption.target import Target
 from solver.flow import curves
 from solver.flow.curves import FIRST_PIECE, KINK, PIECE_WIDTH, TOLL, link_total
 from solver.flow.engine import Flow, link_vehicle_hours
-from solver.flow.paths import probe, refine
+from solver.flow.paths import quick_solve, refine
 from solver.flow.traffic import CLOSED_BELOW, Blocks, Traffic
 from solver.kernels import kernel
 
@@ -35,7 +35,7 @@ def ceiling_from(target: Target, demand: int, flow: Flow) -> Relaxation:
     whole = traffic.curves(target.lanes)
     strain = strains(Arena.of(target, demand, np.zeros(1, bool)), flow._replace(curves=whole))
     steps = target.threat.spend(np.argsort(-strain, kind="stable"))
-    total = link_vehicle_hours(traffic.roads, whole, flow.link_flow).sum() + (strain * steps).sum()
+    total = link_vehicle_hours(traffic.arrays, whole, flow.link_flow).sum() + (strain * steps).sum()
     total += (flow.unserved * traffic.pairs.unserved_hours).sum()
     return Relaxation(float(total), float(total), flow, strain, float(strain[steps > 0].min()) if steps.any() else 0.0)
 
@@ -73,7 +73,7 @@ def _price_search(
             table = withstanding(whole, cut, np.exp(log_price) * link_steps)
             if table.shape == flow.curves.shape:
                 table[:, FIRST_PIECE + TOLL :: PIECE_WIDTH] = flow.curves[:, FIRST_PIECE + TOLL :: PIECE_WIDTH]
-            flow = refine(traffic.roads, target.lanes, table, flow, 2e-3, 0.0, rounds, halt)
+            flow = refine(traffic.arrays, target.lanes, table, flow, 2e-3, 0.0, rounds, halt)
             price = float(np.exp(log_price))
             estimate = flow.estimate + price * target.threat.limit
             tried[log_price] = replace(ceiling_from(target, demand, flow), estimate=estimate, step_hours=price)
@@ -91,7 +91,7 @@ def _pieces(traffic: Traffic, lanes: Floats) -> Floats:
     """The block table with one more piece, at which a link that could close costs as much as any unserved trip."""
     table, closed = traffic.curves(lanes), lanes < CLOSED_BELOW
     kinks, jumps = (table[:, FIRST_PIECE + field :: PIECE_WIDTH] for field in (KINK, curves.JUMP))
-    base = traffic.roads.base_hours
+    base = traffic.arrays.base_hours
     rest = np.maximum(traffic.most_unserved_hours - base - jumps.sum(axis=1), 0.0)
     beyond = kinks.max(axis=1, initial=0.0) + 2 * traffic.pairs.volume.sum()
     kinks = np.where(closed[:, None], 0.0, np.column_stack((kinks, beyond)))
@@ -129,7 +129,7 @@ def _fictitious_play(target: Target, demand: int, start: Relaxation, halt: Flags
         cut = target.threat.share_lost(steps)
         odds += (cut - odds) * 2 / (played + 4)
         lanes = target.lanes * (1 - odds + odds * thinned) ** (-1 / power)
-        latest = ceiling_from(target, demand, probe(traffic, lanes, latest.flow, 1e-2, halt, rounds=3))
+        latest = ceiling_from(target, demand, quick_solve(traffic, lanes, latest.flow, 1e-2, halt, rounds=3))
         best = min(best, latest, key=lambda relaxation: relaxation.ceiling)
         if halt[0]:
             break

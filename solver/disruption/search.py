@@ -11,7 +11,7 @@ from solver.disruption.arena import Arena, strike
 from solver.disruption.relaxation import ceiling_from, relax
 from solver.disruption.target import Damage, Target, worst_first
 from solver.flow.engine import Flow
-from solver.flow.paths import PathEngine, blank_flow, probe
+from solver.flow.paths import PathEngine, cold_start, quick_solve
 from solver.stopping import Stop
 from solver.threads import side_by_side
 
@@ -35,9 +35,9 @@ def precision(target: Target) -> tuple[float, int]:
 def undisrupted_flows(target: Target, halt: Flags, threads: int = 1, starts: Sequence[Flow] = ()) -> list[Flow]:
     """One for each demand, from those of a similar target if there are any."""
     (gap, rounds), flows = precision(target), []
-    for traffic, start in zip(target.demands, starts or map(blank_flow, target.demands), strict=True):
+    for traffic, start in zip(target.demands, starts or map(cold_start, target.demands), strict=True):
         if is_small(target):
-            flows.append(probe(traffic, target.lanes, start, gap, unless_small(target, halt), rounds=rounds))
+            flows.append(quick_solve(traffic, target.lanes, start, gap, unless_small(target, halt), rounds=rounds))
         else:
             flows.append(
                 PathEngine(traffic, 5 * gap, threads).solve(target.lanes, start, Stop(cancelled=lambda: halt[0]))
@@ -99,7 +99,9 @@ class Search:
         target, steps = self.target, np.minimum(steps, self.target.weight)
         traffic, lanes, start = target.demands[demand], target.lanes_after(steps), self.undisrupted[demand]
         return Damage(
-            steps, demand, probe(traffic, lanes, start, self._gap, unless_small(target, self.halt), 0, self._rounds)
+            steps,
+            demand,
+            quick_solve(traffic, lanes, start, self._gap, unless_small(target, self.halt), 0, self._rounds),
         )
 
     def measure(self, steps: Offsets, demand: int, start: Flow | None = None) -> Damage:
@@ -133,7 +135,7 @@ class Search:
         steps, flow = anneal(
             arena, self.hints, run.steps, run.start, whole, run.moves, run.heat, float(enough), run.seed
         )
-        if not np.isfinite(flow.floor):
+        if not np.isfinite(flow.lower_bound):
             return self.worst  # it was halted before it had anything
         also_ran = not is_small(self.target) and (self.halt[0] or flow.vehicle_hours < self.worst.vehicle_hours)
         return Damage(steps, run.demand, flow) if also_ran else self.measure(steps, run.demand, flow)
@@ -146,7 +148,9 @@ class Search:
         """Of two that are alike, only the worse stays, so that one good disruption cannot crowd out the rest."""
         # A flow that was cut short may be far from its optimum, and then counts for no more than it has proved.
         sound = [
-            damage for damage in outcomes if damage.flow.gap < 0.02 or damage.flow.floor > self.worst.vehicle_hours
+            damage
+            for damage in outcomes
+            if damage.flow.gap < 0.02 or damage.flow.lower_bound > self.worst.vehicle_hours
         ]
         kept: list[Damage] = []
         for damage in worst_first([*self.found, *sound]):

@@ -9,7 +9,7 @@ from solver.arrays import Floats, Offsets
 from solver.disruption.search import precision
 from solver.disruption.target import Damage, Target, Tools
 from solver.flow.engine import Flow
-from solver.flow.paths import probe
+from solver.flow.paths import quick_solve
 from solver.stopping import Stop
 from solver.threads import side_by_side
 
@@ -37,7 +37,7 @@ def single_losses(
             for demand, (traffic, before) in enumerate(zip(target.demands, whole, strict=True)):
                 after = before
                 if before.link_flow[links].any() and not halt[0]:
-                    after = probe(traffic, lanes, before, tools.flow_gap or gap, halt, rounds=5 * rounds)
+                    after = quick_solve(traffic, lanes, before, tools.flow_gap or gap, halt, rounds=5 * rounds)
                 delay = after.vehicle_hours - before.vehicle_hours
                 delay = max(delay, 0.0) if traffic.is_convex else delay
                 losses.append(Loss(demand, delay, float(after.unserved.sum() - before.unserved.sum()), after.gap))
@@ -57,7 +57,11 @@ def contributions(target: Target, worst: Damage, threads: int, stop: Stop) -> di
         def spare(unit: int) -> float | None:
             steps = worst.steps.copy()
             steps[unit] = 0
-            flow = None if halt[0] else probe(traffic, target.lanes_after(steps), worst.flow, gap, halt, rounds=rounds)
+            flow = (
+                None
+                if halt[0]
+                else quick_solve(traffic, target.lanes_after(steps), worst.flow, gap, halt, rounds=rounds)
+            )
             return None if flow is None or halt[0] else worst.flow.vehicle_hours - flow.vehicle_hours
 
         units = np.flatnonzero(worst.steps).tolist()

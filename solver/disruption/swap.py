@@ -35,7 +35,7 @@ class Swap:
                     reason = ended
                     break
                 moves = (
-                    self._swapped(target, present, score) for score in (present.flow.link_flow, present.flow.price)
+                    self._swapped(target, present, score) for score in (present.flow.link_flow, present.flow.lane_price)
                 )
                 trial = worst_first([tools.damage(target, steps, demand, present.flow, stop) for steps in moves])[0]
                 if trial.vehicle_hours > present.vehicle_hours * (1 + TOLERANCE):

@@ -10,7 +10,7 @@ import numpy as np
 from solver.arrays import Floats, Offsets
 from solver.disruption.threat import Threat
 from solver.flow.engine import Flow
-from solver.flow.selection import EngineName, Solver
+from solver.flow.selection import EngineName, FlowSolver
 from solver.flow.traffic import Traffic
 from solver.stopping import Reason, Stop
 
@@ -73,14 +73,14 @@ class Tools:
     threads: int = 1
     engine: EngineName = "auto"
     flow_gap: float | None = None
-    _solvers: dict[int, Solver] = field(default_factory=dict)
+    _solvers: dict[int, FlowSolver] = field(default_factory=dict)
 
     def cold(self) -> "Tools":
         return Tools(self.seed, self.threads, self.engine, self.flow_gap)
 
-    def solver(self, traffic: Traffic) -> Solver:
+    def solver(self, traffic: Traffic) -> FlowSolver:
         if id(traffic) not in self._solvers:
-            self._solvers[id(traffic)] = Solver(traffic, self.engine, self.flow_gap, self.threads)
+            self._solvers[id(traffic)] = FlowSolver(traffic, self.engine, self.flow_gap, self.threads)
         return self._solvers[id(traffic)]
 
     def damage(self, target: Target, steps: Offsets, demand: int, start: Flow | None, stop: Stop) -> Damage:

@@ -162,7 +162,7 @@ class Contest:
         arena, whole = Arena.of(target, start.demand, halt), self.pool.undisrupted[start.demand].estimate
         moves = min(25, len(target.weight))
         steps, flow = anneal(arena, hints, start.steps, start.flow, whole, moves, 0.05, enough, seed)
-        return Damage(steps, start.demand, flow) if np.isfinite(flow.floor) else start
+        return Damage(steps, start.demand, flow) if np.isfinite(flow.lower_bound) else start
 
     def _donors(self, plan: Offsets) -> Offsets:
         donors = [steps for steps, _ in self.pool.disruptions(self.pool.likeliest(plan, 96)[::2])]

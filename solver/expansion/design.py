@@ -57,7 +57,9 @@ def design(
     with stop.within(0.3).halt_flag() as halt:
         late = pool.measure(unbuilt, [(worst.steps, worst.demand)], halt)
         late += pool.against(unbuilt, pool.likeliest(nothing, 60 if small else 3), halt, gap)
-    sound = [damage for damage in late if damage.flow.gap < 0.02 or damage.flow.floor > baseline.worst.vehicle_hours]
+    sound = [
+        damage for damage in late if damage.flow.gap < 0.02 or damage.flow.lower_bound > baseline.worst.vehicle_hours
+    ]
     baseline = replace(baseline, found=worst_first([*sound, *baseline.found])[:1])
     if not choice.plan.any():
         choice = replace(choice, assessment=_merged(choice.assessment, baseline))

@@ -9,7 +9,7 @@ from solver.expansion.pool import Pool
 from solver.expansion.problem import Problem
 from solver.expansion.relaxed_plans import exposure, link_totals
 from solver.flow.engine import Flow
-from solver.flow.paths import probe
+from solver.flow.paths import quick_solve
 from solver.threads import side_by_side
 
 _WITNESSES = 4
@@ -45,7 +45,9 @@ class Exchanges:
         target = self._pool.problem.target(plan)
 
         def again(one: Damage) -> Damage:
-            flow = probe(target.demands[one.demand], target.lanes_after(one.steps), one.flow, 2e-3, halt, rounds=8)
+            flow = quick_solve(
+                target.demands[one.demand], target.lanes_after(one.steps), one.flow, 2e-3, halt, rounds=8
+            )
             return Damage(one.steps, one.demand, flow)
 
         return side_by_side(again, witnesses, self._threads)
@@ -64,7 +66,7 @@ class Exchanges:
             )
         )
         # A lane draws traffic and so saves more than it would with none rerouted, though less than its price.
-        price = np.mean([one.flow.price for one in witnesses], axis=0)
+        price = np.mean([one.flow.lane_price for one in witnesses], axis=0)
         by_lane = now - other_lanes
         by_lane += 0.25 * (change * price - by_lane)
         return np.asarray(problem.options.lanes.sign() @ by_lane + problem.options.hardens @ (now - other_hardening))

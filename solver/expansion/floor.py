@@ -10,7 +10,7 @@ from solver.disruption.target import Damage, worst_first
 from solver.expansion.master import Master
 from solver.expansion.problem import Cut, Problem
 from solver.flow.engine import Flow
-from solver.flow.paths import blank_flow, probe
+from solver.flow.paths import cold_start, quick_solve
 from solver.stopping import NEVER, Stop
 from solver.threads import side_by_side
 
@@ -54,9 +54,9 @@ class Floor:
 
         def measure(disruption: tuple[Offsets, int]) -> Damage:
             (steps, demand), traffic = disruption, target.demands[disruption[1]]
-            start = self._flows.get((demand, steps.tobytes())) or blank_flow(traffic)
+            start = self._flows.get((demand, steps.tobytes())) or cold_start(traffic)
             return Damage(
-                steps, demand, probe(traffic, target.lanes_after(steps), start, gap or close, halt, 0, rounds)
+                steps, demand, quick_solve(traffic, target.lanes_after(steps), start, gap or close, halt, 0, rounds)
             )
 
         found = worst_first(side_by_side(measure, disruptions, self._threads))

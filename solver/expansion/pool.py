@@ -10,7 +10,7 @@ from solver.disruption.search import is_small, precision, unless_small
 from solver.disruption.target import Damage, Target, worst_first
 from solver.expansion.problem import Cut, Problem
 from solver.flow.engine import Flow
-from solver.flow.paths import probe
+from solver.flow.paths import quick_solve
 
 _FLOW_BYTES = 250e6
 _PLANE_BYTES = 40e6
@@ -48,7 +48,7 @@ class Pool:
         problem, new = self.problem, []
         added, hardened = problem.lanes_added(plan), problem.hardened(plan) * 1.0
         for damage in found:
-            if not np.isfinite(damage.flow.floor):
+            if not np.isfinite(damage.flow.lower_bound):
                 continue
             cut, index = Cut.under(damage, problem, added, hardened), self._index.setdefault(damage.key, len(self))
             if index == len(self):
@@ -93,10 +93,10 @@ class Pool:
         worst, rounds = 0.0, 30 if is_small(target) else 15
         for entry in (self._entries[index] for index in entries):
             start, lanes = entry.flow or self.undisrupted[entry.demand], target.lanes_after(entry.steps)
-            flow = probe(
+            flow = quick_solve(
                 target.demands[entry.demand], lanes, start, gap, unless_small(target, halt), near * worst, rounds
             )
-            if np.isfinite(flow.floor):
+            if np.isfinite(flow.lower_bound):
                 found.append(Damage(entry.steps, entry.demand, flow))
                 worst = max(worst, flow.estimate)
             if worst > enough or halt[0]:
@@ -114,7 +114,7 @@ class Pool:
                 Damage(
                     steps,
                     demand,
-                    probe(
+                    quick_solve(
                         traffic, lanes, start or self.undisrupted[demand], gap, unless_small(target, halt), 0, rounds
                     ),
                 )

@@ -38,9 +38,9 @@ class Problem:
         lanes = np.maximum(self.demands[0].network.lanes + added - self.already_lost * (1 - hardened), 0.0)
         return Target(self.demands, self.threat, lanes, self.threat.cap * (1 - hardened))
 
-    def convex_floor(self) -> "Problem | None":
+    def system_optimum(self) -> "Problem | None":
         """The problem whose cuts bound this one from below."""
-        demands = [floor for traffic in self.demands if (floor := traffic.convex_floor)]
+        demands = [floor for traffic in self.demands if (floor := traffic.system_optimum)]
         return replace(self, demands=demands) if demands else None
 
 
@@ -61,8 +61,8 @@ class Cut:
         Where traffic is not convex the plane passes through the flow's figure, and is only a guide.
         """
         flow, lost = damage.flow, problem.already_lost + problem.threat.lanes_lost(damage.steps)
-        lane_gain, hardening_gain = flow.price.copy(), flow.price * lost
-        here = flow.floor if problem.demands[0].is_convex else flow.vehicle_hours
+        lane_gain, hardening_gain = flow.lane_price.copy(), flow.lane_price * lost
+        here = flow.lower_bound if problem.demands[0].is_convex else flow.vehicle_hours
         constant = here + float((lane_gain * added + hardening_gain * hardened).sum())
         # The tolls say nothing of a closed link once it opens, so opening it takes the whole cut down to zero.
         closed = flow.lanes < CLOSED_BELOW

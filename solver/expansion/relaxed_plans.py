@@ -81,7 +81,7 @@ def _gains(problem: Problem, present: RelaxedPlan, optimism: float) -> Floats:
         exposure(problem.target_with(*built), demand, present.relaxations[demand])
         for built in ((added, hardened), (added + 1, hardened), (added, np.ones_like(hardened)))
     )
-    by_lane = now - wider + optimism * (present.relaxations[demand].flow.price - now + wider).clip(0)
+    by_lane = now - wider + optimism * (present.relaxations[demand].flow.lane_price - now + wider).clip(0)
     gain = options.lanes.sign() @ by_lane + options.hardens @ (now - harder)
     return np.where(present.plan < options.most, gain, 0.0)
 

@@ -18,7 +18,7 @@ from solver.stopping import TOLERANCE, Reason, Stop
 
 def plan_by_benders(pool: Pool, tools: Tools, stop: Stop, report: Report, earlier: Earlier, swap: Swap) -> Choice:
     """Alternate between the best plan under the cuts so far and that plan's worst case."""
-    problem, planning, convex = pool.problem, stop.within(0.65), pool.problem.convex_floor()
+    problem, planning, convex = pool.problem, stop.within(0.65), pool.problem.system_optimum()
     # Where traffic is not convex, the planes only guide the master, and the floor comes from the convex problem's.
     floor = Floor(convex, tools.threads) if convex and not problem.demands[0].is_convex else None
     master = Master(problem)

@@ -28,7 +28,7 @@ def plan_by_trilevel(pool: Pool, tools: Tools, stop: Stop, report: Report, earli
 class _Trilevel:
     def __init__(self, pool: Pool, tools: Tools, stop: Stop, report: Report, earlier: Earlier) -> None:
         self.pool, self.problem, self.tools, self.stop, self.earlier = pool, pool.problem, tools, stop, earlier
-        self.contest, convex = Contest(pool, tools.seed, tools.threads), pool.problem.convex_floor()
+        self.contest, convex = Contest(pool, tools.seed, tools.threads), pool.problem.system_optimum()
         self.floor = Floor(convex, tools.threads) if convex else None
         if self.floor:
             self.floor.master.cuts += earlier.cuts

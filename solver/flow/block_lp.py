@@ -49,4 +49,4 @@ def as_flow(traffic: Traffic, lanes: Floats, flow: Floats, unserved: Floats, cos
     flow = np.where(lanes < CLOSED_BELOW, 0.0, np.maximum(flow, 0.0))
     unserved = np.where(unserved > 1e-9 * traffic.pairs.volume, unserved, 0.0)
     routes = Routes.none(traffic.pairs)
-    return certified(traffic.roads, lanes, traffic.curves(lanes), routes, flow, unserved, cost, shortest)
+    return certified(traffic.arrays, lanes, traffic.curves(lanes), routes, flow, unserved, cost, shortest)

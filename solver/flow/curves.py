@@ -86,7 +86,7 @@ def link_total(table: Floats, link: int, flow: float) -> float:
 
 
 @inner_kernel
-def rebate(table: Floats, link: int, cost: float) -> float:
+def conjugate(table: Floats, link: int, cost: float) -> float:
     """The convex conjugate, max over x of cost × x − link_total(x): what the dual bound gives back for this toll."""
     if table[link, BASE] == np.inf or cost <= table[link, BASE]:
         return 0.0

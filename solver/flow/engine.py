@@ -5,9 +5,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from solver.arrays import Floats
-from solver.flow.curves import BPR_WIDTH, link_total, marginal, rebate
+from solver.flow.curves import BPR_WIDTH, conjugate, link_total, marginal
 from solver.flow.routes import Routes
-from solver.flow.traffic import CLOSED_BELOW, Roads, Traffic
+from solver.flow.traffic import CLOSED_BELOW, Traffic, TrafficArrays
 from solver.kernels import kernel
 from solver.stopping import NEVER, Stop
 
@@ -15,8 +15,8 @@ from solver.stopping import NEVER, Stop
 class Flow(NamedTuple):
     """A feasible flow on some lanes, and the dual bound that says how good it is.
 
-    Where traffic is convex, the optimum lies between `floor` and `vehicle_hours`, and any other lanes take at least
-    floor − Σ price × (those − these), provided that links closed here stay closed.
+    Where traffic is convex, the optimum lies between `lower_bound` and `vehicle_hours`, and any other lanes take
+    at least lower_bound − Σ lane_price × (those − these), provided that links closed here stay closed.
     """
 
     lanes: Floats
@@ -24,9 +24,9 @@ class Flow(NamedTuple):
     unserved: Floats  # by pair
     vehicle_hours: float
     estimate: float  # of the converged figure; it steers searches and is never reported
-    floor: float  # by the measure that routing minimises
+    lower_bound: float  # by the measure that routing minimises
     gap: float
-    price: Floats  # the most that one more lane could save
+    lane_price: Floats  # the most that one more lane could save
     routes: Routes
     curves: Floats  # with the tolls that a warm start goes on from
 
@@ -40,10 +40,10 @@ class Engine(Protocol):
 
 
 @kernel
-def link_vehicle_hours(roads: Roads, table: Floats, flow: Floats) -> Floats:
-    hours, extra_hours = np.zeros(len(flow)), roads.extra_hours
+def link_vehicle_hours(arrays: TrafficArrays, table: Floats, flow: Floats) -> Floats:
+    hours, extra_hours = np.zeros(len(flow)), arrays.extra_hours
     for link in range(len(flow)):
-        if flow[link] > 0 and roads.user_equilibrium:
+        if flow[link] > 0 and arrays.user_equilibrium:
             hours[link] = flow[link] * (marginal(table, link, flow[link])[0] - extra_hours[link])
         elif flow[link] > 0:
             hours[link] = link_total(table, link, flow[link]) - flow[link] * extra_hours[link]
@@ -52,7 +52,7 @@ def link_vehicle_hours(roads: Roads, table: Floats, flow: Floats) -> Floats:
 
 @kernel
 def certified(
-    roads: Roads,
+    arrays: TrafficArrays,
     lanes: Floats,
     table: Floats,
     routes: Routes,
@@ -62,16 +62,16 @@ def certified(
     shortest: float,
 ) -> Flow:
     """Bound a flow from below by any link costs, where `shortest` is Σ volume × least cost under those costs."""
-    paid = (unserved * roads.pairs.unserved_hours).sum()
-    total, rebates, price = paid + link_vehicle_hours(roads, table, flow).sum(), 0.0, np.zeros(len(flow))
+    paid = (unserved * arrays.pairs.unserved_hours).sum()
+    total, conjugates, price = paid + link_vehicle_hours(arrays, table, flow).sum(), 0.0, np.zeros(len(flow))
     for link in range(len(flow)):
         if lanes[link] >= CLOSED_BELOW:
-            # A rebate is proportional to the capacity, which is what makes the bound linear in the lanes.
-            amount = rebate(table, link, cost[link])
-            paid, rebates, price[link] = paid + flow[link] * cost[link], rebates + amount, amount / lanes[link]
-    floor = shortest - rebates
-    achieved, possible = (total, floor) if roads.is_convex else (paid, shortest)
+            # A conjugate is proportional to the capacity, which is what makes the bound linear in the lanes.
+            amount = conjugate(table, link, cost[link])
+            paid, conjugates, price[link] = paid + flow[link] * cost[link], conjugates + amount, amount / lanes[link]
+    lower_bound = shortest - conjugates
+    achieved, possible = (total, lower_bound) if arrays.is_convex else (paid, shortest)
     gap = max(1 - possible / achieved, 0.0) if achieved > 0 else 0.0
     # The Lagrangian errs only by the product of the errors in the flows and the tolls; the total errs by their size.
-    estimate = total if table.shape[1] == BPR_WIDTH else paid - rebates
-    return Flow(lanes, flow, unserved, total, estimate, floor, gap, price, routes, table)
+    estimate = total if table.shape[1] == BPR_WIDTH else paid - conjugates
+    return Flow(lanes, flow, unserved, total, estimate, lower_bound, gap, price, routes, table)

@@ -9,7 +9,7 @@ from solver.flow.balancing import balance, marginal_costs
 from solver.flow.curves import BASE, BPR_WIDTH, STIFFNESS, set_capacity
 from solver.flow.engine import Flow, certified, link_vehicle_hours
 from solver.flow.routes import Routes, link_flows, reroute, unserved_trips
-from solver.flow.traffic import CLOSED_BELOW, Roads, Traffic
+from solver.flow.traffic import CLOSED_BELOW, Traffic, TrafficArrays
 from solver.kernels import kernel
 from solver.stopping import NEVER, Stop
 from solver.threads import side_by_side
@@ -19,7 +19,7 @@ _SHARED_ABOVE = 200_000
 _ROUNDS_WITHOUT_GAIN = 300
 
 
-def blank_flow(traffic: Traffic) -> Flow:
+def cold_start(traffic: Traffic) -> Flow:
     """What a cold start starts from: no routes and no tolls."""
     lanes, nothing = traffic.network.lanes, np.zeros(len(traffic.network.lanes))
     routes, unserved = Routes.none(traffic.pairs), np.zeros(len(traffic.pairs.volume))
@@ -27,13 +27,13 @@ def blank_flow(traffic: Traffic) -> Flow:
 
 
 @kernel
-def curves_for(roads: Roads, lanes: Floats, start: Flow) -> Floats:
+def curves_for(arrays: TrafficArrays, lanes: Floats, start: Flow) -> Floats:
     """The table for these lanes, with the tolls of `start`."""
     table, before = start.curves.copy(), start.lanes
     for link in range(len(lanes)):
         if lanes[link] != before[link]:
-            capacity = lanes[link] * roads.lane_capacity[link] if lanes[link] >= CLOSED_BELOW else 0.0
-            set_capacity(table, link, roads.base_hours[link], capacity)
+            capacity = lanes[link] * arrays.lane_capacity[link] if lanes[link] >= CLOSED_BELOW else 0.0
+            set_capacity(table, link, arrays.base_hours[link], capacity)
     return table
 
 
@@ -45,17 +45,19 @@ def costs_at(table: Floats, flow: Floats) -> Floats:
 
 
 @kernel
-def rebalance(roads: Roads, table: Floats, routes: Routes, flow: Floats, shortfall: float, done: Count) -> Floats:
+def rebalance(
+    arrays: TrafficArrays, table: Floats, routes: Routes, flow: Floats, shortfall: float, done: Count
+) -> Floats:
     """One round's sweeps. A smooth curve repays many, down to a share of the last gap; blocks need new paths sooner.
 
     A toll only creeps while its link is barely past a kink, so late rounds take turns at stiffer kinks.
     """
     if table.shape[1] == BPR_WIDTH:
-        return balance(routes, roads.pairs, table, flow, np.int64(24), 0.01 * shortfall)
+        return balance(routes, arrays.pairs, table, flow, np.int64(24), 0.01 * shortfall)
     stiffer = 1.0 if done < 60 else 8.0 ** ((done - 50) // 10 % 4)
     for link in range(len(table)):
         table[link, STIFFNESS] *= stiffer
-    cost = balance(routes, roads.pairs, table, flow, np.int64(8), 0.0)
+    cost = balance(routes, arrays.pairs, table, flow, np.int64(8), 0.0)
     for link in range(len(table)):
         table[link, STIFFNESS] /= stiffer
     return cost
@@ -63,7 +65,7 @@ def rebalance(roads: Roads, table: Floats, routes: Routes, flow: Floats, shortfa
 
 @kernel
 def refine(
-    roads: Roads,
+    arrays: TrafficArrays,
     lanes: Floats,
     table: Floats,
     start: Flow,
@@ -73,35 +75,35 @@ def refine(
     halt: Flags,
 ) -> Flow:
     """Solve to `gap`, but give up, with no floor, once convex traffic is known to take less than `useless_below`."""
-    graph, pairs, origins = roads.graph, roads.pairs, (np.int64(0), np.int64(len(roads.pairs.origins)))
+    graph, pairs, origins = arrays.graph, arrays.pairs, (np.int64(0), np.int64(len(arrays.pairs.origins)))
     routes, shortest = reroute(graph, pairs, start.routes, costs_at(table, start.link_flow), *origins)
     flow, shortfall, done = link_flows(routes, len(lanes)), 0.0, np.int64(0)
     while True:
-        cost, done = rebalance(roads, table, routes, flow, shortfall, done), done + 1
+        cost, done = rebalance(arrays, table, routes, flow, shortfall, done), done + 1
         unserved = unserved_trips(routes)
-        total = link_vehicle_hours(roads, table, flow).sum() + (unserved * pairs.unserved_hours).sum()
-        if roads.is_convex and total < useless_below:
-            return certified(roads, lanes, table, routes, flow, unserved, cost, -np.inf)
+        total = link_vehicle_hours(arrays, table, flow).sum() + (unserved * pairs.unserved_hours).sum()
+        if arrays.is_convex and total < useless_below:
+            return certified(arrays, lanes, table, routes, flow, unserved, cost, -np.inf)
         routes, shortest = reroute(graph, pairs, routes, cost, *origins)
-        found = certified(roads, lanes, table, routes, flow, unserved, cost, shortest)
+        found = certified(arrays, lanes, table, routes, flow, unserved, cost, shortest)
         if found.gap <= gap or done >= rounds or halt[0]:
             return found
         shortfall = found.gap * total
 
 
-def probe(
+def quick_solve(
     traffic: Traffic, lanes: Floats, start: Flow, gap: float, halt: Flags, useless_below: float = 0.0, rounds: int = 40
 ) -> Flow:
     """A quick solve on one thread, for searches."""
-    roads = traffic.roads
-    return refine(roads, lanes, curves_for(roads, lanes, start), start, gap, float(useless_below), rounds, halt)
+    arrays = traffic.arrays
+    return refine(arrays, lanes, curves_for(arrays, lanes, start), start, gap, float(useless_below), rounds, halt)
 
 
 def objective(traffic: Traffic, flow: Flow) -> float:
     """What routing minimises, in hours. Under user equilibrium it is Beckmann's integral."""
-    roads = traffic.roads._replace(user_equilibrium=False, extra_hours=np.zeros(len(flow.lanes)))
+    arrays = traffic.arrays._replace(user_equilibrium=False, extra_hours=np.zeros(len(flow.lanes)))
     unserved = (flow.unserved * traffic.pairs.unserved_hours).sum()
-    return float(link_vehicle_hours(roads, flow.curves, flow.link_flow).sum() + unserved)
+    return float(link_vehicle_hours(arrays, flow.curves, flow.link_flow).sum() + unserved)
 
 
 class PathEngine:
@@ -116,21 +118,21 @@ class PathEngine:
         self._shares = list(pairwise(origins * share // shares for share in range(shares + 1)))
 
     def solve(self, lanes: Floats, start: Flow | None = None, stop: Stop = NEVER) -> Flow:
-        roads, start = self.traffic.roads, start or blank_flow(self.traffic)
-        table = curves_for(roads, lanes, start)
+        arrays, start = self.traffic.arrays, start or cold_start(self.traffic)
+        table = curves_for(arrays, lanes, start)
         cost = costs_at(table, start.link_flow) if len(start.routes.flow) else table[:, BASE].copy()
         routes, shortest = self._reroute(start.routes, cost)
         flow, best, idle = link_flows(routes, len(lanes)), None, 0
         done, owed = 0, 60 if self.traffic.is_small else 0  # owed rounds are taken even when it is time to stop
         while True:
-            found = certified(roads, lanes, table, routes, flow, unserved_trips(routes), cost, shortest)
+            found = certified(arrays, lanes, table, routes, flow, unserved_trips(routes), cost, shortest)
             # The first round's costs belong to the start, and say nothing of whether these flows are in balance.
-            found = found if best or roads.is_convex else found._replace(gap=1.0)
+            found = found if best or arrays.is_convex else found._replace(gap=1.0)
             best, idle = (found, 0) if best is None or found.gap < best.gap else (best, idle + 1)
             if best.gap <= self.gap or idle > _ROUNDS_WITHOUT_GAIN or (done >= owed and stop.interrupted()):
                 return best
             table, routes, flow = table.copy(), routes._replace(flow=routes.flow.copy()), flow.copy()
-            cost = rebalance(roads, table, routes, flow, min(found.gap, 1.0) * found.vehicle_hours, done)
+            cost = rebalance(arrays, table, routes, flow, min(found.gap, 1.0) * found.vehicle_hours, done)
             done += 1
             routes, shortest = self._reroute(routes, cost)
 

@@ -23,7 +23,7 @@ def default_gap(traffic: Traffic) -> float:
     return 1e-4 if isinstance(traffic.model, Blocks) else 1e-6
 
 
-class Solver:
+class FlowSolver:
     """Gives a flow whatever happens: that of the engine asked for if it finishes, else the compiled engine's."""
 
     def __init__(self, traffic: Traffic, name: EngineName = "auto", gap: float | None = None, threads: int = 1) -> None:

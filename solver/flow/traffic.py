@@ -55,7 +55,7 @@ class Bpr:
     user_equilibrium: bool = False
 
 
-class Roads(NamedTuple):
+class TrafficArrays(NamedTuple):
     """Traffic in the form that kernels take."""
 
     graph: Graph
@@ -127,7 +127,7 @@ class Traffic:
         return isinstance(self.model, Blocks) or not (self.model.user_equilibrium or self.model.extra_hours.any())
 
     @cached_property
-    def convex_floor(self) -> "Traffic | None":
+    def system_optimum(self) -> "Traffic | None":
         """Convex traffic that never takes longer than this, where one is known."""
         if isinstance(self.model, Blocks) or self.is_convex:
             return self
@@ -136,11 +136,11 @@ class Traffic:
         )
 
     @cached_property
-    def roads(self) -> Roads:
+    def arrays(self) -> TrafficArrays:
         network, model = self.network, self.model
         base = self.curves(np.ones_like(network.lanes))[:, curves.BASE].copy()
         extra, user = (model.extra_hours, model.user_equilibrium) if isinstance(model, Bpr) else (0 * base, False)
-        return Roads(network.graph, self.pairs, base, extra, network.lane_capacity, user, self.is_convex)
+        return TrafficArrays(network.graph, self.pairs, base, extra, network.lane_capacity, user, self.is_convex)
 
     def link_hours(self, flow: Floats, lanes: Floats) -> Floats:
         """Mean travel time. A closed link has none, and gets its free-flow time."""

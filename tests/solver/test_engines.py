@@ -6,7 +6,7 @@ import pytest
 from services.solving.translation import Translation
 from solver.flow.arc_lp import ArcEngine
 from solver.flow.column_generation import ColumnGeneration
-from solver.flow.paths import PathEngine, blank_flow, probe
+from solver.flow.paths import PathEngine, cold_start, quick_solve
 from solver.flow.traffic import Blocks, Network, Traffic
 from solver.stopping import Stop
 from tests.support.networks import random_job
@@ -37,8 +37,8 @@ def test_one_engine_follows_changing_lanes_and_proves_its_answers(name, seed, fe
     engine, flow = make(traffic), None
     for lanes, hours in zip(many, right, strict=True):
         flow = engine.solve(lanes, flow if name == "paths" else None)
-        assert (flow.vehicle_hours, flow.floor) == pytest.approx((hours, hours), rel=error)
-        assert flow.floor <= hours * (1 + 1e-9)
+        assert (flow.vehicle_hours, flow.lower_bound) == pytest.approx((hours, hours), rel=error)
+        assert flow.lower_bound <= hours * (1 + 1e-9)
         assert not flow.link_flow[lanes == 0].any()
 
 
@@ -46,8 +46,8 @@ def test_one_engine_follows_changing_lanes_and_proves_its_answers(name, seed, fe
 def test_prices_never_promise_less_than_other_lanes_take(name):
     traffic, many, right = case(7, ["odd_links"], count=30)
     flow = ENGINES[name][0](traffic).solve(traffic.network.lanes * 0.3)
-    assert flow.price.any()
-    assert (flow.floor - (many - flow.lanes) @ flow.price <= np.array(right) * (1 + 1e-9)).all()
+    assert flow.lane_price.any()
+    assert (flow.lower_bound - (many - flow.lanes) @ flow.lane_price <= np.array(right) * (1 + 1e-9)).all()
 
 
 @pytest.mark.parametrize("features", [[], ["bpr"]], ids=str)
@@ -55,7 +55,7 @@ def test_an_unfinished_flow_still_brackets_the_optimum(features):
     traffic, many, right = case(8, features, count=3)
     for lanes, hours in zip(many, right, strict=True):
         for flow in (PathEngine(traffic, 0.2).solve(lanes), PathEngine(traffic, 1e-9).solve(lanes, stop=Stop(0.0))):
-            assert flow.floor * (1 - 1e-6) <= hours <= flow.vehicle_hours * (1 + 1e-6)
+            assert flow.lower_bound * (1 - 1e-6) <= hours <= flow.vehicle_hours * (1 + 1e-6)
 
 
 def test_a_toll_does_not_creep_where_flow_is_barely_past_a_kink():
@@ -63,5 +63,5 @@ def test_a_toll_does_not_creep_where_flow_is_barely_past_a_kink():
     at, one = np.zeros(2, np.int32), np.ones(2)
     network = Network(np.ones(2, bool), at, at + 1, np.array([1.0, 4.9]), one, 2000 * one)
     traffic = Traffic.of(network, at[:1], at[:1] + 1, np.array([2000.5]), Blocks())
-    flow = probe(traffic, one, blank_flow(traffic), 1e-9, np.zeros(1, bool), rounds=100)
-    assert (flow.vehicle_hours, flow.floor) == pytest.approx((2000 + 0.5 * 4.9,) * 2, rel=1e-8)
+    flow = quick_solve(traffic, one, cold_start(traffic), 1e-9, np.zeros(1, bool), rounds=100)
+    assert (flow.vehicle_hours, flow.lower_bound) == pytest.approx((2000 + 0.5 * 4.9,) * 2, rel=1e-8)
