@@ -47,6 +47,9 @@ class Link(Document):
     max_added_lanes: AddedLanes | None = Field(None, description="Default: the job's max_added_lanes.")
     expansion_cost: Amount | None = Field(None, description="Per added lane. Default: miles × cost_per_lane_mile.")
     bridge: bool = Field(False, description="A flood overlay can spare bridges.")
+    road_class: Label | None = Field(
+        None, exclude_if=lambda given: given is None, description="Such as motorway, in the source's own word."
+    )
     source_id: Id | None = Field(None, description="The agency's own id, where one row of its file made two links.")
     geometry: Annotated[list[tuple[Longitude, Latitude]], Field(min_length=2)] | None = Field(
         None, description="[[lon, lat], ...] from from_node to to_node. Default: a straight line."

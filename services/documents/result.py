@@ -19,11 +19,45 @@ class Bounds(Document):
     best_plan_at_least: float | None = Field(None, description="No plan within budget has a lower worst case.")
 
 
-class WorstCase(Document):
+class Notice(Document):
+    """A warning with a code. Programs match on the code, since the message may be reworded."""
+
+    code: str
+    message: str
+    links: list[str] = Field(default_factory=list, description="The links that it is about, if any.")
+
+
+class Statement(Document):
+    """One sentence about a result, with its conditions."""
+
+    kind: Literal["found", "proved", "assumed"]
+    text: str
+
+
+class Closure(Document):
+    """A road that is closed, wholly and both ways."""
+
+    name: str
+    links: list[str] = Field(description="Those of its links that are shut.")
+    miles: float = Field(description="The road's length, counted in one direction.")
+
+
+class DelayParts(Document):
+    """A delay in two parts that add up to it. Both are null where there is no delay to part."""
+
+    made_delay_vehicle_hours: float | None = Field(None, description="The delay of the trips that are still made.")
+    given_up_delay_vehicle_hours: float | None = Field(
+        None, description="What the trips given up count for, above the time that they took before."
+    )
+
+
+class WorstCase(DelayParts):
     vehicle_hours: float
     undisrupted_vehicle_hours: float
     unserved_trips: float = 0.0
+    unserved_vehicle_hours: float | None = Field(None, description="The part of vehicle_hours for trips given up.")
     disruption: Disruption = Field(default_factory=Disruption)
+    closures: list[Closure] = Field(default_factory=list, description="The disruption as roads, if it closes roads.")
     demand: str | None = None
     bounds: Bounds = Field(default_factory=Bounds)
     vehicle_hours_by_swap: float | None = None
@@ -54,9 +88,11 @@ class LinkState(Document):
     lanes_lost: list[float]
 
 
-class OtherDisruption(Document):
+class OtherDisruption(DelayParts):
     vehicle_hours: float
+    unserved_trips: float | None = None
     disruption: Disruption
+    closures: list[Closure] = Field(default_factory=list)
     demand: str | None = None
 
 
@@ -70,19 +106,20 @@ class Contribution(Document):
 
 
 class Investment(Document):
-    """One chosen link or project."""
+    """One chosen link, corridor or project."""
 
     name: str
     links: list[str]
     lanes_added: int = Field(description="On each of its links.")
     hardened: bool
     cost: float
+    miles: float | None = Field(None, description="A corridor's length, counted in one direction.")
     vehicle_hours_worse_without: float | None = Field(
         description="The rise in the worst known disruption's cost without it; null if time ran out."
     )
 
 
-class ZoneResult(Document):
+class ZoneResult(DelayParts):
     """What the trips that start at a node lose to the disruption."""
 
     id: str
@@ -92,8 +129,8 @@ class ZoneResult(Document):
     unserved_trips: float
 
 
-class RankedLoss(Document):
-    """The loss of one link or group alone."""
+class RankedLoss(DelayParts):
+    """The loss of one link, road or group alone."""
 
     name: str
     links: list[str]
@@ -102,10 +139,21 @@ class RankedLoss(Document):
     unserved_trips: float
     demand: str | None = None
     in_worst_case: bool = False
+    estimated: bool = Field(False, description="True unless the whole network was solved without it.")
+    miles: float | None = Field(None, description="A road's length, counted in one direction.")
+    detour_minutes: float | None = Field(
+        None,
+        description="For a road: the free-flow time between its ends without it, less its own, in the worse "
+        "direction. Null if there is no other route.",
+    )
+    miles_cut_off: float | None = Field(
+        None, description="For a road: the miles of other roads that its closure severs from the rest of the network."
+    )
 
 
-class SweepCell(Document):
-    disruption_limit: float
+class SweepCell(DelayParts):
+    disruption_limit: float = Field(description="0 where the cell closes roads.")
+    closures: int | None = Field(None, description="The most roads closed at once; null where lanes are lost.")
     budget: float | None = Field(description="Null for a method that only assesses.")
     method: Method
     job_id: str | None = None
@@ -123,11 +171,13 @@ class SweepCell(Document):
     vehicle_hours_saved_per_million: float | None = Field(
         None, description="What each further million of budget bought, against the next smaller budget."
     )
+    unserved_trips: float | None = None
     disruption: Disruption | None = None
+    closed_roads: list[Closure] = Field(default_factory=list)
     bounds: Bounds | None = None
 
 
-class Result(Document):
+class Result(DelayParts):
     kind: Kind
     method: Method | None = None
     seconds: float
@@ -136,6 +186,7 @@ class Result(Document):
     undisrupted_vehicle_hours: float | None = Field(None, description="Without the disruption. Null for a sweep.")
     vehicle_hours_by_swap: float | None = Field(None, description="A design's worst case by the study's own search.")
     unserved_trips: float = 0.0
+    unserved_vehicle_hours: float | None = Field(None, description="The part of vehicle_hours for trips given up.")
     demand: str | None = Field(None, description="Which of several demands the figures belong to.")
     engine: str | None = Field(None, description="What solved the reported flows.")
     flow_gap: float | None = Field(None, description="The largest relative gap of any reported flow; 0 if exact.")
@@ -144,13 +195,16 @@ class Result(Document):
     plan_cost: float = Field(0.0, description="Of what this job chose; a plan given to the job costs nothing.")
     lane_miles_added: float = 0.0
     disruption: Disruption = Field(default_factory=Disruption)
+    closures: list[Closure] = Field(default_factory=list, description="The disruption as roads, if it closes roads.")
     bounds: Bounds = Field(default_factory=Bounds)
     no_expansion: WorstCase | None = Field(None, description="For a design: the worst case if nothing is built.")
     other_disruptions: list[OtherDisruption] = Field(default_factory=list)
     contributions: list[Contribution] = Field(default_factory=list)
     investments: list[Investment] = Field(default_factory=list)
     zones: list[ZoneResult] = Field(default_factory=list, description="The origins that lose most, worst first.")
-    cut_off: list[ZoneResult] = Field(default_factory=list, description="Places with unserved trips, in or out.")
+    cut_off: list[ZoneResult] = Field(
+        default_factory=list, description="Places severed from the network's largest connected part."
+    )
     check: ModelCheck | None = None
     ranking: list[RankedLoss] | None = Field(None, description="For rank, worst first.")
     one_at_a_time: OtherDisruption | None = Field(
@@ -164,7 +218,9 @@ class Result(Document):
         default_factory=dict,
         description="For maps: the plan with no disruption and, for a design, the worst case with no plan.",
     )
-    warnings: list[str] = Field(default_factory=list)
+    warnings: list[str] = Field(default_factory=list, description="The messages of the notices.")
+    notices: list[Notice] = Field(default_factory=list)
+    statements: list[Statement] = Field(default_factory=list, description="What was found, proved and assumed.")
 
 
 class Cut(Document):
@@ -188,3 +244,4 @@ class Iteration(Document):
     best_plan: Plan | None = None
     disruption: Disruption | None = Field(None, description="The one behind best_vehicle_hours.")
     cuts: list[Cut] = Field(default_factory=list)
+    notices: list[Notice] = Field(default_factory=list, description="What is worth knowing before the job ends.")
