@@ -1,0 +1,7 @@
+"""A network as roads between junctions: the same roads, names and corridors however finely its links are drawn."""
+
+from services.roads.connectivity import Detours, detours, severed
+from services.roads.corridors import Corridor
+from services.roads.roads import Road, RoadMap, is_finely_drawn, road_map
+
+__all__ = ["Corridor", "Detours", "Road", "RoadMap", "detours", "is_finely_drawn", "road_map", "severed"]

@@ -1,0 +1,106 @@
+"""Divided highways: for each one-way chain, the opposite chain that runs beside most of it."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from services.roads.chains import Chain
+from services.roads.plane import Floats, Integers, Plane
+from services.roads.streets import Street
+
+
+@dataclass(frozen=True)
+class PairingParams:
+    samples: int = 15  # points looked at along a chain; odd, so that "most" is never a tie
+    named_gap_miles: float = 0.15  # between carriageways of one name: rural medians reach 800 feet
+    gap_miles: float = 0.05  # where a name is missing: under a city block, so that one-way streets stay apart
+    renamed_gap_miles: float = 0.02  # where the names differ: too close for anything to stand between them
+    degrees: float = 35.0  # how far from head-on the two may run, as where they part round an island
+    speed_ratio: float = 1.3  # with no name to go by, a slower road beside a highway is its ramp or frontage road
+    nearer_ratio: float = 1.5  # an opposite chain is spoken for if another runs this many times nearer to it
+
+
+PARAMS = PairingParams()
+
+
+@dataclass(frozen=True)
+class _Sightings:
+    """The nearest opposite chain, for those points that have one."""
+
+    point: Integers
+    chain: Integers
+    miles_along: Floats
+    gap_miles: Floats
+
+
+def pair_carriageways(chains: Sequence[Chain], streets: Sequence[Street], plane: Plane) -> dict[int, int]:
+    """The other carriageway of each chain that has one. It may in turn have another chain for its own."""
+    one_way = [
+        number
+        for number, (chain, street) in enumerate(zip(chains, streets, strict=True))
+        if chain.reverse is None and chain.road_links and not street.ramp and plane.lengths[number] > 0
+    ]
+    if not one_way:
+        return {}
+    lookout = _Lookout(np.array(one_way), streets, plane)
+    owner = np.repeat(one_way, PARAMS.samples)
+    shares = np.tile((np.arange(PARAMS.samples) + 0.5) / PARAMS.samples, len(one_way))
+    seen = lookout.opposite(owner, shares * plane.lengths[owner])
+    seen_back = lookout.opposite(seen.chain, seen.miles_along)
+    mutual = np.ones(len(seen.point), bool)
+    mutual[seen_back.point] = seen.gap_miles[seen_back.point] <= PARAMS.nearer_ratio * seen_back.gap_miles + 1e-6
+    votes = Counter(zip(owner[seen.point[mutual]].tolist(), seen.chain[mutual].tolist(), strict=True))
+    return {chain: other for (chain, other), count in votes.items() if 2 * count > PARAMS.samples}
+
+
+class _Lookout:
+    """Looks sideways from points on one-way chains for a chain of the same kind that runs the other way."""
+
+    def __init__(self, one_way: Integers, streets: Sequence[Street], plane: Plane) -> None:
+        self.one_way, self.plane = one_way, plane
+        self.tree = shapely.STRtree(plane.lines[one_way])
+        self.name = _codes([street.key for street in streets])
+        self.road_class = _codes([street.road_class for street in streets])
+        self.frontage = np.array([street.frontage for street in streets])
+        self.mph = np.array([street.mph for street in streets])
+
+    def opposite(self, owner: Integers, miles_along: Floats) -> _Sightings:
+        plane = self.plane
+        points = shapely.points(plane.points(owner, miles_along))
+        reach = np.where(self.name[owner] > 0, PARAMS.named_gap_miles, PARAMS.gap_miles)
+        point, found = self.tree.query(points, "dwithin", reach)
+        other = self.one_way[found]
+        gap = np.round(shapely.distance(points[point], plane.lines[other]), 7)
+        near = (other != owner[point]) & (gap <= self._widest_gap(owner[point], other))
+        point, other, gap = point[near], other[near], gap[near]
+
+        along = shapely.line_locate_point(plane.lines[other], points[point])
+        abreast = (along > 1e-7) & (along < plane.lengths[other] - 1e-7)
+        cosine = (plane.headings(owner, miles_along)[point] * plane.headings(other, along)).sum(axis=1)
+        beside = np.flatnonzero(abreast & (cosine < -math.cos(math.radians(PARAMS.degrees))))
+        beside = beside[np.lexsort((other[beside], gap[beside], point[beside]))]
+        nearest = beside[np.unique(point[beside], return_index=True)[1]]
+        return _Sightings(point[nearest], other[nearest], along[nearest], gap[nearest])
+
+    def _widest_gap(self, one: Integers, other: Integers) -> Floats:
+        """How far apart two chains may be as carriageways of one road; negative if they cannot be."""
+        named = (self.name[one] > 0) & (self.name[other] > 0)
+        same_name = named & (self.name[one] == self.name[other])
+        speeds = np.sort([self.mph[one], self.mph[other]], axis=0)
+        same_speed = speeds[1] <= PARAMS.speed_ratio * speeds[0]
+        same_class = self.road_class[one] == self.road_class[other]
+        classed = same_class & (self.road_class[one] > 0)
+        alike = np.where(same_name, classed | same_speed, same_class & same_speed)
+        gap = np.select([same_name, named], [PARAMS.named_gap_miles, PARAMS.renamed_gap_miles], PARAMS.gap_miles)
+        return np.where(alike & (self.frontage[one] == self.frontage[other]), gap, -1.0)
+
+
+def _codes(labels: Sequence[str]) -> NDArray[np.intp]:
+    """A number for each label: 0 for the empty one."""
+    numbers = {"": 0}
+    return np.array([numbers.setdefault(label, len(numbers)) for label in labels])

@@ -1,0 +1,123 @@
+"""Roads: each chain together with its other direction."""
+
+import statistics
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from scipy.cluster.hierarchy import DisjointSet
+
+from services.documents import Group, Network
+from services.roads.corridors import Corridor, find_corridors
+from services.roads.layout import Layout
+from services.roads.names import Namer, Stretch
+
+# The study's links run from town to town. Links under a mile are blocks, or pieces of them.
+_FINE_MILES = 1.0
+# A network with fewer links than this is a diagram, in which each link was drawn as a whole road.
+_FEWEST_FINE_LINKS = 20
+
+
+@dataclass(frozen=True)
+class Road:
+    """What a closure shuts. Roads on a divided highway may share a chain."""
+
+    name: str
+    links: list[int]
+    """Positions in the network's links, without the fixed ones."""
+    chains: list[int]
+    miles: float
+    """Counted in one direction."""
+
+
+class RoadMap:
+    """A network's chains, roads and corridors. Splitting or reordering its links changes none, nor their order."""
+
+    def __init__(self, layout: Layout, groups: Sequence[Group]) -> None:
+        self.layout = layout
+        self.chains: list[list[int]] = [chain.links for chain in layout.chains]
+        """Links in order of travel. Every link is in exactly one chain."""
+        self._groups = groups
+        self._namer = Namer(layout)
+
+    @cached_property
+    def roads(self) -> list[Road]:
+        layout = self.layout
+        pairs = _pairs(layout)
+        merged = _merged_by_groups(layout, pairs, self._groups)
+        grouped = {number for _, numbers in merged for number in numbers}
+        alone = [pair for number, pair in enumerate(pairs) if number not in grouped]
+        stretches = [self._stretch(pair[0], both_ways=len(pair) > 1) for pair in alone]
+        names = self._namer.names(stretches, taken=[name for name, _ in merged])
+        roads = [
+            Road(name, layout.road_links(pair), pair, layout.chains[pair[0]].road_miles)
+            for name, pair in zip(names, alone, strict=True)
+        ]
+        for name, numbers in merged:
+            chains = sorted({chain for number in numbers for chain in pairs[number]})
+            roads.append(Road(name, layout.road_links(chains), chains, layout.miles(chains)))
+        return sorted(roads, key=lambda road: road.chains)
+
+    @cached_property
+    def corridors(self) -> list[Corridor]:
+        """Every link that is not fixed is in exactly one."""
+        return find_corridors(self.layout, self._namer)
+
+    def chain_name(self, chain: int) -> str:
+        """One direction's name, with its ends in order of travel."""
+        return self._chain_names[chain]
+
+    @cached_property
+    def _chain_names(self) -> list[str]:
+        return self._namer.names([self._stretch(chain, both_ways=False) for chain in range(len(self.chains))])
+
+    def _stretch(self, chain: int, both_ways: bool) -> Stretch:
+        return Stretch(chain, self.layout.chains[chain].start, self.layout.chains[chain].end, both_ways)
+
+
+def road_map(network: Network, trip_ends: Collection[str], groups: Sequence[Group] = ()) -> RoadMap:
+    """A network's roads. `trip_ends` are the ids of the nodes where trips start or end."""
+    return RoadMap(Layout.of(network, trip_ends), groups)
+
+
+def is_finely_drawn(network: Network) -> bool:
+    """Whether links are pieces of roads, so that answers about single links depend on how the map was drawn."""
+    miles = [network.miles(link) for link in network.links if not link.fixed]
+    return len(miles) >= _FEWEST_FINE_LINKS and statistics.median(miles) < _FINE_MILES
+
+
+def _pairs(layout: Layout) -> list[list[int]]:
+    """Each road's chains, led by the one that gives its name and length: the longer, if each has the other."""
+    pairs = []
+    for chain in layout.road_chains:
+        other = layout.opposite.get(chain)
+        if other is None:
+            pairs.append([chain])
+        elif layout.opposite.get(other) != chain or (
+            (-layout.chains[chain].road_miles, chain) < (-layout.chains[other].road_miles, other)
+        ):
+            pairs.append([chain, other])
+    return pairs
+
+
+def _merged_by_groups(
+    layout: Layout, pairs: Sequence[list[int]], groups: Sequence[Group]
+) -> list[tuple[str, list[int]]]:
+    """The name and the pairs of each set of groups that share a road."""
+    if not groups:
+        return []
+    holding = defaultdict(list)
+    for number, pair in enumerate(pairs):
+        for link in layout.road_links(pair):
+            holding[layout.network.links[link].id].append(number)
+    sets = DisjointSet(group.name for group in groups)
+    for group in groups:
+        for number in (number for link in group.links for number in holding.get(link, ())):
+            sets.add(number)
+            sets.merge(group.name, number)
+    return [
+        (" + ".join(sorted(one for one in members if isinstance(one, str))), numbers)
+        for members in sets.subsets()
+        if (numbers := [one for one in members if isinstance(one, int)])
+    ]

@@ -1,0 +1,91 @@
+"""What kind of street a chain is: its name, its class and its size."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from services.documents import Network
+from services.roads.chains import Chain, steady_sum
+
+_BOUND = re.compile(r"\b(?:[NSEW]B|(?:north|south|east|west)[ -]?bound)\b", re.IGNORECASE)
+_RAMP_NAME = re.compile(r"\b(?:on|off)?ramp\b(?! (?:rd|road|st|street)\b)", re.IGNORECASE)
+_RAMP_CLASS = re.compile(r"ramp|(?:\b|_)slip|[a-z][ _-]link$", re.IGNORECASE)
+_FRONTAGE = re.compile(r"frontage|\b(?:service|feeder) r(?:oa)?d\b", re.IGNORECASE)
+
+
+@dataclass(frozen=True, slots=True)
+class Street:
+    """A chain's character. Where its links differ, the name and class are those of most of its length."""
+
+    name: str
+    """As the network has it, or empty."""
+    key: str
+    """The name without case or direction of travel, so that both carriageways have one."""
+    road_class: str
+    ramp: bool
+    frontage: bool
+    capacity: float
+    """Vehicles an hour, at its narrowest."""
+    mph: float
+    first_name: str
+    last_name: str
+    """The names at its two ends, by which it is known as a cross street."""
+
+
+def without_bound(name: str) -> str:
+    """A name without its direction of travel: "I-10" for "I-10 EB"."""
+    return " ".join(_BOUND.sub(" ", name).replace("( )", " ").split()) or name
+
+
+def street_key(name: str) -> str:
+    return without_bound(name).casefold()
+
+
+def find_streets(network: Network, chains: Sequence[Chain]) -> list[Street]:
+    links = network.links
+    places = {node.name for node in network.nodes if node.name}
+    route = cache(lambda name: _without_ends(name or "", places))
+    key = cache(street_key)
+
+    @cache
+    def role(name: str, road_class: str) -> tuple[bool, bool]:
+        ramp = _RAMP_NAME.search(name) or _RAMP_CLASS.search(road_class)
+        return bool(ramp), bool(_FRONTAGE.search(f"{name} {road_class}"))
+
+    def street(chain: Chain) -> Street:
+        own = [links[at] for at in chain.road_links or chain.links]
+        names = [route(link.name) for link in own]
+        lengths = [link.length for link in own]
+        name = _longest(names, lengths)
+        road_class = _longest([link.road_class or "" for link in own], lengths)
+        capacity = min(link.lanes * link.lane_capacity for link in own)
+        mph = 60 * chain.miles / chain.minutes if chain.minutes else 0.0
+        return Street(
+            name, key(name), road_class, *role(name, road_class), capacity, mph, names[0] or name, names[-1] or name
+        )
+
+    return [street(chain) for chain in chains]
+
+
+def _without_ends(name: str, places: set[str]) -> str:
+    """The route alone, where a name also gives its link's ends: "I-80" for "I-80 Avoca to Atlantic"."""
+    before, _, last = name.rpartition(" to ")
+    if last in places:
+        words = before.split()
+        for count in range(len(words)):
+            if " ".join(words[count:]) in places:
+                return " ".join(words[:count]).removesuffix(" from").rstrip(",:")
+    return " ".join(name.split())
+
+
+def _longest(labels: Sequence[str], lengths: Sequence[float]) -> str:
+    """The label, other than the empty one, that covers most length."""
+    if len(set(labels)) == 1:
+        return labels[0]
+    covered = defaultdict(list)
+    for label, length in zip(labels, lengths, strict=True):
+        if label:
+            covered[label].append(length)
+    return min(covered, key=lambda label: (-steady_sum(covered[label]), label))
