@@ -1,8 +1,8 @@
 """The one way that kernels are compiled, and where the result is kept."""
 
+import ast
 import hashlib
 import os
-import re
 from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
@@ -19,10 +19,18 @@ _ROOT = Path(__file__).parents[1]
 def _digest(source: Path) -> str:
     """Of a module's text and that of every solver module that it imports, however indirectly."""
     text = source.read_text(encoding="utf-8")
-    imported = re.findall(r"^from (solver[\w.]*) import (\w+)", text, re.MULTILINE)
-    paths = [_ROOT / module.replace(".", "/") for module, _ in imported]
-    files = [(path / name if path.is_dir() else path) for path, (_, name) in zip(paths, imported, strict=True)]
-    return hashlib.sha256("".join([text, *(_digest(file.with_suffix(".py")) for file in files)]).encode()).hexdigest()
+    imports = [node for node in ast.parse(text).body if isinstance(node, ast.ImportFrom)]
+    files = {_file_of(str(one.module), name.name) for one in imports for name in one.names}
+    digests = sorted(_digest(file) for file in files if file is not None)
+    return hashlib.sha256("".join([text, *digests]).encode()).hexdigest()
+
+
+def _file_of(module: str, name: str) -> Path | None:
+    """The solver's file that `from module import name` reads, if it reads one."""
+    if module.partition(".")[0] != "solver":
+        return None
+    path = _ROOT / module.replace(".", "/")
+    return next(file for file in (path / f"{name}.py", path / "__init__.py", path.with_suffix(".py")) if file.exists())
 
 
 class ByContent(UserWideCacheLocator):  # type: ignore[misc]

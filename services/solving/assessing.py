@@ -13,7 +13,6 @@ from solver.disruption.single_losses import contributions
 from solver.disruption.swap import Swap
 from solver.disruption.target import Assessment, Attack, Damage, worst_first
 from solver.flow.paths import objective
-from solver.flow.selection import default_gap
 from solver.stopping import TOLERANCE, Stop
 
 _OTHERS_LISTED = 5
@@ -25,7 +24,7 @@ def assign(run: SolveRun) -> Result:
     states = [run.state(run.nothing, undisturbed, d, None, run.stop.within(1 / (count - d))) for d in range(count)]
     state = max(states, key=lambda one: one.flow.vehicle_hours)
     run.log.write(vehicle_hours=state.flow.vehicle_hours, best_vehicle_hours=state.flow.vehicle_hours)
-    close_enough = max(run.gaps) <= (run.tools.flow_gap or default_gap(run.problem.demands[0]))
+    close_enough = max(run.gaps) <= (run.tools.flow_gap or run.problem.demands[0].model.default_gap)
     return result_of(run, state, state, None, (not close_enough and run.stop.interrupted()) or "converged")
 
 

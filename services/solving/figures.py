@@ -14,7 +14,7 @@ from solver.arrays import Floats, Offsets
 from solver.disruption.target import Damage
 from solver.flow.engine import Flow
 from solver.flow.routes import link_flows, travelled_hours, unserved_trips
-from solver.flow.traffic import CLOSED_BELOW, Blocks
+from solver.flow.traffic import CLOSED_BELOW
 
 _ZONES_LISTED = 20
 _LINK_RESULTS = TypeAdapter(list[LinkResult])
@@ -115,7 +115,7 @@ class State:
                 f"{unserved:,.{0 if unserved >= 10 else 2}f} trips go unserved: {quoted(ends, 5)}. Each counts in "
                 f"vehicle_hours as at least {source.job.parameters.unserved_trip_hours:g} hours."
             )
-        if isinstance(traffic.model, Blocks):
+        if traffic.model.slopes is not None:
             blocks = len(traffic.model.slopes)
             past = np.argsort(-self._load, kind="stable")[: np.count_nonzero(self._load > blocks + 1e-6)].tolist()
             if past:

@@ -12,7 +12,8 @@ from services.solving.candidates import as_options, candidates, shared_fate
 from solver.arrays import Floats, Ints, Offsets
 from solver.disruption.threat import Threat
 from solver.expansion.problem import Cut, Problem
-from solver.flow.traffic import Blocks, Bpr, Network, Traffic
+from solver.flow.costs import Blocks, Bpr
+from solver.flow.traffic import Network, Traffic
 
 
 class Translation:

@@ -6,9 +6,10 @@ import numpy as np
 
 from solver.arrays import Count, Flags, Floats, Ints, Offsets
 from solver.disruption.target import Target
-from solver.flow.curves import link_total, set_capacity
+from solver.flow.curves import link_total
 from solver.flow.engine import Flow
 from solver.flow.graph import empty_trees, grow_trees
+from solver.flow.lanes import set_lanes
 from solver.flow.paths import costs_at, curves_for, refine
 from solver.flow.traffic import CLOSED_BELOW, TrafficArrays
 from solver.kernels import inner_kernel, kernel
@@ -96,9 +97,9 @@ def strains(arena: Arena, flow: Flow) -> Floats:
     for link in range(len(unit)):
         if unit[link] >= 0 and flow.link_flow[link] > 0:
             vehicles, left = flow.link_flow[link], arena.lanes[link] - arena.loss[link]
-            set_capacity(table, link, arrays.base_hours[link], arena.lanes[link] * arrays.lane_capacity[link])
+            set_lanes(arrays, table, link, arena.lanes[link])
             whole = link_total(table, link, vehicles)
-            set_capacity(table, link, arrays.base_hours[link], left * arrays.lane_capacity[link])
+            set_lanes(arrays, table, link, left)
             cut = link_total(table, link, vehicles) if left >= CLOSED_BELOW else arena.closure_hours * vehicles
             strain[unit[link]] += max(cut - whole, 0.0) / arena.weight[unit[link]]
     return strain

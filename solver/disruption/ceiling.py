@@ -10,7 +10,6 @@ from solver.disruption import highs
 from solver.disruption.dual_model import DualModel, PathPool, exact_model, whole_cut_model
 from solver.disruption.search import Run, Search, is_small
 from solver.disruption.target import Damage, Target
-from solver.flow.traffic import Blocks
 from solver.stopping import TOLERANCE, Stop
 
 # Up to this many units the exact programme is solved at once. Past this many links on paths, not even the first
@@ -41,7 +40,7 @@ class Prover(threading.Thread):
     @staticmethod
     def suits(search: Search) -> bool:
         return (
-            isinstance(search.target.demands[0].model, Blocks)
+            search.target.demands[0].model.slopes is not None
             and bool(search.target.weight.any())
             and all(len(flow.routes.links) <= _MOST_PATH_ENTRIES for flow in search.undisrupted)
         )

@@ -14,9 +14,10 @@ from solver.disruption.arena import Arena, strains
 from solver.disruption.target import Target
 from solver.flow import curves
 from solver.flow.curves import FIRST_PIECE, KINK, PIECE_WIDTH, TOLL, link_total
-from solver.flow.engine import Flow, link_vehicle_hours
+from solver.flow.engine import Flow
 from solver.flow.paths import quick_solve, refine
-from solver.flow.traffic import CLOSED_BELOW, Blocks, Traffic
+from solver.flow.totals import link_vehicle_hours
+from solver.flow.traffic import CLOSED_BELOW, Traffic
 from solver.kernels import kernel
 
 
@@ -50,7 +51,7 @@ def relax(
     best = ceiling_from(target, demand, start.flow if isinstance(start, Relaxation) else start)
     if not target.threat.limit or not best.strain.any() or halt[0]:
         return best
-    if isinstance(target.demands[demand].model, Blocks):
+    if target.demands[demand].model.slopes is not None:
         guess = start.step_hours if isinstance(start, Relaxation) else 0.5 * best.step_hours
         shaped = _price_search(target, demand, best.flow, guess or 0.02 * best.strain.max(), halt, tries, rounds)
     else:

@@ -8,9 +8,10 @@ from solver.disruption.search import Search, undisrupted_flows
 from solver.disruption.target import Target
 from solver.disruption.threat import Threat
 from solver.expansion.proposals import neighbours
+from solver.flow.costs import Blocks
 from solver.flow.paths import PathEngine
 from solver.flow.routes import travelled_hours
-from solver.flow.traffic import Blocks, Network, Traffic
+from solver.flow.traffic import Network, Traffic
 from solver.stopping import Stop
 
 

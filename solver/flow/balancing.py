@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Count, Floats, Ints, Offsets
-from solver.flow.curves import BPR_WIDTH, marginal, move_tolls
+from solver.flow.curves import has_steps, marginal, move_tolls
 from solver.flow.graph import Pairs
 from solver.flow.routes import RELUCTANCE, Routes
 from solver.kernels import inner_kernel
@@ -114,7 +114,7 @@ def balance(routes: Routes, pairs: Pairs, table: Floats, flow: Floats, sweeps: C
     for done in range(1, sweeps + 1):
         if sweep(choices, table, routes.flow, flow, cost, slope) <= enough:
             break
-        if done % 2 == 0 and done < sweeps and table.shape[1] != BPR_WIDTH:
+        if done % 2 == 0 and done < sweeps and has_steps(table):
             move_tolls(table, flow)
             marginal_costs(table, flow, cost, slope)
     move_tolls(table, flow)

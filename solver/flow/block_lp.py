@@ -5,12 +5,12 @@ import numpy as np
 from solver.arrays import Floats, Offsets
 from solver.flow.engine import Flow, certified
 from solver.flow.routes import Routes
-from solver.flow.traffic import CLOSED_BELOW, Blocks, Traffic
+from solver.flow.traffic import CLOSED_BELOW, Traffic
 from solver.linear import Programme
 
 
 def slopes_of(traffic: Traffic) -> Floats:
-    if not isinstance(traffic.model, Blocks):
+    if traffic.model.slopes is None:
         raise ValueError("a linear programme solves only the block model")
     return np.array(traffic.model.slopes)
 

@@ -5,9 +5,11 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from solver.arrays import Floats
-from solver.flow.curves import BPR_WIDTH, conjugate, link_total, marginal
+from solver.flow.curves import POWER, conjugate, has_steps
+from solver.flow.lanes import CLOSED_BELOW, TrafficArrays, capacity_growth
 from solver.flow.routes import Routes
-from solver.flow.traffic import CLOSED_BELOW, Traffic, TrafficArrays
+from solver.flow.totals import link_vehicle_hours
+from solver.flow.traffic import Traffic
 from solver.kernels import kernel
 from solver.stopping import NEVER, Stop
 
@@ -40,17 +42,6 @@ class Engine(Protocol):
 
 
 @kernel
-def link_vehicle_hours(arrays: TrafficArrays, table: Floats, flow: Floats) -> Floats:
-    hours, extra_hours = np.zeros(len(flow)), arrays.extra_hours
-    for link in range(len(flow)):
-        if flow[link] > 0 and arrays.user_equilibrium:
-            hours[link] = flow[link] * (marginal(table, link, flow[link])[0] - extra_hours[link])
-        elif flow[link] > 0:
-            hours[link] = link_total(table, link, flow[link]) - flow[link] * extra_hours[link]
-    return hours
-
-
-@kernel
 def certified(
     arrays: TrafficArrays,
     lanes: Floats,
@@ -64,14 +55,16 @@ def certified(
     """Bound a flow from below by any link costs, where `shortest` is Σ volume × least cost under those costs."""
     paid = (unserved * arrays.pairs.unserved_hours).sum()
     total, conjugates, price = paid + link_vehicle_hours(arrays, table, flow).sum(), 0.0, np.zeros(len(flow))
+    first_segment, segments = arrays.first_segment, arrays.segments
     for link in range(len(flow)):
         if lanes[link] >= CLOSED_BELOW:
             # A conjugate is proportional to the capacity, which is what makes the bound linear in the lanes.
             amount = conjugate(table, link, cost[link])
-            paid, conjugates, price[link] = paid + flow[link] * cost[link], conjugates + amount, amount / lanes[link]
+            price[link] = amount * capacity_growth(first_segment, segments, link, lanes[link], table[link, POWER])
+            paid, conjugates = paid + flow[link] * cost[link], conjugates + amount
     lower_bound = shortest - conjugates
     achieved, possible = (total, lower_bound) if arrays.is_convex else (paid, shortest)
     gap = max(1 - possible / achieved, 0.0) if achieved > 0 else 0.0
     # The Lagrangian errs only by the product of the errors in the flows and the tolls; the total errs by their size.
-    estimate = total if table.shape[1] == BPR_WIDTH else paid - conjugates
+    estimate = paid - conjugates if has_steps(table) else total
     return Flow(lanes, flow, unserved, total, estimate, lower_bound, gap, price, routes, table)

@@ -6,10 +6,12 @@ import numpy as np
 
 from solver.arrays import Count, Flags, Floats
 from solver.flow.balancing import balance, marginal_costs
-from solver.flow.curves import BASE, BPR_WIDTH, STIFFNESS, set_capacity
-from solver.flow.engine import Flow, certified, link_vehicle_hours
+from solver.flow.curves import BASE, FIRST_PIECE, PIECE_WIDTH, STIFFNESS, TOLL, has_steps
+from solver.flow.engine import Flow, certified
+from solver.flow.lanes import TrafficArrays, curves_on
 from solver.flow.routes import Routes, link_flows, reroute, unserved_trips
-from solver.flow.traffic import CLOSED_BELOW, Traffic, TrafficArrays
+from solver.flow.totals import link_vehicle_hours
+from solver.flow.traffic import Traffic
 from solver.kernels import kernel
 from solver.stopping import NEVER, Stop
 from solver.threads import side_by_side
@@ -29,11 +31,11 @@ def cold_start(traffic: Traffic) -> Flow:
 @kernel
 def curves_for(arrays: TrafficArrays, lanes: Floats, start: Flow) -> Floats:
     """The table for these lanes, with the tolls of `start`."""
-    table, before = start.curves.copy(), start.lanes
-    for link in range(len(lanes)):
-        if lanes[link] != before[link]:
-            capacity = lanes[link] * arrays.lane_capacity[link] if lanes[link] >= CLOSED_BELOW else 0.0
-            set_capacity(table, link, arrays.base_hours[link], capacity)
+    table, earlier = curves_on(arrays, lanes), start.curves
+    if has_steps(table) and earlier.shape == table.shape:
+        for link in range(len(lanes)):
+            for piece in range(FIRST_PIECE, table.shape[1], PIECE_WIDTH):
+                table[link, piece + TOLL] = earlier[link, piece + TOLL]
     return table
 
 
@@ -52,7 +54,7 @@ def rebalance(
 
     A toll only creeps while its link is barely past a kink, so late rounds take turns at stiffer kinks.
     """
-    if table.shape[1] == BPR_WIDTH:
+    if not has_steps(table):
         return balance(routes, arrays.pairs, table, flow, np.int64(24), 0.01 * shortfall)
     stiffer = 1.0 if done < 60 else 8.0 ** ((done - 50) // 10 % 4)
     for link in range(len(table)):

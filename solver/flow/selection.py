@@ -9,7 +9,7 @@ from solver.flow.arc_lp import ArcEngine
 from solver.flow.column_generation import ColumnGeneration
 from solver.flow.engine import Engine, Flow
 from solver.flow.paths import PathEngine
-from solver.flow.traffic import Blocks, Traffic
+from solver.flow.traffic import Traffic
 from solver.stopping import NEVER, Stop
 
 EngineName = Literal["auto", "glop", "pdlp", "paths"]
@@ -19,17 +19,13 @@ _SPLIT_PAIRS_A_SECOND = 1000
 _MOST_SPLIT_PAIRS = 20_000
 
 
-def default_gap(traffic: Traffic) -> float:
-    return 1e-4 if isinstance(traffic.model, Blocks) else 1e-6
-
-
 class FlowSolver:
     """Gives a flow whatever happens: that of the engine asked for if it finishes, else the compiled engine's."""
 
     def __init__(self, traffic: Traffic, name: EngineName = "auto", gap: float | None = None, threads: int = 1) -> None:
-        blocks = isinstance(traffic.model, Blocks)
+        blocks = traffic.model.slopes is not None
         self.traffic, self.name, self._asked, self._gap = traffic, "paths", name, gap
-        self._paths = PathEngine(traffic, gap or default_gap(traffic), threads)
+        self._paths = PathEngine(traffic, gap or traffic.model.default_gap, threads)
         self._linear: Engine | None = None
         if blocks and name == "pdlp":
             self._linear = ArcEngine(traffic, tolerance=min(gap or 1.0, 1e-6))

@@ -6,8 +6,9 @@ from solver.disruption.arena import Arena, strike
 from solver.disruption.arena import prices as compiled_prices
 from solver.disruption.target import Target
 from solver.disruption.threat import Threat
+from solver.flow.costs import Blocks
 from solver.flow.paths import cold_start
-from solver.flow.traffic import Blocks, Network, Traffic
+from solver.flow.traffic import Network, Traffic
 
 
 def test_a_closed_link_is_priced_by_what_trips_would_gain_from_it():

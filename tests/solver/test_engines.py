@@ -6,8 +6,9 @@ import pytest
 from services.solving.translation import Translation
 from solver.flow.arc_lp import ArcEngine
 from solver.flow.column_generation import ColumnGeneration
+from solver.flow.costs import Blocks
 from solver.flow.paths import PathEngine, cold_start, quick_solve
-from solver.flow.traffic import Blocks, Network, Traffic
+from solver.flow.traffic import Network, Traffic
 from solver.stopping import Stop
 from tests.support.networks import random_job
 from tests.support.oracle import Oracle

@@ -3,8 +3,9 @@ import pytest
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from solver.flow.costs import Blocks
 from solver.flow.graph import shortest_hours
-from solver.flow.traffic import Blocks, Network, Traffic
+from solver.flow.traffic import Network, Traffic
 
 
 @pytest.mark.parametrize("nodes", [60, 2500], ids=["to and fro", "outward"])
