@@ -1,9 +1,9 @@
 """What the service says about the things that it keeps. The Python client reads answers into these same models."""
 
 from datetime import datetime
-from typing import Any, Generic, Literal, TypeVar
+from typing import Annotated, Any, Generic, Literal, TypeVar
 
-from pydantic import BaseModel, Field
+from pydantic import BaseModel, BeforeValidator, Field, SerializerFunctionWrapHandler, WrapSerializer
 
 from services.documents import Kind, Parameters
 from services.documents.parameters import Method
@@ -15,6 +15,19 @@ Event = Literal["job.ended", "schedule.worsened", "schedule.failed"]
 UNFINISHED: tuple[Status, ...] = ("queued", "running")
 
 Item = TypeVar("Item")
+
+
+def _with_lane_limit(parameters: Parameters, dump: SerializerFunctionWrapHandler):  # type: ignore[no-untyped-def]
+    """A reader that knows nothing of closures would take a missing disruption_limit for the default."""
+    return dump(parameters) | ({} if parameters.closures is None else {"disruption_limit": 0.0})
+
+
+def _without_lane_limit(shown: object) -> object:
+    closes = isinstance(shown, dict) and shown.get("closures") is not None
+    return shown | {"disruption_limit": None} if isinstance(shown, dict) and closes else shown
+
+
+ParametersInEffect = Annotated[Parameters, BeforeValidator(_without_lane_limit), WrapSerializer(_with_lane_limit)]
 
 
 class Page(BaseModel, Generic[Item]):
@@ -79,7 +92,9 @@ class JobView(BaseModel):
     progress: Progress
     summary: Summary | None = Field(description="Null until there is a result.")
     inputs: JobInputs
-    parameters: Parameters
+    parameters: ParametersInEffect = Field(
+        description="Those in effect, with the defaults filled in. disruption_limit is 0 where the job closes roads."
+    )
     time_limit: float = Field(description="Seconds, with the default filled in.")
     parent_id: str | None = Field(description="The sweep that this job is a cell of.")
     schedule_id: str | None

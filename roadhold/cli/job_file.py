@@ -28,11 +28,11 @@ def read_job(path: Path) -> Job:
 
 def with_files_read(job: Job, inputs: Inputs) -> Job:
     """With no service to look names up on, each is a path. A demand with the network's name is the network's own."""
-    demands = job.demand if isinstance(job.demand, list) else [job.demand]
+    demands = job.demand if isinstance(job.demand, list) else [] if job.demand is None else [job.demand]
     shared = isinstance(job.network, str) and job.network in demands
     network, own_demand = inputs.network(job.network, "network", with_demand=shared)
     demands = [own_demand if own_demand and demand == job.network else demand for demand in demands]
-    read: dict[str, object] = {"network": network, "demand": inputs.demands(demands, "demand")}
+    read: dict[str, object] = {"network": network, "demand": inputs.demands(demands, "demand") or None}
     for name, reader in (("scenario", inputs.scenario), ("exposed", inputs.scenario), ("plan", inputs.plan)):
         if isinstance(given := getattr(job, name), str):
             read[name] = reader(given, name)

@@ -15,14 +15,15 @@ from roadhold.cli.job_file import read_job, with_files_read
 from roadhold.cli.output import check_outputs
 from roadhold.cli.remote import connect
 from services.documents import Job, Kind, Parameters
+from services.documents.job import needs_demand
 from services.errors import InputError
 
 _QUESTIONS: dict[Kind, str] = {
     "assign": "Work out the traffic under a given plan and scenario.",
-    "assess": "Find the worst disruption within --limit lanes.",
+    "assess": "Find the worst disruption of --closures roads, or within --limit lanes.",
     "design": "Find the plan within --budget whose worst case is least.",
-    "sweep": "Assess or design for each of --limits, --budgets and --methods.",
-    "rank": "Rank links by the delay from losing each one alone.",
+    "sweep": "Assess or design for each of --closure-counts or --limits, --budgets and --methods.",
+    "rank": "Rank roads or links by the delay from losing each one alone.",
 }
 
 _FOR_WANT_OF_TRIPS = (
@@ -31,10 +32,26 @@ _FOR_WANT_OF_TRIPS = (
 )
 
 # Every command takes every parameter, but its help lists only those that bear on it.
-_SEARCH = {"disruption_limit", "seed", "max_iterations", "target_gap", "min_lanes", "disruption_step", "swap_lanes"}
-_PLANNING = {"budget", "max_added_lanes", "cost_per_lane_mile", "max_capacity_share"}
+_SEARCH = {
+    "disruption_limit",
+    "closures",
+    "seed",
+    "max_iterations",
+    "target_gap",
+    "min_lanes",
+    "disruption_step",
+    "swap_lanes",
+}
+_PLANNING = {
+    "budget",
+    "candidates",
+    "hardening_unit_cost",
+    "max_added_lanes",
+    "cost_per_lane_mile",
+    "max_capacity_share",
+}
 _ECONOMICS = {"discount_rate", "life_years", "value_of_time", "occupancy", "disrupted_hours_per_year"}
-_SWEEP = {"disruption_limits", "budgets", "methods"}
+_SWEEP = {"disruption_limits", "closure_counts", "budgets", "methods"}
 _UNLISTED: dict[Kind, set[str]] = {
     "assign": _SEARCH | _PLANNING | _ECONOMICS | _SWEEP | {"method", "both_directions", "loss_share"},
     "assess": _PLANNING | _ECONOMICS | _SWEEP | {"loss_share"},
@@ -55,7 +72,7 @@ def _command_for(kind: Kind) -> Callable[..., None]:
         "Parameters",
         aliases={"disruption_limit": "--limit", "disruption_limits": "--limits"},
         hidden=_UNLISTED[kind],
-        money=("budget", "budgets", "cost_per_lane_mile"),
+        money=("budget", "budgets", "cost_per_lane_mile", "hardening_unit_cost"),
     )
 
     def command(
@@ -81,12 +98,12 @@ def _command_for(kind: Kind) -> Callable[..., None]:
             inputs = Inputs(reading, client)
             network, own_demand = inputs.network(path, "PATH", with_demand=not demand)
             demands = inputs.demands(demand, "--demand") if demand else [own_demand] if own_demand else []
-            if not demands:
+            if not demands and needs_demand(kind, parameters, scenario is not None):
                 raise InputError.at("--demand", f"{path} has no trips of its own. {_FOR_WANT_OF_TRIPS}")
             job = _job(
                 kind=kind,
                 network=network,
-                demand=demands if len(demands) > 1 else demands[0],
+                demand=demands if len(demands) > 1 else next(iter(demands), None),
                 scenario=None if scenario is None else inputs.scenario(scenario, "--scenario"),
                 plan=None if plan is None else inputs.plan(plan, "--plan"),
                 exposed=None if exposed is None else inputs.exposed(exposed, "--exposed"),

@@ -2,14 +2,14 @@
 
 from collections.abc import Callable
 from concurrent.futures import Future, wait
-from dataclasses import fields
 from threading import Event, Thread
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from roadhold.cli.interrupt import stop_on_interrupt
 from roadhold.cli.progress import Progress
 from roadhold.cli.terminal import note
-from services.documents import Iteration, Job, ResolvedJob, Result, Scenario
+from services.documents import Iteration, Job, ResolvedJob, Result
+from services.documents.inputs import inputs_of, resolve
 from services.solving import check, solve, sweep_cells, warm_up
 
 T = TypeVar("T")
@@ -19,11 +19,7 @@ _REDRAW_SECONDS = 0.2
 
 def resolved(job: Job) -> ResolvedJob:
     """The job must hold its documents, not their names."""
-    given: dict[str, Any] = dict(job)
-    if isinstance(job.exposed, Scenario):
-        given["exposed"] = [link for link, lanes in job.exposed.lanes_lost.items() if lanes > 0]
-    given["demands"] = job.demand if isinstance(job.demand, list) else [job.demand]
-    return ResolvedJob(**{field.name: given[field.name] for field in fields(ResolvedJob)})
+    return resolve(job, {one.place: one.given for one in inputs_of(job)})
 
 
 def solve_here(job: ResolvedJob) -> Result:

@@ -1,20 +1,35 @@
 """The job document: a question, its inputs and its parameters."""
 
+import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Annotated, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import (
+    Discriminator,
+    Field,
+    SerializationInfo,
+    SerializerFunctionWrapHandler,
+    Tag,
+    ValidationError,
+    model_serializer,
+    model_validator,
+)
+from pydantic_core import PydanticCustomError
 
 from services.documents.changes import Group, Plan, Project, Scenario
 from services.documents.demand import Demand
 from services.documents.fields import Id, Spellchecked, refuse_repeats
 from services.documents.network import Network
 from services.documents.parameters import ASSESS_METHODS, DESIGN_METHODS, Method, Parameters
+from services.documents.time_limits import DESIGN_TIME_FACTOR, search_seconds
 
 Kind = Literal["assign", "assess", "design", "sweep", "rank"]
 WebhookUrl = Annotated[str, Field(max_length=2000, pattern=r"^https?://[!-~]+$")]
 
 _METHODS: dict[Kind, tuple[Method, ...]] = {"assess": ASSESS_METHODS, "design": DESIGN_METHODS}
+_STUDY_ASSESS_SECONDS = 20.0
+_STUDY_SECONDS = 120.0
 
 
 def _form(given: object) -> str:
@@ -38,8 +53,10 @@ class Job(Spellchecked):
 
     kind: Kind
     network: Annotated[_Name | Annotated[Network, _DOCUMENT], _BY_FORM]
-    demand: Annotated[_Name | Annotated[Demand, _DOCUMENT] | _Demands, _BY_FORM] = Field(
-        description="One demand, or a list: the worst case is then taken over all of them."
+    demand: Annotated[_Name | Annotated[Demand, _DOCUMENT] | _Demands, _BY_FORM] | None = Field(
+        None,
+        description="One demand, or a list: the worst case is then taken over all of them. "
+        "A regional rank needs none, and nor does an assign with a scenario.",
     )
     scenario: Annotated[_Name | Annotated[Scenario, _DOCUMENT], _BY_FORM] | None = Field(
         None, description="Lanes already lost, before any search."
@@ -63,13 +80,36 @@ class Job(Spellchecked):
             way_out = f"Choose from {', '.join(allowed)}." if allowed else "Leave it out."
             way_out = "Use parameters.methods." if self.kind == "sweep" else way_out
             raise ValueError(f'parameters.method "{given.method}" does not apply to {self.kind}. {way_out}')
-        for name in ("disruption_limits", "budgets", "methods"):
+        for name in ("disruption_limits", "closure_counts", "budgets", "methods"):
             if self.kind != "sweep" and getattr(given, name) is not None:
                 raise ValueError(f"parameters.{name} applies only to a sweep")
             refuse_repeats(f"value in parameters.{name}:", map(str, getattr(given, name) or ()))
         refuse_repeats("project name", (project.name for project in self.projects or ()))
         refuse_repeats("group name", (group.name for group in self.groups))
         return self
+
+    @model_validator(mode="after")
+    def _has_the_demand_that_it_needs(self) -> Self:
+        if self.demand is None and needs_demand(self.kind, self.parameters, self.scenario is not None):
+            fault = PydanticCustomError(
+                "missing", "Field required. Only a regional rank, or an assign with a scenario, can do without it."
+            )
+            raise ValidationError.from_exception_data("Job", [{"type": fault, "loc": ("demand",), "input": None}])
+        return self
+
+    @model_serializer(mode="wrap")
+    def _dump_the_parameters_given(self, dump: SerializerFunctionWrapHandler, info: SerializationInfo):  # type: ignore[no-untyped-def]
+        """Every dump of a job keeps exactly those. It has no return type, so that the schema stays the fields'."""
+        dumped, given = dump(self), self.parameters.given()
+        picked = info.include is not None or "parameters" in (info.exclude or ())
+        if not picked and (given or "parameters" in dumped):
+            dumped["parameters"] = given
+        return dumped
+
+
+def needs_demand(kind: Kind, parameters: Parameters, has_scenario: bool) -> bool:
+    """False for the questions that the shape of the network can answer alone."""
+    return not ((kind == "rank" and parameters.preset == "regional") or (kind == "assign" and has_scenario))
 
 
 @dataclass(frozen=True)
@@ -85,11 +125,38 @@ class ResolvedJob:
     groups: list[Group] = field(default_factory=list)
     projects: list[Project] | None = None
     parameters: Parameters = field(default_factory=Parameters)
+    # A service's own limit, which a default that grows with the network must not pass.
+    longest_default_seconds: float = math.inf
 
     @property
     def method(self) -> Method | None:
         return self.parameters.method or next(iter(_METHODS.get(self.kind, ())), None)
 
     @property
+    def by_road(self) -> bool:
+        """Whether the job works on roads between junctions, and not on links as they are drawn."""
+        given = self.parameters
+        return (
+            given.preset == "regional"
+            or given.closures is not None
+            or given.lane_loss == "bottleneck"
+            or given.candidates == "corridors"
+        )
+
+    @property
+    def sweep_methods(self) -> list[Method]:
+        return self.parameters.methods or ["trilevel" if self.parameters.budgets else "search"]
+
+    @cached_property
     def time_limit(self) -> float:
-        return self.parameters.time_limit or (20.0 if self.kind == "assess" else 120.0)
+        """Seconds, with the default filled in. For a sweep it is that of the longest cell."""
+        if self.parameters.time_limit:
+            return self.parameters.time_limit
+        if self.parameters.preset == "study":
+            return _STUDY_ASSESS_SECONDS if self.kind == "assess" else _STUDY_SECONDS
+        seconds = search_seconds(self.network, self.demands)
+        if self.kind == "assign":
+            seconds = max(seconds, _STUDY_SECONDS)
+        elif self.kind == "design" or (self.kind == "sweep" and {*self.sweep_methods} & {*DESIGN_METHODS}):
+            seconds *= DESIGN_TIME_FACTOR
+        return min(seconds, self.longest_default_seconds)

@@ -1,9 +1,10 @@
-"""A job's parameters. The defaults are the study's values."""
+"""A job's parameters. Each field's own default is the study's value, and a preset changes defaults only."""
 
+from collections.abc import Mapping
 from itertools import pairwise
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import Field, model_validator
+from pydantic import Field, SerializationInfo, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from services.documents.fields import IS_NUMBER, AddedLanes, Amount, Positive, Share, Spellchecked
 
@@ -15,14 +16,36 @@ ASSESS_METHODS: tuple[AssessMethod, ...] = get_args(AssessMethod)
 DESIGN_METHODS: tuple[DesignMethod, ...] = get_args(DesignMethod)
 
 Slope = Annotated[float, Field(ge=1e-3, le=1e4), IS_NUMBER]
+Hours = Annotated[float, Field(gt=0, le=1e6), IS_NUMBER]
+Roads = Annotated[int, Field(ge=0, le=1000), IS_NUMBER]
+
+REGIONAL_CLOSURES = 3
+REGIONAL_TOLERABLE_DELAY_HOURS = 2.0
+
+_IN_ROADS = ("closures", "closure_counts")
+_IN_LANES = ("disruption_limit", "disruption_limits")
 
 
 class Parameters(Spellchecked):
+    """How a job is to be solved. A parameter that is absent or null takes the preset's default."""
+
+    # Every attribute holds the value in effect, and `model_fields_set` holds the names that were given.
+
+    preset: Literal["study", "regional"] = Field(
+        "study", description="Which defaults apply. Use regional for an agency's own, finely drawn network."
+    )
     method: Method | None = Field(None, description="Default: search for assess, trilevel for design.")
     disruption_limit: Amount = Field(30.0, description="The most lanes lost at once, summed over directed links.")
+    closures: Roads | None = Field(
+        None,
+        description="The most roads closed at once, wholly and both ways, in place of disruption_limit. "
+        f"Default under regional: {REGIONAL_CLOSURES}.",
+    )
     budget: Amount = Field(400e6, description="The most that a plan may cost.")
     time_limit: Positive | None = Field(
-        None, description="Seconds for the whole solve, or for each cell of a sweep. Default: 20 for assess, else 120."
+        None,
+        description="Seconds for the whole solve, or for each cell of a sweep. Default: 20 for assess, else 120; "
+        "under regional, by the size of the network.",
     )
     seed: Annotated[int, Field(ge=0, lt=2**63), IS_NUMBER] = 0
     max_iterations: Annotated[int, Field(ge=1, le=10**9), IS_NUMBER] | None = Field(
@@ -40,19 +63,38 @@ class Parameters(Spellchecked):
         1.0, description="For rank: the share of its lanes that each link loses."
     )
 
+    candidates: Literal["links", "corridors"] = Field(
+        "links", description="What a design chooses from when the job has no projects. Under regional: corridors."
+    )
+    hardening_unit_cost: Amount = Field(
+        2.3e6,
+        description="Dollars a lane-mile to harden a corridor. The default is the cost of rebuilding an arterial.",
+    )
     max_added_lanes: AddedLanes = Field(1, description="The most lanes added to one link.")
     cost_per_lane_mile: Amount = Field(1.5e6, description="For links with no expansion_cost.")
     max_capacity_share: Share | None = Field(None, description="The most of the budget that may go to added lanes.")
 
-    cost_model: Literal["blocks", "bpr"] = Field("blocks", description="Linear blocks, or the true BPR curve.")
-    routing: Literal["system", "user"] = Field("system", description="System optimum, or user equilibrium (bpr only).")
+    cost_model: Literal["blocks", "bpr"] = Field(
+        "blocks", description="Linear blocks, or the true BPR curve. Under regional: bpr."
+    )
+    routing: Literal["system", "user"] = Field(
+        "system", description="System optimum, or user equilibrium (bpr only). Under regional with bpr: user."
+    )
+    lane_loss: Literal["spread", "bottleneck"] = Field(
+        "spread",
+        description="How a road that keeps some lanes delays traffic: all along it, or in one queue (bpr and user "
+        "only). Under regional with those: bottleneck.",
+    )
     block_slopes: list[Slope] = Field(
         [1.0, 5.0, 32.8], min_length=1, max_length=12, description="Each block's time, as a multiple of free flow."
     )
     distance_weight: Amount = Field(0.0, description="Minutes per unit of length that route choice adds (bpr only).")
     toll_weight: Amount = Field(0.0, description="Minutes per unit of toll that route choice adds (bpr only).")
-    unserved_trip_hours: Annotated[float, Field(gt=0, le=1e6), IS_NUMBER] = Field(
-        24.0, description="The least that a trip which cannot be made counts for."
+    unserved_trip_hours: Hours = Field(24.0, description="The least that a trip which cannot be made counts for.")
+    tolerable_delay_hours: Hours | None = Field(
+        None,
+        description="A trip is given up, at this cost above its free-flow time, where every route is slower. It takes "
+        f"the place of unserved_trip_hours. Default under regional: {REGIONAL_TOLERABLE_DELAY_HOURS:g}.",
     )
     engine: Literal["auto", "glop", "pdlp", "paths"] = Field("auto", description="What solves the traffic flow.")
     flow_gap: Annotated[float, Field(ge=1e-14, le=0.5), IS_NUMBER] | None = Field(
@@ -61,6 +103,9 @@ class Parameters(Spellchecked):
     check_under: TrafficModel | None = Field(None, description="Also judge the result's plan under this other model.")
 
     disruption_limits: list[Amount] | None = Field(None, min_length=1, description="For sweep.")
+    closure_counts: list[Roads] | None = Field(
+        None, min_length=1, description="For sweep, in place of disruption_limits."
+    )
     budgets: list[Amount] | None = Field(None, min_length=1, description="For sweep.")
     methods: list[Method] | None = Field(
         None, min_length=1, description="For sweep. Default: trilevel if budgets are given, else search."
@@ -74,6 +119,40 @@ class Parameters(Spellchecked):
         20.0, description="Peak hours a year spent in the worst case: an assumption, for the benefit-cost ratio."
     )
 
+    def given(self) -> dict[str, Any]:
+        """The parameters that were given, even at their defaults, in the order of the fields."""
+        return {name: value for name, value in self if name in self.model_fields_set and value is not None}
+
+    def changed(self, **given: object) -> Self:
+        """A variant, with the preset applied afresh. None takes a parameter back to its default."""
+        return self.model_validate(self.given() | given)
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """An update goes through `changed`, since one parameter may move the defaults of others."""
+        return self.changed(**update) if update else super().model_copy(deep=deep)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _null_is_not_given(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        return {name: value for name, value in given.items() if value is not None or name not in cls.model_fields}
+
+    @model_validator(mode="after")
+    def _apply_preset(self) -> Self:
+        given = self.given()
+        in_roads, in_lanes = ([name for name in names if name in given] for names in (_IN_ROADS, _IN_LANES))
+        if in_roads and in_lanes:
+            raise ValueError(f"{in_roads[0]} takes the place of {in_lanes[0]}. Give one or the other.")
+        defaults = _regional_defaults(given) if self.preset == "regional" else {}
+        if self.closure_counts:
+            defaults["closures"] = max(self.closure_counts)
+        if in_roads or "closures" in defaults:
+            defaults["disruption_limit"] = 0.0
+        # Written past __setattr__, which would count them as given.
+        vars(self).update(defaults | given)
+        return self
+
     @model_validator(mode="after")
     def _model_is_one_that_exists(self) -> Self:
         if any(later <= earlier for earlier, later in pairwise(self.block_slopes)):
@@ -84,4 +163,30 @@ class Parameters(Spellchecked):
             raise ValueError('distance_weight and toll_weight need cost_model "bpr"')
         if self.cost_model == "bpr" and self.engine in ("glop", "pdlp"):
             raise ValueError(f'engine "{self.engine}" solves only cost_model "blocks". Use "paths" or "auto".')
+        if self.lane_loss == "bottleneck" and self.routing != "user":
+            raise ValueError('lane_loss "bottleneck" needs cost_model "bpr" and routing "user"')
         return self
+
+    @model_serializer(mode="wrap")
+    def _dump_as_it_can_be_read(self, dump: SerializerFunctionWrapHandler, info: SerializationInfo):  # type: ignore[no-untyped-def]
+        """Every dump reads back with the same effect. It has no return type, so that the schema stays the fields'."""
+        dumped = dump(self)
+        if self.closures is not None:
+            dumped.pop("disruption_limit", None)
+        if info.exclude_defaults and self.preset != "study":
+            # These are the study's defaults, and left out they would become the preset's.
+            wanted = set(info.include or self.model_fields_set) - set(info.exclude or ())
+            return {name: value for name, value in self.given().items() if name in wanted}
+        return dumped
+
+
+def _regional_defaults(given: Mapping[str, Any]) -> dict[str, object]:
+    routing = given.get("routing", "system" if given.get("cost_model") == "blocks" else "user")
+    defaults: dict[str, object] = {"cost_model": "bpr", "routing": routing, "candidates": "corridors"}
+    if routing == "user":
+        defaults["lane_loss"] = "bottleneck"
+    if given.keys().isdisjoint(_IN_LANES):
+        defaults["closures"] = REGIONAL_CLOSURES
+    if "unserved_trip_hours" not in given:
+        defaults["tolerable_delay_hours"] = REGIONAL_TOLERABLE_DELAY_HOURS
+    return defaults

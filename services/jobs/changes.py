@@ -11,8 +11,9 @@ from sqlalchemy.orm import Session
 
 from services.answers import Changes
 from services.documents import Disruption, Result
+from services.documents.inputs import inputs_of
 from services.documents.schedule import DEFAULT_THRESHOLD, Alert
-from services.jobs.inputs import inputs_of, request_of
+from services.jobs.inputs import request_of
 from services.jobs.reading import job_row
 from services.jobs.results import read_outline
 from services.store.tables import DocumentRow, JobRow, RunRow, ScheduleRow
@@ -53,13 +54,16 @@ def last_run(session: Session, row: JobRow) -> LastRun | None:
 
 
 def _content(session: Session, row: JobRow) -> dict[str, object]:
-    """The job's fields, with digests for its documents: a new version with the same content is no change."""
+    """The job's fields, with digests for its documents: a new version with the same content is no change.
+
+    Nor is a parameter that is newly given at the value that it had by default.
+    """
     request = request_of(session, row)
     digests: dict[str, list[str | None]] = {}
     for one in inputs_of(request):
         digest = session.scalar(select(DocumentRow.digest).where(DocumentRow.id == one.given))
         digests.setdefault(one.place.partition("[")[0], []).append(digest)
-    return request.model_dump(exclude={"name", "webhook"}) | digests
+    return request.model_dump(exclude={"name", "webhook"}) | {"parameters": dict(request.parameters)} | digests
 
 
 def alert_of(session: Session, schedule_id: str | None) -> Alert | None:

@@ -9,9 +9,10 @@ from sqlalchemy.orm import Session
 
 from services import library
 from services.answers import DocumentVersion, JobInputs, JobView
-from services.documents import Job, Plan, ResolvedJob
+from services.documents import Job, Parameters, Plan, ResolvedJob
+from services.documents.inputs import inputs_of, resolve, with_inputs
 from services.errors import InputError
-from services.jobs.inputs import MODELS, inputs_of, resolve, with_inputs
+from services.jobs.inputs import MODELS
 from services.jobs.reading import view_of
 from services.jobs.results import read_outline
 from services.library import Encoded, Storable
@@ -39,15 +40,15 @@ class CheckedJob:
 def submit_job(session: Session, job: Job, settings: Settings, idempotency_key: str | None = None) -> JobView:
     """The new job, or the one that this key has already made."""
     inline = encode_inline(job, settings)
-    digest = _digest(job, inline)
-    if row := _replay(session, idempotency_key, digest):
+    digests = _digests(job, inline)
+    if row := _replay(session, idempotency_key, digests):
         return view_of(session, row)
     _refuse_if_full(session, 1, settings)
     checked = check_job(session, job, inline, settings)
     lock(session.connection())
-    if not (row := _replay(session, idempotency_key, digest)):
+    if not (row := _replay(session, idempotency_key, digests)):
         row = enqueue(session, checked, settings)
-        row.idempotency_key, row.request_digest = idempotency_key, digest
+        row.idempotency_key, row.request_digest = idempotency_key, digests[0]
     return view_of(session, row)
 
 
@@ -58,16 +59,23 @@ def encode_inline(job: Job, limits: Limits) -> dict[str, Encoded]:
     return {place: library.encode(document) for place, document in documents.items()}
 
 
-def _digest(job: Job, inline: dict[str, Encoded]) -> str:
+def _digests(job: Job, inline: dict[str, Encoded]) -> list[str]:
+    """The request's digest, and then the one that version 1.0 stored, which left out parameters at their defaults."""
     short = {one.place: inline[one.place].digest if one.place in inline else one.given for one in inputs_of(job)}
-    return hashlib.sha256(with_inputs(job, short).model_dump_json(exclude_defaults=True).encode()).hexdigest()
+    request = with_inputs(job, short)
+    not_default = Parameters(**job.parameters.model_dump(exclude_defaults=True))
+    texts = (
+        "as given: " + request.model_dump_json(exclude_defaults=True),
+        request.model_copy(update={"parameters": not_default}).model_dump_json(exclude_defaults=True),
+    )
+    return [hashlib.sha256(text.encode()).hexdigest() for text in texts]
 
 
-def _replay(session: Session, idempotency_key: str | None, digest: str) -> JobRow | None:
+def _replay(session: Session, idempotency_key: str | None, digests: list[str]) -> JobRow | None:
     if idempotency_key is None:
         return None
     row = session.scalar(select(JobRow).where(JobRow.idempotency_key == idempotency_key))
-    if row and row.request_digest != digest:
+    if row and row.request_digest not in digests:
         raise InputError.at(
             "Idempotency-Key", f"was used for job {row.id}, which differs from this one. Use a new key."
         )
@@ -89,7 +97,7 @@ def check_job(session: Session, job: Job, inline: dict[str, Encoded], settings: 
             documents[one.place] = library.decode(MODELS[one.kind], library.read_encoded(session, found[one.place].id))
         else:
             documents[one.place] = one.given
-    resolved = resolve(job, documents)
+    resolved = resolve(job, documents, settings.max_time_limit)
     settings.enforce("max_time_limit", resolved.time_limit, "parameters.time_limit", "seconds")
     cells = _cells(resolved, settings) if job.kind == "sweep" else []
     check(resolved)
@@ -99,7 +107,7 @@ def check_job(session: Session, job: Job, inline: dict[str, Encoded], settings: 
 def _cells(sweep: ResolvedJob, limits: Limits) -> list[ResolvedJob]:
     given = sweep.parameters
     # Counted before they are made, so that a million cells are refused as quickly as one too many.
-    grid = len(given.disruption_limits or [0]) * len(given.budgets or [0])
+    grid = len(given.closure_counts or given.disruption_limits or [0]) * len(given.budgets or [0])
     limits.enforce("max_sweep_cells", grid, "parameters", "sweep cells")
     cells = sweep_cells(sweep)
     limits.enforce("max_sweep_cells", len(cells), "parameters", "sweep cells")
@@ -176,7 +184,7 @@ def _new_row(job: ResolvedJob, inputs: JobInputs, moment: datetime) -> JobRow:
         kind=job.kind,
         method=job.method,
         time_limit=job.time_limit,
-        parameters=job.parameters.model_dump(mode="json"),
+        parameters=job.parameters.given(),
         inputs=inputs.model_dump(mode="json"),
         created_at=moment,
     )

@@ -1,6 +1,7 @@
 """Stored networks, demands and scenarios. A stored document never changes; its name again makes a new version."""
 
-from services.library.encoding import DocumentKind, Encoded, Storable, decode, encode, json_pieces
+from services.documents.inputs import DocumentKind, Storable
+from services.library.encoding import Encoded, decode, encode, json_pieces
 from services.library.shelf import (
     check_size,
     delete_document,

@@ -11,14 +11,13 @@ import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal, TypeVar, cast
+from typing import TypeVar, cast
 
 import numpy as np
 
-from services.documents import Demand, Network, Scenario, TripTable
+from services.documents import Demand, Network, TripTable
+from services.documents.inputs import DocumentKind, Storable
 
-DocumentKind = Literal["network", "demand", "scenario"]
-Storable = Network | Demand | Scenario
 Model = TypeVar("Model", bound=Storable)
 
 JSON_ENCODING = "json-1"

@@ -5,9 +5,10 @@ from sqlalchemy.orm import Session
 
 from services.answers import StoredDocument
 from services.documents import Demand, Network, Scenario
+from services.documents.inputs import DocumentKind, Storable
 from services.errors import InputError
 from services.features.extent import extent_of
-from services.library.encoding import DocumentKind, Encoded, Storable, decode, encode, kind_of
+from services.library.encoding import Encoded, decode, encode, kind_of
 from services.limits import Limits
 from services.refusals import Conflict, NotFound
 from services.store import Slice, lock, newest_first, now

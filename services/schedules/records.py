@@ -5,9 +5,9 @@ from sqlalchemy.orm import Session
 
 from services.answers import ScheduleView
 from services.documents import Job
+from services.documents.inputs import inputs_of, with_inputs
 from services.documents.schedule import Alert, Schedule, ScheduleChange
 from services.errors import Fault, InputError
-from services.jobs.inputs import inputs_of, with_inputs
 from services.jobs.submitting import CheckedJob, check_job, encode_inline, keep_inputs
 from services.library import delete_unused_inline
 from services.refusals import NotFound

@@ -7,7 +7,7 @@ from itertools import pairwise
 from statistics import fmean
 
 from services.documents import Iteration, ResolvedJob, Result
-from services.documents.parameters import DESIGN_METHODS, Method
+from services.documents.parameters import DESIGN_METHODS
 from services.documents.result import StoppedBecause, SweepCell
 from services.solving.built import given_plan
 from services.warning_kinds import once_each
@@ -24,18 +24,17 @@ class CellOutcome:
 
 def sweep_cells(job: ResolvedJob) -> list[ResolvedJob]:
     given = job.parameters
-    methods: list[Method] = given.methods or ["trilevel" if given.budgets else "search"]
-    single = {"disruption_limits": None, "budgets": None, "methods": None}
+    single = dict.fromkeys(["disruption_limits", "closure_counts", "budgets", "methods"])
+    threats: list[dict[str, float]] = [{"disruption_limit": limit} for limit in given.disruption_limits or ()]
+    threats += [{"closures": count} for count in given.closure_counts or ()]
     return [
         replace(
             job,
             kind="design" if method in DESIGN_METHODS else "assess",
-            parameters=given.model_copy(
-                update={**single, "disruption_limit": limit, "budget": budget, "method": method}
-            ),
+            parameters=given.changed(**single, **threat, budget=budget, method=method),
         )
-        for limit in given.disruption_limits or [given.disruption_limit]
-        for method in methods
+        for threat in threats or [{}]
+        for method in job.sweep_methods
         for budget in (method in DESIGN_METHODS and given.budgets) or [given.budget]
     ]
 

@@ -1,0 +1,63 @@
+"""From a job's ids and names to its documents."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from services.documents.changes import Scenario
+from services.documents.demand import Demand
+from services.documents.job import Job, ResolvedJob
+from services.documents.network import Network
+
+DocumentKind = Literal["network", "demand", "scenario"]
+Storable = Network | Demand | Scenario
+
+
+@dataclass(frozen=True)
+class Input:
+    """One of a job's documents, as it was given; `place` is its field."""
+
+    place: str
+    kind: DocumentKind
+    given: str | Storable
+
+
+def inputs_of(job: Job) -> Iterator[Input]:
+    yield Input("network", "network", job.network)
+    if isinstance(job.demand, list):
+        yield from (Input(f"demand[{at}]", "demand", given) for at, given in enumerate(job.demand))
+    elif job.demand is not None:
+        yield Input("demand", "demand", job.demand)
+    if job.scenario is not None:
+        yield Input("scenario", "scenario", job.scenario)
+    if isinstance(job.exposed, str | Scenario):
+        yield Input("exposed", "scenario", job.exposed)
+
+
+def with_inputs(job: Job, by_place: Mapping[str, str | Storable]) -> Job:
+    """The job with each input replaced by what `by_place` has for it."""
+    fields: dict[str, Any] = {place: given for place, given in by_place.items() if "[" not in place}
+    if isinstance(job.demand, list):
+        fields["demand"] = [by_place[f"demand[{at}]"] for at in range(len(job.demand))]
+    return job.model_copy(update=fields)
+
+
+def resolve(job: Job, documents: Mapping[str, Any], longest_default_seconds: float = math.inf) -> ResolvedJob:
+    """`documents` are by place. The job's plan must already be spelt out."""
+    assert not isinstance(job.plan, str)
+    exposed: Any = job.exposed
+    if "exposed" in documents:
+        exposed = [link for link, lanes in documents["exposed"].lanes_lost.items() if lanes > 0]
+    return ResolvedJob(
+        kind=job.kind,
+        network=documents["network"],
+        demands=[documents[one.place] for one in inputs_of(job) if one.kind == "demand"],
+        scenario=documents.get("scenario"),
+        plan=job.plan,
+        exposed=exposed,
+        groups=job.groups,
+        projects=job.projects,
+        parameters=job.parameters,
+        longest_default_seconds=longest_default_seconds,
+    )
