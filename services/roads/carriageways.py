@@ -17,11 +17,13 @@ from services.roads.streets import Street
 @dataclass(frozen=True)
 class PairingParams:
     samples: int = 15  # points looked at along a chain; odd, so that "most" is never a tie
-    named_gap_miles: float = 0.15  # between carriageways of one name: rural medians reach 800 feet
-    gap_miles: float = 0.05  # where a name is missing: under a city block, so that one-way streets stay apart
+    wide_gap_miles: float = 0.2  # for one name, or a highway with none: models draw medians up to 1,000 feet wide
+    gap_miles: float = 0.05  # for a street with no name: under a city block, so that one-way streets stay apart
     renamed_gap_miles: float = 0.02  # where the names differ: too close for anything to stand between them
     degrees: float = 35.0  # how far from head-on the two may run, as where they part round an island
+    highway_mph: float = 45.0  # no grid of one-way streets is this fast
     speed_ratio: float = 1.3  # with no name to go by, a slower road beside a highway is its ramp or frontage road
+    capacity_ratio: float = 1.9  # and so is one with half the lanes
     nearer_ratio: float = 1.5  # an opposite chain is spoken for if another runs this many times nearer to it
 
 
@@ -68,11 +70,13 @@ class _Lookout:
         self.road_class = _codes([street.road_class for street in streets])
         self.frontage = np.array([street.frontage for street in streets])
         self.mph = np.array([street.mph for street in streets])
+        self.capacity = np.array([street.capacity for street in streets])
+        self.highway = self.mph >= PARAMS.highway_mph
 
     def opposite(self, owner: Integers, miles_along: Floats) -> _Sightings:
         plane = self.plane
         points = shapely.points(plane.points(owner, miles_along))
-        reach = np.where(self.name[owner] > 0, PARAMS.named_gap_miles, PARAMS.gap_miles)
+        reach = np.where((self.name[owner] > 0) | self.highway[owner], PARAMS.wide_gap_miles, PARAMS.gap_miles)
         point, found = self.tree.query(points, "dwithin", reach)
         other = self.one_way[found]
         gap = np.round(shapely.distance(points[point], plane.lines[other]), 7)
@@ -91,13 +95,22 @@ class _Lookout:
         """How far apart two chains may be as carriageways of one road; negative if they cannot be."""
         named = (self.name[one] > 0) & (self.name[other] > 0)
         same_name = named & (self.name[one] == self.name[other])
-        speeds = np.sort([self.mph[one], self.mph[other]], axis=0)
-        same_speed = speeds[1] <= PARAMS.speed_ratio * speeds[0]
         same_class = self.road_class[one] == self.road_class[other]
-        classed = same_class & (self.road_class[one] > 0)
-        alike = np.where(same_name, classed | same_speed, same_class & same_speed)
-        gap = np.select([same_name, named], [PARAMS.named_gap_miles, PARAMS.renamed_gap_miles], PARAMS.gap_miles)
+        same_speed = _within(PARAMS.speed_ratio, self.mph[one], self.mph[other])
+        same_size = _within(PARAMS.capacity_ratio, self.capacity[one], self.capacity[other])
+        alike = np.where(
+            same_name, same_speed | (same_class & (self.road_class[one] > 0)), same_class & same_speed & same_size
+        )
+        gap = np.select(
+            [same_name, named, self.highway[one] & self.highway[other]],
+            [PARAMS.wide_gap_miles, PARAMS.renamed_gap_miles, PARAMS.wide_gap_miles],
+            PARAMS.gap_miles,
+        )
         return np.where(alike & (self.frontage[one] == self.frontage[other]), gap, -1.0)
+
+
+def _within(ratio: float, one: Floats, other: Floats) -> NDArray[np.bool_]:
+    return np.asarray(np.maximum(one, other) <= ratio * np.minimum(one, other))
 
 
 def _codes(labels: Sequence[str]) -> NDArray[np.intp]:

@@ -1,8 +1,10 @@
 """Corridors: runs of one street between major junctions, which a plan widens or hardens as a whole."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +20,7 @@ from services.roads.streets import Street
 class CorridorParams:
     shortest_miles: float = 0.5  # less is not worth a contract, so it runs on past a major junction
     longest_miles: float = 5.0  # more would take most of a region's budget at once
+    scrap_miles: float = 0.1  # less is a gap in a median or a turning lane, and is built with the road that it meets
     straight_degrees: float = 30.0  # the turn that a street with no name may make at a junction
     named_degrees: float = 120.0  # a named street may turn a corner, but not back into its other carriageway
 
@@ -55,22 +58,42 @@ def find_corridors(layout: Layout, namer: Namer) -> list[Corridor]:
         sets.merge(chain, other)
     miles = {sets[min(members)]: layout.miles(members) for members in sets.subsets()}
     joints = sorted(_joints(layout))
-    for joint in joints:
+    # Two short runs join before a long one takes in either, or one corridor would swallow a whole street.
+    for needed, joint in product((all, any), joints):
         one, other = sets[joint.before], sets[joint.after]
         together = steady_sum((miles[one], miles[other]))
         minor = joint.crossing < 1 and not joint.renamed
-        wanted = minor or min(miles[one], miles[other]) < PARAMS.shortest_miles
-        if one != other and wanted and together <= PARAMS.longest_miles:
+        too_short = needed(miles[run] < PARAMS.shortest_miles for run in (one, other))
+        if one != other and (minor or too_short) and together <= PARAMS.longest_miles:
             sets.merge(one, other)
             miles[sets[one]] = together
 
     onward = {joint.before: joint.after for joint in joints if sets.connected(joint.before, joint.after)}
-    corridors = sorted(sorted(members) for members in sets.subsets())
-    names = namer.names([_stretch(layout, chains, onward) for chains in corridors])
+    corridors = _with_scraps(layout, sorted(sorted(members) for members in sets.subsets()))
+    names = namer.names([_stretch(layout, run, onward) for run, _ in corridors])
     return [
-        Corridor(name, layout.road_links(chains), layout.miles(chains))
-        for name, chains in zip(names, corridors, strict=True)
+        Corridor(name, layout.road_links(run + scraps), layout.miles(run + scraps))
+        for name, (run, scraps) in zip(names, corridors, strict=True)
     ]
+
+
+def _with_scraps(layout: Layout, runs: list[list[int]]) -> list[tuple[list[int], list[int]]]:
+    """The chains of each run and of the scraps that go with it: to the run that a scrap meets most, or the shortest."""
+    miles = [layout.miles(run) for run in runs]
+    host_of = {chain: number for number, run in enumerate(runs) for chain in run if miles[number] >= PARAMS.scrap_miles}
+    scraps: dict[int, list[int]] = {number: [] for number in range(len(runs))}
+    for number, run in enumerate(runs):
+        if run[0] not in host_of:
+            ends = {end for chain in run for end in (layout.chains[chain].start, layout.chains[chain].end)}
+            met = Counter(
+                host
+                for end in ends
+                for host in {host_of[chain] for chain in layout.meeting_at.get(end, ()) if chain in host_of}
+            )
+            if met:
+                scraps[min(met, key=lambda host: (-met[host], miles[host], host))] += run
+                del scraps[number]
+    return [(runs[number], chains) for number, chains in scraps.items()]
 
 
 def _joints(layout: Layout) -> Iterator[_Joint]:
@@ -100,7 +123,7 @@ def _joints(layout: Layout) -> Iterator[_Joint]:
             yield _Joint(
                 streets[before].key != streets[after].key,
                 _crossing(streets[before], streets[after], others),
-                chains[before].road_miles + chains[after].road_miles,
+                steady_sum((chains[before].road_miles, chains[after].road_miles)),
                 before,
                 after,
             )

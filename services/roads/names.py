@@ -40,7 +40,7 @@ class Namer:
         names, used = [], {*plain, *taken}
         for name, (_, start, end, _) in zip(plain, stretches, strict=True):
             if uses[name] > 1:
-                if start != NO_JUNCTION and not name.endswith(f"node {start} to node {end}"):
+                if start != end and not name.endswith(f"node {start} to node {end}"):
                     name = f"{name} (nodes {start} to {end})"
                 stem, number = name, 0
                 while name in used:
@@ -133,6 +133,8 @@ class Namer:
 
 def _title(street: Street, is_road: bool) -> str:
     """The street's name, else its class."""
+    if street.name and street.ramp and "ramp" not in street.name.casefold():
+        return f"{street.name} ramp" if street.name[0].isalpha() else f"Ramp {street.name}"
     if street.name:
         return f"Route {street.name}" if street.name.isdigit() else street.name
     if not is_road:

@@ -1,0 +1,107 @@
+"""Detours, and what is cut off: on paper, and against a search of the drawn links."""
+
+import math
+
+import numpy as np
+import pytest
+
+from services.documents import Group
+from services.roads import detours, road_map, severed
+from tests.support.splitting import split_network
+from tests.support.streets import divided_highway, flags_of, ids_of, map_of, one_way, random_map, street
+
+# A square ABCD of one-mile sides, with a spur of two roads at D.
+SQUARE = street("ABCDA"), street("DEF", length=0.5)
+
+
+def detours_of(network, trip_ends, closed="", shut=None, groups=()):
+    """Each road's detour and miles cut off, by its first link."""
+    found = road_map(network, trip_ends, groups)
+    minutes, miles = detours(network, found, flags_of(network, closed), shut and flags_of(network, shut))
+    return {
+        ids_of(network, road.links[:1]): (None if math.isnan(extra) else pytest.approx(extra), pytest.approx(cut))
+        for road, extra, cut in zip(found.roads, minutes, miles, strict=True)
+    }
+
+
+def test_a_road_has_a_detour_or_cuts_others_off():
+    found = detours_of(map_of(*SQUARE), "ABCDEF")
+    assert (found["AB"], found["DE"], found["EF"]) == ((3 - 1, 0), (None, 0.5), (None, 0))
+
+
+def test_links_that_are_closed_already_are_no_detour():
+    # With CD gone, closing AB leaves BC apart from the rest.
+    assert detours_of(map_of(*SQUARE), "ABCDEF", closed="CD DC")["AB"] == (None, 1)
+
+
+def test_only_the_links_that_can_be_shut_are_closed():
+    found = detours_of(map_of(*SQUARE), "ABCDEF", closed="CD", shut="AB")
+    assert (found["AB"], found["DE"]) == ((2, 0), (0, 0))
+
+
+def test_a_detour_is_that_of_the_worse_direction_and_passes_through_no_zone():
+    network = map_of(street("AB"), one_way("ACB"), one_way("BDEA"), street("AzB", fixed=True, length=0.1), zones="z")
+    assert detours_of(network, "z")["AB"] == (3 - 1, 0)
+
+
+def test_each_carriageway_has_its_own_ends():
+    back_roads = one_way("wx", free_flow_minutes=10), one_way("yz", free_flow_minutes=20)
+    ramps = 2 * math.hypot(0.3, 0.98)
+    assert detours_of(divided_highway(*back_roads), "")["GF"][0] == 20 + ramps - 3.4
+
+
+def test_a_group_s_detour_is_between_the_ends_of_the_whole():
+    network = map_of(street("ABC"), street("AC", length=7), street("BD"))
+    assert detours_of(network, "AC", groups=[Group(name="Viaduct", links=["AB", "BC"])])["AB"] == (7 - 2, 1)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_detours_equal_a_search_of_the_drawn_links(seed):
+    network, trip_ends = random_map(seed)
+    index = {node.id: at for at, node in enumerate(network.nodes)}
+    found, closed = road_map(network, trip_ends), np.arange(len(network.links)) % 23 == 0
+    for road, minutes in zip(found.roads, detours(network, found, closed).minutes, strict=True):
+        times = np.where(np.eye(len(index)), 0, np.inf)
+        for at, link in enumerate(network.links):
+            if at not in road.links and not closed[at]:
+                ends = index[link.from_node], index[link.to_node]
+                times[ends] = min(times[ends], network.minutes(link))
+        for via in (at for at, node in enumerate(network.nodes) if node.through):
+            times = np.minimum(times, times[:, [via]] + times[via])
+        ways = [[network.links[at] for at in found.chains[chain]] for chain in road.chains]
+        around = [times[index[way[0].from_node], index[way[-1].to_node]] for way in ways]
+        extra = max(time and time - sum(map(network.minutes, way)) for time, way in zip(around, ways, strict=True))
+        assert np.nan_to_num(minutes, nan=np.inf) == pytest.approx(extra, abs=1e-6)
+
+
+def test_only_the_places_apart_from_the_largest_part_are_severed():
+    network = map_of(*SQUARE)
+    assert severed(network, flags_of(network, ""), "ABCEF") == []
+    assert severed(network, flags_of(network, "DE ED"), "ABCEF") == ["E", "F"]
+
+
+def test_a_place_must_be_able_to_leave_and_to_arrive_unless_it_needs_only_one():
+    network = map_of(*SQUARE)
+    no_way_in = flags_of(network, "DE")
+    assert severed(network, no_way_in, "AEF") == ["E", "F"]
+    assert severed(network, no_way_in, "AEF", only_send="E", only_receive="F") == ["F"]
+
+
+def test_a_zone_is_connected_by_its_connectors_but_connects_nothing_else():
+    network = map_of(*SQUARE, street("AzF", fixed=True), zones="z")
+    assert severed(network, flags_of(network, "EF FE"), "zBF") == ["F"]
+    assert severed(network, flags_of(network, "EF FE Az"), "zBF") == ["z", "F"]
+
+
+def test_one_way_routes_with_no_way_back_sever_nobody_who_needs_none():
+    network = map_of(one_way("XYZ"), one_way("XAZ"), one_way("XB"))
+    assert severed(network, flags_of(network, ""), "XZ", only_send="X", only_receive="Z") == []
+
+
+@pytest.mark.parametrize(("miles", "cut_off"), [(1.5, "AB"), (0.5, "CD"), (1, "CD")])
+def test_the_largest_part_is_that_of_most_miles_however_it_is_drawn(miles, cut_off):
+    network = map_of(street("ABC"), street("CD", length=miles))
+    for seed in range(4):
+        drawn = split_network(network, seed)
+        closed = flags_of(drawn.network, drawn.pieces(["BC", "CB"])[: 1 + seed] + drawn.pieces(["BC"]))
+        assert "".join(severed(drawn.network, closed, "ABCD")) == cut_off

@@ -1,0 +1,163 @@
+"""Chains, roads and their names, on maps small enough to read."""
+
+import json
+
+import pytest
+
+from services.documents import Group
+from services.importing import import_network
+from services.roads import is_finely_drawn, road_map
+from tests.support.streets import divided_highway, ids_of, map_of, one_way, street
+
+CHAINS = {
+    "a dead end": ([street("ABC")], ["AB BC", "CB BA"]),
+    "a fork": ([one_way("ABC"), one_way("BDE")], ["AB", "BC", "BD DE"]),
+    "one-way meets two-way": ([street("AB"), one_way("BCD")], ["AB", "BA", "BC CD"]),
+    "two one-way links meet head on": ([one_way("AB"), one_way("CB")], ["AB", "CB"]),
+    "parallel links": ([one_way("ABC"), one_way("BC", tag="2", length=2)], ["AB", "BC", "BC2"]),
+    "parallel links on both sides": ([one_way("ABC"), one_way("ABC", tag="2", length=2)], ["AB", "AB2", "BC", "BC2"]),
+    "a self-loop": ([one_way("ABC"), one_way("BB")], ["AB", "BB", "BC"]),
+    "a self-loop alone": ([one_way("AA")], ["AA"]),
+    "a loop at a junction": ([one_way("ABCDB")], ["AB", "BC CD DB"]),
+    "a loop of two parallel streets": (
+        [one_way("AB"), street("BC", lanes=2), street("BC", tag="2", length=2)],
+        ["AB", "BC2 CB", "BC CB2"],
+    ),
+    "a ring with no junction": ([street("ABCA")], ["AB BC CA", "BA AC CB"]),
+    "a connector": ([one_way("AB", fixed=True), one_way("BC")], ["AB BC"]),
+}
+
+
+def roads_of(network, trip_ends="", groups=()):
+    return {road.name: ids_of(network, road.links) for road in road_map(network, trip_ends, groups).roads}
+
+
+@pytest.mark.parametrize("case", CHAINS)
+def test_a_chain_runs_from_junction_to_junction(case):
+    streets, expected = CHAINS[case]
+    network = map_of(*streets)
+    assert sorted(ids_of(network, chain) for chain in road_map(network, "").chains) == sorted(expected)
+
+
+def test_trip_ends_zones_and_connectors_make_junctions():
+    network = map_of(street("ABCDEF", "Main St"), street("Dz", fixed=True), zones="C")
+    assert [*roads_of(network, "B").values()] == ["AB BA", "BC CB", "CD DC", "DE EF FE ED"]
+
+
+def test_a_road_leaves_out_fixed_links_and_counts_one_direction():
+    network = map_of(street("AB", fixed=True), street("BCD", length=1.609344)).model_copy(update={"length_unit": "km"})
+    (road,) = road_map(network, "AD").roads
+    assert (ids_of(network, road.links), road.chains, road.miles) == ("BC CD DC CB", [0, 1], 2)
+
+
+def test_parallel_streets_each_keep_their_own_reverse():
+    network = map_of(one_way("AB"), one_way("AB", tag="2", length=3), one_way("BA", tag="2", length=3), one_way("BA"))
+    assert roads_of(network, "AB") == {
+        "Road from node A to node B (1)": "AB BA",
+        "Road from node A to node B (2)": "AB2 BA2",
+    }
+
+
+def test_groups_merge_the_roads_that_they_touch_and_name_them():
+    groups = [Group(name=name, links=links) for name, links in (("Weir", ["AB", "BC"]), ("Dam", ["CB", "DC"]))]
+    network = map_of(street("ABCDE"), street("Az", fixed=True))
+    merged, alone = road_map(network, "ABCDE", [*groups, Group(name="Zone", links=["Az"])]).roads
+    assert (merged.name, len(merged.links), merged.miles) == ("Dam + Weir", 6, 3)
+    assert ids_of(network, alone.links) == "DE ED"
+
+
+def test_a_carriageway_takes_the_one_opposite_chain_beside_most_of_it():
+    mainline = {name: links for name, links in roads_of(divided_highway()).items() if name.startswith("I-9")}
+    assert sorted(mainline.values()) == ["CD HG", "FE AB", "GF BC"]
+    assert all(name.startswith("I-9 from") for name in mainline)
+
+
+def test_pairing_is_not_transitive():
+    at = {"A": (0, 0), "B": (3, 0), "C": (4, 0), "D": (4, 0.02), "E": (0, 0.02)}
+    network = map_of(one_way("ABC", "I-9"), one_way("DE", "I-9"), at=at)
+    found = road_map(network, "B").roads
+    assert [(ids_of(network, road.links), road.miles) for road in found] == [("BC DE", 1), ("DE AB", 4)]
+
+
+@pytest.mark.parametrize(
+    ("names", "beside"),
+    [
+        (("I-9 EB", "I-9 WB"), {"name": "I-9 WB Frontage Rd"}),
+        (("I-9 EB", "I-9 WB"), {"name": "I-9 WB", "road_class": "motorway_link"}),
+        (("I-9 EB", "I-9 WB"), {"name": "I-9 off ramp"}),
+        ((None, None), {"free_flow_minutes": 6}),
+        ((None, None), {"lanes": 1}),
+    ],
+)
+def test_ramps_and_frontage_roads_do_not_pair_with_the_mainline(names, beside):
+    network = divided_highway(one_way("QP", **{"lanes": 2} | beside), gap=0.015, names=names)
+    nearer = [node.model_copy(update={"lat": node.lat * 0.9}) if node.id in "PQ" else node for node in network.nodes]
+    assert {"QP", "GF BC"} <= {*roads_of(network.model_copy(update={"nodes": nearer})).values()}
+
+
+@pytest.mark.parametrize(
+    ("settings", "paired"),
+    [
+        ({"gap": 0.1}, True),
+        ({"gap": 0.3}, False),
+        ({"gap": 0.1, "names": ("1st St", "2nd St")}, False),
+        ({"gap": 0.1, "names": (None, None)}, True),
+        ({"gap": 0.1, "names": (None, None), "free_flow_minutes": 8}, False),
+    ],
+)
+def test_one_way_streets_a_block_apart_are_not_a_divided_highway(settings, paired):
+    assert ("GF BC" in roads_of(divided_highway(**settings)).values()) == paired
+
+
+def test_roads_are_named_by_cross_streets_or_by_the_distance_from_one():
+    at = {"A": (0, 0), "B": (0.25, 0), "C": (1, 0), "D": (0, 1), "E": (1, 1), "F": (1, -1), "z": (0.25, 0.2)}
+    crossing = street("AD", "Elm St"), street("CE", "Alley"), street("CF", "Oak Ave", lanes=2)
+    network = map_of(street("ABC", "Main St"), *crossing, street("Bz", fixed=True), at=at, zones="z")
+    found = road_map(network, "A")
+    assert [road.name for road in found.roads if road.name.startswith("Main")] == [
+        "Main St from Elm St to 0.25 mi east of Elm St",
+        "Main St from 0.25 mi east of Elm St to Oak Ave",
+    ]
+    (back,) = (number for number, chain in enumerate(found.chains) if ids_of(network, chain) == "CB")
+    assert found.chain_name(back) == "Main St from Oak Ave to 0.25 mi east of Elm St"
+
+
+def test_a_highway_s_junctions_are_named_by_where_their_ramps_lead():
+    network = divided_highway(street("wx", "Mill Rd"), street("yz", "Quarry Rd"))
+    assert roads_of(network)["I-9 from the ramp to Quarry Rd to the ramp from Quarry Rd"] == "GF BC"
+
+
+@pytest.mark.parametrize(
+    ("fields", "name"),
+    [
+        ({"name": "US 6 Adel to Des Moines"}, "US 6 from Adel to Des Moines"),
+        ({"name": "Road to Nowhere"}, "Road to Nowhere from Adel to Des Moines"),
+        ({"name": "141"}, "Route 141 from Adel to Des Moines"),
+        ({"road_class": "minor_arterial"}, "Minor arterial from Adel to Des Moines"),
+        ({"road_class": "2"}, "Class 2 road from Adel to Des Moines"),
+    ],
+)
+def test_towns_routes_and_classes_stand_in_for_streets(fields, name):
+    assert [*roads_of(map_of(street("ABC", **fields), names={"A": "Adel", "C": "Des Moines"}))] == [name]
+
+
+def test_two_roads_between_the_same_cross_streets_have_different_names():
+    network = map_of(street("AB", "Park Rd"), street("CD", "Park Rd"), street("AC", "Elm St"), street("BD", "Oak Ave"))
+    assert {name for name in roads_of(network, "ABCD") if name.startswith("Park")} == {
+        "Park Rd from Elm St to Oak Ave (nodes A to B)",
+        "Park Rd from Elm St to Oak Ave (nodes C to D)",
+    }
+
+
+@pytest.mark.parametrize(("path", "fine"), [("iowa", False), ("tntp/SiouxFalls", False), ("tntp/Anaheim", True)])
+def test_a_network_is_finely_drawn_if_its_links_are_blocks(test_data, path, fine):
+    assert is_finely_drawn(import_network(test_data / path)[0]) == fine
+
+
+def test_each_of_lima_s_best_known_closures_lies_within_one_road(test_data):
+    network, _ = import_network(test_data / "gmns/lima")
+    found = road_map(network, [node.id for node in network.nodes if node.zone]).roads
+    roads = [{network.links[at].id for at in road.links} for road in found]
+    best = json.loads((test_data / "best_known/lima_closures.json").read_text())
+    assert all(any({*closure} <= road for road in roads) for size in "135" for closure in best[size]["closures"])
+    assert len({road.name for road in found}) == len(found)
