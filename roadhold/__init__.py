@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from services.documents import (
         Demand,
         Disruption,
+        ExposureRule,
         Group,
         Iteration,
         Job,
@@ -25,13 +26,16 @@ if TYPE_CHECKING:
         Trip,
         TripTable,
     )
+    from services.documents.result import Closure, Notice, Statement
     from services.documents.schedule import Alert, Schedule
 
 __all__ = [
     "Alert",
     "Client",
+    "Closure",
     "Demand",
     "Disruption",
+    "ExposureRule",
     "Group",
     "Iteration",
     "Job",
@@ -39,6 +43,7 @@ __all__ = [
     "Link",
     "Network",
     "Node",
+    "Notice",
     "Parameters",
     "Plan",
     "Project",
@@ -48,6 +53,7 @@ __all__ = [
     "Scenario",
     "Schedule",
     "ScheduleView",
+    "Statement",
     "StoredDocument",
     "Trip",
     "TripTable",
@@ -57,6 +63,7 @@ __all__ = [
 _HOMES = (
     "roadhold.errors",
     "services.documents",
+    "services.documents.result",
     "services.documents.schedule",
     "services.answers",
     "roadhold.client",

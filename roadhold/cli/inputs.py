@@ -7,10 +7,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
 
+from pydantic import ValidationError
+
 from roadhold.cli.flags import read_pairs
 from roadhold.examples import IOWA
 from services import importing
-from services.documents import Demand, Group, Network, Plan, Project, Scenario
+from services.documents import Demand, ExposureRule, Group, Network, Plan, Project, Scenario
 from services.errors import Fault, InputError
 from services.importing import ImportOptions, ImportReport
 
@@ -23,6 +25,7 @@ Importer = Callable[[Path, Network, ImportOptions], tuple[T, ImportReport]]
 # These override what a file says of itself, so the network's would be wrong for any other file.
 _NETWORK_ONLY = ("name", "description", "layer", "crs")
 _OWN_OPTION = re.compile(r",(?=[a-z_-]+=)")
+_BRIDGES, _CLASS = "bridges", "class:"
 
 
 def locate(name: str, *folders: Path) -> Path | None:
@@ -87,9 +90,15 @@ class Inputs:
     def plan(self, name: str, place: str) -> Plan | str:
         return self._read(name, place, importing.import_plan)
 
-    def exposed(self, name: str, place: str) -> Scenario | list[str] | str:
+    def exposed(self, names: Sequence[str], place: str) -> ExposureRule | Scenario | list[str] | str:
+        """Rules are joined. Of anything else the last counts, as with any flag that is given twice."""
+        if rules := [name for name in names if self._is_rule(name)]:
+            if others := [name for name in names if name not in rules]:
+                raise InputError.at(place, f'"{others[0]}" is no rule, and only rules can be joined. Leave it out.')
+            return _rule([part for name in rules for part in _parts(name)], place)
+        name = names[-1]
         if not self._locate(name) and not _OWN_OPTION.search(name):
-            ids = [link.strip() for link in name.split(",")]
+            ids = _parts(name)
             if len(ids) > 1 or any(link.id == ids[0] for link in self._loaded_network().links):
                 return ids
         return self.scenario(name, place)
@@ -99,6 +108,16 @@ class Inputs:
 
     def projects(self, name: str, place: str) -> list[Project]:
         return self._read_file(name, place, importing.import_projects)
+
+    def _is_rule(self, name: str) -> bool:
+        """Whether the name is written as a rule, and is not that of a file, of links or of a stored scenario."""
+        parts = _parts(name)
+        first = next((part for part in parts if part != _BRIDGES), _CLASS)
+        if not first.startswith(_CLASS) or self._locate(name) or _OWN_OPTION.search(name):
+            return False
+        if {link.id for link in self._loaded_network().links}.issuperset(parts):
+            return False
+        return not (self.client and any(self.client.documents("scenarios", name=name)))
 
     def _read_file(self, name: str, place: str, importer: Importer[T]) -> T:
         if isinstance(read := self._read(name, place, importer), str):
@@ -143,6 +162,18 @@ class Inputs:
             assert self.client is not None
             self._network = self.client.network(self._stored_network)
         return self._network
+
+
+def _parts(name: str) -> list[str]:
+    return [part.strip() for part in name.split(",")]
+
+
+def _rule(parts: list[str], place: str) -> ExposureRule:
+    classes = [part.removeprefix(_CLASS).strip() for part in parts if part != _BRIDGES]
+    try:
+        return ExposureRule(bridges=_BRIDGES in parts, road_classes=classes)
+    except ValidationError:
+        raise InputError.at(place, f"each class needs a short name. Write it like {_CLASS}motorway,trunk.") from None
 
 
 def _no_such_file(name: str, place: str) -> InputError:

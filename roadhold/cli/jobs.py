@@ -106,7 +106,7 @@ def _command_for(kind: Kind) -> Callable[..., None]:
                 demand=demands if len(demands) > 1 else next(iter(demands), None),
                 scenario=None if scenario is None else inputs.scenario(scenario, "--scenario"),
                 plan=None if plan is None else inputs.plan(plan, "--plan"),
-                exposed=None if exposed is None else inputs.exposed(exposed, "--exposed"),
+                exposed=inputs.exposed(exposed, "--exposed") if exposed else None,
                 groups=[] if groups is None else inputs.groups(groups, "--groups"),
                 projects=None if projects is None else inputs.projects(projects, "--projects"),
                 parameters=parameters,

@@ -31,7 +31,12 @@ PlanOption = Annotated[
     str | None, _input("--plan", "Lanes already added: a plan, a design's result, a table, or with --server a job id.")
 ]
 ExposedOption = Annotated[
-    str | None, _input("--exposed", "Disrupt only these links: those of a scenario, or link ids parted by commas.")
+    list[str] | None,
+    _input(
+        "--exposed",
+        "Disrupt only these links: those of a scenario, link ids parted by commas, or by rule, as in bridges or "
+        "class:motorway,trunk. Repeat it to join rules.",
+    ),
 ]
 GroupsOption = Annotated[str | None, _input("--groups", "Links that lose their lanes together, as JSON or a table.")]
 ProjectsOption = Annotated[str | None, _input("--projects", "Candidate projects, as JSON or a table.")]

@@ -2,6 +2,7 @@
 
 from services.documents.changes import Disruption, Group, Plan, Project, Scenario
 from services.documents.demand import Demand, Trip, TripTable
+from services.documents.exposure import ExposureRule
 from services.documents.job import Job, Kind, ResolvedJob
 from services.documents.network import Link, Network, Node
 from services.documents.parameters import Parameters
@@ -12,6 +13,7 @@ __all__ = [
     "Cut",
     "Demand",
     "Disruption",
+    "ExposureRule",
     "Group",
     "Iteration",
     "Job",

@@ -3,9 +3,18 @@
 import difflib
 from collections import Counter
 from collections.abc import Iterable
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ModelWrapValidatorHandler,
+    ValidationError,
+    model_validator,
+)
 
 # Far above any real figure, and low enough that sums and products of such numbers stay finite and solvable.
 LARGEST_NUMBER = 1e12
@@ -64,13 +73,19 @@ class Document(BaseModel):
 class Spellchecked(Document):
     """A document that people type, so that a misspelt key earns a suggestion."""
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _suggest_spelling(cls, given: Any) -> Any:
-        for key in given if isinstance(given, dict) else ():
-            if key not in cls.model_fields and (near := difflib.get_close_matches(str(key), cls.model_fields, n=1)):
-                raise ValueError(f'{key!r} is not known here. Did you mean "{near[0]}"?')
-        return given
+    def _suggest_spelling(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
+        """Only a key that is refused gets one, so a reader that ignores unknown keys ignores these too."""
+        try:
+            return validate(given)
+        except ValidationError as error:
+            for found in error.errors():
+                if found["type"] == "extra_forbidden" and len(found["loc"]) == 1:
+                    key = str(found["loc"][0])
+                    if near := difflib.get_close_matches(key, cls.model_fields, n=1):
+                        raise ValueError(f'{key!r} is not known here. Did you mean "{near[0]}"?') from None
+            raise
 
 
 def quoted(ids: Iterable[str], most: int = 10) -> str:

@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from services.documents.changes import Scenario
 from services.documents.demand import Demand
+from services.documents.exposure import ExposureRule
 from services.documents.job import Job, ResolvedJob
 from services.documents.network import Network
 
@@ -49,6 +50,8 @@ def resolve(job: Job, documents: Mapping[str, Any], longest_default_seconds: flo
     exposed: Any = job.exposed
     if "exposed" in documents:
         exposed = [link for link, lanes in documents["exposed"].lanes_lost.items() if lanes > 0]
+    elif isinstance(exposed, ExposureRule):
+        exposed = exposed.links_of(documents["network"])
     return ResolvedJob(
         kind=job.kind,
         network=documents["network"],

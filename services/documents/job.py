@@ -19,6 +19,7 @@ from pydantic_core import PydanticCustomError
 
 from services.documents.changes import Group, Plan, Project, Scenario
 from services.documents.demand import Demand
+from services.documents.exposure import ExposureRule
 from services.documents.fields import Id, Spellchecked, refuse_repeats
 from services.documents.network import Network
 from services.documents.parameters import ASSESS_METHODS, DESIGN_METHODS, Method, Parameters
@@ -38,6 +39,12 @@ def _form(given: object) -> str:
     return "as name" if isinstance(given, str | int | float) else "as document"
 
 
+def _form_of_exposed(given: object) -> str:
+    """An object with none of a scenario's keys is taken for a rule, so that a misspelt rule earns a suggestion."""
+    is_rule = isinstance(given, dict) and given and given.keys().isdisjoint(Scenario.model_fields)
+    return "as rule" if is_rule or isinstance(given, ExposureRule) else _form(given)
+
+
 # Told apart by form, so that a fault inside a document is reported once, and not once for each member of the union.
 _BY_FORM = Discriminator(
     _form, custom_error_type="reference", custom_error_message="expected an id, a name or the document itself"
@@ -46,6 +53,13 @@ _Name = Annotated[Id, Tag("as name")]
 _DOCUMENT = Tag("as document")
 _OneDemand = Annotated[_Name | Annotated[Demand, _DOCUMENT], _BY_FORM]
 _Demands = Annotated[list[_OneDemand], Field(min_length=1, max_length=24), Tag("as list")]
+_Exposed = Annotated[
+    _Name
+    | Annotated[Scenario, _DOCUMENT]
+    | Annotated[list[Id], Tag("as list")]
+    | Annotated[ExposureRule, Tag("as rule")],
+    Discriminator(_form_of_exposed),
+]
 
 
 class Job(Spellchecked):
@@ -64,9 +78,9 @@ class Job(Spellchecked):
     plan: Annotated[_Name | Annotated[Plan, _DOCUMENT], _BY_FORM] | None = Field(
         None, description="Lanes already added: a plan, or a design job's id."
     )
-    exposed: (
-        Annotated[_Name | Annotated[Scenario, _DOCUMENT] | Annotated[list[Id], Tag("as list")], _BY_FORM] | None
-    ) = Field(None, description="Only these links can be disrupted: a list of link ids, or a scenario's links.")
+    exposed: _Exposed | None = Field(
+        None, description="Only these links can be disrupted: a list of link ids, a scenario's links, or a rule's."
+    )
     groups: list[Group] = Field(default_factory=list, description="Links that lose their lanes together.")
     projects: list[Project] | None = Field(None, description="Candidates to choose from. Default: a lane on any link.")
     parameters: Parameters = Field(default_factory=Parameters)

@@ -24,7 +24,9 @@ class RunFolder:
     def __init__(self, path: Path, study: Study) -> None:
         self._path, self._study = path, study
         trips = study.demand.trips
-        self._inputs = hashlib.sha256(study.network.model_dump_json(exclude_defaults=True).encode())
+        # No run of the study reads the road classes.
+        network = study.network.model_dump_json(exclude_defaults=True, exclude={"links": {"__all__": {"road_class"}}})
+        self._inputs = hashlib.sha256(network.encode())
         self._inputs.update("\0".join(trips.nodes).encode())
         for column in (trips.origin, trips.destination, trips.volume):
             self._inputs.update(column.tobytes())

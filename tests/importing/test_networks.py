@@ -226,3 +226,24 @@ def test_what_an_import_writes_can_be_imported(tmp_path):
     )
     again = load(write(tmp_path, "towns.json", saved))
     assert (again.network, again.demand) == (first.network, first.demand)
+
+
+@pytest.mark.parametrize(
+    ("column", "written", "kept"),
+    [
+        ("link_type_name", ["Major arterial", ""], ["Major arterial", None]),
+        ("highway", ["\"['Primary', 'trunk']\"", "motorway_link"], ["Primary", "motorway_link"]),
+        ("F_SYSTEM", ["1", "6.0"], ["interstate", "minor collector"]),
+        ("link_type", ["1", "6.0"], ["1", "6"]),
+    ],
+)
+def test_links_keep_their_class_in_the_sources_word(tmp_path, column, written, kept):
+    rows = f"link_id,from_node_id,to_node_id,length,{column}\n1,1,2,5.15,{written[0]}\n2,2,3,5.2,{written[1]}\n"
+    links = load(gmns(tmp_path, link=rows, demand=None)).network.links
+    assert [link.road_class for link in links] == kept
+
+
+def test_a_tntp_links_class_is_its_type_where_it_has_one(tmp_path):
+    text = TNTP.format(1, 1, 2, 2).replace("25 1;", "25 ramp;").removesuffix("1 ;\n")
+    (tmp_path / "x_net.tntp").write_text(text)
+    assert [link.road_class for link in load(tmp_path / "x_net.tntp").network.links] == ["1", "ramp", None]

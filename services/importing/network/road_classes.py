@@ -1,25 +1,23 @@
 """What a road's class says: whether it carries cars, and its lanes, capacity and speed where the file has none."""
 
-import csv
 import re
 from dataclasses import dataclass, replace
-from importlib.resources import files
 from pathlib import Path
 
 import numpy as np
 
+from services.documents.fields import LONGEST_LABEL
 from services.documents.network import KM_PER_MILE
-from services.importing.files.cells import plain
+from services.documents.road_classes import built_in_class, built_in_classes
+from services.importing.files.cells import identifier, plain
 from services.importing.files.spreadsheets import read_table
 from services.importing.files.table import Table
 from services.importing.names import LINK, ROAD_CLASS
 from services.importing.reading import Floats, Mask, Reading
 
 _FHWA_COLUMNS = ("f_system", "functional_class", "func_class", "funcl", "fun_class", "fed_func_class", "nfc", "fc")
-_FHWA = {"1": "freeway", "2": "expressway", "3": "major arterial", "4": "minor arterial"}
-_FHWA |= {"5": "collector", "6": "collector", "7": "local"}
-# Tried in this order, so that a motorway_link is a ramp and a principal freeway a freeway.
-_PRECEDENCE = ("ramp", "freeway", "expressway", "major arterial", "collector", "minor arterial", "local")
+_FHWA = {"1": "interstate", "2": "expressway", "3": "principal arterial", "4": "minor arterial"}
+_FHWA |= {"5": "major collector", "6": "minor collector", "7": "local"}
 _NOT_ROADS = re.compile(
     "foot(way|path)|path|cycleway|pedestrian|steps|bridleway|corridor|(side|cross)?walk|walkway|crossing|bike(way|path)?"
     "|bicyclepath|shareduse(path)?|trail|(light)?rail(way|road)?|subway|tram|bus(guide)?way|transit(only)?|platform"
@@ -48,29 +46,40 @@ class Defaults:
 
 
 def class_names(links: Table) -> list[str]:
+    """Each row's class in lower case, or "" where it has none."""
+    return [name.casefold() for name in _as_written(links)]
+
+
+def class_labels(links: Table) -> list[str | None]:
+    """Each row's class for the network document: the source's own word, or FHWA's for one of its codes."""
+    codes = _fhwa_codes(links)
+    return [codes.get(name, name).replace("\0", "")[:LONGEST_LABEL] or None for name in _as_written(links)]
+
+
+def _fhwa_codes(links: Table) -> dict[str, str]:
+    return _FHWA if links.find("road_class", LINK) in {links.header(name) for name in _FHWA_COLUMNS} else {}
+
+
+def _as_written(links: Table) -> list[str]:
     header = links.find("road_class", LINK)
     if header == links.header("type") and {"st", "ave", "rd", "dr"} & set(links.words(header)):
         header = None  # The last word of the street's name, so a "Trail" is a road.
+    names = links.each(header, lambda cell: identifier(cell, "point")) if header else links.texts(None)
     # OSMnx lists the classes of the ways that it merged.
-    return [name.strip("[]").split(",")[0].strip("'\"") if name[:1] == "[" else name for name in links.words(header)]
+    return [name.strip("[]").split(",")[0].strip("'\"") if name[:1] == "[" else name for name in names]
 
 
 def class_defaults(links: Table, classes: list[str], connector: Mask, replacement: Path | None) -> Defaults:
-    with files(__package__).joinpath("road_classes.csv").open(encoding="utf-8") as file:
-        rows = list(csv.DictReader(file))
     table = {
         plain(row["road_class"]): RoadClass(
             float(row["lanes"]), float(row["lane_capacity"]), float(row["speed_mph"]) * KM_PER_MILE
         )
-        for row in rows
+        for row in built_in_classes().values()
     }
-    words = {row["road_class"]: [row["road_class"], *row["also"].split()] for row in rows}
-    fhwa = links.find("road_class", LINK) in {links.header(name) for name in _FHWA_COLUMNS}
+    codes = _fhwa_codes(links)
 
     def family(name: str) -> str:
-        spaced = f" {' '.join(re.findall('[a-z]+', name))} "
-        found = (one for one in _PRECEDENCE if any(re.search(f" {word}s? ", spaced) for word in words[one]))
-        return plain((fhwa and _FHWA.get(name)) or next(found, "other"))
+        return plain(built_in_class(codes.get(name, name)))
 
     own = _users_classes(replacement, links.reading) if replacement else {}
 

@@ -27,7 +27,7 @@ from services.importing.network.measures import (
     stated_length_unit,
 )
 from services.importing.network.nodes import Junctions, join_by_id, join_by_position, names_its_nodes
-from services.importing.network.road_classes import carries_cars, class_defaults, class_names
+from services.importing.network.road_classes import carries_cars, class_defaults, class_labels, class_names
 from services.importing.network.shapes import directed_lines, link_shapes, place_on_earth
 from services.importing.network.zones import zoning
 from services.importing.options import LengthUnit, SpeedUnit, option
@@ -241,9 +241,11 @@ def _extras(roads: Roads) -> dict[str, list[Any]]:
     links, rows = roads.table, roads.ways.row.tolist()
     names = [_first_name(name) for name in links.texts(links.find("name", LINK))]
     bridges = [word not in cells.NO and word != "" for word in links.words(links.find("bridge", LINK))]
+    classes = class_labels(links)
     extras: dict[str, list[Any]] = {
         "name": [names[row] for row in rows],
         "bridge": [bridges[row] or None for row in rows],
+        "road_class": [classes[row] for row in rows],
     }
     # Street files say only whether there is a toll.
     flagged = set(links.words(links.find("toll", LINK))) & {"yes", "y", "true", "no", "n", "false"}

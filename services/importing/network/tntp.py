@@ -2,11 +2,14 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from services.documents import Network
+from services.documents.fields import LONGEST_LABEL
+from services.importing.files.cells import identifier
 from services.importing.files.table import Table
 from services.importing.files.text import read_text
 from services.importing.names import NODE
@@ -46,12 +49,17 @@ class Tntp:
             reading.stop(self.name, f'<{tag}> "{self.tags[tag][:40]}" is not a number. Correct it.')
         return float(found[0].replace(",", ""))
 
-    def rows(self, columns: tuple[str, ...], usual: tuple[str, ...], reading: Reading) -> tuple[Floats, Integers]:
-        """The numbers under `columns`, NaN where at fault, and the line of each row."""
+    @cached_property
+    def lines(self) -> list[tuple[int, list[str]]]:
+        """The number and the cells of each line of data."""
         lines = [
             (at, row) for at, line in enumerate(self.body.replace(";", " ").split("\n"), 1) if (row := line.split())
         ]
-        lines = lines[1:] if lines and lines[0][1][0][0].isalpha() else lines
+        return lines[1:] if lines and lines[0][1][0][0].isalpha() else lines
+
+    def rows(self, columns: tuple[str, ...], usual: tuple[str, ...], reading: Reading) -> tuple[Floats, Integers]:
+        """The numbers under `columns`, NaN where at fault, and the line of each row."""
+        lines = self.lines
         reading.within_limit(self.name, len(lines), "links")
         width = len(columns)
         cells = [row[:width] if len(row) >= width else [*row, *usual[len(row) :]] for _, row in lines]
@@ -134,10 +142,17 @@ def read_network(path: Path, nodes: Path | Table | None, reading: Reading) -> Ne
         "alpha": optional(b[kept], unless=0.15),
         "beta": optional(power[kept], unless=4),
         "toll": optional(toll[kept], unless=0),
+        "road_class": [_link_type(file.lines[row][1]) for row in kept.tolist()],
     }
     name = reading.options.name or re.sub(r"(?i)[_-]?net(work)?$", "", path.name.split(".")[0]) or "network"
     about = {"name": name, "description": reading.options.description, "length_unit": length_unit}
     return assemble(about, node_columns, link_columns, lambda link: place(kept[link]), reading)
+
+
+def _link_type(cells: list[str]) -> str | None:
+    """The column after the numbers, which is often a number too, and is sometimes left out."""
+    written = identifier(cells[len(_COLUMNS)], "point") if len(cells) > len(_COLUMNS) else ""
+    return written.replace("\0", "")[:LONGEST_LABEL] or None
 
 
 def _check(file: Tntp, values: Floats, lines: Integers, reading: Reading) -> int:
