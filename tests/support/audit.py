@@ -1,5 +1,8 @@
 """Every claim of a result and of its iterations, held against the oracle."""
 
+import math
+from itertools import pairwise
+
 import pytest
 
 from services.documents import Plan
@@ -18,6 +21,8 @@ def audited(job, *, exact=True, oracle=None, heard=None, **options):
     audit.worst_case(result, result.plan)
     audit.links()
     audit.explanations()
+    if job.kind == "rank":
+        audit.ranking()
     if job.kind == "design":
         audit.design()
     for iteration in iterations:
@@ -39,8 +44,10 @@ class _Audit:
         return pytest.approx(figure, rel=self.error, abs=1e-6)
 
     def worst_case(self, found, plan):
-        oracle, lost, ceiling = self.oracle, found.disruption.lanes_lost, found.bounds.worst_case_at_most
-        assert oracle.is_possible(lost), f"impossible disruption {lost}"
+        oracle, lost, ceiling = self.oracle, self.oracle.read(found.disruption), found.bounds.worst_case_at_most
+        assert oracle.is_possible(lost, plan), f"impossible disruption {lost}"
+        self.closures(found, plan)
+        self.parts(found, found.vehicle_hours - found.undisrupted_vehicle_hours)
         assert found.vehicle_hours == self.close(oracle.vehicle_hours(plan, lost, found.demand))
         assert found.undisrupted_vehicle_hours == self.close(oracle.vehicle_hours(plan, {}, found.demand))
         assert ceiling is None or oracle.convex, "a ceiling where none can be proved"
@@ -49,6 +56,25 @@ class _Audit:
             assert ceiling is None or ceiling >= worst * (1 - SLACK), f"ceiling {ceiling} under {worst}"
             if self.exact:
                 assert found.vehicle_hours >= worst * (1 - self.gap - self.error), f"missed the worst case, {worst}"
+
+    def closures(self, found, plan):
+        """The roads named are those whose links are lost, and these lose every lane that they had."""
+        oracle, lost = self.oracle, found.disruption.lanes_lost
+        if not oracle.closes:
+            assert not found.closures
+            return
+        assert {link for closure in found.closures for link in closure.links} == {*lost}
+        assert len({closure.name for closure in found.closures}) == len(found.closures) <= oracle.given.closures
+        assert all(
+            closure.links and any({*closure.links} <= {*one} for one in oracle.roads) for closure in found.closures
+        )
+        assert lost.keys().isdisjoint(plan.hardened), "a hardened link is listed as lost"
+        assert oracle.lanes(plan, lost) == oracle.lanes(plan, oracle.read(found.disruption)), "a shut link keeps lanes"
+
+    def parts(self, found, delay):
+        if found.made_delay_vehicle_hours is not None:
+            parts = found.made_delay_vehicle_hours + found.given_up_delay_vehicle_hours
+            assert parts == pytest.approx(delay, abs=1e-6 * self.result.vehicle_hours + 1e-6), "the delay's parts"
 
     def links(self):
         """The flows are on the right lanes, and add up to the total."""
@@ -65,16 +91,18 @@ class _Audit:
         assert (result.unserved_trips > 1e-6) == any("trips go unserved" in said for said in result.warnings)
 
     def explanations(self):
-        result, oracle, lost = self.result, self.oracle, self.result.disruption.lanes_lost
+        result, oracle, lost = self.result, self.oracle, self.oracle.read(self.result.disruption)
         near = {"abs": (self.error + 2e-5) * result.vehicle_hours + 1e-6}
         for part in result.contributions:
             rest = {link: lanes for link, lanes in lost.items() if link not in part.links}
             spared = oracle.vehicle_hours(result.plan, rest, result.demand)
             assert part.vehicle_hours == pytest.approx(result.vehicle_hours - spared, **near), "contribution"
-            assert part.lanes_lost == pytest.approx(sum(lost.get(link, 0) for link in part.links))
+            if not oracle.job.by_road:
+                assert part.lanes_lost == pytest.approx(sum(lost.get(link, 0) for link in part.links))
         for other in result.other_disruptions:
-            assert oracle.is_possible(other.disruption.lanes_lost)
-            hours = oracle.vehicle_hours(result.plan, other.disruption.lanes_lost, other.demand)
+            assert oracle.is_possible(oracle.read(other.disruption), result.plan)
+            self.closures(other, result.plan)
+            hours = oracle.vehicle_hours(result.plan, oracle.read(other.disruption), other.demand)
             assert other.vehicle_hours == pytest.approx(hours, abs=near["abs"] + 2e-3 * hours * (not self.exact)), (
                 "other disruption"
             )
@@ -84,6 +112,27 @@ class _Audit:
             if oracle.convex:
                 delay = result.vehicle_hours - result.undisrupted_vehicle_hours
                 assert sum(zone.delay_vehicle_hours for zone in result.zones) >= delay - 3e-4 * result.vehicle_hours
+
+    def ranking(self):
+        """Every road that can close stands once, with the delay of its closure alone, whole solves first."""
+        result, oracle = self.result, self.oracle
+        open_before = {a.id for a, lanes in zip(oracle.links, oracle.lanes(oracle.built, {}), strict=True) if lanes}
+        can_close = open_before - {*oracle.built.hardened}
+        roads = [sorted(can_close.intersection(road)) for road in oracle.roads]
+        ranked = [sorted(can_close.intersection(one.links)) for one in result.ranking]
+        assert sorted(filter(None, ranked)) == sorted(filter(None, roads))
+        order = [(one.estimated, -one.delay_vehicle_hours) for one in result.ranking]
+        noise = self.error * result.undisrupted_vehicle_hours
+        assert all(one <= (estimated, delay + noise) for one, (estimated, delay) in pairwise(order))
+        for one in (one for one in result.ranking if not one.estimated):
+            lanes = [oracle.lanes(oracle.built, lost) for lost in (dict.fromkeys(one.links, math.inf), {})]
+            after, before = max((oracle.on(lanes, d.name) for d in oracle.job.demands), key=lambda two: two[0] - two[1])
+            assert one.delay_vehicle_hours == pytest.approx(after - before, abs=self.error * after), one.name
+            self.parts(one, one.delay_vehicle_hours)
+        if together := result.one_at_a_time:
+            lost = oracle.read(together.disruption)
+            assert oracle.is_possible(lost)
+            assert together.vehicle_hours == self.close(oracle.vehicle_hours(None, lost, together.demand))
 
     def cost_of(self, plan):
         costs = [cost for allowed, cost in self.oracle.plans if _content(allowed) == _content(plan)]
@@ -95,7 +144,7 @@ class _Audit:
         assert result.plan_cost == pytest.approx(self.cost_of(result.plan))
         assert result.plan_cost == pytest.approx(sum(investment.cost for investment in result.investments))
         assert floor is None or floor <= self.least * (1 + SLACK + 2e-3 * (not oracle.convex)), f"floor {floor}"
-        assert floor is None or not oracle.weighted
+        assert floor is None or not (oracle.weighted or oracle.may_queue)
         self.worst_case(result.no_expansion, oracle.built)
         if self.exact and result.method == "trilevel":
             worst = oracle.worst_case(result.plan)
@@ -106,7 +155,7 @@ class _Audit:
             if (rise := investment.vehicle_hours_worse_without) is not None:
                 # It is a found figure: no less than the plan's own worst case shows, and no more than the true rise.
                 without, worst = self._without(investment), result.vehicle_hours
-                least = oracle.vehicle_hours(without, result.disruption.lanes_lost, result.demand)
+                least = oracle.vehicle_hours(without, oracle.read(result.disruption), result.demand)
                 most = max(oracle.worst_case(without), worst)
                 assert worst + rise <= most * (1 + self.error + 2e-4), "rise"
                 assert worst + rise >= least * (1 - self.error - 2e-4) or not self.exact, "rise"
@@ -116,19 +165,23 @@ class _Audit:
         lanes = {a: n - investment.lanes_added * (a in investment.links) for a, n in plan.lanes_added.items()}
         rest = [one for one in oracle.job.projects or () if one.name in plan.projects and one.name != investment.name]
         hardened = [*oracle.built.hardened, *(link for one in rest if one.harden for link in one.links)]
+        if oracle.job.projects is None:
+            hardened += [link for link in plan.hardened if not (investment.hardened and link in investment.links)]
         return Plan(lanes_added=lanes, hardened=hardened)
 
     def iteration(self, iteration):
         oracle, floor, ceiling = self.oracle, iteration.lower_bound, iteration.upper_bound
         assert floor is None or floor <= self.least * (1 + SLACK + 2e-3 * (not oracle.convex)), "iteration's floor"
         assert ceiling is None or ceiling >= oracle.worst_case(iteration.best_plan) * (1 - SLACK), "its ceiling"
-        assert iteration.disruption is None or oracle.is_possible(iteration.disruption.lanes_lost)
+        assert iteration.disruption is None or oracle.is_possible(
+            oracle.read(iteration.disruption), iteration.best_plan
+        )
         for plan in filter(None, (iteration.plan, iteration.best_plan)):
             self.cost_of(plan)
         for cut in iteration.cuts:
-            assert oracle.is_possible(cut.disruption.lanes_lost)
+            assert oracle.is_possible(oracle.read(cut.disruption))
             plans = [plan for plan, _ in oracle.plans]
-            true = oracle.on([oracle.lanes(plan, cut.disruption.lanes_lost) for plan in plans], cut.demand)
+            true = oracle.on([oracle.lanes(plan, oracle.read(cut.disruption)) for plan in plans], cut.demand)
             for plan, hours in zip(plans, true, strict=True):
                 claim = cut.constant + sum(cut.coefficients.get(a, 0) * n for a, n in plan.lanes_added.items())
                 claim += sum((cut.hardening_coefficients or {}).get(link, 0) for link in plan.hardened)

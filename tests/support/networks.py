@@ -34,7 +34,7 @@ def job_of(kind, links, trips, *, zones="", lost=None, unit="mi", **settings):
 
 
 def varied(job, kind=None, **parameters):
-    return replace(job, kind=kind or job.kind, parameters=Parameters(**dict(job.parameters) | parameters))
+    return replace(job, kind=kind or job.kind, parameters=job.parameters.changed(**parameters))
 
 
 def random_job(kind, seed, features=(), nodes=5, links=10, pairs=4, **parameters):
