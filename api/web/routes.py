@@ -1,18 +1,24 @@
 """Routes for the page. Its files hold no data and need no key, since the page is where a key is entered."""
 
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
 from fastapi.staticfiles import StaticFiles
 
-from api.dependencies import SettingsDep
+from api.dependencies import SessionDep, SettingsDep
 from api.web.policy import page_headers
 from services.documents import Parameters
 from services.importing.options import ImportOptions
+from services.jobs import load_finished
+from services.library import load_network, require
+from services.roads import is_finely_drawn, road_map
 
 # Python takes media types from the system, and Windows' registry may call a script text/plain, which no browser runs.
 MEDIA_TYPES = {".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8", ".woff2": "font/woff2"}
+# A column of free text may have been read as the class, and a form cannot offer thousands.
+MOST_CLASSES = 30
 
 router = APIRouter(include_in_schema=False)
 _files = StaticFiles(directory=Path(__file__).parent / "static")
@@ -38,5 +44,29 @@ def page_settings(settings: SettingsDep) -> dict[str, Any]:
     return {
         "basemap": {"url": settings.basemap_url, "attribution": settings.basemap_attribution},
         "parameters": Parameters().model_dump(),
+        "presets": {preset: Parameters(preset=preset).model_dump() for preset in ("study", "regional")},
         "import_options": ImportOptions.model_json_schema(),
     }
+
+
+@router.get("/v1/page/networks/{network_id}")
+def about_network(network_id: str, session: SessionDep) -> dict[str, Any]:
+    """The preset that suits a network, and how many of its links each rule of exposure would take."""
+    network = load_network(session, require(session, "network", network_id).id)
+    links = [link for link in network.links if not link.fixed]
+    return {
+        "preset": "regional" if is_finely_drawn(network) else "study",
+        "bridges": sum(link.bridge for link in links),
+        "road_classes": dict(Counter(link.road_class for link in links if link.road_class).most_common(MOST_CLASSES)),
+    }
+
+
+@router.get("/v1/page/jobs/{job_id}/roads")
+def roads_of_job(job_id: str, session: SessionDep) -> list[dict[str, Any]]:
+    """The roads between junctions of a job that has ended, so that a click can take a whole one."""
+    job, _ = load_finished(session, job_id)
+    trip_ends = {node for demand in job.demands for node in demand.trips.nodes}
+    return [
+        {"name": road.name, "links": [job.network.links[link].id for link in road.links]}
+        for road in road_map(job.network, trip_ends, job.groups).roads
+    ]

@@ -9,8 +9,8 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from roadhold.cli.figures import hours
 from roadhold.cli.terminal import note, notes
+from services.statements.wording import number
 
 _LOG_EVERY_SECONDS = 10
 
@@ -38,7 +38,7 @@ class Progress:
         """The clock runs on from the solver's last word, `seconds`, since a worker may be slow to start solving."""
         if self._started is None or seconds != self._reported_seconds:
             self._started, self._reported_seconds = time.monotonic() - (seconds or 0), seconds
-        status = "solving" if best_vehicle_hours is None else f"{hours(best_vehicle_hours)} vehicle-hours so far"
+        status = "solving" if best_vehicle_hours is None else f"{number(best_vehicle_hours)} vehicle-hours so far"
         self.show(time.monotonic() - self._started, time_limit, "s", status)
 
     def show(self, done: float, total: float, unit: str, status: str) -> None:

@@ -123,8 +123,8 @@ def _open(path: Path, subject: Study, for_writing: bool) -> RunFolder:
 
 def _solve(subject: Study, folder: RunFolder, path: Path) -> None:
     from roadhold.cli.local import compile_solver, solve_shown
-    from services.reporting.wording import duration
     from services.solving import check
+    from services.statements.wording import duration
 
     unfinished, total = folder.unfinished(), len(list(subject.runs()))
     # Bad input must show now, not an hour in. Runs of one kind differ only in ways that cannot be wrong.

@@ -1,4 +1,4 @@
-"""A result in a screenful. What was found is kept apart from what is proved."""
+"""A result in a screenful: its statements, with what was found apart from what is proved, and its main tables."""
 
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -6,12 +6,19 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from roadhold.cli.figures import ceiling, counted, floor, hours, money
 from roadhold.cli.terminal import printable, say
-from services.documents import Disruption, Network, Parameters, Result
-from services.documents.result import ModelCheck, StoppedBecause, SweepCell
+from services.documents import Network, Parameters, Result
+from services.documents.result import DelayParts, RankedLoss, StoppedBecause
+from services.statements.saving import delay_of
+from services.statements.terms import cell_limit, cell_threat, closes_roads
+from services.statements.wording import at_most, counted, listed, money, number, percent
+
+Columns = Mapping[str, list[str]]
 
 MOST_ROWS = 10
+# Enough for a plan of corridors to be shown whole.
+MOST_INVESTMENTS = 15
+_INDENT = (0, 0, 0, 2)
 
 _STOPPED: dict[StoppedBecause, str] = {
     "proved": "Proved to within the target gap",
@@ -23,23 +30,19 @@ _STOPPED: dict[StoppedBecause, str] = {
 
 
 def summarise(result: Result, network: Network, parameters: Parameters) -> None:
+    """Print a result, which must have its statements."""
     say(_question(result, network, parameters), "bold")
     if network.description:
         say(network.description, "dim")
     names = network.link_names()
-    {"assign": _assign, "assess": _assess, "design": _design, "sweep": _sweep, "rank": _rank}[result.kind](
-        result, names
-    )
-    if result.kind != "assign" and parameters.min_lanes:
-        closes = result.kind == "rank" and parameters.loss_share == 1
-        say()
-        say(
-            f"In a worst case each link keeps {counted(parameters.min_lanes, 'lane')}"
-            f"{', whereas the ranking closes it' * closes}. --min-lanes 0 allows full closure.",
-            "dim",
-        )
-    if result.check:
-        _model_check(result.check)
+    for kind in ("found", "proved"):
+        _section(kind.capitalize(), [one.text for one in result.statements if one.kind == kind])
+    _ranking(result)
+    _cells(result)
+    _plan(result, names)
+    _losses(result, names)
+    _busiest(result, names)
+    _section("Assumed", [one.text for one in result.statements if one.kind == "assumed"], "dim")
     say()
     say(f"{_STOPPED[result.stopped_because]} after {result.seconds:,.1f} s.")
     for warning in result.warnings:
@@ -48,180 +51,145 @@ def summarise(result: Result, network: Network, parameters: Parameters) -> None:
 
 def _question(result: Result, network: Network, parameters: Parameters) -> str:
     limit = f"up to {counted(parameters.disruption_limit, 'lane')} lost"
+    if closes_roads(parameters):
+        limit = f"up to {counted(parameters.closures or 0, 'road')} closed"
+    budget, together = money(parameters.budget, short=True), f", and in combination with {limit}"
     return {
         "assign": f"Traffic on {network.name}",
         "assess": f"Worst case on {network.name}, with {limit} ({result.method})",
-        "design": f"Plan for {network.name} within {money(parameters.budget)}, against {limit} ({result.method})",
+        "design": f"Plan for {network.name} within {budget}, against {limit} ({result.method})",
         "sweep": f"Sweep of {network.name}",
-        "rank": f"Losses on {network.name}: one at a time, and in combination with {limit}",
+        "rank": f"Losses on {network.name}: one at a time{together if result.vehicle_hours else ''}",
     }[result.kind]
 
 
-def _assign(result: Result, names: Mapping[str, str]) -> None:
-    _section("Total travel time", [f"{hours(result.vehicle_hours or 0)} vehicle-hours", *_remarks(result)])
-    busiest = sorted((link for link in result.links if link.flow), key=lambda link: -(link.volume_capacity or 0))
-    rows = [(names[link.id], link.id, f"{link.flow:,.0f}", f"{link.volume_capacity or 0:.2f}") for link in busiest]
-    _table("Busiest roads", ("Road", "Link", "Vehicles an hour", "Volume/capacity"), rows)
-
-
-def _assess(result: Result, names: Mapping[str, str]) -> None:
-    _section("Found", _worst_case(result))
-    _proofs(result, "No disruption within the limit costs more than")
-    _lanes_lost("Lanes lost in the worst case found", result.disruption, names)
-
-
-def _design(result: Result, names: Mapping[str, str]) -> None:
-    worst, before = result.vehicle_hours or 0, result.no_expansion
-    found = [f"Worst case with the plan: {hours(worst)} vehicle-hours"]
-    if before:
-        saving = before.vehicle_hours - worst
-        share = f" ({abs(saving) / before.vehicle_hours:.1%})" if before.vehicle_hours else ""
-        found.insert(0, f"Worst case without the plan: {hours(before.vehicle_hours)} vehicle-hours")
-        found.append(f"The plan {'saves' if saving >= 0 else 'adds'} {hours(abs(saving))} vehicle-hours{share}")
-    if result.undisrupted_vehicle_hours is not None:
-        without = f", {hours(before.undisrupted_vehicle_hours)} without" if before else ""
-        found.append(f"With no disruption: {hours(result.undisrupted_vehicle_hours)} with the plan{without}")
-    if result.vehicle_hours_by_swap is not None:
-        found.append(f"The weaker swap search sees the plan's worst case as {hours(result.vehicle_hours_by_swap)}")
-    _section("Found", found + _remarks(result))
-    _proofs(result, "With this plan, no disruption within the limit costs more than")
-    _plan(result, names)
-    _lanes_lost("Lanes lost in the worst case found with the plan", result.disruption, names)
+def _busiest(result: Result, names: Mapping[str, str]) -> None:
+    loaded = (link for link in result.links if link.flow and result.kind == "assign")
+    links = sorted(loaded, key=lambda link: -(link.volume_capacity or 0))
+    columns = {
+        "Road": [names[link.id] for link in links],
+        "Link": [link.id for link in links],
+        "Vehicles an hour": [f"{link.flow:,.0f}" for link in links],
+        "Volume/capacity": [f"{link.volume_capacity or 0:.2f}" for link in links],
+    }
+    _table("Busiest roads", columns)
 
 
 def _plan(result: Result, names: Mapping[str, str]) -> None:
-    title = f"Build, for {money(result.plan_cost)}"
+    title = f"Build, for {money(result.plan_cost, short=True)}"
     if chosen := sorted(result.investments, key=lambda one: -(one.vehicle_hours_worse_without or 0)):
-        rows = [
-            (
-                one.name,
-                _ids(one.links),
-                ", ".join([f"+{counted(one.lanes_added, 'lane')}"] * bool(one.lanes_added) + ["harden"] * one.hardened),
-                money(one.cost),
-                "" if one.vehicle_hours_worse_without is None else hours(one.vehicle_hours_worse_without),
-            )
-            for one in chosen
-        ]
-        _table(title, ("Road or project", "Link", "Work", "Cost", "Worse without"), rows)
+        columns = {
+            "Road or project": [one.name for one in chosen],
+            "Link": [listed(one.links, 3) if one.miles is None else "" for one in chosen],
+            "Miles": [_figure(one.miles) for one in chosen],
+            "Work": [_work(one.lanes_added, one.hardened) for one in chosen],
+            "Cost": [money(one.cost, short=True) for one in chosen],
+            "Worse without": [_figure(one.vehicle_hours_worse_without) for one in chosen],
+        }
+        _table(title, columns, most=MOST_INVESTMENTS)
     elif result.plan_cost:
-        work = [(link, f"+{counted(lanes, 'lane')}") for link, lanes in result.plan.lanes_added.items()]
-        work += [(link, "harden") for link in result.plan.hardened]
-        _table(title, ("Road", "Link", "Work"), [(names[link], link, what) for link, what in work])
-    else:
-        _section("Build", ["Nothing."])
+        added, hardened = result.plan.lanes_added, set(result.plan.hardened)
+        links = [*dict.fromkeys([*added, *result.plan.hardened])]
+        work = [_work(added.get(link, 0), link in hardened) for link in links]
+        _table(title, {"Road": [names[link] for link in links], "Link": links, "Work": work})
 
 
-def _rank(result: Result, names: Mapping[str, str]) -> None:
-    rows = [
-        (
-            loss.name,
-            _ids(loss.links),
-            hours(loss.delay_vehicle_hours),
-            f"{loss.unserved_trips:,.0f}",
-            "yes" if loss.in_worst_case else "no",
-        )
-        for loss in result.ranking or ()
-    ]
-    _table("Vehicle-hours of delay from each loss alone", ("Road", "Link", "Delay", "Unserved", "In worst case"), rows)
-    if result.disruption.lanes_lost:
-        found = _worst_case(result)
-        if together := result.one_at_a_time:
-            found.append(f"The top of the ranking, lost together: {hours(together.vehicle_hours)} vehicle-hours")
-        _section("Found, for losses in combination", found)
-        _proofs(result, "No disruption within the limit costs more than")
-        _lanes_lost("Lanes lost in the worst case found", result.disruption, names)
+def _work(lanes_added: int, hardened: bool) -> str:
+    return ", ".join([f"+{counted(lanes_added, 'lane')}"] * bool(lanes_added) + ["harden"] * hardened)
 
 
-def _sweep(result: Result, _names: Mapping[str, str]) -> None:
+def _losses(result: Result, names: Mapping[str, str]) -> None:
+    when = "in the worst case found" + " with the plan" * bool(result.plan_cost)
+    if roads := result.closures:
+        columns = {"Road": [road.name for road in roads], "Miles": [number(road.miles) for road in roads]}
+        _table(f"Roads closed {when}", columns, most=len(roads))
+        return
+    lost = result.disruption.lanes_lost
+    links = sorted(lost, key=lambda link: -lost[link])
+    columns = {"Road": [names[link] for link in links], "Link": links, "Lanes": [f"{lost[x]:.4g}" for x in links]}
+    _table(f"Lanes lost {when}", columns)
+
+
+def _ranking(result: Result) -> None:
+    ranking = result.ranking or []
+    columns = {
+        "Road": [loss.name for loss in ranking],
+        "Link": [listed(loss.links, 3) if loss.miles is None else "" for loss in ranking],
+        "Detour, min": [_detour(loss) for loss in ranking],
+        "Miles cut off": [_figure(loss.miles_cut_off or None) for loss in ranking],
+    }
+    if not result.vehicle_hours and not any(loss.delay_vehicle_hours for loss in ranking):
+        _table("Each road closed alone", columns)
+        return
+    columns |= {
+        "Delay": ["est. " * loss.estimated + number(loss.delay_vehicle_hours) for loss in ranking],
+        **_parts(ranking, [loss.unserved_trips for loss in ranking]),
+        "In worst case": ["yes" * loss.in_worst_case for loss in ranking],
+    }
+    _table("Vehicle-hours of delay from each loss alone", columns)
+
+
+def _detour(loss: RankedLoss) -> str:
+    if loss.detour_minutes is None:
+        return "" if loss.miles is None else "no route"
+    return f"{loss.detour_minutes:,.1f}"
+
+
+def _cells(result: Result) -> None:
     cells = result.cells or []
-    headings = ("Method", "Limit", "Budget", "Found", "Saving found", "Saved per further $1M", "Proved at most")
-    columns = [column for column in zip(headings, *map(_cell, cells), strict=True) if any(column[1:])]
-    if columns:
-        shown, *rows = zip(*columns, strict=True)
-        _table("Worst case in vehicle-hours", shown, rows, most=len(rows))
-    if savings := result.average_savings:
-        _section("Average saving found", (f"{method}: {saving:.1%}" for method, saving in savings.items()))
-    if failed := [cell for cell in cells if cell.error]:
-        _section("No figures", (f"{cell.method} at limit {cell.disruption_limit:g}: {cell.error}" for cell in failed))
+    closes = any(cell.closures is not None for cell in cells)
+    saved = [None if one.saving is None else one.saving * (one.no_expansion_vehicle_hours or 0.0) for one in cells]
+    upper_bounds = [cell.bounds.worst_case_at_most if cell.bounds else None for cell in cells]
+    columns: Columns = {
+        "Method": [cell.method for cell in cells],
+        "Closures" if closes else "Limit": [f"{cell_limit(cell):g}" for cell in cells],
+        "Budget": ["" if cell.budget is None else money(cell.budget, short=True) for cell in cells],
+        "Found": [_figure(cell.vehicle_hours) for cell in cells],
+        "Delay": [_figure(delay_of(cell)) * closes for cell in cells],
+        **_parts(cells, [cell.unserved_trips for cell in cells]),
+        "Saving found": [
+            "" if cell.saving is None else number(hours) if closes else percent(cell.saving)
+            for cell, hours in zip(cells, saved, strict=True)
+        ],
+        "Saved per further $1M": [_figure(cell.vehicle_hours_saved_per_million) for cell in cells],
+        "Proved at most": ["" if bound is None else at_most(bound) for bound in upper_bounds],
+    }
+    _table("Worst case in vehicle-hours", columns, most=len(cells))
+    savings = {} if closes else result.average_savings or {}
+    _section("Average saving found", [f"{method}: {percent(saving)}" for method, saving in savings.items()])
+    _section("No figures", [f"{cell.method} with {cell_threat(cell)}: {cell.error}" for cell in cells if cell.error])
 
 
-def _cell(cell: SweepCell) -> tuple[str, ...]:
-    proved = cell.bounds.worst_case_at_most if cell.bounds else None
-    return (
-        cell.method,
-        f"{cell.disruption_limit:g}",
-        "" if cell.budget is None else money(cell.budget),
-        "" if cell.vehicle_hours is None else hours(cell.vehicle_hours),
-        "" if cell.saving is None else f"{cell.saving:.1%}",
-        "" if cell.vehicle_hours_saved_per_million is None else hours(cell.vehicle_hours_saved_per_million),
-        "" if proved is None else ceiling(proved),
-    )
+def _parts(rows: Sequence[DelayParts], given_up: Sequence[float | None]) -> Columns:
+    """The delay of the trips that are made beside the number given up, for the rows that give any up."""
+    made = (row.made_delay_vehicle_hours if trips else None for row, trips in zip(rows, given_up, strict=True))
+    return {"Of it, to trips made": [*map(_figure, made)], "Trips given up": [_figure(x or None) for x in given_up]}
 
 
-def _model_check(check: ModelCheck) -> None:
-    label = "Worst case" if check.disruption.lanes_lost else "Total travel time"
-    lines = [f"{label}: {hours(check.vehicle_hours)} vehicle-hours"]
-    if check.no_expansion:
-        lines.append(f"Without the plan: {hours(check.no_expansion.vehicle_hours)} vehicle-hours")
-    _section(f"Found under the {check.model} model", lines)
+def _figure(value: float | None) -> str:
+    return "" if value is None else number(value)
 
 
-def _worst_case(result: Result) -> list[str]:
-    worst, usual = result.vehicle_hours or 0, result.undisrupted_vehicle_hours
-    lines = [f"Worst case: {hours(worst)} vehicle-hours"]
-    if usual:
-        lines[0] += f", a delay of {hours(worst - usual)} ({worst / usual - 1:+.1%})"
-        lines.append(f"With no disruption: {hours(usual)} vehicle-hours")
-    return lines + _remarks(result)
+def _section(title: str, lines: Iterable[str], style: str = "") -> None:
+    for place, line in enumerate(lines):
+        if not place:
+            say()
+            say(title, "bold")
+        say(f"  {line}", style)
 
 
-def _remarks(result: Result) -> list[str]:
-    remarks = [f"Under the demand {result.demand}"] if result.demand else []
-    if result.unserved_trips:
-        remarks.append(f"Trips that cannot be made: {hours(result.unserved_trips)}")
-    if result.cut_off:
-        remarks.append(f"Places cut off: {_ids([zone.name or zone.id for zone in result.cut_off])}")
-    if result.flow_gap:
-        remarks.append(f"Flows are solved to a relative gap of {result.flow_gap:.1e}")
-    return remarks
-
-
-def _proofs(result: Result, at_most: str) -> None:
-    proofs = []
-    if (most := result.bounds.worst_case_at_most) is not None:
-        proofs.append(f"{at_most} {ceiling(most)}")
-    else:
-        proofs.append("No ceiling on the worst case: a worse disruption may exist")
-    if (least := result.bounds.best_plan_at_least) is not None:
-        proofs.append(f"No plan within the budget has a worst case below {floor(least)}")
-    _section("Proved", proofs)
-
-
-def _lanes_lost(title: str, disruption: Disruption, names: Mapping[str, str]) -> None:
-    lost = sorted(disruption.lanes_lost.items(), key=lambda loss: -loss[1])
-    _table(title, ("Road", "Link", "Lanes"), [(names[link], link, f"{lanes:.4g}") for link, lanes in lost])
-
-
-def _ids(ids: Sequence[str]) -> str:
-    return ", ".join(ids[:3]) + (f" and {len(ids) - 3:,} more" if len(ids) > 3 else "")
-
-
-def _section(title: str, lines: Iterable[str]) -> None:
-    say()
-    say(title, "bold")
-    for line in lines:
-        say(f"  {line}")
-
-
-def _table(title: str, headings: Sequence[str], rows: Sequence[Sequence[str]], most: int = MOST_ROWS) -> None:
-    if not rows:
+def _table(title: str, columns: Columns, most: int = MOST_ROWS) -> None:
+    """The first rows, without the columns that are empty in them."""
+    shown = {heading: cells[:most] for heading, cells in columns.items() if any(cells[:most])}
+    if not shown:
         return
     table = Table(box=None, pad_edge=False, header_style="dim")
-    for number, heading in enumerate(headings):
-        table.add_column(heading, justify="right" if number else "left", overflow="fold")
-    for row in rows[:most]:
+    for place, heading in enumerate(shown):
+        table.add_column(heading, justify="right" if place else "left", overflow="fold")
+    for row in zip(*shown.values(), strict=True):
         table.add_row(*(Text(printable(cell)) for cell in row))
-    _section(title, [])
-    say(Padding(table, (0, 0, 0, 2), expand=False))
-    if len(rows) > most:
-        say(f"  and {len(rows) - most:,} more; --output or --json has them all", "dim")
+    say()
+    say(title, "bold")
+    say(Padding(table, _INDENT, expand=False))
+    if (more := len(next(iter(columns.values()))) - most) > 0:
+        say(f"  and {more:,} more; --output or --json has them all", "dim")

@@ -5,9 +5,9 @@ from typing import Literal, assert_never
 
 from services.documents import ResolvedJob, Result
 from services.exporting.geojson import write_geojson
-from services.exporting.layers import link_layer, node_layer
+from services.exporting.layers import Layer, link_layer, node_layer
 from services.exporting.spreadsheet import write_csv
-from services.exporting.tables import kind_table
+from services.exporting.tables import kind_table, statement_table
 
 Format = Literal["json", "geojson", "gpkg", "csv", "html"]
 
@@ -34,18 +34,23 @@ def export(job: ResolvedJob, result: Result, format: Format) -> Export:
 
 
 def _content(job: ResolvedJob, result: Result, format: Format) -> bytes:
+    def links() -> Layer:
+        return link_layer(job.network, result, job.scenario, bool(job.demands))
+
     match format:
         case "json":
             return result.model_dump_json().encode()
         case "geojson":
-            return write_geojson(link_layer(job.network, result, job.scenario), job.network.description)
+            return write_geojson(links(), job.network.description)
         case "csv":
-            return write_csv(kind_table(result) or link_layer(job.network, result, job.scenario))
+            return write_csv(kind_table(result, bool(job.demands)) or links())
         case "gpkg":
             from services.exporting.geopackage import write_geopackage
+            from services.exporting.roads import road_layers
 
-            links, nodes = link_layer(job.network, result, job.scenario), node_layer(job.network, result)
-            return write_geopackage(links, nodes, kind_table(result), job.network.description)
+            tables = [kind_table(result, bool(job.demands)), statement_table(result) if result.statements else None]
+            others = [*road_layers(job.network, result), *filter(None, tables)]
+            return write_geopackage(links(), node_layer(job.network, result), others, job.network.description)
         case "html":
             from services.reporting import render_report
 

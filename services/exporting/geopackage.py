@@ -1,5 +1,6 @@
 """Layers as one GeoPackage, with the styles that QGIS applies on opening it."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -10,7 +11,8 @@ from numpy.typing import NDArray
 from pyogrio import raw
 
 from services.exporting.layers import Layer
-from services.exporting.qgis_style import link_style, node_style
+from services.exporting.qgis_style import link_style, node_style, road_style
+from services.exporting.roads import RoadLayer
 from services.exporting.tables import Column, Table, flags, text
 
 # Newer versions add nothing that is used here, and make older QGIS and ArcGIS releases warn.
@@ -19,11 +21,12 @@ _GEOMETRY_COLUMN = "geom"
 _DTYPES = {str: object, float: np.float64, int: np.int32, bool: np.bool_}
 
 
-def write_geopackage(links: Layer, nodes: Layer, table: Table | None, description: str | None) -> bytes:
-    styles = _style_table({links.name: link_style(links), nodes.name: node_style()})
+def write_geopackage(links: Layer, nodes: Layer, others: Sequence[Table], description: str | None) -> bytes:
+    roads = {one.name: road_style(one.name) for one in others if isinstance(one, RoadLayer)}
+    styles = _style_table({links.name: link_style(links), nodes.name: node_style(), **roads})
     with TemporaryDirectory(prefix="roadhold-") as folder:
         path = Path(folder, "result.gpkg")
-        for layer in filter(None, (links, nodes, table)):
+        for layer in (links, nodes, *others):
             _write(path, layer, {"DESCRIPTION": description or ""})
         _write(path, styles, {"FID": "id"})
         return path.read_bytes()
@@ -31,7 +34,7 @@ def write_geopackage(links: Layer, nodes: Layer, table: Table | None, descriptio
 
 def _write(path: Path, table: Table, options: dict[str, str]) -> None:
     spatial: dict[str, Any] = {"geometry": None}
-    if isinstance(table, Layer):
+    if isinstance(table, Layer | RoadLayer):
         shapes = shapely.to_wkb(table.geometries())
         spatial = {"geometry": shapes, "geometry_type": table.geometry_type, "crs": "EPSG:4326"}
         options = options | {"GEOMETRY_NAME": _GEOMETRY_COLUMN}

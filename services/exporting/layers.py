@@ -1,7 +1,7 @@
 """A result joined to its network, as map layers. The fields depend on the job's kind alone, so saved maps last."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from services.documents import Network, Result, Scenario
-from services.exporting.tables import Column, Table, flags, integers, reals, reals_of, text
+from services.documents.result import Closure, Investment
+from services.exporting.tables import DELAY_PARTS, Column, Table, flags, integers, loss_details, reals, reals_of, text
 
 Position = tuple[float, float]
 
@@ -33,7 +34,8 @@ class Layer(Table):
         return geometries
 
 
-def link_layer(network: Network, result: Result, scenario: Scenario | None = None) -> Layer:
+def link_layer(network: Network, result: Result, scenario: Scenario | None = None, has_demand: bool = True) -> Layer:
+    """The links. With no demand there is no traffic, so its figures are left empty."""
     links, names = network.links, network.link_names()
     columns = [
         text("id", (link.id for link in links)),
@@ -46,13 +48,21 @@ def link_layer(network: Network, result: Result, scenario: Scenario | None = Non
     if result.kind == "sweep":
         columns += _cell_counts(network, result)
     else:
-        columns += _traffic(network, result) + _changes(network, result, scenario)
+        columns += _traffic(network, result, has_demand) + _changes(network, result, scenario)
     if result.kind in ("assess", "design"):
         columns += _state(network, result, "undisrupted", "flow", "volume_capacity")
     if result.kind == "design":
         columns += _state(network, result, "no_expansion", "flow", "volume_capacity", "lanes_lost")
     if result.kind == "rank":
-        columns += _ranks(network, result)
+        columns += _ranks(network, result, has_demand)
+    if result.kind in ("assess", "design", "rank"):
+        columns.append(_part_of("closure", network, result.closures))
+    if result.kind == "design":
+        before = result.no_expansion.closures if result.no_expansion else []
+        columns += [
+            _part_of("no_expansion_closure", network, before),
+            _part_of("investment", network, result.investments),
+        ]
     return Layer("links", columns, "LineString", network.shapes())
 
 
@@ -65,13 +75,23 @@ def node_layer(network: Network, result: Result) -> Layer:
         flags("through", (node.through for node in nodes)),
         *reals_of([zones.get(node.id) for node in nodes], "trips", "delay_vehicle_hours", "unserved_trips"),
         flags("cut_off", (node.id in cut_off for node in nodes)),
+        *reals_of([zones.get(node.id) for node in nodes], *DELAY_PARTS),
     ]
     shapes = [None if node.lon is None or node.lat is None else [(node.lon, node.lat)] for node in nodes]
     return Layer("nodes", columns, "Point", shapes)
 
 
-def _traffic(network: Network, result: Result) -> list[Column]:
-    found = {link.id: link for link in result.links}
+def _part_of(field: str, network: Network, wholes: Iterable[Closure | Investment]) -> Column:
+    """For each link, the names of those that hold it."""
+    names: dict[str, list[str]] = {}
+    for whole in wholes:
+        for link in whole.links:
+            names.setdefault(link, []).append(whole.name)
+    return text(field, ("; ".join(dict.fromkeys(names.get(link.id, ()))) or None for link in network.links))
+
+
+def _traffic(network: Network, result: Result, has_demand: bool) -> list[Column]:
+    found = {link.id: link for link in result.links if has_demand}
     return reals_of([found.get(link.id) for link in network.links], "flow", "volume_capacity", "minutes")
 
 
@@ -98,15 +118,17 @@ def _state(
     return [reals(f"{name}_{field}", getattr(state, field) if state else unknown) for field in fields]
 
 
-def _ranks(network: Network, result: Result) -> list[Column]:
-    """Each member of a group carries the group's figures."""
+def _ranks(network: Network, result: Result, has_demand: bool) -> list[Column]:
+    """Each link carries the figures of its road or group; of the higher in rank, where two roads share it."""
     ranking = result.ranking or []
-    rank = {link: place for place, loss in enumerate(ranking, 1) for link in loss.links}
+    rank = {link: place for place, loss in reversed([*enumerate(ranking, 1)]) for link in loss.links}
     losses = [ranking[rank[link.id] - 1] if link.id in rank else None for link in network.links]
     return [
         integers("rank", (rank.get(link.id) for link in network.links)),
-        *reals_of(losses, "delay_vehicle_hours", "unserved_trips"),
+        *reals_of([loss if has_demand else None for loss in losses], "delay_vehicle_hours", "unserved_trips"),
         flags("in_worst_case", (loss is not None and loss.in_worst_case for loss in losses)),
+        text("road", (None if loss is None else loss.name for loss in losses)),
+        *loss_details(losses, has_demand),
     ]
 
 

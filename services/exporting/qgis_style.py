@@ -54,6 +54,19 @@ _RANK = [
 ]
 
 
+_ROADS = {
+    "closures": [
+        _line("Closed in another disruption", """"disruption" <> 'worst case'""", "#a9b2ba", 1.2),
+        _lost("Closed in the worst case", """"disruption" = 'worst case'"""),
+    ],
+    "investments": [_built("Widened", '"lanes_added" > 0'), _line("Hardened", '"hardened"', "#7fcdbb", 2.2)],
+}
+
+
+def road_style(layer_name: str) -> str:
+    return _qml("line", _ROADS[layer_name])
+
+
 def link_style(links: Layer) -> str:
     fields = links.field_names
     return _qml("line", _SWEEP if "cells_disrupted" in fields else _RANK if "rank" in fields else _TRAFFIC)

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 from operator import attrgetter
 
 from services.documents import Bounds, Result
+from services.documents.result import DelayParts, RankedLoss
 
 Value = str | float | int | bool | None
+
+DELAY_PARTS = tuple(DelayParts.model_fields)
 
 
 @dataclass(frozen=True)
@@ -51,11 +54,11 @@ def reals_of(records: Sequence[object | None], *names: str) -> list[Column]:
     return [reals(name, (None if one is None else getattr(one, name) for one in records)) for name in names]
 
 
-def kind_table(result: Result) -> Table | None:
+def kind_table(result: Result, has_demand: bool) -> Table | None:
     """The answer of a job whose answer is not one row a link."""
     if result.kind == "sweep":
         return _cells(result)
-    return _ranking(result) if result.kind == "rank" else None
+    return _ranking(result, has_demand) if result.kind == "rank" else None
 
 
 def _cells(result: Result) -> Table:
@@ -63,18 +66,37 @@ def _cells(result: Result) -> Table:
     return Table(
         "cells",
         [
-            *reals_of(cells, "disruption_limit", "budget"),
+            reals("disruption_limit", (cell.disruption_limit if cell.closures is None else None for cell in cells)),
+            *reals_of(cells, "budget"),
             text("method", map(attrgetter("method"), cells)),
             *reals_of(cells, "vehicle_hours", "vehicle_hours_by_swap", "undisrupted_vehicle_hours"),
             *reals_of(cells, "no_expansion_vehicle_hours", "saving", "saving_by_swap"),
             *reals_of([cell.bounds for cell in cells], *Bounds.model_fields),
             *reals_of(cells, "plan_cost", "lane_miles_added", "vehicle_hours_saved_per_million"),
             *(text(name, map(attrgetter(name), cells)) for name in ("stopped_because", "job_id", "error")),
+            integers("closures", (cell.closures for cell in cells)),
+            text("closed_roads", ("; ".join(road.name for road in cell.closed_roads) or None for cell in cells)),
+            *reals_of(cells, *DELAY_PARTS, "unserved_trips"),
         ],
     )
 
 
-def _ranking(result: Result) -> Table:
+def loss_details(losses: Sequence[RankedLoss | None], has_demand: bool) -> list[Column]:
+    """How a loss's delay was found and how it is made up, and what the loss does to the network."""
+    return [
+        flags("estimated", (has_demand and loss is not None and loss.estimated for loss in losses)),
+        *reals_of([loss if has_demand else None for loss in losses], *DELAY_PARTS),
+        *reals_of(losses, "detour_minutes", "miles_cut_off"),
+    ]
+
+
+def statement_table(result: Result) -> Table:
+    """What was found, proved and assumed, and then the warnings, so that a file carries its conditions with it."""
+    rows = [*((one.kind, one.text) for one in result.statements), *(("warning", line) for line in result.warnings)]
+    return Table("statements", [text("kind", (kind for kind, _ in rows)), text("text", (line for _, line in rows))])
+
+
+def _ranking(result: Result, has_demand: bool) -> Table:
     ranking = result.ranking or []
     return Table(
         "ranking",
@@ -82,8 +104,11 @@ def _ranking(result: Result) -> Table:
             integers("rank", range(1, len(ranking) + 1)),
             text("name", (loss.name for loss in ranking)),
             text("links", (", ".join(loss.links) for loss in ranking)),
-            *reals_of(ranking, "lanes_lost", "delay_vehicle_hours", "unserved_trips"),
+            *reals_of(ranking, "lanes_lost"),
+            *reals_of([loss if has_demand else None for loss in ranking], "delay_vehicle_hours", "unserved_trips"),
             flags("in_worst_case", (loss.in_worst_case for loss in ranking)),
             text("demand", (loss.demand for loss in ranking)),
+            *loss_details(ranking, has_demand),
+            *reals_of(ranking, "miles"),
         ],
     )

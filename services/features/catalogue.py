@@ -13,6 +13,7 @@ from services.jobs import list_jobs, load_result, view_job
 from services.library import load_network, load_scenario, require
 from services.refusals import NotFound
 from services.schedules import latest_succeeded, list_schedules, view_schedule
+from services.statements.wording import counted
 from services.store import Slice
 
 JOBS_A_PAGE = 500
@@ -59,9 +60,8 @@ def features_of(session: Session, collection: Collection) -> FeatureIndex:
             _indexes.move_to_end(job.id)
             return _indexes[job.id]
     scenario = load_scenario(session, job.inputs.scenario.id) if job.inputs.scenario else None
-    index = FeatureIndex(
-        link_layer(load_network(session, job.inputs.network.id), load_result(session, job.id), scenario)
-    )
+    network, result = load_network(session, job.inputs.network.id), load_result(session, job.id)
+    index = FeatureIndex(link_layer(network, result, scenario, bool(job.inputs.demands)))
     with _indexes_lock:
         _indexes[job.id] = index
         if len(_indexes) > _INDEXES_KEPT:
@@ -89,7 +89,9 @@ def _of_job(session: Session, job: JobView) -> Collection:
     network = require(session, "network", job.inputs.network.id)
     question = f"{job.kind} of {network.name}"
     if job.kind in ("assess", "design"):
-        question += f" ({job.method}, limit {job.parameters.disruption_limit:g})"
+        closures = job.parameters.closures
+        limit = f"limit {job.parameters.disruption_limit:g}" if closures is None else counted(closures, "closure")
+        question += f" ({job.method}, {limit})"
     ended = f"{job.finished_at:%Y-%m-%d %H:%M} UTC"
     title = f"{job.name + ': ' if job.name else ''}{question}, {ended}"
     description = f"The links of job {job.id}: {question}, {job.status} at {ended}. {network.description or ''}"

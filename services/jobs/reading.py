@@ -10,6 +10,7 @@ from services.documents import Job, Kind, ResolvedJob, Result
 from services.jobs.inputs import pack, request_of
 from services.jobs.results import read_json
 from services.refusals import Conflict, NotFound
+from services.statements import stated
 from services.store import Slice, newest_first
 from services.store.tables import IterationRow, JobRow
 
@@ -76,6 +77,14 @@ def read_iterations(session: Session, job_id: str, after: int = 0, limit: int | 
 
 
 def result_json(session: Session, job_id: str) -> bytes:
+    """The result as it was stored. One from 1.0.0 first gains its statements and notices."""
+    content = _stored_json(session, job_id)
+    return (
+        content if b'"statements":[{' in content else stated(*load_finished(session, job_id)).model_dump_json().encode()
+    )
+
+
+def _stored_json(session: Session, job_id: str) -> bytes:
     row = job_row(session, job_id)
     if content := read_json(session, job_id):
         return content
@@ -87,7 +96,7 @@ def result_json(session: Session, job_id: str) -> bytes:
 
 
 def load_result(session: Session, job_id: str) -> Result:
-    return Result.model_validate_json(result_json(session, job_id))
+    return Result.model_validate_json(_stored_json(session, job_id))
 
 
 def load_finished(session: Session, job_id: str) -> tuple[ResolvedJob, Result]:

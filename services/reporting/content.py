@@ -1,10 +1,10 @@
 """What a report is made of. Every string here is plain text; only the templates write markup."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from services.reporting.wording import ABSENT
+from services.statements.wording import ABSENT
 
 
 class Block:
@@ -92,6 +92,14 @@ class Section:
 
 
 @dataclass(frozen=True)
+class Body:
+    """The part of a report that depends on the job's kind: the first page's figures, and the sections after it."""
+
+    figures: Sequence[Block]
+    sections: Sequence[Section]
+
+
+@dataclass(frozen=True)
 class Report:
     topic: str
     headline: str
@@ -99,11 +107,16 @@ class Report:
     sections: Sequence[Section]
 
 
+def warnings_block(messages: Iterable[str]) -> list[Block]:
+    lines = list(dict.fromkeys(messages))
+    return [Notice("Warnings", lines)] if lines else []
+
+
 def bar_shares(values: Sequence[float]) -> list[float]:
     largest = max(values, default=0.0)
     return [max(value, 0) / largest if largest > 0 else 0.0 for value in values]
 
 
-def first_of(shown: int, every: int, things: str) -> str:
+def first_of(shown: int, every: int, things: str, whole: str = "JSON") -> str:
     """The note under a table that was cut short."""
-    return f"The first {shown:,} of {every:,} {things}; the JSON result has them all. " if every > shown else ""
+    return f"The first {shown:,} of {every:,} {things}; the {whole} result has them all. " if every > shown else ""

@@ -1,37 +1,45 @@
 """The report of a job of any kind."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from services.documents import Kind, ResolvedJob, Result
-from services.reporting.content import Report
-from services.reporting.kinds.assess import assess_report
-from services.reporting.kinds.assign import assign_report
-from services.reporting.kinds.design import design_report
-from services.reporting.kinds.rank import rank_report
-from services.reporting.kinds.sweep import sweep_report
+from services.reporting.content import Block, Body, Notice, Paragraph, Report, Verdict, warnings_block
+from services.reporting.kinds.assess import assess_body
+from services.reporting.kinds.assign import assign_body
+from services.reporting.kinds.design import design_body
+from services.reporting.kinds.rank import rank_body
+from services.reporting.kinds.sweep import sweep_body
 from services.reporting.page import render_page
 from services.reporting.sections.inputs import inputs_section
-from services.reporting.sections.warnings import warnings_notice
 from services.reporting.subject import Subject
+from services.statements import LEADING, stated
+from services.statements.found import has_figures
+from services.statements.terms import searches
 
-_KINDS: dict[Kind, Callable[[Subject], Report]] = {
-    "assign": assign_report,
-    "assess": assess_report,
-    "design": design_report,
-    "rank": rank_report,
-    "sweep": sweep_report,
+_KINDS: dict[Kind, tuple[str, Callable[[Subject], Body]]] = {
+    "assign": ("Traffic assignment", assign_body),
+    "assess": ("Worst-case assessment", assess_body),
+    "design": ("Investment plan", design_body),
+    "rank": ("Road ranking", rank_body),
+    "sweep": ("Sweep", sweep_body),
 }
+_STOPPED = Notice(
+    "This job was stopped early",
+    ["Only what stands under “Proved” can be relied on. Run the job to its end before quoting the rest."],
+)
 
 
 def render_report(job: ResolvedJob, result: Result) -> str:
-    subject = Subject(job, result)
-    if result.vehicle_hours is None and not result.cells and not result.ranking:
-        report = Report("No answer", "The job ended before it had any figures.", [], [])
-    else:
-        report = _KINDS[result.kind](subject)
-    # Unserved trips have a notice of their own.
-    said = [line for line in result.warnings if not (result.unserved_trips and "trips go unserved" in line)]
-    warnings = warnings_notice(said, of_many_runs=result.kind == "sweep")
-    whole = replace(report, opening=[*report.opening, *warnings], sections=[*report.sections, inputs_section(subject)])
-    return render_page(whole, job.network, job.demands)
+    subject = Subject(job, stated(job, result))
+    topic, body_of = _KINDS[result.kind]
+    body = body_of(subject) if has_figures(job, result) else Body([], [])
+    found = subject.said("found")
+    opening: list[Block] = [
+        *[_STOPPED] * (subject.cancelled and result.kind != "sweep"),
+        Paragraph(" ".join(found[1:LEADING]), "lead"),
+        *body.figures,
+        *([Verdict(subject.said("proved"), found[LEADING:])] if searches(job) else map(Paragraph, found[LEADING:])),
+        *warnings_block(notice.message for notice in subject.result.notices),
+    ]
+    report = Report(topic, found[0], opening, [*body.sections, inputs_section(subject)])
+    return render_page(report, job.network, job.demands)

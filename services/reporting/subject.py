@@ -1,13 +1,15 @@
 """A job and its result, with the look-ups that every section needs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from services.documents import Disruption, Link, Parameters, Plan, ResolvedJob, Result
+from services.documents import Link, ResolvedJob, Result
 from services.documents.parameters import Method, TrafficModel
 from services.reporting.drawing.maps import Atlas, View
-from services.reporting.wording import counted, listed
+from services.statements.found import lists_severed_places, place_names
+from services.statements.terms import links_hit, links_widened, model_of
+from services.statements.wording import listed
 
 METHOD_NAMES: dict[Method, str] = {
     "search": "Strong search",
@@ -18,25 +20,11 @@ METHOD_NAMES: dict[Method, str] = {
     "benders": "Benders",
     "greedy": "Greedy",
 }
-MODEL_NAMES: dict[TrafficModel, str] = {
-    "blocks": "system optimum on linear blocks",
-    "bpr-system": "system optimum on the BPR curve",
-    "bpr-user": "user equilibrium on the BPR curve",
-}
 
 
-def model_of(given: Parameters) -> TrafficModel:
-    return "blocks" if given.cost_model == "blocks" else "bpr-user" if given.routing == "user" else "bpr-system"
-
-
-def links_hit(disruption: Disruption | None) -> list[str]:
-    """Those that lose most come first."""
-    lost = disruption.lanes_lost if disruption else {}
-    return sorted((link for link in lost if lost[link] > 0), key=lambda link: -lost[link])
-
-
-def links_widened(plan: Plan | None) -> list[str]:
-    return [link for link, lanes in plan.lanes_added.items() if lanes] if plan else []
+def middle_link(links: Sequence[str]) -> str:
+    """The link at which to label a road. A two-way road lists each direction, so a quarter of the way is its middle."""
+    return links[len(links) // 4]
 
 
 @dataclass(frozen=True)
@@ -54,15 +42,14 @@ class Subject:
 
     @cached_property
     def atlas(self) -> Atlas:
-        return Atlas(self.job.network, self.job.demands[0])
+        return Atlas(self.job.network, self.job.demands)
 
     @property
     def cancelled(self) -> bool:
         return self.result.stopped_because == "cancelled"
 
-    @property
-    def limit(self) -> str:
-        return counted(self.job.parameters.disruption_limit, "lane")
+    def said(self, kind: str) -> list[str]:
+        return [statement.text for statement in self.result.statements if statement.kind == kind]
 
     @property
     def model(self) -> TrafficModel:
@@ -74,27 +61,20 @@ class Subject:
 
     @cached_property
     def place_names(self) -> dict[str, str]:
-        nodes = self.job.network.nodes
-        return {node.id: node.name or (f"Zone {node.zone}" if node.zone else f"Node {node.id}") for node in nodes}
-
-    def of_demand(self, name: str | None) -> str:
-        """A phrase that says which demand a figure belongs to, where there is a choice."""
-        return f" under the demand “{name}”" if name and len(self.job.demands) > 1 else ""
+        return place_names(self.job)
 
     def view(self, title: str, caption: str = "") -> View:
         """The result's own state: its plan and its disruption together."""
         result = self.result
-        # Cutting off one town strands a few trips from every other, and marking them all would hide it.
-        most_unserved = max((place.unserved_trips for place in result.cut_off), default=0.0)
         return View(
             title,
             caption,
-            volume_capacity=[link.volume_capacity for link in result.links],
+            volume_capacity=[link.volume_capacity for link in result.links if self.job.demands],
             disrupted=links_hit(result.disruption),
             already_lost=links_hit(self.job.scenario),
             expanded=links_widened(result.plan),
             hardened=result.plan.hardened,
-            cut_off=[place.id for place in result.cut_off if place.unserved_trips >= most_unserved / 10],
+            cut_off=[place.id for place in result.cut_off if lists_severed_places(result)],
         )
 
     def view_without_plan(self, title: str, caption: str) -> View:

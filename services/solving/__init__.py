@@ -10,6 +10,7 @@ from services.documents import Iteration, ResolvedJob, Result
 from services.solving.checking import check
 from services.solving.progress import HeadStart, salvage
 from services.solving.sweeps import CellOutcome, gather_sweep, run_sweep, sweep_cells
+from services.statements import stated
 
 __all__ = ["CellOutcome", "HeadStart", "check", "gather_sweep", "salvage", "solve", "sweep_cells", "warm_up"]
 
@@ -32,7 +33,7 @@ def solve(
         return run_sweep(
             job, lambda cell: answer(cell, lambda _iteration: None, stopped, HeadStart(), threads), hear, stopped
         )
-    return answer(job, hear, stopped, head_start or HeadStart(), threads)
+    return stated(job, answer(job, hear, stopped, head_start or HeadStart(), threads))
 
 
 def warm_up() -> None:

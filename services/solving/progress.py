@@ -7,6 +7,7 @@ from typing import Any
 
 from services.documents import Bounds, Disruption, Iteration, Plan, ResolvedJob, Result
 from services.solving.built import given_plan
+from services.statements import stated
 
 NOT_FULLY_ATTACKED = (
     "The job was cancelled, so this plan was not fully attacked: its worst case may be much worse than the one shown. "
@@ -55,7 +56,7 @@ def salvage(job: ResolvedJob, iterations: list[Iteration]) -> Result | None:
         )
     if job.projects is not None:
         spent = sum(one.cost for one in job.projects if one.name in plan.projects and one.name not in built.projects)
-    return Result(
+    result = Result(
         kind=job.kind,
         method=job.method,
         seconds=last.seconds,
@@ -72,3 +73,4 @@ def salvage(job: ResolvedJob, iterations: list[Iteration]) -> Result | None:
             *[NOT_FULLY_ATTACKED] * (job.kind == "design"),
         ],
     )
+    return stated(job, result)

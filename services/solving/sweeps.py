@@ -10,6 +10,7 @@ from services.documents import Iteration, ResolvedJob, Result
 from services.documents.parameters import DESIGN_METHODS
 from services.documents.result import StoppedBecause, SweepCell
 from services.solving.built import given_plan
+from services.statements import stated
 from services.warning_kinds import once_each
 
 _LEAST_SURE_FIRST: tuple[StoppedBecause, ...] = ("cancelled", "time_limit", "max_iterations", "converged", "proved")
@@ -75,7 +76,7 @@ def gather_sweep(job: ResolvedJob, outcomes: Sequence[CellOutcome], seconds: flo
     if missing := sum(cell.vehicle_hours is None for cell in cells):
         warnings.insert(0, f"{missing} of {len(cells)} cells have no figures, and the averages leave them out.")
     reasons = {cell.stopped_because or "converged" for cell in cells}
-    return Result(
+    result = Result(
         kind="sweep",
         seconds=seconds,
         stopped_because="cancelled" if cancelled else min(reasons, key=_LEAST_SURE_FIRST.index),
@@ -85,6 +86,7 @@ def gather_sweep(job: ResolvedJob, outcomes: Sequence[CellOutcome], seconds: flo
         average_savings_by_swap=_averages(cells, "saving_by_swap"),
         warnings=warnings,
     )
+    return stated(job, result)
 
 
 def _cell(job: ResolvedJob, outcome: CellOutcome, unbuilt: dict[float, float]) -> SweepCell:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from services.documents.parameters import DesignMethod
 from services.reporting.content import Column
 from services.reporting.subject import METHOD_NAMES
-from services.reporting.wording import percent, percent_at_least
+from services.statements.wording import percent, percent_at_least
 from services.study.figures import StudyFigures
 from services.study.runs import PLANNERS
 

@@ -12,8 +12,9 @@ from services.reporting.drawing.charts import PENS, Series, distinct_pens, line_
 from services.reporting.drawing.maps import Atlas, View
 from services.reporting.kinds.assign import overloaded, traffic_blocks
 from services.reporting.sections.curves import LIMIT_AXIS, evenly
-from services.reporting.subject import METHOD_NAMES, Subject, links_hit, links_widened
-from services.reporting.wording import at_most, counted, exact, number, percent
+from services.reporting.subject import METHOD_NAMES, Subject
+from services.statements.terms import links_hit, links_widened
+from services.statements.wording import at_most, counted, exact, number, percent
 from services.study.figures import LimitFigures, PlanFigures, StudyFigures
 from services.study.runs import BASE, DEFAULTS, NO_EXPANSION, PLANNERS, Results, Run, Study
 
@@ -40,7 +41,7 @@ class Experiments:
 
     @cached_property
     def _atlas(self) -> Atlas:
-        return Atlas(self.study.network, self.study.demand)
+        return Atlas(self.study.network, [self.study.demand])
 
     @cached_property
     def _limits(self) -> list[LimitFigures]:

@@ -1,18 +1,30 @@
 """The study as one report: its answer, then each experiment in the published order."""
 
 from services.documents import Parameters, ResolvedJob
-from services.reporting.content import Block, Bullets, Facts, Notice, Paragraph, Report, Section, Table, Verdict
+from services.reporting.content import (
+    Block,
+    Bullets,
+    Facts,
+    Notice,
+    Paragraph,
+    Report,
+    Section,
+    Table,
+    Verdict,
+    warnings_block,
+)
 from services.reporting.page import render_page
 from services.reporting.sections.inputs import (
-    assumptions,
     data_facts,
     disruption_facts,
     import_notes,
     spending_facts,
     traffic_model,
 )
-from services.reporting.sections.warnings import warnings_notice
-from services.reporting.wording import counted, duration, exact, money, percent, percent_at_least
+from services.statements.assumed import assumptions
+from services.statements.notices import notices_of, once_each
+from services.statements.terms import conditions
+from services.statements.wording import counted, duration, exact, money, percent, percent_at_least
 from services.study.comparison import CITATION, comparison_columns
 from services.study.experiments import Experiments
 from services.study.figures import StudyFigures, figures_of
@@ -31,8 +43,9 @@ def render_study(study: Study, results: Results) -> str:
             f"A budget of {money(study.options.budget)} takes {percent(trilevel.saving)} off travel time "
             "in the worst case found, on average"
         )
-    opening = [*_unfinished(figures), Paragraph(_lead(figures), "lead"), *_beside_the_study(figures), _methods()]
-    opening += warnings_notice((line for result in results.values() for line in result.warnings), of_many_runs=True)
+    opening = [*_unfinished(figures), Paragraph(_lead(figures), "lead"), *_beside_the_study(study, figures), _methods()]
+    notices = once_each(notice for result in results.values() for notice in notices_of(result))
+    opening += warnings_block(notice.message for notice in notices)
     sections = [*Experiments(study, results, figures).sections(), _inputs(study, figures)]
     return render_page(
         Report("The resilience study, repeated", headline, opening, sections), study.network, [study.demand]
@@ -61,7 +74,7 @@ def _lead(figures: StudyFigures) -> str:
     return text
 
 
-def _beside_the_study(figures: StudyFigures) -> list[Block]:
+def _beside_the_study(study: Study, figures: StudyFigures) -> list[Block]:
     if not (columns := comparison_columns(figures)):
         return []
     note = (
@@ -69,7 +82,10 @@ def _beside_the_study(figures: StudyFigures) -> list[Block]:
         f"figures ({CITATION}) are for the authors' own Iowa network, so compare the pattern and not the digits."
     )
     least = figures.averages["trilevel"].saving_at_least
-    proved = [f"The trilevel plans take at least {percent_at_least(least)} off the true worst case, on average."]
+    given = conditions(_as_sweep(study))
+    proved = [
+        f"The trilevel plans take at least {percent_at_least(least)} off the true worst case, on average, {given}."
+    ]
     ceilings = sum(limit.no_expansion_at_most is not None for limit in figures.limits)
     ceiling = (
         f"With nothing built, the worst case has a ceiling at {ceilings} of {counted(len(figures.limits), 'limit')}."
@@ -95,10 +111,15 @@ def _methods() -> Facts:
     )
 
 
+def _as_sweep(study: Study) -> ResolvedJob:
+    """A job with the study's terms."""
+    terms = study.options.model_dump(include={"min_lanes", "max_added_lanes", "cost_per_lane_mile"})
+    parameters = Parameters(**terms, budgets=[study.options.budget])
+    return ResolvedJob("sweep", study.network, [study.demand], parameters=parameters)
+
+
 def _inputs(study: Study, figures: StudyFigures) -> Section:
-    options = study.options
-    parameters = Parameters(**options.model_dump(include={"min_lanes", "max_added_lanes", "cost_per_lane_mile"}))
-    job = ResolvedJob("sweep", study.network, [study.demand], parameters=parameters)
+    options, job = study.options, _as_sweep(study)
     effort = (
         f"{counted(figures.runs_finished, 'run')} in {duration(figures.seconds)}, seed {options.seed}. A search had up "
         f"to {counted(options.assess_time_limit, 'second')} and a plan up to "
@@ -113,7 +134,7 @@ def _inputs(study: Study, figures: StudyFigures) -> Section:
         ("This study", effort),
     ]
     lines = [
-        *assumptions(job, searches=True, widens=True),
+        *assumptions(job),
         "All savings at one limit start from one figure for no expansion: the worst that any run found. Many runs "
         "search for that figure and only one for each plan's, so short time limits flatter the plans.",
     ]

@@ -32,7 +32,8 @@ def test_iowa_with_its_flood_gives_the_known_answer(roadhold):
 
 def test_assess_names_the_road(roadhold):
     ran = roadhold("assess triangle.json --limit 0.6")
-    assert f"Worst case: {WORST:,.0f} vehicle-hours, a delay of {WORST - USUAL:,.0f}" in ran.out
+    assert f"trips then take {WORST:,.0f} vehicle-hours" in ran.out
+    assert f"a delay of {WORST - USUAL:,.0f}" in ran.out
     assert "Bypass" in ran.out
 
 

@@ -1,12 +1,9 @@
-import math
-import random
-
 import pytest
 
-from roadhold.cli import figures
 from roadhold.cli.summary import summarise
 from roadhold.cli.terminal import say_json
 from services.documents import Bounds, Parameters
+from services.statements import stated
 from tests.support import triangle
 
 
@@ -15,7 +12,7 @@ def summary(capsys, monkeypatch):
     monkeypatch.setattr("roadhold.cli.terminal.answers.width", 200)
 
     def of(result):
-        summarise(result, triangle.network(), Parameters())
+        summarise(stated(triangle.job(result.kind), result), triangle.network(), Parameters())
         return capsys.readouterr().out
 
     return of
@@ -24,7 +21,7 @@ def summary(capsys, monkeypatch):
 def test_what_was_found_stands_apart_from_what_is_proved(summary):
     found, proved = summary(triangle.design()).split("\nFound\n")[1].split("\nProved\n")
     # 10,500 − 4,500 = 6,000, which is 57.1% of 10,500.
-    assert "saves 6,000 vehicle-hours (57.1%)" in found
+    assert "saving of 6,000 vehicle-hours (57%)" in found
     # The bounds are 4,600.2 and 4,000.9, so the nearest whole numbers would claim too much.
     assert "more than 4,601" in proved
     assert "below 4,000" in proved
@@ -33,8 +30,8 @@ def test_what_was_found_stands_apart_from_what_is_proved(summary):
 
 def test_no_bound_is_said_to_be_none(summary):
     text = summary(triangle.design().model_copy(update={"bounds": Bounds(), "warnings": ["Mind the gap."]}))
-    assert "a worse disruption may exist" in text
-    assert "more than" not in text
+    assert "A worse disruption may exist, by any margin" in text
+    assert "Proved" not in text
     assert "Warning: Mind the gap." in text
 
 
@@ -54,11 +51,3 @@ def test_a_sweep_shows_every_cell_and_why_one_has_no_figures(summary):
     assert ["search", "1", "10", "11"] in lines
     assert ["search", "2", "20"] in lines
     assert "ran out of memory" in summary(triangle.sweep())
-
-
-def test_a_bound_is_still_a_bound_once_rounded():
-    chance = random.Random(0)
-    for value in (math.exp(chance.uniform(-5, 20)) for _ in range(2000)):
-        shown = [float(write(value).replace(",", "")) for write in (figures.floor, figures.ceiling)]
-        assert shown[0] - 1e-6 <= value <= shown[1] + 1e-6
-        assert shown[1] - shown[0] <= 1

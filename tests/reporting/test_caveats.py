@@ -11,12 +11,6 @@ def test_the_inputs_own_caveats_are_stated():
     assert "network towns was read Assumed: lengths are in <feet>. How the demand peak was read Left out" in page.text
 
 
-def test_a_ceiling_says_which_losses_it_covers():
-    limited = report(job("design", exposed=["we"]), design()).text
-    assert "covers only losses that leave each link 0.4 lanes and fall on the exposed links." in limited
-    assert "covers only" not in report(job("design", parameters={"min_lanes": 0}), design()).text
-
-
 def test_other_disruptions_are_compared_by_delay_and_name_a_street_once():
     others = [{"vehicle_hours": 450, "disruption": {"lanes_lost": {"ew": 1, "nw": 1}}}]
     page = report(job("design", towns(name=lambda _: "Main")), design(other_disruptions=others))

@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from services.reporting import wording
-from services.reporting.certainty import Saving, WorstCaseRange
+from services.statements import wording
+from services.statements.saving import Saving, WorstCaseRange
 from tests.support.reports import design, job, report
 
 NOTHING_BUILT = {"plan": {}, "plan_cost": 0, "lane_miles_added": 0, "vehicle_hours": 1000}
@@ -15,7 +15,7 @@ NOTHING_BUILT = {"plan": {}, "plan_cost": 0, "lane_miles_added": 0, "vehicle_hou
 def test_it_opens_with_what_to_build_its_cost_and_both_worst_cases():
     page = report(job("design"), design())
     assert page.one("h1").text == "A plan costing $150 million takes 40% off travel time in the worst case found"
-    assert "Widen 2 links (100 lane-miles): Road we and Road wn." in page.one(".lead").text
+    assert "widen 2 links (100 lane-miles): Road we and Road wn." in page.one(".lead").text
     assert "600 vehicle-hours, against 1,000 without the plan" in page.one(".lead").text
 
 
@@ -23,9 +23,9 @@ def test_the_proved_saving_sets_each_ceiling_against_the_other_found_figure():
     page = report(job("design"), design())
     proved = page.one(".proved").text
     assert "at least 300 vehicle-hours (30%) off the true worst case, and at most 500" in proved  # 1000−700, 1100−600
-    assert "below 560, so none beats this one by more than 20%" in proved  # 1 − 560/700
+    assert "below 560 vehicle-hours, so none beats this one by more than 20%" in proved  # 1 − 560/700
     assert "40%" not in proved
-    assert "saving of 40% is the gap between two found figures" in page.one(".found").text
+    assert "saving of 400 vehicle-hours (40%) is the gap between two found figures" in page.one(".found").text
 
 
 def test_the_true_saving_always_lies_in_the_proved_range():

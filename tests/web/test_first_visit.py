@@ -56,7 +56,7 @@ def test_enter_a_key_run_the_example_stop_it_and_save_the_report(browser, servic
         expect(page.locator(".job-header .badge")).to_have_text("Stopped")
 
         result = service.client.get(f"/v1/jobs/{page.url.rpartition('/')[2]}/result").json()
-        expect(page.locator(".claim.found")).to_contain_text(f"{result['vehicle_hours']:,.0f}")
+        expect(page.locator(".summary")).to_contain_text(f"{result['vehicle_hours']:,.0f}")
         expect(page.locator(".summary")).to_contain_text("reconstruction")
         expect(page.locator(".leaflet-tile-loaded").first).to_be_visible()
         expect(page.locator(".map-credit")).to_have_text(CREDIT)

@@ -62,9 +62,11 @@ def test_from_upload_to_download(page, service):
 
     # With 0.4 lanes left, 800 take the highway, 2,000 the detour, and 200 queue at 5 h: 4,800. A third lane, at
     # 60 miles × $1.5M, leaves room for 2,800, and 200 take the detour: 3,100.
-    expect(page.locator(".lead")).to_have_text("A $90M plan cuts the worst case found by 35%.")
+    expect(page.locator(".lead")).to_have_text(
+        "A plan costing $90 million takes 35% off travel time in the worst case found."
+    )
     expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
-    expect(page.locator(".claim.proved")).to_contain_text(re.compile(r"past 3,10\d vehicle-hours"))
+    expect(page.locator(".claim.proved")).to_contain_text(re.compile(r"more than 3,10\d vehicle-hours"))
     expect(page.get_by_role("table", name="What to build")).to_contain_text(f"{HIGHWAY} east")
     caption = page.locator(".map-caption")
     expect(caption).to_contain_text("3,100")
@@ -146,7 +148,7 @@ def test_projects_groups_demands_and_models_reach_the_job_and_come_back(page, se
     # Widening is past 40% of the budget. Hardened, the highway carries all 3,500 in an hour each.
     expect(page.get_by_role("table", name="What to build")).to_contain_text(f"Raise {MARKUP}Harden$20M")
     expect(page.locator(".map-caption")).to_contain_text("3,500")
-    expect(page.locator(".summary")).to_contain_text("the demand growth")
+    expect(page.locator(".summary")).to_contain_text("the demand “growth”")
     expect(page.locator(".legend")).to_contain_text("Hardened")
     expect(page.locator("section", has_text="Under another model")).to_contain_text("user equilibrium")
 
@@ -180,7 +182,7 @@ def test_a_ranking_with_no_coordinates_by_keyboard_on_a_tablet(browser, service)
     with watched_page(browser, service.url, viewport=TABLET) as page:
         page.goto(f"/#/jobs/{job}")
         # Three lanes close the highway and the detour together, which losing either alone never shows.
-        expect(page.locator(".summary")).to_contain_text("3,000 trips cannot be made")
+        expect(page.locator(".claim.found")).to_contain_text(re.compile(r"3,000 (trips given up|in all)"))
         expect(page.get_by_text("This network has no coordinates")).to_be_visible()
         expect(page.get_by_role("table", name="Ranking").locator("tbody tr").first).to_contain_text("7,500")
         assert page.evaluate("document.documentElement.scrollWidth") <= TABLET["width"]
@@ -207,7 +209,7 @@ def test_a_solver_stopped_by_force_shows_its_figure_and_claims_no_more(page, ser
     resolved = ResolvedJob("assess", Network(**two_routes.network("killed")), [Demand(**two_routes.demand("killed"))])
     page.route("**/result", lambda route: route.fulfill(json=salvage(resolved, iterations).model_dump()))
     page.goto(f"/#/jobs/{job}")
-    expect(page.locator(".lead")).to_contain_text("with 1.6 lanes lost, traffic takes 4,800 vehicle-hours.")
+    expect(page.locator(".lead")).to_have_text("Losing 1.6 lanes could bring travel time to 4,800 vehicle-hours.")
     expect(page.get_by_role("table", name="Lanes lost")).to_contain_text(f"{HIGHWAY} east1.6")
     expect(page.get_by_role("radio")).to_have_count(0)
 

@@ -8,7 +8,7 @@ from itertools import cycle
 from services.reporting.content import Block
 from services.reporting.drawing.projection import Point
 from services.reporting.drawing.symbols import SHAPES
-from services.reporting.wording import at_most, exact, number
+from services.statements.wording import at_most, exact, number
 
 WIDTH = 680
 LINE_HEIGHT = 13

@@ -12,7 +12,7 @@ from services.reporting.drawing import symbols
 from services.reporting.drawing.labels import Label, Labeller
 from services.reporting.drawing.projection import Extent, Ground, Point, ScaleBar, Sheet
 from services.reporting.drawing.symbols import Stroke, Symbol
-from services.reporting.wording import counted
+from services.statements.wording import counted
 
 FULL_WIDTH, HALF_WIDTH = 680, 334
 LONGEST_PLACE_NAME = 24
@@ -81,11 +81,12 @@ class Maps(Block):
 
 
 class Atlas:
-    def __init__(self, network: Network, demand: Demand) -> None:
+    def __init__(self, network: Network, demands: Sequence[Demand]) -> None:
         self._network, self._ground = network, Ground(network)
         self._index = {link.id: index for index, link in enumerate(network.links)}
-        trips = demand.trips
-        leaving = dict(zip(trips.nodes, np.bincount(trips.origin, trips.volume, len(trips.nodes)), strict=True))
+        leaving: dict[str, float] = {}
+        for trips in (demand.trips for demand in demands[:1]):
+            leaving = dict(zip(trips.nodes, np.bincount(trips.origin, trips.volume, len(trips.nodes)), strict=True))
         named = [node for node in network.nodes if node.name and node.name != node.id and node.id in self._ground.nodes]
         self._towns = sorted(named, key=lambda node: -leaving.get(node.id, 0))
 

@@ -40,7 +40,7 @@ BOTH = Symbol("both", "Widened and disrupted", "circle", "#ffe14d")
 HARDENED = Symbol("hardened", "Hardened", "square", "#3d8bdc")
 HARDENED_AND_EXPANDED = Symbol("hardened-expanded", "Hardened and widened", "house", "#7fd3e0")
 ALREADY_LOST = Symbol("already-lost", "Lanes lost in the scenario", "diamond", "#ffffff")
-CUT_OFF = Symbol("cut-off", "Place with many unserved trips", "cross", "#16212c", "#ffffff")
+CUT_OFF = Symbol("cut-off", "Place cut off", "cross", "#16212c", "#ffffff")
 SYMBOLS = (DISRUPTED, EXPANDED, BOTH, HARDENED, HARDENED_AND_EXPANDED, ALREADY_LOST, CUT_OFF)
 
 # The block model leaves many links at exactly 1 or 2 times capacity, which belong to the class below.

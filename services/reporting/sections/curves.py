@@ -1,13 +1,14 @@
 """A sweep's curves: the worst case against the limit, and against the budget."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 
 from services.documents.result import SweepCell
 from services.reporting.content import Block, Column, Paragraph, Section, Table, bar_shares
-from services.reporting.drawing.charts import PENS, Series, distinct_pens, line_chart
+from services.reporting.drawing.charts import PENS, Pen, Series, distinct_pens, line_chart
 from services.reporting.subject import METHOD_NAMES
-from services.reporting.wording import counted, money, number, percent
+from services.statements.terms import cell_limit, cell_threat
+from services.statements.wording import money, number, percent
 
 MOST_CHARTS, MOST_LINES = 4, 7
 LIMIT_AXIS = "Most lanes lost at once"
@@ -19,38 +20,60 @@ def evenly(values: Sequence[float], most: int) -> list[float]:
     return [values[(step * len(values) - 1) // count] for step in range(1, count + 1)]
 
 
-def limit_section(cells: list[SweepCell]) -> Section:
+def saving_text(cell: SweepCell, by_road: bool) -> str:
+    """A cell's saving: a share of the total or, where that would say nothing, vehicle-hours."""
+    if by_road and cell.saving is not None:
+        return number(cell.saving * (cell.no_expansion_vehicle_hours or 0.0))
+    return percent(cell.saving)
+
+
+def limit_section(cells: list[SweepCell], by_road: bool) -> Section:
     """A line for each method; but with only one method, a line for each budget."""
     budgets = sorted({cell.budget for cell in cells if cell.budget is not None})
-    title = "Worst case found, in vehicle-hours"
-    unbuilt = {cell.disruption_limit: cell.no_expansion_vehicle_hours for cell in cells}
+    closes = any(cell.closures is not None for cell in cells)
+    axis = "Most roads closed at once" if closes else LIMIT_AXIS
+    title, height, unbuilt = _scale(cells, by_road)
     nothing_built = Series("Nothing built", PENS["no expansion"], list(unbuilt.items()))
+
+    def line(name: str, pen: Pen, own: Iterable[SweepCell]) -> Series:
+        return Series(name, pen, [(cell_limit(cell), height(cell)) for cell in own])
+
+    def by_method(own: list[SweepCell]) -> list[Series]:
+        return [line(name, PENS[key], (one for one in own if one.method == key)) for key, name in METHOD_NAMES.items()]
+
     if not budgets:
-        blocks = line_chart(
-            title, LIMIT_AXIS, [*_by_method(cells), Series("Proved ceiling", PENS["bound"], _ceilings(cells))]
-        )
+        proved = Series("Proved ceiling", PENS["bound"], [] if by_road else _ceilings(cells))
+        blocks = line_chart(title, axis, [*by_method(cells), proved])
     elif len(budgets) > 1 and len({cell.method for cell in cells}) == 1:
         shown = evenly(budgets, MOST_LINES)
         series = [
-            Series(
-                money(budget), pen, [(one.disruption_limit, one.vehicle_hours) for one in cells if one.budget == budget]
-            )
+            line(money(budget), pen, (one for one in cells if one.budget == budget))
             for budget, pen in zip(shown, distinct_pens(len(shown)), strict=True)
         ]
-        blocks = line_chart(f"{title}, by budget", LIMIT_AXIS, [*series, nothing_built])
+        blocks = line_chart(f"{title}, by budget", axis, [*series, nothing_built])
     else:
         blocks = []
         for budget in evenly(budgets, MOST_CHARTS):
-            series = _by_method([cell for cell in cells if cell.budget in (None, budget)])
-            blocks += line_chart(f"{title}, with a budget of {money(budget)}", LIMIT_AXIS, [*series, nothing_built])
-    return Section("As more lanes are lost", blocks)
+            series = by_method([cell for cell in cells if cell.budget in (None, budget)])
+            blocks += line_chart(f"{title}, with a budget of {money(budget)}", axis, [*series, nothing_built])
+    return Section("As more roads close" if closes else "As more lanes are lost", blocks)
 
 
-def _by_method(cells: list[SweepCell]) -> list[Series]:
-    return [
-        Series(name, PENS[method], [(one.disruption_limit, one.vehicle_hours) for one in cells if one.method == method])
-        for method, name in METHOD_NAMES.items()
-    ]
+def _scale(
+    cells: list[SweepCell], by_road: bool
+) -> tuple[str, Callable[[SweepCell], float | None], dict[float, float | None]]:
+    """The charts' title, a cell's height, and that of building nothing by limit.
+
+    A region's total would flatten every line, so its heights are measured from the largest undisrupted total.
+    """
+    base = max((cell.undisrupted_vehicle_hours or 0.0 for cell in cells), default=0.0) * by_road
+    title = f"Worst case found, in vehicle-hours{f' above {number(base)}' if base else ''}"
+
+    def above(hours: float | None) -> float | None:
+        return None if hours is None else max(hours - base, 0.0)
+
+    unbuilt = {cell_limit(cell): above(cell.no_expansion_vehicle_hours) for cell in cells}
+    return title, lambda cell: above(cell.vehicle_hours), unbuilt
 
 
 def _ceilings(cells: list[SweepCell]) -> list[tuple[float, float]]:
@@ -58,26 +81,26 @@ def _ceilings(cells: list[SweepCell]) -> list[tuple[float, float]]:
     lowest: dict[float, float] = {}
     for cell in cells:
         if cell.bounds and (ceiling := cell.bounds.worst_case_at_most) is not None:
-            lowest[cell.disruption_limit] = min(ceiling, lowest.get(cell.disruption_limit, ceiling))
+            lowest[cell_limit(cell)] = min(ceiling, lowest.get(cell_limit(cell), ceiling))
     return list(lowest.items())
 
 
-def budget_section(cells: list[SweepCell]) -> Section:
+def budget_section(cells: list[SweepCell], by_road: bool) -> Section:
     plans = [cell for cell in cells if cell.budget is not None]
     blocks: list[Block] = []
-    for limit in evenly(sorted({cell.disruption_limit for cell in plans}), MOST_CHARTS):
-        own = sorted((cell for cell in plans if cell.disruption_limit == limit), key=lambda cell: cell.budget or 0)
+    title, height, unbuilt = _scale(cells, by_road)
+    for limit in evenly(sorted({cell_limit(cell) for cell in plans}), MOST_CHARTS):
+        own = sorted((cell for cell in plans if cell_limit(cell) == limit), key=lambda cell: cell.budget or 0)
         if len({cell.budget for cell in own}) < 2:
             continue
         series = [
-            Series(name, PENS[method], [(one.budget or 0, one.vehicle_hours) for one in own if one.method == method])
+            Series(name, PENS[method], [(one.budget or 0, height(one)) for one in own if one.method == method])
             for method, name in METHOD_NAMES.items()
         ]
-        unbuilt = {cell.budget or 0: cell.no_expansion_vehicle_hours for cell in own}
-        series.append(Series("Nothing built", PENS["no expansion"], list(unbuilt.items())))
-        title = f"Worst case found, in vehicle-hours, with up to {counted(limit, 'lane')} lost"
-        blocks += line_chart(title, "Budget", series, x_text=lambda dollars: money(dollars, short=True))
-        blocks.append(_further_dollars(own, limit))
+        series.append(Series("Nothing built", PENS["no expansion"], [(one.budget or 0, unbuilt[limit]) for one in own]))
+        full_title = f"{title}, with up to {cell_threat(own[0])}"
+        blocks += line_chart(full_title, "Budget", series, x_text=lambda dollars: money(dollars, short=True))
+        blocks.append(_further_dollars(own, by_road))
     text = (
         "Each budget gets a plan of its own, so a larger plan need not contain a smaller one. Where a further "
         "million buys little, the money may do more elsewhere."
@@ -85,7 +108,7 @@ def budget_section(cells: list[SweepCell]) -> Section:
     return Section("What each further dollar buys", [Paragraph(text), *blocks] if blocks else [])
 
 
-def _further_dollars(cells: list[SweepCell], limit: float) -> Table:
+def _further_dollars(cells: list[SweepCell], by_road: bool) -> Table:
     rows = sorted(cells, key=lambda cell: (list(METHOD_NAMES).index(cell.method), cell.budget or 0))
     bought = [cell.vehicle_hours_saved_per_million for cell in rows]
     several = len({cell.method for cell in rows}) > 1
@@ -94,7 +117,7 @@ def _further_dollars(cells: list[SweepCell], limit: float) -> Table:
         Column("Budget", [money(cell.budget or 0) for cell in rows], is_text=True),
         Column("Spent", [money(cell.plan_cost or 0, short=True) for cell in rows]),
         Column("Worst case found", [number(cell.vehicle_hours) for cell in rows]),
-        Column("Saving found", [percent(cell.saving) for cell in rows]),
+        Column("Saving found", [saving_text(cell, by_road) for cell in rows]),
         Column("Saved by each further $1M", [number(x) for x in bought], bars=bar_shares([x or 0 for x in bought])),
     ]
     note = "The last column is in vehicle-hours for each million of budget, against the next smaller budget or none."
@@ -103,4 +126,4 @@ def _further_dollars(cells: list[SweepCell], limit: float) -> Table:
         for one, larger in pairwise(rows)
     ):
         note += " Where more money did worse, the search fell short: the smaller plan would fit that budget too."
-    return Table(f"With up to {counted(limit, 'lane')} lost", columns, note)
+    return Table(f"With up to {cell_threat(cells[0])}", columns, note)

@@ -2,12 +2,21 @@
 
 from collections.abc import Sequence
 
-from services.documents import Demand, Network, Parameters, ResolvedJob, Scenario
-from services.documents.parameters import DESIGN_METHODS
+from services.documents import Demand, Network, ResolvedJob, Scenario
 from services.documents.result import StoppedBecause
 from services.reporting.content import Bullets, Facts, Section
-from services.reporting.subject import MODEL_NAMES, Subject, links_hit, links_widened, model_of
-from services.reporting.wording import counted, duration, exact, listed, money, number, percent
+from services.reporting.subject import Subject
+from services.statements.terms import (
+    MODEL_NAMES,
+    chooses_corridors,
+    chooses_plan,
+    closes_roads,
+    links_hit,
+    links_widened,
+    model_of,
+    searches,
+)
+from services.statements.wording import capitalised, counted, duration, exact, listed, money, number, percent
 
 Fact = tuple[str, str]
 
@@ -21,19 +30,15 @@ _ENDINGS: dict[StoppedBecause, str] = {
 
 
 def inputs_section(subject: Subject) -> Section:
-    job, result = subject.job, subject.result
-    searches = result.kind != "assign"
-    plans = result.kind == "design" or any(cell.method in DESIGN_METHODS for cell in result.cells or ())
+    job, given = subject.job, subject.job.parameters
     facts = data_facts(job)
-    if searches:
-        facts += disruption_facts(job, job.parameters.disruption_limits or [job.parameters.disruption_limit])
-    if plans:
-        facts += spending_facts(job, job.parameters.budgets or [job.parameters.budget])
-    facts += [("Traffic model", traffic_model(job)), ("This run", _run(subject))]
-    lines = assumptions(job, searches, plans or bool(links_widened(job.plan)))
-    return Section(
-        "Inputs and assumptions", [Facts("Inputs", facts), Bullets("Assumptions", lines), *import_notes(job)]
-    )
+    if job.kind != "assign":
+        facts += disruption_facts(job, given.disruption_limits or [given.disruption_limit])
+    if chooses_plan(job):
+        facts += spending_facts(job, given.budgets or [given.budget])
+    facts += [("Traffic model", traffic_model(job))] * bool(job.demands) + [("This run", _run(subject))]
+    blocks = [Facts("Inputs", facts), Bullets("Assumptions", subject.said("assumed")), *import_notes(job)]
+    return Section("Inputs and assumptions", blocks)
 
 
 def import_notes(job: ResolvedJob) -> list[Bullets]:
@@ -67,15 +72,15 @@ def data_facts(job: ResolvedJob) -> list[Fact]:
 
 def disruption_facts(job: ResolvedJob, limits: Sequence[float]) -> list[Fact]:
     given = job.parameters
-    keeps = f"keeps at least {counted(given.min_lanes, 'lane')}" if given.min_lanes else "may be closed altogether"
-    own = ", unless it sets its own cap" if any(link.max_lanes_lost is not None for link in job.network.links) else ""
-    facts = [
-        (
-            "Disruption",
+    if closes_roads(given):
+        counts = listed([exact(count) for count in given.closure_counts or [given.closures or 0]], 20)
+        threat = f"Roads closed at once: up to {counts}."
+    else:
+        threat = (
             f"Up to {listed([exact(limit) for limit in limits], 20)} lanes lost at once, summed over directed links, "
-            f"in steps of {exact(given.disruption_step)}. A link {keeps}{own}.",
+            f"in steps of {exact(given.disruption_step)}."
         )
-    ]
+    facts = [("Disruption", threat)] * searches(job)
     if job.exposed is not None:
         names = job.network.link_names()
         roads = f": {listed([*dict.fromkeys(names[link] for link in job.exposed)])}" if job.exposed else ""
@@ -97,6 +102,8 @@ def spending_facts(job: ResolvedJob, budgets: Sequence[float]) -> list[Fact]:
         required = sum(project.required for project in job.projects)
         choice = f"{counted(len(job.projects), 'candidate project')}, each funded whole or not at all"
         choice += f"; {number(required)} required" if required else ""
+    elif chooses_corridors(job):
+        choice = f"Corridors, each hardened, or widened by up to {counted(given.max_added_lanes, 'lane')} each way"
     else:
         choice = (
             f"Up to {counted(given.max_added_lanes, 'added lane')} a link, at {money(given.cost_per_lane_mile)} "
@@ -106,8 +113,7 @@ def spending_facts(job: ResolvedJob, budgets: Sequence[float]) -> list[Fact]:
 
 
 def traffic_model(job: ResolvedJob) -> str:
-    given, name = job.parameters, MODEL_NAMES[model_of(job.parameters)]
-    name = name[0].upper() + name[1:]
+    given, name = job.parameters, capitalised(MODEL_NAMES[model_of(job.parameters)])
     if given.cost_model == "blocks":
         slopes = listed([exact(slope) for slope in given.block_slopes], 12)
         return f"{name}: successive blocks of traffic, each one capacity wide, take {slopes} times the free-flow time."
@@ -120,53 +126,13 @@ def traffic_model(job: ResolvedJob) -> str:
     return text
 
 
-def assumptions(job: ResolvedJob, searches: bool, widens: bool) -> list[str]:
-    lines = [
-        "Every figure is for one peak hour of steady traffic. A vehicle-hour is one vehicle on the road for an hour; "
-        "totals include ordinary driving time as well as delay. Queues do not spill back or carry over.",
-        _routing(job.parameters),
-        "Demand is fixed: nobody stays home, leaves later or changes mode, and added lanes draw no new trips.",
-    ]
-    if len(job.demands) > 1:
-        lines.append("With several demands, the figures are those of the worst one; the demands are not added up.")
-    if searches:
-        lines.append(
-            "The worst case is the most harmful loss within the limit, however unlikely. It is a stress test and "
-            "not a forecast. A larger loss could do more harm."
-        )
-    if searches and widens:
-        lines.append(
-            "An added lane is never lost: a disruption takes no more from a widened link than it could before. "
-            "A flood that covers the whole road would take the new lane too, and the plan would save less."
-        )
-    if any(project.harden for project in job.projects or ()) or (job.plan and job.plan.hardened):
-        lines.append("Hardening always works: a hardened link loses no lanes, to a disruption or to the scenario.")
-    lines.append(
-        f"A trip that cannot be made counts as {counted(job.parameters.unserved_trip_hours, 'hour')}, or more if it "
-        "is a long one."
-    )
-    return lines
-
-
-def _routing(given: Parameters) -> str:
-    if given.routing == "user":
-        return (
-            "Each driver knows the state of every road and takes the route that is best for them (user equilibrium). "
-            "An added lane can then make traffic worse, and a lost one can make it better."
-        )
-    return (
-        "Traffic is routed so that the total cost of travel is least (system optimum). Real drivers choose for "
-        "themselves, and together do somewhat worse."
-    )
-
-
 def _run(subject: Subject) -> str:
     result = subject.result
     text = f"Method {result.method}, seed {subject.job.parameters.seed}. " if result.method else ""
     text += f"It took {duration(result.seconds)}"
     searched = result.kind in ("assess", "design") or subject.cancelled
     text += f", and ended because {_ENDINGS[result.stopped_because]}." if searched else "."
-    if result.engine and result.flow_gap is not None:
+    if subject.job.demands and result.engine and result.flow_gap is not None:
         accuracy = f"to a relative gap of {result.flow_gap:.1e}" if result.flow_gap else "exactly"
         text += f" Flows were solved {accuracy} (engine {result.engine})."
     return text

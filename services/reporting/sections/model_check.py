@@ -1,21 +1,10 @@
 """The same plan, judged under another model of traffic."""
 
 from services.documents.result import WorstCase
-from services.reporting.content import Block, Column, Paragraph, Section, Table
-from services.reporting.subject import MODEL_NAMES, Subject
-from services.reporting.wording import ABSENT, at_most, compared, number, percent, share_saved
-
-
-def check_summary(subject: Subject) -> list[Block]:
-    """One sentence for the first page, since a check that fails must not hide further in."""
-    check = subject.result.check
-    if check is None:
-        return []
-    what = "traffic takes" if subject.result.kind == "assign" else "the worst case found is"
-    line = f"Checked under {MODEL_NAMES[check.model]}, {what} {number(check.vehicle_hours)} vehicle-hours"
-    if check.no_expansion:
-        line += f" with the plan, {compared(check.vehicle_hours, check.no_expansion.vehicle_hours)} without it"
-    return [Paragraph(f"{line}.")]
+from services.reporting.content import Column, Section, Table
+from services.reporting.subject import Subject
+from services.statements.terms import MODEL_NAMES
+from services.statements.wording import ABSENT, at_most, number, percent, share_saved
 
 
 def check_section(subject: Subject) -> Section:
@@ -43,7 +32,7 @@ def check_section(subject: Subject) -> Section:
         "Its proved ceiling",
         "Worst case found, without the plan",
         "Saving found",
-        "Unserved trips",
+        "Trips given up",
         "Demand",
     ]
     own = figures(result.vehicle_hours, None, result.no_expansion)

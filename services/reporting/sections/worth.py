@@ -1,44 +1,17 @@
 """A plan's benefit-cost ratio and break-even point, with every step shown."""
 
-from services.reporting.certainty import Saving
-from services.reporting.content import Block, Bullets, Column, Paragraph, Section, Table, Tile, Tiles
-from services.reporting.economics import Appraisal
+from services.reporting.content import Bullets, Column, Paragraph, Section, Table, Tile, Tiles
 from services.reporting.subject import Subject
-from services.reporting.wording import at_least, at_most, counted, exact, money, number, ratio
+from services.statements.economics import Appraisal
+from services.statements.plans import appraisals
+from services.statements.saving import Saving
+from services.statements.wording import at_least, at_most, counted, exact, money, number, ratio
 
 TITLE = "Is it worth the money?"
 
 
-def appraisals(subject: Subject, saving: Saving | None) -> dict[str, Appraisal]:
-    """By the saving found and by the least saving proved. A cancelled job's found saving is too weak to price."""
-    cost, given = subject.result.plan_cost, subject.job.parameters
-    if saving is None or cost <= 0:
-        return {}
-    found = saving.found if saving.is_found and not subject.cancelled else None
-    savings = {"found": found, "proved": saving.least}
-    return {basis: Appraisal(cost, hours, given) for basis, hours in savings.items() if hours is not None}
-
-
-def worth_summary(subject: Subject, saving: Saving | None) -> list[Block]:
-    appraisal = appraisals(subject, saving).get("found")
-    if appraisal is None:
-        return []
-    hours, even = subject.job.parameters.disrupted_hours_per_year, appraisal.break_even_hours
-    pays = (
-        "would not pay for itself even if every hour of the year were as bad as the worst case"
-        if even is None
-        else f"pays for itself if {at_most(even)} peak hours a year are as bad as the worst case"
-    )
-    return [
-        Paragraph(
-            f"On the saving found, the plan {pays}. At an assumed {counted(hours, 'such hour')} a year, its "
-            f"benefit-cost ratio is {ratio(appraisal.benefit_cost_ratio(hours))}."
-        )
-    ]
-
-
 def worth_section(subject: Subject, saving: Saving | None) -> Section:
-    cases = appraisals(subject, saving)
+    cases = appraisals(subject.job, subject.result, saving)
     if not cases:
         return Section(TITLE, [Paragraph(f"There is no benefit-cost ratio, because {_why_not(subject, saving)}.")])
     hours = subject.job.parameters.disrupted_hours_per_year
@@ -128,5 +101,5 @@ def _what_counts(subject: Subject) -> Bullets:
         "roads draw are left out. Benefits come at the end of each year, from the first, and do not grow.",
     ]
     if result.unserved_trips or (before and before.unserved_trips):
-        lines.append("The saving includes the penalty for unserved trips, priced as though it were travel time.")
+        lines.append("The saving includes what trips given up count for, priced as though it were travel time.")
     return Bullets("What is counted, and what is not", lines)

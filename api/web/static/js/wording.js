@@ -6,8 +6,8 @@ export const KINDS = {
     question: "What should we build?",
     about: "The plan within budget whose worst case is least.",
   },
-  assess: { name: "Worst case", question: "What is the worst case?", about: "The lost lanes that delay people most." },
-  rank: { name: "Ranking", question: "Which links matter alone?", about: "Each lost in turn, beside the worst case." },
+  assess: { name: "Worst case", question: "What is the worst case?", about: "The losses that delay people most." },
+  rank: { name: "Ranking", question: "Which roads matter alone?", about: "Each lost in turn, beside the worst case." },
   sweep: { name: "Sweep", question: "What does more money buy?", about: "Several limits, budgets or methods at once." },
   assign: { name: "Traffic", question: "How does traffic flow?", about: "As it is, or under a scenario or a plan." },
 };
@@ -27,6 +27,15 @@ export const MODELS = {
   "bpr-user": "BPR curve, user equilibrium",
 };
 export const modelOf = (parameters) => (parameters.cost_model === "bpr" ? `bpr-${parameters.routing}` : "blocks");
+
+export const PRESETS = { study: "Study: long links, as in a sketch", regional: "Regional: a finely drawn network" };
+export const closesRoads = (parameters) => Number.isFinite(parameters.closures);
+export const worksOnRoads = (parameters) =>
+  parameters.preset === "regional" ||
+  closesRoads(parameters) ||
+  parameters.lane_loss === "bottleneck" ||
+  parameters.candidates === "corridors";
+export const searches = (job) => job.kind !== "assign" && job.inputs.demands.length > 0;
 
 export const STATUSES = {
   queued: "Queued",

@@ -2,6 +2,7 @@
 
 import { indexRoads } from "../map/roads.js";
 import { get, pageSettings } from "../service.js";
+import { worksOnRoads } from "../wording.js";
 
 let last = null;
 
@@ -12,11 +13,13 @@ export async function loadRoads(id, signal) {
 }
 
 export async function loadCase(job, signal) {
+  const byRoad = worksOnRoads(job.parameters);
   const [roads, request, scenario, { basemap }] = await Promise.all([
     loadRoads(job.inputs.network.id, signal),
     get(`v1/jobs/${job.id}/request`, signal),
     job.inputs.scenario && get(`v1/scenarios/${job.inputs.scenario.id}`, signal),
     pageSettings(),
   ]);
-  return { job, roads, request, basemap, alreadyLost: scenario?.lanes_lost ?? {}, givenPlan: request.plan ?? null };
+  const alreadyLost = scenario?.lanes_lost ?? {};
+  return { job, roads, request, basemap, byRoad, alreadyLost, givenPlan: request.plan ?? null };
 }

@@ -3,7 +3,7 @@
 import { convergenceChart } from "../charts/convergence.js";
 import { el, fill } from "../dom.js";
 import { choice } from "../widgets/fields.js";
-import { problemNotice, warnings } from "../widgets/notices.js";
+import { notices, problemNotice } from "../widgets/notices.js";
 import { certainty, headline, modelCheck } from "./answer.js";
 import { explorer } from "./explorer.js";
 import { withFlows } from "./flows.js";
@@ -23,14 +23,15 @@ function progressSection({ kind, seconds }, iterations, signal) {
 export function finishedJob(study, result, iterations, signal) {
   const { job, roads } = study;
   const states = statesOf(study, result);
-  const view = explorer(study, states.at(-1), signal);
+  const first = (study.byRoad && states.find((state) => state.rank)) || states.at(-1);
+  const view = explorer(study, first, signal);
   const [outlet, solved] = [el("div"), new Map()];
   const switcher = choice(
     "Map state",
     states.map(({ label }) => [label, label]),
     (label) => show(states.find((one) => one.label === label)),
   );
-  const tables = resultTables(result, roads, {
+  const tables = resultTables(result, study, {
     links: view.showLinks,
     place: view.showPlace,
     disruption: showDisruption,
@@ -86,8 +87,8 @@ export function finishedJob(study, result, iterations, signal) {
       jobHeader(job),
       jobActions(job, whatIfButton),
       outlet,
-      headline(result),
-      warnings(result.warnings),
+      headline(result, study),
+      notices(result.notices),
       networkNote(roads),
     ),
     el(
@@ -99,6 +100,6 @@ export function finishedJob(study, result, iterations, signal) {
     ),
   ];
   const panel = el("div.panel");
-  showResult(states.at(-1));
+  showResult(first);
   return el("div.workspace", panel, view.node);
 }

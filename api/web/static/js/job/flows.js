@@ -4,12 +4,14 @@ import { get, isUnfinished, poll, post, Problem, remove } from "../service.js";
 import { figuresOf } from "./states.js";
 
 const TRAFFIC_MODEL = [
+  "preset",
   "cost_model",
   "routing",
+  "lane_loss",
   "block_slopes",
   "distance_weight",
   "toll_weight",
-  "unserved_trip_hours",
+  "tolerable_delay_hours",
   "engine",
   "flow_gap",
 ];
@@ -25,11 +27,12 @@ export function assignJob({ job, roads }, state, name) {
     kind: "assign",
     name,
     network: job.inputs.network.id,
-    demand: (demands.find((demand) => demand.name === state.demand) ?? demands[0]).id,
+    demand: (demands.find((demand) => demand.name === state.demand) ?? demands[0])?.id,
     scenario: { name: "what-if", lanes_lost: byId(lost) },
     plan: { lanes_added: byId(state.added), hardened: Object.keys(byId(state.hardened)) },
     parameters: {
       ...Object.fromEntries(TRAFFIC_MODEL.map((one) => [one, job.parameters[one]])),
+      ...(!job.parameters.tolerable_delay_hours && { unserved_trip_hours: job.parameters.unserved_trip_hours }),
       max_added_lanes: mostAdded,
     },
   };

@@ -1,17 +1,24 @@
 // What a job ran on, and under which assumptions.
 
 import { el } from "../dom.js";
-import { count, duration, lanes, moment, percent } from "../format.js";
+import { count, duration, lanes, moment, percent, sentence } from "../format.js";
 import { versionOf } from "../jobs/titles.js";
 import { facts } from "../widgets/notices.js";
-import { modelOf, MODELS, STOPS } from "../wording.js";
+import { closesRoads, modelOf, MODELS, PRESETS, searches, STOPS } from "../wording.js";
+import { said } from "./answer.js";
 import { isEmptyPlan } from "./states.js";
 
 export const networkNote = (roads) => roads.network.description && el("p.hint.source", roads.network.description);
 
+export function exposureOf({ job, request: { exposed } }) {
+  if (job.inputs.exposed || !exposed) return versionOf(job.inputs.exposed);
+  if (Array.isArray(exposed)) return count(exposed.length, "link");
+  return [exposed.bridges && "Bridges", ...(exposed.road_classes ?? [])].filter(Boolean).join(", ");
+}
+
 export function inputsSection({ job, request, givenPlan }, result = null) {
   const { inputs, parameters: given, kind } = job;
-  const [searches, builds] = [kind !== "assign", kind === "design" || kind === "sweep"];
+  const [losesLanes, builds] = [searches(job) && !closesRoads(given), kind === "design" || kind === "sweep"];
   const planName = inputs.plan_job_id
     ? el("a", { href: `#/jobs/${inputs.plan_job_id}` }, "From an earlier job")
     : "Given with the job";
@@ -23,22 +30,20 @@ export function inputsSection({ job, request, givenPlan }, result = null) {
       [inputs.demands.length > 1 ? "Demands" : "Demand", inputs.demands.map(versionOf).join("; ")],
       ["Already lost", versionOf(inputs.scenario)],
       ["Already built", !isEmptyPlan(givenPlan) && planName],
-      [
-        "Exposed links",
-        versionOf(inputs.exposed) || (Array.isArray(request.exposed) && count(request.exposed.length, "link")),
-      ],
+      ["Exposed links", exposureOf({ job, request })],
       ["Shared fate", request.groups?.length && count(request.groups.length, "group")],
-      ["Candidates", request.projects && count(request.projects.length, "project")],
-      ["Traffic model", MODELS[modelOf(given)]],
-      ["Directions", searches && (given.both_directions ? "Both together" : "Each on its own")],
+      [
+        "Candidates",
+        request.projects ? count(request.projects.length, "project") : builds && sentence(given.candidates),
+      ],
+      ["Preset", PRESETS[given.preset]],
+      ["Traffic model", inputs.demands.length > 0 && MODELS[modelOf(given)]],
+      ["Directions", losesLanes && (given.both_directions ? "Both together" : "Each on its own")],
       [
         "A disrupted link",
-        searches && (given.min_lanes ? `Keeps ${count(given.min_lanes, "lane")}` : "Can close fully"),
+        losesLanes && (given.min_lanes ? `Keeps ${count(given.min_lanes, "lane")}` : "Can close fully"),
       ],
-      [
-        "Added lanes",
-        builds && `Never lost${request.projects ? "" : `; at most ${lanes(given.max_added_lanes)} a link`}`,
-      ],
+      ["Added lanes", builds && !request.projects && `At most ${lanes(given.max_added_lanes)} a link`],
       [
         "New capacity",
         builds && given.max_capacity_share !== null && `At most ${percent(given.max_capacity_share)} of the budget`,
@@ -48,5 +53,6 @@ export function inputsSection({ job, request, givenPlan }, result = null) {
       ["Solving", result && `${STOPS[result.stopped_because]}, ${duration(result.seconds)}`],
       ["Submitted", moment(job.created_at)],
     ]),
+    result && said(result, "assumed").map((line) => el("p.hint", line)),
   );
 }

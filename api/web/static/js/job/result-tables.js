@@ -3,6 +3,7 @@
 import { el } from "../dom.js";
 import { hours, lanes, listed, money, number, signed, sum } from "../format.js";
 import { dataTable, numberColumn, textColumn } from "../widgets/table.js";
+import { delayOf } from "./answer.js";
 
 function panel(label, note, table) {
   if (!table.rows?.length) return null;
@@ -16,6 +17,7 @@ function panel(label, note, table) {
   };
 }
 
+const miles = (value) => number(value, 2);
 const name = (title) => textColumn(title, (row) => row.name);
 const effect = ({ lanes_added: added, hardened }) =>
   [added > 0 && `Add ${added} ${added > 1 ? "lanes" : "lane"}`, hardened && "Harden"].filter(Boolean).join(", ");
@@ -38,87 +40,133 @@ function builtLinks(result, roads) {
   return [...new Set([...added.keys(), ...hardened])].map(row);
 }
 
-function otherDisruptions(result, roads, show) {
+/** The two parts of each row's delay, and its trips given up. Where no row gives any up, there are no columns. */
+export function partColumns(rows) {
+  if (!rows.some((row) => row.unserved_trips > 0)) return [];
+  const parted = rows.some((row) => delayOf(row) !== null);
+  return [
+    parted && numberColumn("Delay to trips made", (row) => row.made_delay_vehicle_hours, hours),
+    parted && numberColumn("Added by trips given up", (row) => row.given_up_delay_vehicle_hours, hours),
+    numberColumn("Trips given up", (row) => row.unserved_trips, hours),
+  ];
+}
+
+function otherDisruptions(result, { roads, byRoad }, show) {
   const rows = result.other_disruptions.map((one, at) => ({ ...one, label: `Other disruption ${at + 1}` }));
   if (result.one_at_a_time) rows.push({ ...result.one_at_a_time, label: "Top of the ranking" });
   const ids = (row) => Object.keys(row.disruption.lanes_lost);
   const fresh = (row) => ids(row).filter((id) => !Object.hasOwn(result.disruption.lanes_lost, id));
+  const losses = result.closures.length
+    ? [textColumn("Roads closed", (row) => row.closures.map((road) => road.name).join("; "))]
+    : [
+        textColumn("Lost here, but not in the worst case", (row) => listed(fresh(row).map(roads.nameOf), 2) || "None"),
+        numberColumn("Lanes lost", (row) => sum(Object.values(row.disruption.lanes_lost)), lanes),
+      ];
   return panel("Other disruptions", "Other bad disruptions that were found. Pick one to see its traffic.", {
     rows,
     onPick: show.disruption,
     columns: [
       textColumn("Disruption", (row) => row.label),
-      textColumn("Lost here, but not in the worst case", (row) => listed(fresh(row).map(roads.nameOf), 2) || "None"),
+      ...losses,
       result.demand && textColumn("Demand", (row) => row.demand),
-      numberColumn("Lanes lost", (row) => sum(Object.values(row.disruption.lanes_lost)), lanes),
-      numberColumn("Vehicle-hours", (row) => row.vehicle_hours, hours),
+      byRoad
+        ? numberColumn("Delay, vehicle-hours", delayOf, hours)
+        : numberColumn("Vehicle-hours", (row) => row.vehicle_hours, hours),
+      ...partColumns(rows),
     ],
   });
 }
 
-function places(label, note, rows, roads, show) {
+function places(label, note, rows, { roads, job }, show) {
+  const figures = [
+    numberColumn("Trips", (row) => row.trips),
+    numberColumn("Delay, vehicle-hours", (row) => row.delay_vehicle_hours, hours),
+    ...partColumns(rows),
+  ];
   return panel(label, note, {
     rows,
     onPick: (row) => show.place(row.id),
+    columns: [textColumn("Place", (row) => roads.placeName(row.id)), ...(job.inputs.demands.length ? figures : [])],
+  });
+}
+
+function ranking(result, { byRoad, job }, onPick) {
+  const rows = (result.ranking ?? []).map((loss, at) => ({ ...loss, rank: at + 1 }));
+  const byDelay = job.inputs.demands.length > 0;
+  const delay = {
+    ...numberColumn("Delay, vehicle-hours", (row) => row.delay_vehicle_hours),
+    show: (row) => (row.estimated ? "est. " : "") + hours(row.delay_vehicle_hours),
+  };
+  const detour = (minutes) => (minutes === null ? "no route" : number(minutes, 1, 1));
+  const note = [
+    `Each ${byRoad ? "road" : "link or group"} lost alone.`,
+    byDelay && rows.some((row) => row.estimated) && "A figure marked “est.” is an estimate.",
+    byRoad && "A detour is the extra free-flow time between a road’s two ends.",
+  ];
+  return panel("Ranking", note.filter(Boolean).join(" "), {
+    rows,
+    onPick,
     columns: [
-      textColumn("Place", (row) => row.name || row.id),
-      numberColumn("Trips", (row) => row.trips),
-      numberColumn("Delay, vehicle-hours", (row) => row.delay_vehicle_hours, hours),
-      numberColumn("Unserved trips", (row) => row.unserved_trips, hours),
+      numberColumn("Rank", (row) => row.rank),
+      name(byRoad ? "Road" : "Link or group"),
+      byDelay && textColumn("In the worst case", (row) => (row.in_worst_case ? "Yes" : "No")),
+      result.demand && textColumn("Demand", (row) => row.demand),
+      !byRoad && numberColumn("Lanes lost", (row) => row.lanes_lost, lanes),
+      byDelay && delay,
+      ...partColumns(rows),
+      byRoad && numberColumn("Detour, minutes", (row) => row.detour_minutes, detour),
+      byRoad && numberColumn("Miles cut off", (row) => row.miles_cut_off || null, miles),
+    ],
+  });
+}
+
+function losses(result, { roads, byRoad }, onPick) {
+  const closes = result.closures.length > 0;
+  const eased = new Map(result.contributions.map((part) => [part.links.toSorted().join(), part.vehicle_hours]));
+  const closed = result.closures.map((road) => ({ ...road, vehicle_hours: eased.get(road.links.toSorted().join()) }));
+  const note = "“Eased if kept” is the vehicle-hours saved if this alone is spared. These do not add up.";
+  return panel(closes ? "Roads closed" : "Lanes lost", note, {
+    rows: closes ? closed : lostLinks(result, roads),
+    sortBy: "Eased if kept",
+    onPick,
+    columns: [
+      name(byRoad ? "Road" : "Link or group"),
+      closes
+        ? numberColumn("Miles", (row) => row.miles, miles)
+        : numberColumn("Lanes lost", (row) => row.lanes_lost, lanes),
+      numberColumn("Eased if kept", (row) => row.vehicle_hours, hours),
     ],
   });
 }
 
 /** `show` has `links(ids)`, `place(id)` and `disruption(row)`. */
-export function resultTables(result, roads, show) {
+export function resultTables(result, study, show) {
   const onPick = (row) => show.links(row.links);
+  const byCorridor = result.investments.some((row) => Number.isFinite(row.miles));
   return [
-    panel("Ranking", "The delay from losing each link or group alone.", {
-      rows: result.ranking?.map((loss, at) => ({ ...loss, rank: at + 1 })),
-      onPick,
-      columns: [
-        numberColumn("Rank", (row) => row.rank),
-        name("Link or group"),
-        textColumn("In the worst case", (row) => (row.in_worst_case ? "Yes" : "No")),
-        result.demand && textColumn("Demand", (row) => row.demand),
-        numberColumn("Lanes lost", (row) => row.lanes_lost, lanes),
-        numberColumn("Delay, vehicle-hours", (row) => row.delay_vehicle_hours, hours),
-        numberColumn("Unserved trips", (row) => row.unserved_trips, hours),
-      ],
-    }),
+    ranking(result, study, onPick),
     panel(
       "What to build",
-      "“Worse without it” is the rise in the worst known disruption’s vehicle-hours if this alone is left out.",
+      "“Worse without it” is the rise in the worst found disruption’s vehicle-hours if this alone is left out.",
       {
-        rows: builtLinks(result, roads),
+        rows: builtLinks(result, study.roads),
         sortBy: "Worse without it",
         onPick,
         columns: [
-          name(result.plan.projects.length ? "Project" : "Link"),
+          name(result.plan.projects.length ? "Project" : byCorridor ? "Corridor" : "Link"),
           textColumn("Work", effect),
-          result.investments.some((row) => row.links.length > 1) &&
-            numberColumn("Links", (row) => row.links.length, number),
+          byCorridor
+            ? numberColumn("Miles", (row) => row.miles, miles)
+            : result.investments.some((row) => row.links.length > 1) &&
+              numberColumn("Links", (row) => row.links.length, number),
           numberColumn("Cost", (row) => row.cost, money),
           numberColumn("Worse without it", (row) => row.vehicle_hours_worse_without, signed),
         ],
       },
     ),
-    panel(
-      "Lanes lost",
-      "“Eased if kept” is the vehicle-hours saved if this alone keeps its lanes. These do not add up.",
-      {
-        rows: lostLinks(result, roads),
-        sortBy: "Eased if kept",
-        onPick,
-        columns: [
-          name("Link or group"),
-          numberColumn("Lanes lost", (row) => row.lanes_lost, lanes),
-          numberColumn("Eased if kept", (row) => row.vehicle_hours, hours),
-        ],
-      },
-    ),
-    otherDisruptions(result, roads, show),
-    places("Who loses", "What the trips that start at each place lose to the disruption.", result.zones, roads, show),
-    places("Cut off", "Places with trips, in or out, that cannot be made.", result.cut_off, roads, show),
+    losses(result, study, onPick),
+    otherDisruptions(result, study, show),
+    places("Who loses", "What the trips that start at each place lose to the disruption.", result.zones, study, show),
+    places("Cut off", "Trips given up count both in and out.", result.cut_off, study, show),
   ].filter(Boolean);
 }

@@ -3,16 +3,18 @@
 import { convergenceChart } from "../charts/convergence.js";
 import { el, fill } from "../dom.js";
 import { ceiling, duration, floor, hours } from "../format.js";
+import { notices } from "../widgets/notices.js";
+import { searches } from "../wording.js";
 import { explorer } from "./explorer.js";
 import { jobHeader, stopButton } from "./header.js";
 import { inputsSection, networkNote } from "./inputs.js";
 import { makeState } from "./states.js";
 
-function figures(kind, { best_vehicle_hours: best, upper_bound: most, lower_bound: least }) {
+function figures({ kind, parameters }, { best_vehicle_hours: best, upper_bound: most, lower_bound: least }) {
   const figure = (label, value) => el("div", el("dt", label), el("dd", value));
   return [
     figure(kind === "design" ? "Best plan found" : "Worst case found", hours(best)),
-    figure("Proved ceiling", ceiling(most)),
+    parameters.routing !== "user" && figure("Proved ceiling", ceiling(most)),
     kind === "design" && figure("Proved floor", floor(least)),
   ];
 }
@@ -26,20 +28,21 @@ function activity(job, seconds) {
 
 export function runningJob(study, outlet, signal) {
   const { kind } = study.job;
-  const searches = kind !== "assign";
+  const searching = searches(study.job);
   const view = explorer(
     study,
     makeState(study, { plan: study.givenPlan, note: "Traffic appears when the job ends" }),
     signal,
   );
-  const chart = searches && convergenceChart(kind, signal);
-  const [header, numbers, doing] = [el("div"), el("dl.figures"), el("p.hint")];
+  const chart = searching && convergenceChart(kind, signal);
+  const [header, numbers, doing, heard] = [el("div"), el("dl.figures"), el("p.hint"), el("div")];
   const meter = el("progress", { max: study.job.time_limit, "aria-label": "Solving time used" });
   const summary = el(
     "div.stack.summary",
     header,
     el("div", meter, doing),
-    searches && [numbers, chart.node],
+    heard,
+    searching && [numbers, chart.node],
     el("div.actions", stopButton(study.job, outlet)),
     outlet,
     networkNote(study.roads),
@@ -50,18 +53,19 @@ export function runningJob(study, outlet, signal) {
     update(job, iterations) {
       if (job.status !== status) fill(header, jobHeader(job));
       status = job.status;
-      if (iterations.length > drawn && searches) {
+      if (iterations.length > drawn && searching) {
         [drawn, heardAt] = [iterations.length, performance.now()];
         const { best_plan: plan, disruption, best_vehicle_hours: vehicleHours } = iterations.at(-1);
         view.show(makeState(study, { plan: plan ?? study.givenPlan, disruption, vehicleHours, note: "Best so far" }));
       }
+      fill(heard, notices(iterations.flatMap((one) => one.notices ?? [])));
       // Iterations can be far apart, so the clock runs on from the last.
       const reported = iterations.at(-1)?.seconds ?? 0;
       const seconds =
         drawn && Math.max(reported, Math.min(job.time_limit, reported + (performance.now() - heardAt) / 1000));
       meter.value = seconds;
       doing.textContent = activity(job, seconds);
-      fill(numbers, figures(kind, job.progress));
+      fill(numbers, figures(job, job.progress));
       if (drawn) chart.draw(iterations, seconds);
     },
   };

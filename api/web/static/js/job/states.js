@@ -32,15 +32,16 @@ export function makeState({ roads, alreadyLost }, { plan, disruption, figures, c
 }
 
 function rankingState(study, calm, ranking) {
+  const [byDelay, thing] = [study.job.inputs.demands.length > 0, study.byRoad ? "road" : "link"];
   const rank = study.roads.links.map(() => Infinity);
   ranking.forEach((loss, place) => {
-    if (loss.delay_vehicle_hours <= 0) return;
+    if (byDelay && loss.delay_vehicle_hours <= 0) return;
     for (const at of study.roads.positionsOf(loss.links)) rank[at] = Math.min(rank[at], place + 1);
   });
   return {
     ...calm,
-    label: "Each link alone",
-    note: "Links by the delay from losing each alone",
+    label: `Each ${thing} alone`,
+    note: `Each ${thing} by ${byDelay ? "the delay from losing it alone" : "what it cuts off, then by its detour"}`,
     vehicleHours: null,
     scale: RANKING,
     rank,
@@ -65,6 +66,10 @@ export function statesOf(study, result) {
     figures: figuresOf(result),
     cutOff: result.cut_off,
   });
+  if (!study.job.inputs.demands.length) {
+    const bare = { ...own, label: "The network", vehicleHours: null, flow: undefined };
+    return [bare, result.ranking && rankingState(study, bare, result.ranking)].filter(Boolean);
+  }
   // A solver that was stopped by force leaves only its worst case.
   if (result.kind === "assign" || result.undisrupted_vehicle_hours === null) return [own];
 

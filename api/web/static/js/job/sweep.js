@@ -2,21 +2,34 @@
 
 import { GREY, lineChart, markedSeries, series } from "../charts/line-chart.js";
 import { el, fill } from "../dom.js";
-import { ceiling, count, floor, hours, lanes, money, number, percent } from "../format.js";
-import { statusBadge, warnings } from "../widgets/notices.js";
+import { ceiling, count, floor, hours, lanes, listed, money, number, percent } from "../format.js";
+import { notices, statusBadge } from "../widgets/notices.js";
 import { dataTable, numberColumn, textColumn } from "../widgets/table.js";
-import { DESIGN_METHODS, METHODS } from "../wording.js";
+import { closesRoads, METHODS } from "../wording.js";
+import { certainty, delayOf, headline } from "./answer.js";
 import { jobActions, jobHeader, stopButton } from "./header.js";
 import { inputsSection, networkNote } from "./inputs.js";
+import { partColumns } from "./result-tables.js";
 
 const distinct = (values) => [...new Set(values.filter((value) => value !== null))];
 const linkTo = (id, method) => (id ? el("a", { href: `#/jobs/${id}` }, METHODS[method]) : METHODS[method]);
-const LIMIT = {
+const LANES = {
   of: (cell) => cell.disruption_limit,
   title: "Lanes lost at once",
+  column: "Lanes lost",
+  heading: "As more lanes are lost",
   show: lanes,
   name: (value) => count(value, "lane"),
 };
+const CLOSURES = {
+  of: (cell) => cell.closures,
+  title: "Roads closed at once",
+  column: "Roads closed",
+  heading: "As more roads close",
+  show: lanes,
+  name: (value) => count(value, "road"),
+};
+const limitOf = ({ job }) => (closesRoads(job.parameters) ? CLOSURES : LANES);
 const BUDGET = { of: (cell) => cell.budget, title: "Budget", show: money, name: money };
 
 /** The worst case along one axis: a line for each method and each value of the other axis. */
@@ -38,7 +51,7 @@ function sweepLines(cells, axis, other) {
   return [...lines, series("Nothing built", unbuilt, GREY, { borderDash: [5, 3], pointStyle: "line" })];
 }
 
-function sweepChart(title, cells, axis, other, signal) {
+function sweepChart(title, cells, axis, other, { byRoad }, signal) {
   const solved = cells
     .filter((cell) => cell.vehicle_hours !== null && axis.of(cell) !== null)
     .sort((a, b) => axis.of(a) - axis.of(b));
@@ -48,14 +61,15 @@ function sweepChart(title, cells, axis, other, signal) {
     xTitle: axis.title,
     showX: axis.show,
     yTitle: "Worst case found, vehicle-hours",
-    fromZero: true,
+    fromZero: !byRoad,
     signal,
   });
   chart.draw(sweepLines(solved, axis, other));
   return el("section.card", el("h2", title), chart.node);
 }
 
-function cellsTable(cells) {
+function cellsTable(cells, study) {
+  const limit = limitOf(study);
   const figure = (label, value, format) =>
     cells.some((cell) => (value(cell) ?? null) !== null) && numberColumn(label, value, format);
   const remark = (cell) => cell.error ?? (cell.stopped_because === "cancelled" ? "Stopped early" : "");
@@ -65,39 +79,40 @@ function cellsTable(cells) {
       (cell) => METHODS[cell.method],
       (cell) => linkTo(cell.job_id, cell.method),
     ),
-    figure("Lanes lost", LIMIT.of, lanes),
+    figure(limit.column, limit.of, lanes),
     figure("Budget", BUDGET.of, money),
     figure("Plan cost", (cell) => (cell.budget === null ? null : cell.plan_cost), money),
     figure("Worst case found", (cell) => cell.vehicle_hours, hours),
-    figure("Saving found", (cell) => cell.saving, percent),
+    study.byRoad && figure("Delay", delayOf, hours),
+    ...partColumns(cells),
+    study.byRoad
+      ? figure("Saving found", (cell) => cell.saving && cell.saving * cell.no_expansion_vehicle_hours, hours)
+      : figure("Saving found", (cell) => cell.saving, percent),
     figure("Hours saved per further $1M", (cell) => cell.vehicle_hours_saved_per_million, hours),
     figure("Proved ceiling", (cell) => cell.bounds?.worst_case_at_most, ceiling),
     figure("Proved floor", (cell) => cell.bounds?.best_plan_at_least, floor),
+    cells.some((cell) => cell.closed_roads.length) &&
+      textColumn("Closed", (cell) => listed(cell.closed_roads.map((road) => road.name))),
     cells.some(remark) && textColumn("Note", remark),
   ];
   return dataTable({ label: "Cells", rows: cells, columns: columns.filter(Boolean) }).node;
 }
 
 export function finishedSweep(study, result, signal) {
-  const savings = Object.entries(result.average_savings ?? {}).filter(([method]) => method in DESIGN_METHODS);
-  const said = savings.map(([method, saving], at) => [
-    at > 0 && ", ",
-    el("b", percent(saving)),
-    savings.length > 1 && ` (${METHODS[method].toLowerCase()})`,
-  ]);
+  const limit = limitOf(study);
   return el(
     "div.page.stack",
     el("div.page-head", jobHeader(study.job), el("div.stack", jobActions(study.job))),
-    savings.length > 0 && el("p.lead", "On average the plans cut the worst case found by ", said, "."),
+    headline(result, study),
     el(
       "div.columns",
-      sweepChart("What each further dollar buys", result.cells, BUDGET, LIMIT, signal),
-      sweepChart("As more lanes are lost", result.cells, LIMIT, BUDGET, signal),
+      sweepChart("What each further dollar buys", result.cells, BUDGET, limit, study, signal),
+      sweepChart(limit.heading, result.cells, limit, BUDGET, study, signal),
     ),
-    el("section.card.flush", cellsTable(result.cells)),
+    el("section.card.flush", cellsTable(result.cells, study)),
     el("p.hint", "Figures are vehicle-hours. Each method links to its own job, with its map."),
-    warnings(result.warnings),
-    el("div.card.stack", inputsSection(study, result), networkNote(study.roads)),
+    notices(result.notices),
+    el("div.card.stack", certainty(result, study), inputsSection(study, result), networkNote(study.roads)),
   );
 }
 
@@ -117,7 +132,7 @@ export function runningSweep(study, outlet) {
         (job) => job.status,
         (job) => statusBadge(job.status),
       ),
-      numberColumn("Lanes lost", (job) => job.parameters.disruption_limit, lanes),
+      numberColumn(limitOf(study).column, (job) => limitOf(study).of(job.parameters), lanes),
       numberColumn("Budget", (job) => (job.kind === "design" ? job.parameters.budget : null), money),
       numberColumn("Worst case found", (job) => job.summary?.vehicle_hours ?? job.progress.best_vehicle_hours, hours),
     ],

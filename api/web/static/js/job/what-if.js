@@ -3,19 +3,26 @@
 import { el, fill } from "../dom.js";
 import { hours, percent, signed } from "../format.js";
 import { markIcon, TRAFFIC } from "../map/symbols.js";
-import { post } from "../service.js";
+import { get, post } from "../service.js";
 import { checkbox, choice } from "../widgets/fields.js";
-import { busy, guarded, problemNotice, warnings } from "../widgets/notices.js";
-import { bars, unserved } from "./answer.js";
+import { busy, facts, guarded, notices, problemNotice, warnings } from "../widgets/notices.js";
+import { closesRoads } from "../wording.js";
+import { bars, placeNames } from "./answer.js";
 import { assignJob, withFlows } from "./flows.js";
 
 const MOST_ADDED = 100;
 
-/** Each edit is `{at, widens, lanes}`; null lanes closes the link, whatever lanes it has been given. */
-function edited(roads, start, edits) {
+/** Each edit is `{name, targets, widens, lanes}`; null lanes closes its links, whatever lanes they have been given. */
+function edited({ roads, job }, start, edits) {
   const state = { ...start, added: [...start.added], lost: [...start.lost], hardened: [...start.hardened] };
-  for (const { at, lanes } of edits.filter((edit) => edit.widens)) state.added[at] += lanes;
-  for (const { at, lanes } of edits.filter((edit) => !edit.widens)) {
+  const byLink = (widens) =>
+    edits.filter((edit) => edit.widens === widens).flatMap(({ targets, lanes }) => targets.map((at) => [at, lanes]));
+  for (const [at, lanes] of byLink(true)) {
+    // A closure takes added lanes too.
+    if (closesRoads(job.parameters) && start.load?.[at] === null) state.lost[at] += lanes;
+    state.added[at] += lanes;
+  }
+  for (const [at, lanes] of byLink(false)) {
     state.lost[at] = Math.min(roads.links[at].lanes + state.added[at], state.lost[at] + (lanes ?? Infinity));
     // A hardened link would ignore the loss, and the user has asked to see it lost.
     state.hardened[at] = false;
@@ -23,12 +30,31 @@ function edited(roads, start, edits) {
   return { ...state, note: "Traffic is still as before your changes", vehicleHours: null };
 }
 
+/** For each link's position, the road that it is part of, as `{name, targets}`. */
+async function roadsByLink({ job, roads }) {
+  const byLink = new Map();
+  for (const { name, links } of await get(`v1/page/jobs/${job.id}/roads`)) {
+    const road = { name, targets: roads.positionsOf(links) };
+    for (const at of road.targets) if (!byLink.has(at)) byLink.set(at, road);
+  }
+  return byLink;
+}
+
 function startingPoint({ label, note, demand }) {
   const repeats = note === label || label.endsWith("with the plan");
   return [label, !repeats && note, demand].filter(Boolean).join(" · ");
 }
 
-function verdict(start, { result }) {
+function verdict({ roads }, start, { result }) {
+  const harm = [
+    facts([
+      ["Trips given up", result.unserved_trips > 0 && hours(result.unserved_trips)],
+      ["Their part of the total", result.unserved_vehicle_hours > 0 && hours(result.unserved_vehicle_hours)],
+      ["Cut off", placeNames(result.cut_off, roads)],
+    ]),
+    notices(result.notices),
+  ];
+  if (start.vehicleHours === null) return [el("p.lead", result.statements[0].text), harm];
   const change = result.vehicle_hours - start.vehicleHours;
   const share = start.vehicleHours > 0 && ` (${signed(change / start.vehicleHours, percent)})`;
   const size = el("b", hours(Math.abs(change)));
@@ -41,43 +67,50 @@ function verdict(start, { result }) {
       [start.label, start.vehicleHours, "calm"],
       ["With your changes", result.vehicle_hours, change > 0 ? "bad" : "plan"],
     ]),
-    unserved(result),
-    warnings(result.warnings),
+    harm,
   ];
 }
 
 export function whatIf(study, view, from, onLeave) {
-  const { roads } = study;
+  const { roads, byRoad } = study;
+  const thing = byRoad ? "road" : "link";
   const start = { ...from, scale: TRAFFIC };
   let [edits, revision, solving] = [[], 0, false];
   const [outcome, list, outlet] = [el("div.stack.outcome", { "aria-live": "polite" }), el("ul.edits"), el("div")];
   const tool = choice(
     "What a click does",
     [
-      ["close", "Close a link"],
-      ["widen", "Widen a link"],
+      ["close", `Close a ${thing}`],
+      ["widen", `Widen a ${thing}`],
     ],
     () => {},
   );
   const both = checkbox("Both directions", { checked: true });
 
-  function toggle(at) {
+  const whole = byRoad && roadsByLink(study);
+  if (whole) whole.catch((problem) => fill(outlet, problemNotice(problem, "The roads could not be listed")));
+
+  async function toggle(at) {
     const widens = tool.value === "widen";
     if (roads.links[at].fixed)
       return fill(outlet, warnings([`${roads.name(at)} is a fixed link, which is never closed or widened.`]));
-    const reverse = both.input.checked ? roads.reverse(at) : undefined;
-    const targets = [...new Set([at, reverse])].filter((one) => one !== undefined && !roads.links[one].fixed);
-    const undoes = edits.some((edit) => edit.at === at && edit.widens === widens);
-    edits = edits.filter((edit) => edit.widens !== widens || !targets.includes(edit.at));
-    if (!undoes) edits.push(...targets.map((one) => ({ at: one, widens, lanes: widens ? 1 : null })));
+    const road = whole && (await whole).get(at);
+    const links = [...new Set([at, both.input.checked ? roads.reverse(at) : undefined])]
+      .filter((one) => one !== undefined && !roads.links[one].fixed)
+      .map((one) => ({ name: roads.name(one), targets: [one] }));
+    const picked = road ? [road] : links;
+    const touches = (edit, targets) => edit.widens === widens && edit.targets.some((one) => targets.includes(one));
+    const undoes = edits.some((edit) => touches(edit, [at]));
+    edits = edits.filter((edit) => !picked.some(({ targets }) => touches(edit, targets)));
+    if (!undoes) edits.push(...picked.map((one) => ({ ...one, widens, lanes: widens ? 1 : null })));
     redraw();
   }
 
   function editRow(edit) {
-    const { at, widens } = edit;
-    const [name, verb] = [roads.name(at), widens ? "added" : "lost"];
+    const { name, targets, widens } = edit;
+    const verb = widens ? "added" : "lost";
     const range = widens
-      ? { min: 1, max: MOST_ADDED - start.added[at], required: true }
+      ? { min: 1, max: MOST_ADDED - start.added[targets[0]], required: true }
       : { min: 0, step: "any", placeholder: "all" };
     const onchange = ({ target }) => {
       if (!target.reportValidity()) return;
@@ -109,10 +142,10 @@ export function whatIf(study, view, from, onLeave) {
   async function solve() {
     const mine = ++revision;
     fill(outlet);
-    view.show(edits.length ? edited(roads, start, edits) : start);
+    view.show(edits.length ? edited(study, start, edits) : start);
     fill(
       outcome,
-      edits.length ? busy("Working out the traffic…") : el("p.lead.muted", "Pick a link on the map or in the table."),
+      edits.length ? busy("Working out the traffic…") : el("p.lead.muted", `Pick a ${thing} on the map or in the table.`),
     );
     if (solving || !edits.length) return;
     solving = true;
@@ -121,12 +154,13 @@ export function whatIf(study, view, from, onLeave) {
     if (!node.isConnected) return;
     if (mine !== revision) return solve();
     if (solved instanceof Error) return fill(outcome, problemNotice(solved, "The traffic could not be worked out"));
-    view.show({ ...solved, note: "With your changes", vehicleHours: solved.result.vehicle_hours });
-    fill(outcome, verdict(start, solved));
+    const vehicleHours = start.vehicleHours === null ? null : solved.result.vehicle_hours;
+    view.show({ ...solved, note: "With your changes", vehicleHours });
+    fill(outcome, verdict(study, start, solved));
   }
 
   async function keepAsJob() {
-    const job = await post("v1/jobs", assignJob(study, edited(roads, start, edits), "What if"));
+    const job = await post("v1/jobs", assignJob(study, edited(study, start, edits), "What if"));
     location.hash = `#/jobs/${job.id}`;
   }
 
@@ -140,7 +174,7 @@ export function whatIf(study, view, from, onLeave) {
     outlet,
     list,
   );
-  fill(view.controls, tool.node, both.node);
+  fill(view.controls, tool.node, !byRoad && both.node);
   view.setTables([]);
   view.setTool(toggle);
   redraw();

@@ -2,29 +2,44 @@
 
 import { el } from "../dom.js";
 import { ceiling, count, floor, hours, lanes, money, number, percent } from "../format.js";
+import { delayOf } from "../job/answer.js";
 import { loadCase } from "../job/case.js";
-import { networkNote } from "../job/inputs.js";
+import { exposureOf, networkNote } from "../job/inputs.js";
 import { statesOf } from "../job/states.js";
 import { networkMap } from "../map/network-map.js";
 import { get } from "../service.js";
 import { emptyState, warnings } from "../widgets/notices.js";
 import { dataTable, textColumn } from "../widgets/table.js";
-import { METHODS, modelOf, MODELS, STOPS } from "../wording.js";
+import { closesRoads, METHODS, modelOf, MODELS, searches, STOPS } from "../wording.js";
 import { termsOf, titleOf, versionOf } from "./titles.js";
 
 const letter = (at) => String.fromCharCode(65 + at);
 const ofDesign = (show) => (one) => (one.job.kind === "design" ? show(one) : null);
-const ofSearch = (show) => (one) => (one.job.kind === "assign" ? null : show(one));
+const ofSearch = (show) => (one) => (searches(one.job) ? show(one) : null);
+const ofLaneLoss = (show) => ofSearch((one) => (closesRoads(one.job.parameters) ? null : show(one)));
+const whereGivenUp = (field) => (one) => (one.result.unserved_trips ? hours(one.result[field]) : null);
+
+const givingUp = ({ tolerable_delay_hours: tolerable, unserved_trip_hours: unserved }) =>
+  tolerable ? `Adds ${count(tolerable, "hour")}` : `Counts ${count(unserved, "hour")}`;
+
+function saving({ result, byRoad }) {
+  const before = result.no_expansion?.vehicle_hours;
+  if (before === undefined) return null;
+  return byRoad ? hours(before - result.vehicle_hours) : percent(1 - result.vehicle_hours / before);
+}
 
 const QUESTION = [
   ["Network", ({ job }) => versionOf(job.inputs.network)],
   ["Demand", ({ job }) => job.inputs.demands.map(versionOf).join("; ")],
   ["Already lost", ({ job }) => versionOf(job.inputs.scenario)],
   ["Traffic model", ({ job }) => MODELS[modelOf(job.parameters)]],
-  ["Lanes lost at once", ofSearch(({ job }) => lanes(job.parameters.disruption_limit))],
-  ["A disrupted link keeps", ofSearch(({ job }) => count(job.parameters.min_lanes, "lane"))],
-  ["Directions", ofSearch(({ job }) => (job.parameters.both_directions ? "Both together" : "Each on its own"))],
-  ["Exposed links", ({ request }) => (request.exposed ? "Only some" : null)],
+  ["A road that keeps lanes", ({ job }) => (job.parameters.lane_loss === "bottleneck" ? "Is a bottleneck" : null)],
+  ["A trip given up", ({ job }) => givingUp(job.parameters)],
+  ["Roads closed at once", ofSearch(({ job }) => number(job.parameters.closures))],
+  ["Lanes lost at once", ofLaneLoss(({ job }) => lanes(job.parameters.disruption_limit))],
+  ["A disrupted link keeps", ofLaneLoss(({ job }) => count(job.parameters.min_lanes, "lane"))],
+  ["Directions", ofLaneLoss(({ job }) => (job.parameters.both_directions ? "Both together" : "Each on its own"))],
+  ["Exposed links", exposureOf],
   ["Shared fate", ({ request }) => (request.groups?.length ? count(request.groups.length, "group") : null)],
 ];
 const SECTIONS = {
@@ -36,9 +51,13 @@ const SECTIONS = {
   "Found, in vehicle-hours": [
     ["Worst case", ofSearch(({ result }) => hours(result.vehicle_hours))],
     ["Worst case, nothing new built", ({ result }) => hours(result.no_expansion?.vehicle_hours)],
-    ["Saving", ({ result }) => percent(1 - result.vehicle_hours / result.no_expansion?.vehicle_hours)],
-    ["No disruption", ({ result }) => hours(result.undisrupted_vehicle_hours)],
-    ["Unserved trips", ({ result }) => (result.unserved_trips ? hours(result.unserved_trips) : null)],
+    ["Saving", saving],
+    ["No disruption", ({ result }) => hours(result.undisrupted_vehicle_hours || null)],
+    ["Delay", ofSearch(({ result }) => hours(delayOf(result)))],
+    ["Delay to trips made", whereGivenUp("made_delay_vehicle_hours")],
+    ["Added by trips given up", whereGivenUp("given_up_delay_vehicle_hours")],
+    ["Trips given up", whereGivenUp("unserved_trips")],
+    ["Roads closed", ({ result }) => result.closures.map((road) => road.name).join("; ") || null],
   ],
   "Proved, in vehicle-hours": [
     ["Worst case at most", ({ result }) => ceiling(result.bounds.worst_case_at_most)],
@@ -84,19 +103,26 @@ function figuresTable(cases) {
 /** Link ids are comparable only within one network, so links are matched by the network's name too. */
 function plansTable(cases) {
   const rows = new Map();
-  cases.forEach(({ roads, result: { plan } }, at) => {
-    const note = (id, work) => {
+  cases.forEach(({ roads, result: { plan, investments } }, at) => {
+    const corridors = investments.filter((one) => Number.isFinite(one.miles));
+    const inCorridor = new Set(corridors.flatMap((one) => one.links));
+    const note = (id, work, name) => {
+      if (!name && inCorridor.has(id)) return;
       const key = JSON.stringify([roads.network.name, id]);
-      if (!rows.has(key)) rows.set(key, { name: roads.nameOf(id), works: cases.map(() => []) });
+      if (!rows.has(key)) rows.set(key, { name: name ?? roads.nameOf(id), works: cases.map(() => []) });
       rows.get(key).works[at].push(work);
     };
+    for (const { name, links, lanes_added: added, hardened } of corridors) {
+      if (added) note(links, `+${count(added, "lane")}`, name);
+      if (hardened) note(links, "hardened", name);
+    }
     for (const [id, added] of Object.entries(plan.lanes_added)) note(id, `+${count(added, "lane")}`);
     for (const id of plan.hardened) note(id, "hardened");
   });
   if (!rows.size) return null;
   const plans = (row) => row.works.filter((work) => work.length).length;
   const columns = [
-    textColumn("Link", (row) => row.name),
+    textColumn("Road", (row) => row.name),
     ...cases.map((_, at) => textColumn(`Plan ${letter(at)}`, (row) => row.works[at].join(", "))),
   ];
   const table = dataTable({ label: "Plans", columns, rows: [...rows.values()].sort((a, b) => plans(b) - plans(a)) });

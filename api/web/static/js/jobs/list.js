@@ -10,6 +10,9 @@ import { termsOf, titleOf } from "./titles.js";
 const FIRST_PAGE = "v1/jobs?limit=100";
 const MOST_COMPARED = 4;
 
+const hoursOf = (job) =>
+  job.inputs.demands.length ? (job.summary?.vehicle_hours ?? job.progress.best_vehicle_hours) : null;
+
 export async function jobsView(stage) {
   const { signal } = stage;
   const first = await get(FIRST_PAGE, signal);
@@ -58,7 +61,7 @@ export async function jobsView(stage) {
         (job) => job.status,
         (job) => statusBadge(job.status),
       ),
-      numberColumn("Vehicle-hours", (job) => job.summary?.vehicle_hours ?? job.progress.best_vehicle_hours, hours),
+      numberColumn("Vehicle-hours", hoursOf, hours),
       numberColumn("Plan cost", (job) => (job.kind === "design" ? job.summary?.plan_cost : null), money),
       numberColumn("Submitted", (job) => Date.parse(job.created_at), moment),
     ],

@@ -1,7 +1,7 @@
 // What to call a job and its inputs.
 
 import { count, lanes, money } from "../format.js";
-import { KINDS, METHODS, modelOf, MODELS } from "../wording.js";
+import { closesRoads, KINDS, METHODS, modelOf, MODELS, searches } from "../wording.js";
 
 export const titleOf = (job) => job.name || `${KINDS[job.kind].name} for ${job.inputs.network.name}`;
 
@@ -13,15 +13,19 @@ const span = (values, show) =>
 
 /** The question in a few words: "Up to 30 lanes lost · $400M · Trilevel". */
 export function termsOf({ kind, method, parameters, inputs }) {
-  const limits = parameters.disruption_limits ?? [parameters.disruption_limit];
+  const [limits, unit, fate] = closesRoads(parameters)
+    ? [parameters.closure_counts ?? [parameters.closures], "road", "closed"]
+    : [parameters.disruption_limits ?? [parameters.disruption_limit], "lane", "lost"];
   const budgets = parameters.budgets ?? (kind === "design" ? [parameters.budget] : null);
   return [
-    kind !== "assign" &&
-      (limits.length > 1 ? `${span(limits, lanes)} lanes lost` : `Up to ${count(limits[0], "lane")} lost`),
+    searches({ kind, inputs }) &&
+      (limits.length > 1 ? `${span(limits, lanes)} ${unit}s ${fate}` : `Up to ${count(limits[0], unit)} ${fate}`),
     budgets && span(budgets, money),
     (parameters.methods ?? [method]).map((one) => METHODS[one]).join(", "),
     inputs.scenario?.name,
-    (kind === "assign" || modelOf(parameters) !== "blocks") && MODELS[modelOf(parameters)],
+    inputs.demands.length
+      ? (kind === "assign" || modelOf(parameters) !== "blocks") && MODELS[modelOf(parameters)]
+      : "No demand",
   ]
     .filter(Boolean)
     .join(" · ");

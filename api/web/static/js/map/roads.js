@@ -70,6 +70,7 @@ export function indexRoads(network) {
     name,
     boxes: shapes.map((shape) => shape && boxAround(shape)),
     undrawn: shapes.filter((shape) => !shape).length,
+    placeName: (id) => nodes.get(id).name || (nodes.get(id).zone ? `Zone ${nodes.get(id).zone}` : `Node ${id}`),
     nameOf: (id) => (position.has(id) ? name(position.get(id)) : id),
     positionsOf: (ids) => ids.map((id) => position.get(id)).filter((at) => at !== undefined),
     reverse: (at) => byEnds.get(`${links[at].to_node}\0${links[at].from_node}`),

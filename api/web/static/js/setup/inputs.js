@@ -9,6 +9,7 @@ import { attachments } from "./attachments.js";
 
 const AS_BEFORE = "as-before";
 const FROM_FILE = "from-file";
+const BY_RULE = "by-rule";
 const LISTS = ["networks", "demands", "scenarios"];
 
 const sized = (stored) => {
@@ -18,11 +19,13 @@ const sized = (stored) => {
 
 const linksOf = ({ lanes_added: added, hardened }) => new Set([...Object.keys(added), ...hardened]);
 
-const choicesOf = ({ job: { inputs }, planOf }) => ({
+const ruleOf = (request) => (request?.exposed?.bridges || request?.exposed?.road_classes ? request.exposed : null);
+
+const choicesOf = ({ job: { inputs }, request, planOf }) => ({
   network: inputs.network.id,
   demands: inputs.demands.map(({ id }) => id),
   scenario: inputs.scenario?.id,
-  exposed: inputs.exposed?.id ?? AS_BEFORE,
+  exposed: inputs.exposed?.id ?? (ruleOf(request) ? BY_RULE : AS_BEFORE),
   plan: planOf ?? AS_BEFORE,
 });
 
@@ -34,9 +37,35 @@ export async function inputsPicker(earlier, signal) {
   const network = select([], { name: "network", onchange: () => draw(freshChoices(network.value)) });
   const [scenario, exposed, plan] = ["scenario", "exposed", "plan"].map((name) => select([], { name }));
   const [demands, about] = [el("div.check-list"), el("span")];
-  const exposedField = field("Links that can be lost", exposed);
+  const rule = el("div.check-list", { role: "group", "aria-label": "Kinds of link that can be lost" });
+  const exposedField = el("div.stack", field("Links that can be lost", exposed), rule);
+  const showRule = () => (rule.hidden = exposed.value !== BY_RULE);
+  exposed.addEventListener("change", showRule);
   const ticked = () => [...demands.querySelectorAll("input:checked")].map((input) => input.value);
-  let networkName, importedPlan;
+  let networkName, importedPlan, described, describing, hearNetwork;
+
+  /** Ask which preset suits the network and which kinds of link it has, and offer those. */
+  async function describe(id) {
+    const about = await get(`v1/page/networks/${id}`, signal);
+    if (id !== network.value) return;
+    const before = ruleOf(earlier?.request);
+    const box = (label, name, value, checked) => checkbox(label, { name, value, checked }).node;
+    const boxes = [
+      about.bridges > 0 && box(`Bridges (${count(about.bridges, "link")})`, "bridges", "yes", before?.bridges),
+      ...Object.entries(about.road_classes).map(([name, links]) =>
+        box(`${name} (${count(links, "link")})`, "road_classes", name, before?.road_classes?.includes(name)),
+      ),
+    ].filter(Boolean);
+    fill(rule, boxes.length ? boxes : el("p.muted", "This network marks no bridges and no classes of road."));
+    hearNetwork?.({ id, preset: about.preset });
+  }
+
+  function readRule() {
+    const values = (name) => [...rule.querySelectorAll(`[name=${name}]:checked`)].map((input) => input.value);
+    const [bridges, classes] = [values("bridges").length > 0, values("road_classes")];
+    if (!bridges && !classes.length) throw new Error("Tick at least one kind of link that can be lost.");
+    return { bridges, road_classes: classes };
+  }
 
   /** The newest version of each name, and any older or unnamed one that the earlier job ran on. */
   async function load() {
@@ -58,7 +87,7 @@ export async function inputsPicker(earlier, signal) {
   /** Another network's demand or scenario may fit this one's ids by chance, so none is carried over. */
   function freshChoices(id) {
     const { name } = stored.networks.find((one) => one.id === id) ?? {};
-    const lastUsed = recent.find((job) => job.inputs.network.name === name)?.inputs.demands[0].name;
+    const lastUsed = recent.find((job) => job.inputs.network.name === name)?.inputs.demands[0]?.name;
     const demand = [lastUsed, name].map((sought) => stored.demands.find((one) => one.name === sought)).find(Boolean);
     return { network: id, demands: demand ? [demand.id] : [], scenario: "", exposed: "", plan: "" };
   }
@@ -78,9 +107,20 @@ export async function inputsPicker(earlier, signal) {
     );
     setChoices(
       exposed,
-      [["", "Any link"], ...listed, ...scenarios.map(([id, name]) => [id, `Only those in ${name}`])],
+      [
+        ["", "Any link"],
+        ...listed,
+        [BY_RULE, "Bridges, or classes of road"],
+        ...scenarios.map(([id, name]) => [id, `Only those in ${name}`]),
+      ],
       chosen.exposed,
     );
+    showRule();
+    if (network.value && network.value !== described) {
+      described = network.value;
+      // A failure is told when the job is run.
+      (describing = describe(described)).catch(() => {});
+    }
     const { name, description } = stored.networks.find(({ id }) => id === network.value) ?? {};
     // Projects, groups and plans name one network's links, and would be wrong on another.
     if (networkName && name !== networkName) {
@@ -111,7 +151,7 @@ export async function inputsPicker(earlier, signal) {
     "fieldset.field",
     el("legend", "Demand"),
     demands,
-    el("p.hint", "With several ticked, the worst case is taken over all of them."),
+    el("p.hint", "With several ticked, the worst case is taken over all of them. A regional ranking needs none."),
   );
   const node = el(
     "div.stack.inputs",
@@ -128,6 +168,8 @@ export async function inputsPicker(earlier, signal) {
   return {
     node,
     network: () => network.value,
+    onNetwork: (hear) => (hearNetwork = hear),
+    settled: () => describing,
     showFor: (kind) => (exposedField.hidden = kind === "assign"),
     /** Take up what an import has just read. */
     async take(list, answer) {
@@ -142,21 +184,27 @@ export async function inputsPicker(earlier, signal) {
       else draw(list === "demands" ? { demands: [answer.id] } : { scenario: answer.id });
     },
     /** The job's inputs; `byName` suits a schedule, whose runs then take the newest versions. */
-    read({ kind, builds }, byName) {
+    read({ kind, builds, preset }, byName) {
       if (!network.value) throw new Error("Import a network first: drop its files on this page.");
-      if (!ticked().length) throw new Error("Tick at least one demand, or import one.");
+      const needsDemand = !(kind === "rank" && preset === "regional") && !(kind === "assign" && scenario.value);
+      if (needsDemand && !ticked().length) throw new Error("Tick at least one demand, or import one.");
       const refer = (list, id) => {
         const one = stored[list].find((other) => other.id === id);
         return one && (byName && one.version ? one.name : one.id);
       };
       const demand = ticked().map((id) => refer("demands", id));
-      const exposedLinks = exposed.value === AS_BEFORE ? earlier.request.exposed : refer("scenarios", exposed.value);
+      const exposedLinks = () =>
+        exposed.value === BY_RULE
+          ? readRule()
+          : exposed.value === AS_BEFORE
+            ? earlier.request.exposed
+            : refer("scenarios", exposed.value);
       return {
         network: refer("networks", network.value),
         demand: demand.length > 1 ? demand : demand[0],
         scenario: refer("scenarios", scenario.value),
         plan: { [AS_BEFORE]: earlier?.request.plan, [FROM_FILE]: importedPlan }[plan.value] ?? (plan.value || undefined),
-        ...(kind !== "assign" && { exposed: exposedLinks, groups: attached.lists.groups }),
+        ...(kind !== "assign" && { exposed: exposedLinks(), groups: attached.lists.groups }),
         ...(builds && attached.lists.projects.length > 0 && { projects: attached.lists.projects }),
       };
     },

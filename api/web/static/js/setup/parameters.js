@@ -1,27 +1,50 @@
-// The job's parameters, by section. Each is [name, control, when it applies]; only those that apply are shown and sent.
+// The job's parameters, by section. Each is [name, control, when it applies]; only those that apply are shown.
+// `threat`, `giving_up` and `model` are no parameters: each says which others apply.
 
-import { ASSESS_METHODS, DESIGN_METHODS, METHODS, MODELS } from "../wording.js";
+import { ASSESS_METHODS, DESIGN_METHODS, METHODS, MODELS, PRESETS } from "../wording.js";
 import { amount, amounts, oneOf, someOf, yesOrNo } from "./controls.js";
 
 const MILLIONS = { unit: "$ million", scale: 1e6 };
 const PERCENT = { unit: "%", scale: 0.01, max: 100 };
 const ENGINES = { auto: "Automatic", glop: "GLOP", pdlp: "PDLP", paths: "Paths" };
+const THREATS = { lanes: "Lanes are lost", roads: "Whole roads close" };
+const CANDIDATES = { links: "Links, widened", corridors: "Corridors, widened or hardened" };
+const LANE_LOSSES = { spread: "Is slower all along", bottleneck: "Is a bottleneck, with one queue" };
+const GIVING_UP = { "no route": "When it has no route", slow: "When its delay is too long" };
 
 const always = () => true;
 const only = (kind) => (asked) => asked.kind === kind;
 const searches = ({ kind }) => kind !== "assign";
+const closes = (asked) => searches(asked) && asked.threat === "roads";
+const losesLanes = (asked) => searches(asked) && asked.threat === "lanes";
 const builds = (asked) => asked.builds;
 const curved = ({ model }) => model !== "blocks";
 const blocks = ({ model }) => model === "blocks";
 
 export const parameterSections = () => ({
   "": [
+    ["preset", oneOf("Preset", PRESETS, "Picked to suit the network. It changes defaults only."), always],
+    ["threat", oneOf("What fails", THREATS), searches],
+    [
+      "closures",
+      amount("Roads closed at once", { unit: "roads", step: 1, hint: "Each wholly and both ways." }),
+      (asked) => closes(asked) && asked.kind !== "sweep",
+    ],
+    [
+      "closure_counts",
+      amounts("Roads closed at once", { unit: "roads" }),
+      (asked) => closes(asked) && asked.kind === "sweep",
+    ],
     [
       "disruption_limit",
       amount("Lanes lost at once", { unit: "lanes", hint: "Summed over links, each direction apart." }),
-      (asked) => searches(asked) && asked.kind !== "sweep",
+      (asked) => losesLanes(asked) && asked.kind !== "sweep",
     ],
-    ["disruption_limits", amounts("Lanes lost at once", { unit: "lanes" }), only("sweep")],
+    [
+      "disruption_limits",
+      amounts("Lanes lost at once", { unit: "lanes" }),
+      (asked) => losesLanes(asked) && asked.kind === "sweep",
+    ],
     ["budget", amount("Budget", MILLIONS), only("design")],
     ["budgets", amounts("Budgets", MILLIONS), (asked) => asked.kind === "sweep" && asked.builds],
     ["loss_share", amount("Share of lanes lost alone", PERCENT), only("rank")],
@@ -32,16 +55,22 @@ export const parameterSections = () => ({
     [
       "both_directions",
       yesOrNo("Both directions share one fate", "A road is disrupted, and widened, both ways together."),
-      searches,
+      losesLanes,
     ],
     [
       "min_lanes",
       amount("A disrupted link keeps", { unit: "lanes", hint: "0 allows full closure, which can cut places off." }),
-      searches,
+      losesLanes,
     ],
-    ["disruption_step", amount("Lanes are lost in steps of", { unit: "lanes" }), searches],
+    ["disruption_step", amount("Lanes are lost in steps of", { unit: "lanes" }), losesLanes],
   ],
   Building: [
+    ["candidates", oneOf("With no projects, choose from", CANDIDATES), builds],
+    [
+      "hardening_unit_cost",
+      amount("Cost of hardening a lane-mile", MILLIONS),
+      (asked) => asked.builds && asked.candidates === "corridors",
+    ],
     ["max_added_lanes", amount("Most added to one link", { unit: "lanes", step: 1 }), builds],
     ["cost_per_lane_mile", amount("Cost of a lane-mile", MILLIONS), builds],
     [
@@ -64,7 +93,14 @@ export const parameterSections = () => ({
     ["distance_weight", amount("Distance weight", { unit: "min", hint: "For each unit of length." }), curved],
     ["toll_weight", amount("Toll weight", { unit: "min", hint: "For each unit of toll." }), curved],
     ["block_slopes", amounts("Block slopes", { hint: "Each block's time, as a multiple of free flow." }), blocks],
-    ["unserved_trip_hours", amount("An unserved trip counts", { unit: "hours" }), always],
+    ["lane_loss", oneOf("A road that keeps some lanes", LANE_LOSSES), ({ model }) => model === "bpr-user"],
+    ["giving_up", oneOf("A trip is given up", GIVING_UP), always],
+    ["tolerable_delay_hours", amount("Tolerable delay", { unit: "hours" }), (asked) => asked.giving_up === "slow"],
+    [
+      "unserved_trip_hours",
+      amount("An unserved trip counts", { unit: "hours" }),
+      (asked) => asked.giving_up === "no route",
+    ],
   ],
   "Benefit and cost, for the report": [
     ["discount_rate", amount("Discount rate", PERCENT), only("design")],
@@ -83,7 +119,7 @@ export const parameterSections = () => ({
     ["target_gap", amount("Stop when proved within", PERCENT), searches],
     ["max_iterations", amount("Most iterations", { step: 1, min: 1, placeholder: "No limit" }), searches],
     ["seed", amount("Seed", { step: 1 }), searches],
-    ["swap_lanes", amount("Lanes moved by swap", { unit: "lanes" }), searches],
+    ["swap_lanes", amount("Lanes moved by swap", { unit: "lanes" }), losesLanes],
     ["engine", oneOf("Flow engine", ENGINES), blocks],
     ["flow_gap", amount("Gap of the flows", { placeholder: "Automatic" }), always],
   ],

@@ -2,20 +2,56 @@
 
 import { el } from "../dom.js";
 import { choice, disclosure, flag } from "../widgets/fields.js";
-import { DESIGN_METHODS, KINDS, modelOf } from "../wording.js";
+import { closesRoads, DESIGN_METHODS, KINDS, modelOf } from "../wording.js";
 import { parameterSections } from "./parameters.js";
 
-function startingValues(given) {
+// A sweep's lists have no defaults on the service, so the page's own are always sent.
+const LISTS = ["disruption_limits", "closure_counts", "budgets", "methods"];
+// A parameter that is not the preset's way of putting the question must be sent, or the preset's way would apply.
+const PICKED_BY = {
+  closures: "threat",
+  disruption_limit: "threat",
+  tolerable_delay_hours: "giving_up",
+  unserved_trip_hours: "giving_up",
+};
+
+/** The controls' values under a preset, before the user changes any. */
+function defaultsOf(presets, preset) {
+  const own = presets[preset];
   return {
-    ...given,
-    model: modelOf(given),
-    disruption_limits: given.disruption_limits ?? [given.disruption_limit],
-    budgets: given.budgets ?? [0.25, 0.5, 1].map((share) => share * given.budget),
-    methods: given.methods ?? [given.disruption_limits && !given.budgets ? "search" : "trilevel"],
+    ...own,
+    model: modelOf(own),
+    threat: closesRoads(own) ? "roads" : "lanes",
+    giving_up: own.tolerable_delay_hours ? "slow" : "no route",
+    closures: presets.regional.closures,
+    tolerable_delay_hours: presets.regional.tolerable_delay_hours,
+    disruption_limit: presets.study.disruption_limit,
+    disruption_limits: [presets.study.disruption_limit],
+    closure_counts: [presets.regional.closures],
+    budgets: [0.25, 0.5, 1].map((share) => share * own.budget),
+    methods: ["trilevel"],
   };
 }
 
-export function questionForm(firstKind, given, onChange) {
+/** The controls' values that an earlier job's user chose. */
+function chosenIn({ job: { parameters, kind }, request }) {
+  const given = Object.fromEntries(Object.entries(request.parameters ?? {}).filter(([, value]) => value !== null));
+  const has = (...names) => names.some((name) => name in given);
+  return {
+    ...(has("closures") && { closure_counts: [given.closures] }),
+    ...(has("disruption_limit") && { disruption_limits: [given.disruption_limit] }),
+    ...(kind === "sweep" && !has("budgets") && { methods: ["search"] }),
+    ...given,
+    ...(has("cost_model", "routing") && { model: modelOf(parameters) }),
+    ...(has(...Object.keys(PICKED_BY), ...LISTS) && {
+      threat: closesRoads(parameters) ? "roads" : "lanes",
+      giving_up: parameters.tolerable_delay_hours ? "slow" : "no route",
+    }),
+  };
+}
+
+/** `presets` has each preset's defaults. Only what the user chooses is sent, so that the others apply. */
+export function questionForm(firstKind, presets, earlier, onChange) {
   const sections = Object.entries(parameterSections()).map(([title, entries]) => {
     const grid = el(
       "div.grid.two",
@@ -25,8 +61,20 @@ export function questionForm(firstKind, given, onChange) {
   });
   const entries = sections.flatMap((section) => section.entries);
   const controlOf = (sought) => entries.find(([name]) => name === sought)[1];
-  const values = startingValues(given);
-  for (const [name, control] of entries) control.write(values[name]);
+  const chosen = earlier ? chosenIn(earlier) : {};
+  let [suggested, defaults] = [earlier?.job.parameters.preset ?? "study", null];
+  for (const [name, control] of entries) {
+    if (name in chosen) control.write(chosen[name]);
+    control.node.addEventListener("input", () => (chosen[name] = control.read()));
+  }
+
+  function applyPreset() {
+    const preset = chosen.preset ?? suggested;
+    if (defaults?.preset === preset) return;
+    defaults = defaultsOf(presets, preset);
+    for (const [name, control] of entries) if (!(name in chosen)) control.write(defaults[name]);
+  }
+
   const cards = Object.entries(KINDS).map(([name, { question, about }]) => [
     name,
     [el("b", question), el("small", about)],
@@ -40,15 +88,18 @@ export function questionForm(firstKind, given, onChange) {
       controlOf("methods")
         .read()
         .some((method) => method in DESIGN_METHODS);
-    return { kind: kind.value, builds: kind.value === "design" || sweepBuilds, model: controlOf("model").read() };
+    const ways = ["preset", "model", "threat", "giving_up", "candidates"].map((name) => [name, controlOf(name).read()]);
+    return { kind: kind.value, builds: kind.value === "design" || sweepBuilds, ...Object.fromEntries(ways) };
   }
   const applying = () => entries.filter(([, , applies]) => applies(asked()));
 
   function arrange() {
+    applyPreset();
     // A hidden control is disabled too, or its value could stop the form with no visible reason.
     for (const [, control, applies] of entries) control.node.hidden = control.input.disabled = !applies(asked());
     for (const section of sections) section.node.hidden = section.entries.every(([, control]) => control.node.hidden);
-    controlOf("time_limit").input.placeholder = { assess: "20", sweep: "Default for each cell" }[kind.value] ?? "120";
+    const seconds = { assess: "20", sweep: "Default for each cell" }[kind.value] ?? "120";
+    controlOf("time_limit").input.placeholder = defaults.preset === "regional" ? "By the network’s size" : seconds;
     onChange(asked());
   }
 
@@ -59,11 +110,23 @@ export function questionForm(firstKind, given, onChange) {
   return {
     node,
     asked,
+    /** Take up the preset that suits the network, unless the user has chosen one. */
+    suggest(preset) {
+      suggested = preset;
+      arrange();
+    },
     read() {
-      const { model, ...parameters } = Object.fromEntries(applying().map(([name, control]) => [name, control.read()]));
+      const now = asked();
+      const isSent = (name) =>
+        name in chosen ||
+        LISTS.includes(name) ||
+        (name === "preset" && now.preset !== "study") ||
+        now[PICKED_BY[name]] !== defaults[PICKED_BY[name]];
+      const sent = applying().filter(([name]) => isSent(name) && name !== "threat" && name !== "giving_up");
+      const { model, ...parameters } = Object.fromEntries(sent.map(([name, control]) => [name, control.read()]));
       if (parameters.methods?.length === 0) throw new Error("Tick at least one method.");
-      const [costModel, routing = "system"] = model.split("-");
-      return { ...parameters, cost_model: costModel, routing };
+      const [costModel, routing = "system"] = model?.split("-") ?? [];
+      return { ...parameters, ...(model && { cost_model: costModel, routing }) };
     },
     /** Open and mark the parameter that a fault is about. Returns the fault, placed by the parameter's label. */
     point(fault) {

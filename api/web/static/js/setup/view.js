@@ -24,8 +24,9 @@ export async function setupView(stage) {
   const [settings, earlier] = await Promise.all([pageSettings(), earlierJob(stage)]);
   const inputs = await inputsPicker(earlier, stage.signal);
   const firstKind = earlier?.planOf ? "assess" : (earlier?.job.kind ?? "design");
-  const question = questionForm(firstKind, earlier?.job.parameters ?? settings.parameters, ({ kind }) =>
-    inputs.showFor(kind),
+  const question = questionForm(firstKind, settings.presets, earlier, ({ kind }) => inputs.showFor(kind));
+  inputs.onNetwork(({ id, preset }) =>
+    question.suggest(id === earlier?.job.inputs.network.id ? earlier.job.parameters.preset : preset),
   );
   const name = el("input", { maxlength: 200, placeholder: "Optional" });
   const [outlet, exampleOutlet] = [el("div"), el("div")];
@@ -42,6 +43,7 @@ export async function setupView(stage) {
   }
 
   async function submit({ submitter }) {
+    await inputs.settled();
     if (submitter.value === "schedule") return createSchedule(job(true));
     try {
       location.hash = `#/jobs/${(await post("v1/jobs", job(false))).id}`;

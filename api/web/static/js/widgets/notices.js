@@ -27,6 +27,8 @@ export function warnings(messages) {
   );
 }
 
+export const notices = (every) => warnings([...new Set(every.map(({ message }) => message))]);
+
 export const emptyState = (title, text, ...actions) =>
   el("div.empty", el("h2", title), el("p", text), actions.length > 0 && el("div.actions", actions));
 

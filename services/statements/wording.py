@@ -99,3 +99,7 @@ def compared(value: float, base: float) -> str:
         return "the same as"
     size = percent(abs(value / base - 1)) + " " if base else ""
     return f"{size}{'more' if value > base else 'less'} than"
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]

@@ -1,0 +1,58 @@
+"""A result's closures and investments as map layers, with one feature for each, however many links it has."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from services.documents import Network, Result
+from services.documents.result import OtherDisruption, WorstCase
+from services.exporting.layers import Position
+from services.exporting.tables import DELAY_PARTS, Table, flags, integers, reals_of, text
+
+
+@dataclass(frozen=True)
+class RoadLayer(Table):
+    """A table with the lines of each row's links."""
+
+    lines: Sequence[list[list[Position]]]
+    geometry_type = "MultiLineString"
+
+    def geometries(self) -> NDArray[np.object_]:
+        return np.array([shapely.MultiLineString(lines) if lines else None for lines in self.lines], dtype=object)
+
+
+def road_layers(network: Network, result: Result) -> list[RoadLayer]:
+    """`closures` and `investments`, each only if the result has any."""
+    shapes = {link.id: shape for link, shape in zip(network.links, network.shapes(), strict=True) if shape}
+
+    def lines(links: list[str]) -> list[list[Position]]:
+        return [shapes[link] for link in links if link in shapes]
+
+    cases: dict[str, Result | WorstCase | OtherDisruption | None] = {
+        "worst case": result,
+        "worst case without the plan": result.no_expansion,
+        "top of the ranking": result.one_at_a_time,
+        **{f"other {place}": other for place, other in enumerate(result.other_disruptions, 1)},
+    }
+    closed = [(title, case, road) for title, case in cases.items() if case for road in case.closures]
+    closures = [
+        text("name", (road.name for _, _, road in closed)),
+        text("disruption", (title for title, _, _ in closed)),
+        *reals_of([road for _, _, road in closed], "miles"),
+        *reals_of([case for _, case, _ in closed], "vehicle_hours", *DELAY_PARTS, "unserved_trips"),
+    ]
+    built = result.investments
+    investments = [
+        text("name", (item.name for item in built)),
+        integers("lanes_added", (item.lanes_added for item in built)),
+        flags("hardened", (item.hardened for item in built)),
+        *reals_of(built, "miles", "cost", "vehicle_hours_worse_without"),
+    ]
+    layers = [
+        RoadLayer("closures", closures, [lines(road.links) for _, _, road in closed]),
+        RoadLayer("investments", investments, [lines(item.links) for item in built]),
+    ]
+    return [layer for layer in layers if layer.lines]

@@ -1,0 +1,66 @@
+"""A delay in figures, with that of the trips that are made kept apart from the trips that are given up."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from services.documents import Result
+from services.documents.result import DelayParts, OtherDisruption, WorstCase
+from services.reporting.content import Block, Column, Table, Tile
+from services.reporting.drawing.charts import Bar, BarChart
+from services.reporting.subject import Subject
+from services.statements.saving import delay_of
+from services.statements.wording import ABSENT, number
+
+
+class Case(NamedTuple):
+    """A disruption's figures, with its name and its bar's tone."""
+
+    name: str
+    figures: Result | WorstCase | OtherDisruption
+    tone: str
+
+
+def delay_tiles(result: Result) -> list[Tile]:
+    if result.unserved_trips and result.made_delay_vehicle_hours is not None:
+        counts_as = f"adding {number(result.given_up_delay_vehicle_hours)} vehicle-hours"
+        return [
+            Tile("Delay to trips made", number(result.made_delay_vehicle_hours), "vehicle-hours"),
+            Tile("Trips given up", number(result.unserved_trips), counts_as),
+        ]
+    delay = delay_of(result)
+    tiles = [Tile("Delay it causes", number(delay), "vehicle-hours")] * bool(delay)
+    return tiles + [Tile("Trips given up", number(result.unserved_trips), "in one hour")] * bool(result.unserved_trips)
+
+
+def part_columns(rows: Sequence[DelayParts], given_up: Sequence[float | None]) -> list[Column]:
+    """The two parts of each row's delay, and its trips given up. Where no row gives any up, there are no columns."""
+    if not any(given_up):
+        return []
+    return [
+        Column("Delay to trips made", [number(row.made_delay_vehicle_hours) for row in rows]),
+        Column("Added by trips given up", [number(row.given_up_delay_vehicle_hours or None) for row in rows]),
+        Column("Trips given up", [number(trips) if trips else ABSENT for trips in given_up]),
+    ]
+
+
+def comparison(subject: Subject, cases: Sequence[Case], calm: Sequence[Bar] = ()) -> list[Block]:
+    """Bars of travel time beside `calm`; or, where a few roads barely move a region's total, bars of delay."""
+    figures = [case.figures for case in cases]
+    delays = [delay_of(one) for one in figures]
+    blocks: list[Block] = []
+    if not subject.job.by_road or None in delays:
+        bars = [Bar(name, one.vehicle_hours or 0.0, tone, _upper_bound(one)) for name, one, tone in cases]
+        if not calm and (undisrupted := subject.result.undisrupted_vehicle_hours) is not None:
+            calm = [Bar("No disruption", undisrupted, "calm")]
+        blocks.append(BarChart("Vehicle-hours in one peak hour", [*bars, *calm]))
+    elif len(cases) > 1:
+        bars = [Bar(case.name, max(delay or 0.0, 0), case.tone) for case, delay in zip(cases, delays, strict=True)]
+        blocks.append(BarChart("Vehicle-hours of delay in one peak hour", bars))
+    if len(cases) > 1 and (parts := part_columns(figures, [one.unserved_trips for one in figures])):
+        names = Column("Vehicle-hours", [case.name for case in cases], is_text=True)
+        blocks.append(Table("Trips made and trips given up", [names, *parts]))
+    return blocks
+
+
+def _upper_bound(figures: Result | WorstCase | OtherDisruption) -> float | None:
+    return None if isinstance(figures, OtherDisruption) else figures.bounds.worst_case_at_most

@@ -1,0 +1,79 @@
+"""What a job's figures take for granted."""
+
+from collections.abc import Iterator
+
+from services.documents import ResolvedJob
+from services.statements.terms import chooses_corridors, closes_roads, giving_up, may_harden, may_widen, searches
+from services.statements.wording import capitalised, counted, money
+
+
+def assumptions(job: ResolvedJob) -> list[str]:
+    if not job.demands:
+        return [
+            "No trips were given, so nothing here says how many people a closure delays.",
+            "Times are at free flow, with no congestion on a detour.",
+            *_works(job),
+        ]
+    return [*_traffic(job), *_losses(job), *_works(job)]
+
+
+def _traffic(job: ResolvedJob) -> Iterator[str]:
+    yield (
+        "Every figure is for one peak hour of steady traffic, in which queues do not spill back or carry over, "
+        "and a total of vehicle-hours includes ordinary driving time as well as delay."
+    )
+    if job.parameters.routing == "user":
+        yield (
+            "Each driver knows the state of every road and takes the route that is best for them (user equilibrium), "
+            "so an added lane can make traffic worse, and a lost one can make it better."
+        )
+    else:
+        yield (
+            "Traffic is routed so that the total cost of travel is least (system optimum), whereas real drivers "
+            "choose for themselves and together do somewhat worse."
+        )
+    yield "Demand is fixed: nobody leaves later or changes mode or destination, and added lanes draw no new trips."
+    if len(job.demands) > 1:
+        yield "With several demands, the figures are those of the worst one, and the demands are not added up."
+    yield f"{capitalised(giving_up(job.parameters))}."
+
+
+def _losses(job: ResolvedJob) -> Iterator[str]:
+    given = job.parameters
+    lanes_are_lost = searches(job) and not closes_roads(given)
+    if searches(job):
+        yield (
+            "The worst case is the most harmful disruption within the limit, however unlikely: a stress test and "
+            "not a forecast, since a larger one could do more harm."
+        )
+    if searches(job) and closes_roads(given):
+        yield (
+            "A road runs from one junction to the next, and closes wholly and both ways"
+            f"{', added lanes included' * may_widen(job)}."
+        )
+    if lanes_are_lost:
+        keeps = f"keeps at least {counted(given.min_lanes, 'lane')}" if given.min_lanes else "may be closed altogether"
+        own = ", unless it sets its own cap" * any(link.max_lanes_lost is not None for link in job.network.links)
+        yield f"In a worst case a link {keeps} (min_lanes){own}."
+    if lanes_are_lost and may_widen(job):
+        yield (
+            "An added lane is never lost, though a flood that covers the whole road would take it too, "
+            "and the plan would then save less."
+        )
+    if given.lane_loss == "bottleneck" and (lanes_are_lost or job.scenario or given.loss_share < 1):
+        yield (
+            "A road that keeps some of its lanes is a bottleneck: whatever its length, its traffic waits once in "
+            "each direction, in a queue that builds for an hour."
+        )
+
+
+def _works(job: ResolvedJob) -> Iterator[str]:
+    given = job.parameters
+    if may_harden(job):
+        yield "Hardening always works: a hardened link loses no lanes, to a disruption or to the scenario."
+    if chooses_corridors(job):
+        yield (
+            f"Hardening costs {money(given.hardening_unit_cost)} a lane-mile (hardening_unit_cost) and widening "
+            f"{money(given.cost_per_lane_mile)} (cost_per_lane_mile) where a link has no cost of its own, which are "
+            "planning figures and not estimates for these roads."
+        )

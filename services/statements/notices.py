@@ -1,0 +1,27 @@
+"""A result's notices, whichever version made it."""
+
+from collections.abc import Iterable
+
+from services.documents import Result
+from services.documents.result import Notice
+
+# The code of a warning that came with none, as those stored by 1.0.0 did.
+UNCODED = "warning"
+
+
+def notices_of(result: Result) -> list[Notice]:
+    """A notice for every warning."""
+    coded = {notice.message for notice in result.notices}
+    uncoded = (Notice(code=UNCODED, message=warning) for warning in result.warnings if warning not in coded)
+    return [*result.notices, *uncoded]
+
+
+def once_each(notices: Iterable[Notice]) -> list[Notice]:
+    """The notices of many runs, with the first of each code standing for the rest."""
+    alike: dict[str, list[Notice]] = {}
+    for notice in notices:
+        alike.setdefault(notice.message if notice.code == UNCODED else notice.code, []).append(notice)
+    return [
+        first.model_copy(update={"message": first.message + f" (And {len(rest):,} like it.)" * bool(rest)})
+        for first, *rest in alike.values()
+    ]

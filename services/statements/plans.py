@@ -1,0 +1,133 @@
+"""What a design found: what to build, what that saves, and whether it pays."""
+
+from collections.abc import Iterator
+
+from services.documents import Plan, ResolvedJob, Result
+from services.documents.result import Investment
+from services.statements.economics import Appraisal
+from services.statements.saving import Saving, delay_of, saving_of
+from services.statements.terms import chooses_corridors, threat, under_demand
+from services.statements.wording import at_most, counted, listed, money, number, percent, ratio
+
+
+def investments(job: ResolvedJob, result: Result) -> list[Investment]:
+    """What a design builds, the most needed first. A job that was killed lists none, so they are read from its plan."""
+    chosen = result.investments or (_read_from_plan(job, result.plan) if result.kind == "design" else [])
+    return sorted(chosen, key=lambda item: -(item.vehicle_hours_worse_without or 0))
+
+
+def _read_from_plan(job: ResolvedJob, plan: Plan) -> list[Investment]:
+    given = job.plan or Plan()
+    rows: list[tuple[str, list[str], int, bool, float]] = []
+    if job.projects is not None:
+        funded = [one for one in job.projects if one.name in plan.projects and one.name not in given.projects]
+        rows = [(one.name, one.links, one.lanes_added, one.harden, one.cost) for one in funded]
+    else:
+        names, hardened = job.network.link_names(), set(plan.hardened) - set(given.hardened)
+        for link in job.network.links:
+            lanes = max(plan.lanes_added.get(link.id, 0) - given.lanes_added.get(link.id, 0), 0)
+            miles, hard = job.network.miles(link), link.id in hardened
+            each = miles * job.parameters.cost_per_lane_mile if link.expansion_cost is None else link.expansion_cost
+            cost = lanes * each + hard * link.lanes * miles * job.parameters.hardening_unit_cost
+            rows += [(names[link.id], [link.id], lanes, hard, cost)] if lanes or hard else []
+    return [
+        Investment(
+            name=name, links=links, lanes_added=lanes, hardened=hard, cost=cost, vehicle_hours_worse_without=None
+        )
+        for name, links, lanes, hard, cost in rows
+    ]
+
+
+def what_to_build(job: ResolvedJob, result: Result, chosen: list[Investment]) -> str:
+    works = []
+    for verb, items in (
+        ("widen", [item for item in chosen if item.lanes_added]),
+        ("harden", [item for item in chosen if item.hardened]),
+    ):
+        if items and chooses_corridors(job) and result.investments:
+            miles = counted(sum(item.miles or 0.0 for item in items), "mile")
+            works.append(f"{verb} {counted(len(items), 'corridor')} ({miles})")
+        elif items:
+            added = f" ({counted(result.lane_miles_added, 'lane-mile')})" * (verb == "widen")
+            works.append(f"{verb} {counted(len({link for item in items for link in item.links}), 'link')}{added}")
+    names = [*dict.fromkeys(item.name for item in chosen)]
+    opening = f"The plan found costs {money(result.plan_cost)} and would"
+    if job.projects is not None:
+        return f"{opening} fund {listed(names, 3)}, which would {listed(works)}."
+    return f"{opening} {listed(works)}{':' if len(names) <= 3 else ', among them'} {listed(names[:3])}."
+
+
+def what_it_does(job: ResolvedJob, result: Result) -> str:
+    before = result.no_expansion
+    text = (
+        f"Under the worst {threat(job)} found against it, one peak hour's trips take "
+        f"{number(result.vehicle_hours)} vehicle-hours{under_demand(job, result.demand)}"
+    )
+    if before is None:
+        return f"{text}."
+    other = "" if before.demand == result.demand else under_demand(job, before.demand)
+    text += f", against {number(before.vehicle_hours)}{other} without the plan"
+    if job.by_road:
+        text += f": a delay of {number(delay_of(result))} in place of {number(delay_of(before))}"
+    return f"{text}."
+
+
+def saving_findings(job: ResolvedJob, result: Result) -> Iterator[str]:
+    if (saving := saving_of(job, result)) and saving.is_found:
+        share = "" if job.by_road else f" ({percent(saving.share)})"
+        unproved = "" if saving.least is not None else ", and the bounds do not prove that anything is saved"
+        yield (
+            f"The saving of {number(saving.found)} vehicle-hours{share} is the gap between two found figures, "
+            f"so the true saving may be smaller or larger{unproved}."
+        )
+    elif saving:
+        yield f"The plan was not found to save anything: its worst case found is {number(-saving.found)} higher."
+    if result.method == "greedy":
+        yield "The plan comes from a rule of thumb, to widen the most congested links, so a better one is likely."
+    elif result.stopped_because != "proved":
+        yield "The plan is the best found, and is not proved to be the best."
+    if appraisal := appraisals(job, result, saving).get("found"):
+        hours, even = job.parameters.disrupted_hours_per_year, appraisal.break_even_hours
+        pays = (
+            "would not pay for itself even if every hour of the year were as bad as the worst case"
+            if even is None
+            else f"pays for itself if {at_most(even)} peak hours a year are as bad as the worst case"
+        )
+        yield (
+            f"On the saving found, the plan {pays}, and at an assumed {counted(hours, 'such hour')} a year its "
+            f"benefit-cost ratio is {ratio(appraisal.benefit_cost_ratio(hours))}."
+        )
+
+
+def appraisals(job: ResolvedJob, result: Result, saving: Saving | None) -> dict[str, Appraisal]:
+    """The plan priced by the saving "found" and the least "proved". A cancelled job's found saving is too weak."""
+    if saving is None or result.plan_cost <= 0:
+        return {}
+    found = saving.found if saving.is_found and result.stopped_because != "cancelled" else None
+    savings = {"found": found, "proved": saving.least}
+    return {
+        basis: Appraisal(result.plan_cost, hours, job.parameters)
+        for basis, hours in savings.items()
+        if hours is not None
+    }
+
+
+def plan_headline(job: ResolvedJob, result: Result) -> str:
+    cost, budget, saving = result.plan_cost, job.parameters.budget, saving_of(job, result)
+    cancelled = result.stopped_because == "cancelled"
+    if not investments(job, result):
+        if cancelled:
+            return "The job was stopped before it found a plan"
+        if not budget:
+            return "With no budget, nothing is built"
+        return f"No plan within {money(budget)} was found to improve the worst case"
+    plan = f"plan costing {money(cost)}" if cost else "plan that costs nothing"
+    if cancelled or saving is None:
+        return f"A provisional {plan}, from a job that was stopped early"
+    if not saving.is_found:
+        return f"A {plan} was not found to improve the worst case"
+    if (result.flow_gap or 0.0) > saving.share:
+        return f"A provisional {plan}, from flows too rough to tell what it saves"
+    if saving.delay_share is not None and 0 < saving.delay_share <= 1:
+        return f"A {plan} takes {percent(saving.delay_share)} off the delay in the worst case found"
+    return f"A {plan} takes {percent(saving.share)} off travel time in the worst case found"

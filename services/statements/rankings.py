@@ -1,0 +1,74 @@
+"""What a ranking found."""
+
+from collections.abc import Iterator
+
+from services.documents import ResolvedJob, Result
+from services.documents.result import RankedLoss
+from services.statements.saving import NOISE
+from services.statements.terms import under_demand
+from services.statements.wording import counted, number, percent
+
+
+def ranked_things(job: ResolvedJob, ranking: list[RankedLoss]) -> str:
+    """`2,050 roads`, or `332 links`."""
+    if job.by_road:
+        return counted(len(ranking), "road")
+    if any(len(loss.links) > 1 for loss in ranking):
+        return counted(len(ranking), "link or group", "links and groups")
+    return counted(len(ranking), "link")
+
+
+def ranking_findings(job: ResolvedJob, ranking: list[RankedLoss]) -> Iterator[str]:
+    if not ranking:
+        yield "No road could be disrupted, or the job ended before it had tried one."
+        return
+    share, top = job.parameters.loss_share, ranking[0]
+    each = (
+        f"Each of {ranked_things(job, ranking)} {'was closed' if share == 1 else f'lost {percent(share)} of its lanes'}"
+    )
+    if not job.demands:
+        yield f"{each} in turn, and ranked by the miles of road that it cuts off, then by the length of its detour."
+        yield from _by_connection(ranking)
+        return
+    given_up = ""
+    if top.unserved_trips >= 0.5:
+        part = top.given_up_delay_vehicle_hours
+        given_up = f", {'counting' if part is None else f'of which {number(part)} stand for'} "
+        given_up += f"{counted(top.unserved_trips, 'trip')} given up"
+    yield (
+        f"{each} in turn, and the first in rank, {top.name}, adds {'an estimated ' * top.estimated}"
+        f"{number(top.delay_vehicle_hours)} vehicle-hours to one peak hour{under_demand(job, top.demand)}{given_up}."
+    )
+    if estimated := sum(loss.estimated for loss in ranking):
+        solved = len(ranking) - estimated
+        first = f"The first {solved:,} come from solves of the whole network, and the other" if solved else "All"
+        yield (
+            f"{first} {estimated:,} are estimates from rerouting a sample of each road's trips, "
+            "which serve to order the roads and should not be quoted."
+        )
+
+
+def _by_connection(ranking: list[RankedLoss]) -> Iterator[str]:
+    if severing := [loss for loss in ranking if loss.miles_cut_off]:
+        most = max(severing, key=lambda loss: loss.miles_cut_off or 0.0)
+        yield (
+            f"Other roads are cut off by {len(severing):,} of them, and most by {most.name}, "
+            f"which severs {counted(most.miles_cut_off or 0.0, 'mile')}."
+        )
+    else:
+        yield "None of them cuts off another road."
+    if detoured := [loss for loss in ranking if loss.detour_minutes is not None]:
+        most = max(detoured, key=lambda loss: loss.detour_minutes or 0.0)
+        yield f"The longest detour, around {most.name}, adds {counted(most.detour_minutes or 0.0, 'minute')}."
+
+
+def ranking_headline(job: ResolvedJob, result: Result) -> str:
+    if not result.ranking:
+        return "No road was ranked"
+    top = result.ranking[0]
+    if not job.demands:
+        harm = "cuts off the most" if top.miles_cut_off else "has the worst detour"
+        return f"Of the roads ranked, {top.name} {harm} when it closes"
+    if top.delay_vehicle_hours <= NOISE:
+        return "No road that was ranked causes delay when lost alone"
+    return f"Of the roads ranked, {top.name} is {'estimated to be ' * top.estimated}the costliest to lose alone"

@@ -1,0 +1,153 @@
+"""The terms of a job in words: what can be lost, what can be built, and how traffic behaves."""
+
+from services.documents import Disruption, Parameters, Plan, ResolvedJob
+from services.documents.parameters import DESIGN_METHODS, TrafficModel
+from services.documents.result import SweepCell
+from services.statements.wording import counted, exact, listed, percent
+
+MODEL_NAMES: dict[TrafficModel, str] = {
+    "blocks": "system optimum on linear blocks",
+    "bpr-system": "system optimum on the BPR curve",
+    "bpr-user": "user equilibrium on the BPR curve",
+}
+
+
+def model_of(given: Parameters) -> TrafficModel:
+    return "blocks" if given.cost_model == "blocks" else "bpr-user" if given.routing == "user" else "bpr-system"
+
+
+def links_hit(disruption: Disruption | None) -> list[str]:
+    """The links that lose lanes, those that lose most first."""
+    lost = disruption.lanes_lost if disruption else {}
+    return sorted((link for link in lost if lost[link] > 0), key=lambda link: -lost[link])
+
+
+def links_widened(plan: Plan | None) -> list[str]:
+    return [link for link, lanes in plan.lanes_added.items() if lanes] if plan else []
+
+
+def closes_roads(given: Parameters) -> bool:
+    return given.closures is not None
+
+
+def searches(job: ResolvedJob) -> bool:
+    """Whether the job looks for a worst case."""
+    return job.kind != "assign" and bool(job.demands)
+
+
+def chooses_plan(job: ResolvedJob) -> bool:
+    return job.kind == "design" or any(method in DESIGN_METHODS for method in job.sweep_methods)
+
+
+def chooses_corridors(job: ResolvedJob) -> bool:
+    return chooses_plan(job) and job.projects is None and job.parameters.candidates == "corridors"
+
+
+def may_widen(job: ResolvedJob) -> bool:
+    return (chooses_plan(job) and job.projects is None) or any(
+        [*links_widened(job.plan), *(project.lanes_added for project in job.projects or ())]
+    )
+
+
+def may_harden(job: ResolvedJob) -> bool:
+    built = job.plan.hardened if job.plan else []
+    return chooses_corridors(job) or bool(built) or any(project.harden for project in job.projects or ())
+
+
+def threat(job: ResolvedJob) -> str:
+    """`closure of up to 3 roads`, or `loss of up to 30 lanes`."""
+    given = job.parameters
+    if job.kind == "sweep":
+        return f"{'closure' if closes_roads(given) else 'loss'} within a run's limit"
+    if given.closures is not None:
+        return f"closure of up to {counted(given.closures, 'road')}"
+    return f"loss of up to {counted(given.disruption_limit, 'lane')}"
+
+
+def cell_limit(cell: SweepCell) -> float:
+    """The most roads closed in a sweep's cell, or else the most lanes lost."""
+    return cell.disruption_limit if cell.closures is None else cell.closures
+
+
+def cell_threat(cell: SweepCell) -> str:
+    """`3 roads closed`, or `30 lanes lost`."""
+    if cell.closures is None:
+        return f"{counted(cell.disruption_limit, 'lane')} lost"
+    return f"{counted(cell.closures, 'road')} closed"
+
+
+def under_demand(job: ResolvedJob, name: str | None) -> str:
+    """A phrase that says which demand a figure belongs to, where there is a choice."""
+    return f" under the demand “{name}”" if name and len(job.demands) > 1 else ""
+
+
+def giving_up(given: Parameters) -> str:
+    """The rule by which a trip is not made, as a clause."""
+    if given.tolerable_delay_hours is None:
+        return f"a trip that cannot be made counts as at least {counted(given.unserved_trip_hours, 'hour')}"
+    hours = counted(given.tolerable_delay_hours, "hour")
+    return f"a trip that would take over {hours} more than in free flow is given up and counts as that long"
+
+
+def conditions(job: ResolvedJob) -> str:
+    """What a bound rests on, as a clause that opens with "given that". A loss that breaks one may pass the bound."""
+    given = job.parameters
+    rules = _rules_of_closure(job) if closes_roads(given) else _rules_of_lane_loss(job)
+    if job.exposed is not None:
+        rules.append(f"only the {counted(len(job.exposed), 'exposed link')} can be lost")
+    elif any(link.fixed for link in job.network.links):
+        rules.append("fixed links are never lost")
+    if job.scenario:
+        rules.append(f"the scenario “{job.scenario.name}” has already struck")
+    can_close = closes_roads(given) or not given.min_lanes or job.scenario or _has_own_caps(job)
+    if can_close or given.tolerable_delay_hours is not None:
+        rules.append(giving_up(given))
+    if given.routing == "system":
+        rules.append("traffic takes the routes that are best for all")
+    return f"given that {listed(rules, len(rules))}"
+
+
+def _has_own_caps(job: ResolvedJob) -> bool:
+    return any(link.max_lanes_lost is not None for link in job.network.links)
+
+
+def _rules_of_closure(job: ResolvedJob) -> list[str]:
+    rules = ["a road closes wholly and both ways"]
+    rules += ["grouped roads close together and count as one"] * bool(job.groups)
+    return rules + ["hardened links stay open"] * may_harden(job)
+
+
+def _rules_of_lane_loss(job: ResolvedJob) -> list[str]:
+    given = job.parameters
+    rules = [f"lanes are lost in steps of {exact(given.disruption_step)}"]
+    keeps = f"each link keeps {counted(given.min_lanes, 'lane')}"
+    if _has_own_caps(job):
+        rules.append(f"{keeps} or loses at most its own cap" if given.min_lanes else "each link stays within its cap")
+    elif given.min_lanes:
+        rules.append(keeps)
+    rules += ["a road's loss counts once in each direction"] * job.by_road
+    rules += ["added lanes are never lost"] * may_widen(job)
+    together = ["both directions of a road"] * given.both_directions + ["the links of a group"] * bool(job.groups)
+    if together:
+        rules.append(f"{listed(together)} are struck together")
+    if may_harden(job):
+        rules.append("a hardened link loses nothing" + " but still counts toward the limit" * bool(together))
+    return rules
+
+
+def allowed_plans(job: ResolvedJob, budget: str) -> str:
+    """The plans that a lower bound covers, as in `plan within $5 million that adds at most 1 lane to a link`."""
+    given = job.parameters
+    if given.max_capacity_share is not None:
+        budget += f" (at most {percent(given.max_capacity_share)} of it for added lanes)"
+    if job.projects is not None:
+        required = " and funds the required ones" * any(project.required for project in job.projects)
+        return f"plan within {budget} that chooses from the {counted(len(job.projects), 'candidate project')}{required}"
+    most = f"at most {counted(given.max_added_lanes, 'lane')}"
+    if any(link.max_added_lanes is not None for link in job.network.links):
+        most += " (or a link's own limit)"
+    if chooses_corridors(job):
+        return f"plan within {budget} that hardens whole corridors or widens them by {most} each way"
+    return (
+        f"plan within {budget} that adds {most} to {'both directions of a road' if given.both_directions else 'a link'}"
+    )
