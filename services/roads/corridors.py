@@ -133,6 +133,8 @@ def _end_headings(layout: Layout) -> tuple[list[float | None], list[float | None
     """Each chain's heading in degrees at its start and at its end; None where it has no line."""
     plane = layout.plane
     drawn = np.flatnonzero(plane.lengths > 0)
+    if not len(drawn):
+        return [None] * len(layout.chains), [None] * len(layout.chains)
 
     def headings(share: float) -> list[float | None]:
         east, north = plane.headings(drawn, share * plane.lengths[drawn]).T

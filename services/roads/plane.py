@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import shapely
@@ -47,8 +48,17 @@ class Plane:
 
     def points(self, chains: Integers, miles: Floats) -> Floats:
         """The points that lie so far along these chains, which must have lines."""
-        found = shapely.line_interpolate_point(self.lines[chains], np.clip(miles, 0, self.lengths[chains]))
-        return np.asarray(shapely.get_coordinates(found))
+        vertices, travelled, starts = self._laid_end_to_end
+        along = starts[chains] + np.clip(miles, 0, self.lengths[chains])
+        return np.column_stack([np.interp(along, travelled, axis) for axis in vertices.T])
+
+    @cached_property
+    def _laid_end_to_end(self) -> tuple[Floats, Floats, Floats]:
+        """All vertices, the distance to each with a mile between one line and the next, and where each line starts."""
+        vertices, chain = shapely.get_coordinates(self.lines, return_index=True)
+        steps = np.where(np.diff(chain), 1.0, np.hypot(*np.diff(vertices, axis=0).T))
+        travelled = np.concatenate([[0.0], np.cumsum(steps)])
+        return vertices, travelled, travelled.take(np.searchsorted(chain, range(len(self.lines))), mode="clip")
 
     def headings(self, chains: Integers, miles: Floats) -> Floats:
         """Unit vectors in the direction of travel at those points."""

@@ -48,6 +48,9 @@ def find_streets(network: Network, chains: Sequence[Chain]) -> list[Street]:
     places = {node.name for node in network.nodes if node.name}
     route = cache(lambda name: _without_ends(name or "", places))
     key = cache(street_key)
+    # A class that is only a number tells nothing where every road has it.
+    classes = {link.road_class or "" for link in links if not link.fixed}
+    telling = len(classes) > 1 or not "".join(classes).isdigit()
 
     @cache
     def role(name: str, road_class: str) -> tuple[bool, bool]:
@@ -59,7 +62,7 @@ def find_streets(network: Network, chains: Sequence[Chain]) -> list[Street]:
         names = [route(link.name) for link in own]
         lengths = [link.length for link in own]
         name = _longest(names, lengths)
-        road_class = _longest([link.road_class or "" for link in own], lengths)
+        road_class = _longest([link.road_class or "" for link in own], lengths) if telling else ""
         capacity = min(link.lanes * link.lane_capacity for link in own)
         mph = 60 * chain.miles / chain.minutes if chain.minutes else 0.0
         return Street(

@@ -79,6 +79,16 @@ def test_pairing_is_not_transitive():
     assert [(ids_of(network, road.links), road.miles) for road in found] == [("BC DE", 1), ("DE AB", 4)]
 
 
+def test_a_chain_beside_less_than_half_of_another_is_not_its_carriageway():
+    at = {"A": (0, 0), "B": (1, 0), "C": (1.6, 0.02), "D": (0.6, 0.02)}
+    assert [*roads_of(map_of(one_way("AB", "I-9"), one_way("CD", "I-9"), at=at)).values()] == ["AB", "CD"]
+
+
+def test_a_road_like_the_mainline_does_not_pair_across_it():
+    network = divided_highway(one_way("PQ", lanes=2), names=(None, None))
+    assert {"PQ", "GF BC"} <= {*roads_of(network).values()}
+
+
 @pytest.mark.parametrize(
     ("names", "beside"),
     [
@@ -134,11 +144,16 @@ def test_a_highway_s_junctions_are_named_by_where_their_ramps_lead():
         ({"name": "Road to Nowhere"}, "Road to Nowhere from Adel to Des Moines"),
         ({"name": "141"}, "Route 141 from Adel to Des Moines"),
         ({"road_class": "minor_arterial"}, "Minor arterial from Adel to Des Moines"),
-        ({"road_class": "2"}, "Class 2 road from Adel to Des Moines"),
+        ({"road_class": "2"}, "Road from Adel to Des Moines"),
     ],
 )
 def test_towns_routes_and_classes_stand_in_for_streets(fields, name):
     assert [*roads_of(map_of(street("ABC", **fields), names={"A": "Adel", "C": "Des Moines"}))] == [name]
+
+
+def test_numbered_classes_are_named_where_they_differ():
+    network = map_of(street("AB", road_class="1"), street("BC", road_class="2"))
+    assert [*roads_of(network, "B")] == ["Class 1 road from node A to node B", "Class 2 road from node B to node C"]
 
 
 def test_two_roads_between_the_same_cross_streets_have_different_names():
