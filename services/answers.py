@@ -1,13 +1,14 @@
 """What the service says about the things that it keeps. The Python client reads answers into these same models."""
 
 from datetime import datetime
+from operator import not_
 from typing import Annotated, Any, Generic, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, Field, SerializerFunctionWrapHandler, WrapSerializer
 
 from services.documents import Kind, Parameters
 from services.documents.parameters import Method
-from services.documents.result import StoppedBecause
+from services.documents.result import Notice, StoppedBecause
 from services.documents.schedule import Alert
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
@@ -66,6 +67,11 @@ class Progress(BaseModel):
     upper_bound: float | None = None
     cells: int | None = None
     cells_done: int | None = None
+    notices: list[Notice] = Field(
+        default_factory=list,
+        exclude_if=not_,
+        description="Those of every iteration so far. Left out if there are none.",
+    )
 
 
 class Summary(BaseModel):
@@ -127,6 +133,10 @@ class Changes(BaseModel):
     )
     links_entered: list[str] = Field(description="Links that the changed inputs brought into the worst case.")
     links_left: list[str]
+    roads_entered: list[str] = Field(
+        default_factory=list, exclude_if=not_, description="The same for closed roads, by name. Left out if empty."
+    )
+    roads_left: list[str] = Field(default_factory=list, exclude_if=not_)
     worsened: bool = Field(description="Whether vehicle_hours_change is past the alert's threshold (default 5%).")
 
 

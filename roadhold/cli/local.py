@@ -37,6 +37,7 @@ def solve_shown(job: ResolvedJob, title: str, stop: Event) -> Result:
     def report(iteration: Iteration) -> None:
         nonlocal best
         best = iteration.best_vehicle_hours
+        progress.say_notices(iteration.notices)
 
     with Progress(title) as progress:
         solving = in_background(lambda: solve(job, report=report, cancelled=stop.is_set))

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Iterable
 from typing import Self
 
 from rich.live import Live
@@ -10,6 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 from roadhold.cli.terminal import note, notes
+from services.documents.result import Notice
 from services.statements.wording import number
 
 _LOG_EVERY_SECONDS = 10
@@ -25,6 +27,7 @@ class Progress:
         self._reported_seconds: float | None = None
         self._logged_at = -math.inf
         self._said_stopping = False
+        self._said_codes: set[str] = set()
 
     def __enter__(self) -> Self:
         if notes.is_interactive:
@@ -50,6 +53,13 @@ class Progress:
         elif time.monotonic() - self._logged_at >= _LOG_EVERY_SECONDS:
             self._logged_at = time.monotonic()
             note(f"{self._title}: {line}")
+
+    def say_notices(self, notices: Iterable[Notice]) -> None:
+        """Print those whose codes are new."""
+        for notice in notices:
+            if notice.code not in self._said_codes:
+                self._said_codes.add(notice.code)
+                note(notice.message, "yellow")
 
     def say_stopping(self) -> None:
         if not self._said_stopping:

@@ -80,6 +80,7 @@ def _cancel(client: "Client", job_id: str) -> None:
 
 def _show(progress: Progress, job: JobView) -> None:
     done = job.progress
+    progress.say_notices(done.notices)
     if done.cells:
         progress.show(done.cells_done or 0, done.cells, "cells", job.status)
     elif job.status == "queued":

@@ -4,7 +4,7 @@ Either run may have found a disruption or a plan that the other missed. So each 
 change is measured between the two figures that hindsight gives. With no input changed, there is no change.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session
 from services.answers import Changes
 from services.documents import Disruption, Result
 from services.documents.inputs import inputs_of
+from services.documents.result import Closure
 from services.documents.schedule import DEFAULT_THRESHOLD, Alert
 from services.jobs.inputs import request_of
 from services.jobs.reading import job_row
@@ -23,6 +24,12 @@ from services.store.tables import DocumentRow, JobRow, RunRow, ScheduleRow
 class Figure:
     vehicle_hours: float
     disruption: Disruption
+    closures: list[Closure] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, result: Result) -> "Figure":
+        assert result.vehicle_hours is not None
+        return cls(result.vehicle_hours, result.disruption, result.closures)
 
 
 @dataclass(frozen=True)
@@ -50,7 +57,7 @@ def last_run(session: Session, row: JobRow) -> LastRun | None:
     if last is None or not (result := read_outline(session, last.id)):
         return None
     before, after = _content(session, last), _content(session, run)
-    return LastRun(last, result, [field for field in after if before[field] != after[field]])
+    return LastRun(last, result, [name for name in after if before[name] != after[name]])
 
 
 def _content(session: Session, row: JobRow) -> dict[str, object]:
@@ -97,10 +104,7 @@ def compare(last: LastRun, result: Result, hindsight: Hindsight | None, threshol
     )
     if result.vehicle_hours is None or last.result.vehicle_hours is None or result.kind != last.result.kind:
         return changes
-    before, after = (
-        Figure(last.result.vehicle_hours, last.result.disruption),
-        Figure(result.vehicle_hours, result.disruption),
-    )
+    before, after = Figure.of(last.result), Figure.of(result)
     difference = after.vehicle_hours - before.vehicle_hours
     if not last.inputs_changed:
         before = after
@@ -110,6 +114,8 @@ def compare(last: LastRun, result: Result, hindsight: Hindsight | None, threshol
     changes.vehicle_hours_change = after.vehicle_hours - before.vehicle_hours
     changes.vehicle_hours_change_by_search = difference - changes.vehicle_hours_change
     changes.links_entered, changes.links_left = sorted(now - then), sorted(then - now)
+    changes.roads_entered = [road.name for road in after.closures if then.isdisjoint(road.links)]
+    changes.roads_left = [road.name for road in before.closures if now.isdisjoint(road.links)]
     changes.worsened = changes.vehicle_hours_change > threshold * before.vehicle_hours
     return changes
 

@@ -42,7 +42,9 @@ def end(
     if alert and (error or (changes and changes.worsened)):
         owed.append(("schedule.failed" if error else "schedule.worsened", alert.webhook))
     for event, url in owed:
-        owe(session, event, url, schedule_id=row.schedule_id, job=view_of(session, row), changes=changes, error=error)
+        job, outline = view_of(session, row), read_outline(session, row.id)
+        said = outline.statements if outline else []
+        owe(session, event, url, schedule_id=row.schedule_id, job=job, changes=changes, error=error, statements=said)
     log.info(f"job {row.status}", extra={"job_id": row.id, "attempt": row.attempt, "reason": error})
 
 

@@ -33,7 +33,8 @@ class Assignment:
         if (last := self.last_result) and given.method not in _WITHOUT_SEARCH:
             disruptions += [last.disruption, last.no_expansion.disruption if last.no_expansion else None]
             disruptions += [other.disruption for other in last.other_disruptions]
-            cells = [cell for cell in last.cells or () if cell.disruption_limit == given.disruption_limit]
+            limit = given.disruption_limit, given.closures
+            cells = [cell for cell in last.cells or () if (cell.disruption_limit, cell.closures) == limit]
             disruptions += [cell.disruption for cell in cells]
             same_question = [cell for cell in cells if (cell.method, cell.budget) == (given.method, given.budget)]
             plans += [last.plan if last.kind == "design" else None, *(cell.plan for cell in same_question)]
@@ -50,11 +51,13 @@ class Assignment:
             return None
         if result.stopped_because == "cancelled" or {last.method, result.method} & {*_WITHOUT_SEARCH}:
             return None
+        if self.job.request.demand is None or self.last_job.request.demand is None:
+            return None  # With no trips there was no search for a worst case.
         # Imported here since it loads the solver, which only the solver's process should pay for.
         from services.jobs.hindsight import Reconsidering
 
         before = Reconsidering(self.last_job.unpack(), last, cancelled, threads).in_view_of(result)
-        after = Figure(result.vehicle_hours, result.disruption)
+        after = Figure.of(result)
         if result.method in _FORGETFUL:
             after = Reconsidering(self.job.unpack(), result, cancelled, threads).in_view_of(last)
         if cancelled():

@@ -44,7 +44,9 @@ class PackedIteration:
     @classmethod
     def of(cls, iteration: Iteration) -> "PackedIteration":
         figures = iteration.model_dump(include=_PROGRESS_FIGURES)
-        return cls(Progress(iterations=iteration.number, **figures), iteration.model_dump_json())
+        return cls(
+            Progress(iterations=iteration.number, notices=iteration.notices, **figures), iteration.model_dump_json()
+        )
 
 
 def claim_quick(session: Session, lease_seconds: float) -> Lease | None:
@@ -110,7 +112,10 @@ def add_iterations(session: Session, row: JobRow, iterations: list[PackedIterati
         insert(IterationRow),
         [{"job_id": row.id, "number": one.progress.iterations, "content": one.content} for one in new],
     )
-    row.progress = new[-1].progress.model_dump()
+    said = [Progress.model_validate(row.progress), *(one.progress for one in new)]
+    # A later attempt says its notices again, and they take the place of the first's.
+    notices = {notice.code: notice for progress in said for notice in progress.notices}
+    row.progress = new[-1].progress.model_copy(update={"notices": list(notices.values())}).model_dump()
 
 
 def hand_back(session: Session, row: JobRow) -> None:

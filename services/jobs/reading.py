@@ -5,7 +5,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import Session
 
-from services.answers import JobView, Status
+from services.answers import JobView, Progress, Status
 from services.documents import Job, Kind, ResolvedJob, Result
 from services.jobs.inputs import pack, request_of
 from services.jobs.results import read_json
@@ -27,6 +27,9 @@ def view_of(session: Session, row: JobRow) -> JobView:
         view.progress.cells_done = session.scalar(
             select(func.count(JobRow.finished_at)).where(JobRow.parent_id == row.id)
         )
+        # What a cell says at its start is about the network and the demand, which all the cells share.
+        first = session.scalar(select(JobRow.progress).where(JobRow.parent_id == row.id, JobRow.cell == 1))
+        view.progress.notices = Progress.model_validate(first or {}).notices
     return view
 
 

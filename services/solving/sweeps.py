@@ -6,14 +6,21 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from statistics import fmean
 
-from services.documents import Iteration, ResolvedJob, Result
+from services.documents import Iteration, Parameters, ResolvedJob, Result
 from services.documents.parameters import DESIGN_METHODS
-from services.documents.result import StoppedBecause, SweepCell
+from services.documents.result import DelayParts, Notice, StoppedBecause, SweepCell, WorstCase
 from services.solving.built import given_plan
 from services.statements import stated
-from services.warning_kinds import once_each
+from services.statements.notices import notices_of, once_each
 
 _LEAST_SURE_FIRST: tuple[StoppedBecause, ...] = ("cancelled", "time_limit", "max_iterations", "converged", "proved")
+_FIGURES = ("vehicle_hours", "undisrupted_vehicle_hours", "unserved_trips", "disruption", *DelayParts.model_fields)
+_DESIGN_FIGURES = ("vehicle_hours_by_swap", "plan", "plan_cost", "lane_miles_added")
+# A dearer plan must be worse by more than the flows' usual gap before that is pointed out.
+_WORSE_BEYOND = 1.0001
+
+# Lanes lost and roads closed. A sweep varies one of them.
+Limit = tuple[float, int | None]
 
 
 @dataclass(frozen=True)
@@ -62,19 +69,20 @@ def run_sweep(
 def gather_sweep(job: ResolvedJob, outcomes: Sequence[CellOutcome], seconds: float, cancelled: bool = False) -> Result:
     asked = sweep_cells(job)
     # One figure for building nothing at each limit, so that search luck favours no method.
-    unbuilt: dict[float, float] = {}
+    unbuilt: dict[Limit, Result | WorstCase] = {}
     for cell, outcome in zip(asked, outcomes, strict=True):
-        if outcome.result:
-            limit, found = cell.parameters.disruption_limit, outcome.result.no_expansion or outcome.result
-            if cell.kind == "assess" or outcome.result.no_expansion:
-                unbuilt[limit] = max(unbuilt.get(limit, 0.0), found.vehicle_hours or 0.0)
-    cells = [_cell(cell, outcome, unbuilt) for cell, outcome in zip(asked, outcomes, strict=True)]
-    warnings = [
-        *_price_further_money(cells),
-        *once_each(w for one in outcomes if one.result for w in one.result.warnings),
+        if outcome.result and (found := outcome.result if cell.kind == "assess" else outcome.result.no_expansion):
+            limit = _limit(cell.parameters)
+            unbuilt[limit] = max(unbuilt.get(limit, found), found, key=lambda worst: worst.vehicle_hours or 0.0)
+    cells = [
+        _cell(cell, outcome, unbuilt.get(_limit(cell.parameters)))
+        for cell, outcome in zip(asked, outcomes, strict=True)
     ]
+    said = [notice for one in outcomes if one.result for notice in notices_of(one.result)]
+    notices = [*_price_further_money(cells), *once_each(said)]
     if missing := sum(cell.vehicle_hours is None for cell in cells):
-        warnings.insert(0, f"{missing} of {len(cells)} cells have no figures, and the averages leave them out.")
+        message = f"{missing} of {len(cells)} cells have no figures, and the averages leave them out."
+        notices.insert(0, Notice(code="cells_missing", message=message))
     reasons = {cell.stopped_because or "converged" for cell in cells}
     result = Result(
         kind="sweep",
@@ -84,33 +92,44 @@ def gather_sweep(job: ResolvedJob, outcomes: Sequence[CellOutcome], seconds: flo
         cells=cells,
         average_savings=_averages(cells, "saving"),
         average_savings_by_swap=_averages(cells, "saving_by_swap"),
-        warnings=warnings,
+        warnings=[notice.message for notice in notices],
+        notices=notices,
     )
     return stated(job, result)
 
 
-def _cell(job: ResolvedJob, outcome: CellOutcome, unbuilt: dict[float, float]) -> SweepCell:
+def _limit(of: Parameters | SweepCell) -> Limit:
+    return of.disruption_limit, of.closures
+
+
+def _cell(job: ResolvedJob, outcome: CellOutcome, unbuilt: Result | WorstCase | None) -> SweepCell:
+    """`unbuilt` is the worst case that any cell found at this limit with nothing built."""
     given, result, designs = job.parameters, outcome.result, job.kind == "design"
     cell = SweepCell(
         disruption_limit=given.disruption_limit,
+        closures=given.closures,
         budget=given.budget if designs else None,
         method=given.method or "search",
         job_id=outcome.job_id,
         error=None if result else outcome.error or "The cell has no result.",
-        no_expansion_vehicle_hours=unbuilt.get(given.disruption_limit),
+        no_expansion_vehicle_hours=unbuilt.vehicle_hours if unbuilt else None,
     )
     if result is None:
         return cell
-    figures = ["stopped_because", "vehicle_hours", "undisrupted_vehicle_hours", "disruption", "bounds"]
-    figures += ["vehicle_hours_by_swap", "plan", "plan_cost", "lane_miles_added"] * designs
-    cell = cell.model_copy(update={name: getattr(result, name) for name in figures})
+    own = ("stopped_because", "bounds", *_DESIGN_FIGURES * designs)
+    cell = cell.model_copy(update=_worst_case(result) | {name: getattr(result, name) for name in own})
     # A cancelled design's plan was not fully attacked, so its saving would be overstated.
     if result.no_expansion and result.stopped_because != "cancelled":
-        if not result.plan_cost and not result.investments:
-            cell.vehicle_hours = cell.no_expansion_vehicle_hours
+        if unbuilt and not result.plan_cost and not result.investments:
+            cell = cell.model_copy(update=_worst_case(unbuilt))
         cell.saving = _saving(cell.vehicle_hours, cell.no_expansion_vehicle_hours)
         cell.saving_by_swap = _saving(result.vehicle_hours_by_swap, result.no_expansion.vehicle_hours_by_swap)
     return cell
+
+
+def _worst_case(found: Result | WorstCase) -> dict[str, object]:
+    """A cell's fields that describe one disruption, and so must come from the same one."""
+    return {name: getattr(found, name) for name in _FIGURES} | {"closed_roads": found.closures}
 
 
 def _saving(with_plan: float | None, without: float | None) -> float | None:
@@ -125,21 +144,27 @@ def _averages(cells: list[SweepCell], figure: str) -> dict[str, float]:
     return {method: fmean(values) for method, values in by_method.items()}
 
 
-def _price_further_money(cells: list[SweepCell]) -> list[str]:
+def _price_further_money(cells: list[SweepCell]) -> list[Notice]:
     """Fill in what each step up in budget buys, and warn where it seems to do harm."""
     planned = [cell for cell in cells if cell.saving is not None]
-    planned.sort(key=lambda cell: (cell.disruption_limit, cell.method, cell.budget))
-    warnings = []
+    planned.sort(key=lambda cell: (_limit(cell), cell.method, cell.budget))
+    notices = []
     for less, more in pairwise([None, *planned]):
         assert more is not None
         hours, budget = more.no_expansion_vehicle_hours, 0.0
-        if less and (less.disruption_limit, less.method) == (more.disruption_limit, more.method):
+        if less and (_limit(less), less.method) == (_limit(more), more.method):
             hours, budget = less.vehicle_hours, less.budget or 0.0
         if hours is not None and more.vehicle_hours is not None and more.budget:
             more.vehicle_hours_saved_per_million = (hours - more.vehicle_hours) / (more.budget - budget) * 1e6
-            if more.vehicle_hours > hours * 1.0001:
-                warnings.append(
-                    f"At {more.disruption_limit:g} lanes, {more.method} found a worse plan for {more.budget:,.0f} than "
-                    f"for {budget:,.0f}. The cheaper plan fits both budgets: prefer it, or allow more time."
-                )
-    return warnings
+            if more.vehicle_hours > hours * _WORSE_BEYOND:
+                notices.append(_dearer_plan_worse(more, budget))
+    return notices
+
+
+def _dearer_plan_worse(cell: SweepCell, smaller_budget: float) -> Notice:
+    count, unit = (cell.disruption_limit, "lane") if cell.closures is None else (cell.closures, "closure")
+    message = (
+        f"At {count:g} {unit}{'s' * (count != 1)}, {cell.method} found a worse plan for {cell.budget:,.0f} than "
+        f"for {smaller_budget:,.0f}. The cheaper plan fits both budgets: prefer it, or allow more time."
+    )
+    return Notice(code="dearer_plan_worse", message=message)

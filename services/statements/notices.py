@@ -17,11 +17,15 @@ def notices_of(result: Result) -> list[Notice]:
 
 
 def once_each(notices: Iterable[Notice]) -> list[Notice]:
-    """The notices of many runs, with the first of each code standing for the rest."""
+    """The notices of many runs, with the first of each code standing for the rest and holding all their links."""
     alike: dict[str, list[Notice]] = {}
     for notice in notices:
         alike.setdefault(notice.message if notice.code == UNCODED else notice.code, []).append(notice)
     return [
-        first.model_copy(update={"message": first.message + f" (And {len(rest):,} like it.)" * bool(rest)})
+        Notice(
+            code=first.code,
+            message=first.message + f" (And {len(rest):,} like it.)" * bool(rest),
+            links=list(dict.fromkeys(link for notice in (first, *rest) for link in notice.links)),
+        )
         for first, *rest in alike.values()
     ]

@@ -1,11 +1,13 @@
 """The webhooks that are owed."""
 
 import json
+from collections.abc import Sequence
 from typing import Literal
 
 from sqlalchemy.orm import Session
 
 from services.answers import Changes, Delivery, Event, JobView
+from services.documents.result import Statement
 from services.store import Slice, newest_first, now
 from services.store.tables import DeliveryRow, new_id
 
@@ -19,6 +21,7 @@ def owe(
     job: JobView | None = None,
     changes: Changes | None = None,
     error: str | None = None,
+    statements: Sequence[Statement] = (),
 ) -> None:
     delivery_id, moment = new_id(), now(session)
     body = {
@@ -28,6 +31,7 @@ def owe(
         "job": job.model_dump(mode="json") if job else None,
         "changes": changes.model_dump(mode="json") if changes else None,
         "error": error,
+        "statements": [statement.model_dump() for statement in statements],
     }
     session.add(
         DeliveryRow(

@@ -58,3 +58,21 @@ def long_job(side=4, **parameters):
     """Many quick iterations, and far from converging."""
     asked = {"disruption_limit": 8, "budget": 400e6, "max_added_lanes": 4, "time_limit": 600, "target_gap": 0}
     return {"kind": "design", **grid(side), "parameters": asked | parameters}
+
+
+def river(name="river"):
+    """Three two-way routes from a to b, of 12, 30 and 48 minutes at any flow, and a dead end to d."""
+    roads = [("Main St", "a", "b", 12), ("North Rd", "a", "c", 15), ("North Rd", "c", "b", 15)]
+    roads += [("South Rd", "a", "e", 24), ("South Rd", "e", "b", 24), ("Mill Ln", "c", "d", 2)]
+    links = [
+        {"id": start + end, "name": street, "from_node": start, "to_node": end, "length": miles, "lanes": 1, "alpha": 0}
+        | {"bridge": street == "Main St", "road_class": "primary" if street == "North Rd" else "residential"}
+        for street, *ends, miles in roads
+        for start, end in (ends, ends[::-1])
+    ]
+    return {"name": name, "nodes": [{"id": town} for town in "abcde"], "links": links}
+
+
+def regional_job(kind, **parameters):
+    asked = {"preset": "regional", "time_limit": 5} | parameters
+    return {"kind": kind, "network": river(), "demand": demand(1000), "parameters": asked}

@@ -1,0 +1,129 @@
+"""Version 1.0.0's promises, held against that commit's own code: its store still opens, and its client still reads."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.support import towns
+from tests.support.service import running_service
+
+RELEASE = "192dd40"
+ASSESS = towns.job("assess", parameters={"disruption_limit": 0.6, "seed": 0, "time_limit": 5, "method": None})
+
+# Nothing is solved here, since that would compile the release's kernels.
+FILL_A_STORE = """
+from services.documents import Result
+from services.jobs import leases
+from services.jobs.ending import end
+from services.jobs.results import PackedResult
+from tests.support import towns
+from tests.support.service import api_client
+
+with api_client(Path(given["folder"])) as client:
+    towns.store(client, "network", towns.network())
+    schedule = client.post("/v1/schedules", json={"name": "old", "cron": "0 2 1 1 *", "job": given["job"]}).json()
+    run = client.post(f"/v1/schedules/{schedule['id']}/runs").json()["job_id"]
+    result = Result(kind="assess", seconds=1, stopped_because="proved", vehicle_hours=2200, warnings=["Mind."])
+    with client.app.state.database.transaction() as session:
+        end(session, leases.renew(session, leases.claim_next(session, 60)), result=PackedResult.of(result))
+    queued = client.post("/v1/jobs", json=given["job"], headers={"Idempotency-Key": "old"}).json()
+    sweep = towns.submit(client, towns.job("sweep", parameters={"disruption_limits": [0.1, 0.6], "time_limit": 5}))
+answer = {"schedule": schedule["id"], "run": run, "queued": queued, "sweep": sweep}
+"""
+
+READ_EVERYTHING = """
+from roadhold import Client, Job, Parameters
+
+with Client(given["url"]) as client:
+    answer = {"jobs": {}, "schedules": {}}
+    for job in [*client.jobs()]:
+        for one in [job, *client.jobs(parent=job.id)]:
+            result = client.result(client.wait(one.id).id)
+            list(client.iterations(one.id))
+            client.network(one.inputs.network.id)
+            answer["jobs"][one.id] = {"parameters": one.parameters.model_dump(), "hours": result.vehicle_hours}
+    for schedule in [*client.schedules()]:
+        list(client.runs(schedule.id))
+        answer["schedules"][schedule.id] = client.change_schedule(schedule.id, job=schedule.job).job
+    own = Job(**given["job"] | {"parameters": Parameters(disruption_limit=0.6)})
+    answer["own"] = [client.run(form).vehicle_hours for form in (own, own.model_dump())]
+"""
+
+
+@pytest.fixture(scope="module")
+def released(tmp_path_factory):
+    """Runs a script on the release's source. The script reads `given` and sets `answer`."""
+    source = tmp_path_factory.mktemp("released")
+    try:
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=Path(__file__).parents[2])
+    except (OSError, subprocess.CalledProcessError):
+        pytest.skip(f"the release's source, commit {RELEASE}, is not in this copy's git history")
+    subprocess.run(["tar", "x"], input=archive, cwd=source, check=True)
+
+    def run(script, **given):
+        before = "import json, sys, services\nfrom pathlib import Path\ngiven = json.load(sys.stdin)\n"
+        before += "assert Path(services.__file__).resolve().is_relative_to(Path.cwd())\n"
+        command = [sys.executable, "-c", f"{before}{script}print(json.dumps(answer))"]
+        environment = os.environ | {"PYTHONPATH": str(source), "ROADHOLD_API_KEY": ""}
+        ran = subprocess.run(
+            command, input=json.dumps(given), cwd=source, env=environment, capture_output=True, text=True
+        )
+        assert ran.returncode == 0, ran.stderr
+        return json.loads(ran.stdout.splitlines()[-1])
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def upgraded(released, tmp_path_factory):
+    """A real service on a store that the release filled, and what is in that store."""
+    folder = tmp_path_factory.mktemp("upgraded")
+    stored = released(FILL_A_STORE, folder=str(folder), job=ASSESS)
+    with running_service(folder) as service:
+        yield service, stored
+
+
+def run_now(service, schedule_id):
+    service.wait(service.client.post(f"/v1/schedules/{schedule_id}/runs").json()["job_id"])
+    return service.client.get(f"/v1/schedules/{schedule_id}/runs").json()["items"][0]
+
+
+def test_what_the_release_stored_still_opens_and_runs(upgraded):
+    service, stored = upgraded
+    # The main road is left 800 vehicles. The others take 2 h.
+    queued = service.wait(stored["queued"]["id"])
+    assert queued["summary"]["vehicle_hours"] == pytest.approx(800 + 700 * 2)
+    assert queued["parameters"].items() >= stored["queued"]["parameters"].items()
+    assert service.wait(stored["sweep"])["status"] == "succeeded"
+    assert service.client.get(f"/v1/jobs/{stored['run']}/result").json()["warnings"] == ["Mind."]
+    again = service.submit(service.client.get(f"/v1/jobs/{queued['id']}/request").json())
+    assert service.wait(again)["parameters"] == queued["parameters"]
+
+    changes = run_now(service, stored["schedule"])["changes"]
+    assert (changes["previous_job_id"], changes["inputs_changed"]) == (stored["run"], [])
+
+
+def test_a_submission_to_the_release_is_not_repeated_after_the_upgrade(upgraded):
+    service, stored = upgraded
+
+    def replay(**parameters):
+        job = ASSESS | {"parameters": ASSESS["parameters"] | parameters}
+        return service.client.post("/v1/jobs", json=job, headers={"Idempotency-Key": "old"})
+
+    assert replay().json()["id"] == stored["queued"]["id"]
+    assert [replay(seed=1).status_code, replay(preset="regional").status_code] == [422, 422]
+
+
+def test_the_released_client_reads_every_new_answer(released, upgraded):
+    service, _ = upgraded
+    jobs = {
+        "lanes": towns.regional_job("assess", disruption_limit=0.6) | {"exposed": {"bridges": True}},
+    }
+    ids = {name: service.submit(job) for name, job in jobs.items()}
+    read = released(READ_EVERYTHING, url=service.url, job=ASSESS)
+    assert read["jobs"][ids["lanes"]]["parameters"]["routing"] == "user"
+    assert read["own"] == pytest.approx([2200, 2200])
