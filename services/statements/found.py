@@ -6,7 +6,7 @@ from services.documents import Disruption, ResolvedJob, Result
 from services.documents.result import OtherDisruption, SweepCell, WorstCase
 from services.statements.plans import investments, saving_findings, what_it_does, what_to_build
 from services.statements.rankings import ranking_findings
-from services.statements.saving import delay_of
+from services.statements.saving import delay_of, worst_case_range
 from services.statements.sweeps import finished_cells, leading_cell, sweep_findings
 from services.statements.terms import MODEL_NAMES, cell_threat, closes_roads, giving_up, links_hit, threat, under_demand
 from services.statements.wording import compared, counted, listed, money, number
@@ -178,7 +178,7 @@ def _cut_off(job: ResolvedJob, result: Result, when: str = "") -> list[str]:
 def _how_sure(job: ResolvedJob, result: Result) -> Iterator[str]:
     if result.bounds.worst_case_at_most is None:
         yield f"A worse disruption may exist, by any margin{_why_unbounded(job)}."
-    elif result.stopped_because == "proved":
+    elif result.stopped_because == "proved" or worst_case_range(job, result, result).is_exact:
         yield "Another disruption may be as bad, or worse by no more than the proved margin."
     else:
         yield "A worse disruption may exist, up to the proved ceiling."

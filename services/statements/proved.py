@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from services.documents import ResolvedJob, Result
-from services.statements.saving import NOISE, WorstCaseRange, saving_of, worst_case_range
+from services.statements.saving import WorstCaseRange, saving_of, worst_case_range
 from services.statements.terms import allowed_plans, closes_roads, conditions, searches, threat
 from services.statements.wording import at_least, at_most, counted, money, percent, percent_at_least, percent_at_most
 
@@ -44,7 +44,7 @@ def _one_run(job: ResolvedJob, result: Result) -> Iterator[str]:
 
 def _margin(job: ResolvedJob, worst: WorstCaseRange) -> str:
     assert worst.most is not None
-    if worst.most <= worst.least * (1 + NOISE):
+    if worst.is_exact:
         return ", so the worst found is the worst there is"
     if worst.most <= worst.found or not worst.found:
         return ""

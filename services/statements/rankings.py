@@ -23,11 +23,10 @@ def ranking_findings(job: ResolvedJob, ranking: list[RankedLoss]) -> Iterator[st
         yield "No road could be disrupted, or the job ended before it had tried one."
         return
     share, top = job.parameters.loss_share, ranking[0]
-    each = (
-        f"Each of {ranked_things(job, ranking)} {'was closed' if share == 1 else f'lost {percent(share)} of its lanes'}"
-    )
+    fate = "was closed" if share == 1 else f"lost {percent(share)} of its lanes"
+    each = f"Each of {ranked_things(job, ranking)} {fate} in turn" if len(ranking) > 1 else f"One road {fate}"
     if not job.demands:
-        yield f"{each} in turn, and ranked by the miles of road that it cuts off, then by the length of its detour."
+        yield f"{each}, and ranked by the miles of road that it cuts off, then by the length of its detour."
         yield from _by_connection(ranking)
         return
     given_up = ""
@@ -36,7 +35,7 @@ def ranking_findings(job: ResolvedJob, ranking: list[RankedLoss]) -> Iterator[st
         given_up = f", {'counting' if part is None else f'of which {number(part)} stand for'} "
         given_up += f"{counted(top.unserved_trips, 'trip')} given up"
     yield (
-        f"{each} in turn, and the first in rank, {top.name}, adds {'an estimated ' * top.estimated}"
+        f"{each}, and the first in rank, {top.name}, adds {'an estimated ' * top.estimated}"
         f"{number(top.delay_vehicle_hours)} vehicle-hours to one peak hour{under_demand(job, top.demand)}{given_up}."
     )
     if estimated := sum(loss.estimated for loss in ranking):

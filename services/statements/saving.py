@@ -22,6 +22,10 @@ class WorstCaseRange:
     least: float
     most: float | None
 
+    @property
+    def is_exact(self) -> bool:
+        return self.most is not None and self.most <= self.least * (1 + NOISE)
+
 
 @dataclass(frozen=True)
 class Saving:

@@ -93,9 +93,10 @@ def conditions(job: ResolvedJob) -> str:
     """What a bound rests on, as a clause that opens with "given that". A loss that breaks one may pass the bound."""
     given = job.parameters
     rules = _rules_of_closure(job) if closes_roads(given) else _rules_of_lane_loss(job)
+    fixed = {link.id for link in job.network.links if link.fixed}
     if job.exposed is not None:
         rules.append(f"only the {counted(len(job.exposed), 'exposed link')} can be lost")
-    elif any(link.fixed for link in job.network.links):
+    if fixed if job.exposed is None else fixed.intersection(job.exposed):
         rules.append("fixed links are never lost")
     if job.scenario:
         rules.append(f"the scenario “{job.scenario.name}” has already struck")

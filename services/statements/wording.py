@@ -45,6 +45,9 @@ def _percent_decimals(share: float) -> int:
 
 
 def percent(share: float | None) -> str:
+    """Never rounded up to 100%, which would read as all."""
+    if share is not None and 0.99 < share < 1 - 1e-9:
+        return _rounded(100 * share, 1, math.floor) + "%"
     return ABSENT if share is None else _written(100 * share, _percent_decimals(share)) + "%"
 
 

@@ -94,6 +94,76 @@ def job(kind, network=None, parameters=None, **inputs):
     return replace(base, **inputs)
 
 
+WEST_EAST = {"name": "Main St from West to East", "links": ["we", "ew"], "miles": 50}
+WEST_NORTH = {"name": "Hill Rd from West to North", "links": ["wn", "nw"], "miles": 50}
+REGIONAL = {"preset": "regional", "closures": 2}
+
+
+def closed(*roads, made, given_up=0):
+    """Figures for these roads closed, over 10,000 vehicle-hours undisrupted. A trip given up adds 2."""
+    return {
+        "vehicle_hours": 10_000 + made + 2 * given_up,
+        "made_delay_vehicle_hours": made,
+        "given_up_delay_vehicle_hours": 2 * given_up,
+        "unserved_trips": given_up,
+        "closures": list(roads),
+        "disruption": {"lanes_lost": {link: 2 for road in roads for link in road["links"]}},
+    }
+
+
+def worst_closure(**changes):
+    """Two closures cut West off: 150 trips are given up, and the rest are delayed by 700 vehicle-hours."""
+    west = {"id": "w", "trips": 150, "delay_vehicle_hours": 300, "unserved_trips": 150}
+    west |= {"made_delay_vehicle_hours": 0, "given_up_delay_vehicle_hours": 300}
+    fields = closed(WEST_EAST, WEST_NORTH, made=700, given_up=150) | {
+        "kind": "assess",
+        "method": "search",
+        "seconds": 3,
+        "stopped_because": "converged",
+        "undisrupted_vehicle_hours": 10_000,
+        "unserved_vehicle_hours": 450,
+        "other_disruptions": [closed(WEST_EAST, made=420, given_up=40)],
+        "zones": [west],
+        "cut_off": [west],
+    }
+    return Result(**fields | changes)
+
+
+def corridor_plan():
+    """Hardening Main St takes the worst delay from 1,000 to 250, which is 7% of the total."""
+    corridor = WEST_EAST | {"lanes_added": 0, "hardened": True, "cost": 40e6, "vehicle_hours_worse_without": 750}
+    return worst_closure(
+        **closed(WEST_NORTH, made=250),
+        kind="design",
+        method="trilevel",
+        plan={"hardened": WEST_EAST["links"]},
+        plan_cost=40e6,
+        investments=[corridor],
+        no_expansion=closed(WEST_EAST, WEST_NORTH, made=700, given_up=150) | {"undisrupted_vehicle_hours": 10_000},
+        cut_off=[],
+    )
+
+
+def road_ranking(with_demand=True):
+    """Main St is solved and has a detour. Hill Rd is estimated, and is the only way to 12 miles of road."""
+    loss = {"lanes_lost": 4, "delay_vehicle_hours": 0, "unserved_trips": 0}
+    main, hill = WEST_EAST | loss | {"detour_minutes": 3.5}, WEST_NORTH | loss | {"miles_cut_off": 12}
+    if not with_demand:
+        return Result(kind="rank", seconds=1, stopped_because="converged", vehicle_hours=0, ranking=[hill, main])
+    main |= {"delay_vehicle_hours": 500, "unserved_trips": 40}
+    main |= {"made_delay_vehicle_hours": 420, "given_up_delay_vehicle_hours": 80}
+    return worst_closure(kind="rank", ranking=[main, hill | {"delay_vehicle_hours": 90, "estimated": True}])
+
+
+def closure_sweep():
+    cells = []
+    for figures in (closed(WEST_EAST, made=420), closed(WEST_EAST, WEST_NORTH, made=700, given_up=150)):
+        roads = figures.pop("closures")
+        terms = {"disruption_limit": 0, "closures": len(roads), "budget": None, "method": "search"}
+        cells.append(figures | terms | {"closed_roads": roads, "undisrupted_vehicle_hours": 10_000})
+    return Result(kind="sweep", seconds=1, stopped_because="converged", cells=cells)
+
+
 def design(**changes):
     """Found: 1,000 without the plan and 600 with it. Proved: at most 1,100 and 700, and no plan below 560."""
     loads = {"we": 2.5, "ew": 0.1, "wn": 1.0, "nw": 0.0, "ne": 1.5, "en": 0.0}

@@ -1,0 +1,127 @@
+"""Closures, corridors and ranked roads in the report, the terminal and the exports, on results written out by hand."""
+
+import csv
+import io
+import json
+import sqlite3
+from contextlib import closing
+
+import pyogrio
+import pytest
+import shapely
+
+from roadhold.cli.summary import summarise
+from services.exporting import export
+from services.statements import stated
+from tests.support.reports import (
+    REGIONAL,
+    WEST_EAST,
+    WEST_NORTH,
+    closure_sweep,
+    corridor_plan,
+    job,
+    read,
+    report,
+    road_ranking,
+    worst_closure,
+)
+
+MAIN, HILL = WEST_EAST["name"], WEST_NORTH["name"]
+CASES = {
+    "assess": (job("assess", parameters=REGIONAL), worst_closure()),
+    "design": (job("design", parameters=REGIONAL), corridor_plan()),
+    "rank": (job("rank", parameters=REGIONAL), road_ranking()),
+    "no demand": (job("rank", parameters=REGIONAL, demands=[]), road_ranking(with_demand=False)),
+    "sweep": (job("sweep", parameters={"preset": "regional", "closure_counts": [1, 2]}), closure_sweep()),
+}
+PARTS = ("Delay to trips made", "Added by trips given up", "Trips given up")
+
+
+def exported(case, format):
+    asked, result = CASES[case]
+    return export(asked, stated(asked, result), format).content
+
+
+def csv_rows(case):
+    return list(csv.DictReader(io.StringIO(exported(case, "csv").decode())))
+
+
+def parts(row):
+    return [row[title] for title in PARTS]
+
+
+@pytest.fixture
+def terminal(capsys, monkeypatch):
+    monkeypatch.setattr("roadhold.cli.terminal.answers.width", 200)
+
+    def of(case):
+        asked, result = CASES[case]
+        summarise(stated(asked, result), asked.network, asked.parameters)
+        return capsys.readouterr().out
+
+    return of
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_report_and_the_terminal_show_every_statement_and_no_limit_in_lanes(case, terminal):
+    statements = [statement.text for statement in stated(*CASES[case]).statements]
+    printed, page = terminal(case), read(exported(case, "html").decode())
+    assert [text for text in statements if text not in printed] == []
+    assert [text for text in statements if text.removesuffix(".") not in page.one("main").text] == []
+    assert "lanes lost" not in (printed + page.text).lower()
+    assert "None" not in printed + page.text
+
+
+def test_the_delay_of_trips_made_is_kept_apart_from_the_trips_given_up():
+    page = report(*CASES["assess"])
+    assert page.one("h1").text == "Closing 2 roads could stop 150 trips and delay the rest by 700 vehicle-hours"
+    assert [row["Road"] for row in page.table("Roads closed")] == [MAIN, HILL]
+    assert parts(page.table("The zones that lose most")[0]) == ["0", "300", "150"]
+    assert parts(page.table("Other bad disruptions")[0]) == ["420", "80", "40"]
+    assert parts(report(*CASES["design"]).table("Trips made and trips given up")[0]) == ["700", "300", "150"]
+    assert parts(report(*CASES["rank"]).table("The ranking")[0]) == ["420", "80", "40"]
+    assert parts(report(*CASES["sweep"]).table("Delay in each")[1]) == ["700", "300", "150"]
+
+
+def test_a_regional_plan_is_judged_by_delay_and_lists_corridors():
+    page = report(*CASES["design"])
+    assert "takes 75% off the delay" in page.one("h1").text  # 1 − 250 ÷ 1,000
+    corridor = page.table("What to build")[0]
+    assert (corridor["Corridor"], corridor["Work"], corridor["Miles"]) == (MAIN, "Harden", "50.0")
+
+
+def test_estimates_are_marked_everywhere(terminal):
+    rows = report(*CASES["rank"]).table("The ranking")
+    assert [(row["Vehicle-hours added"], row["Detour, minutes"]) for row in rows] == [
+        ("500", "3.5"),
+        ("est. 90", "no route"),
+    ]
+    assert "est. 90" in terminal("rank")
+    assert [(row["estimated"], row["miles_cut_off"]) for row in csv_rows("rank")] == [("false", ""), ("true", "12.0")]
+    links = {one["id"]: one["properties"] for one in json.loads(exported("rank", "geojson"))["features"]}
+    assert (links["nw"]["road"], links["nw"]["estimated"], links["we"]["estimated"]) == (HILL, True, False)
+
+
+def test_with_no_demand_there_are_no_hours_or_trips(terminal):
+    page = report(*CASES["no demand"])
+    assert page.one("h1").text == f"Of the roads ranked, {HILL} cuts off the most when it closes"
+    assert "vehicle-hours" not in (page.text + terminal("no demand")).lower()
+    assert {row["delay_vehicle_hours"] for row in csv_rows("no demand")} == {""}
+
+
+def test_a_sweep_of_closures_exports_counts_and_roads():
+    row = csv_rows("sweep")[1]
+    assert (row["closures"], row["disruption_limit"], row["closed_roads"]) == ("2", "", f"{MAIN}; {HILL}")
+    assert (row["made_delay_vehicle_hours"], row["unserved_trips"]) == ("700.0", "150.0")
+
+
+def test_a_geopackage_has_a_feature_for_each_corridor_and_closed_road(tmp_path):
+    path = tmp_path / "plan.gpkg"
+    path.write_bytes(exported("design", "gpkg"))
+    [shape] = pyogrio.raw.read(path, layer="investments")[2]
+    assert shapely.from_wkb(shape) == shapely.MultiLineString([[(-94, 41), (-93, 41)], [(-93, 41), (-94, 41)]])
+    with closing(sqlite3.connect(path)) as database:
+        ask = database.execute
+        assert ask("SELECT name FROM closures WHERE disruption = 'worst case'").fetchall() == [(HILL,)]
+        assert ask("SELECT id FROM links WHERE investment = ?", [MAIN]).fetchall() == [("we",), ("ew",)]
+        assert "75% off the delay" in ask("SELECT text FROM statements").fetchone()[0]

@@ -1,0 +1,112 @@
+"""A proved sentence may be quoted alone, so each must hold its own conditions."""
+
+import re
+
+import pytest
+
+from services.documents import Group, Plan, Project, Result, Scenario
+from services.documents.result import Notice
+from services.statements import stated, statements_of
+from services.statements.notices import once_each
+from services.statements.wording import percent
+from tests.support.reports import corridor_plan, design, job, worst_closure
+
+LEVEE = Project(name="levee", cost=1, links=["we"], harden=True)
+CLOSURES = {"closures": 2}
+
+
+def said(kind, asked, result):
+    return [statement.text for statement in statements_of(asked, result) if statement.kind == kind]
+
+
+@pytest.mark.parametrize(
+    ("parameters", "inputs", "condition"),
+    [
+        ({"disruption_step": 1}, {}, "lanes are lost in steps of 1,"),
+        ({"min_lanes": 0.5}, {}, "each link keeps 0.5 lanes"),
+        ({"min_lanes": 0}, {}, "added lanes are never lost"),
+        ({"min_lanes": 0, "unserved_trip_hours": 9}, {}, "cannot be made counts as at least 9 hours"),
+        ({}, {"exposed": ["we", "ew"]}, "only the 2 exposed links can be lost"),
+        ({}, {"scenario": Scenario(name="flood")}, "the scenario “flood” has already struck"),
+        ({}, {"groups": [Group(name="bridge", links=["we", "wn"])]}, "the links of a group are struck together"),
+        (
+            {"both_directions": True},
+            {"plan": Plan(hardened=["ew"])},
+            "both directions of a road are struck together, a hardened link loses nothing but still counts toward",
+        ),
+        (CLOSURES, {}, "closure of up to 2 roads"),
+        (CLOSURES, {"projects": [LEVEE]}, "hardened links stay open"),
+        (CLOSURES | {"tolerable_delay_hours": 3}, {}, "over 3 hours more than in free flow is given up"),
+    ],
+)
+def test_every_proved_sentence_carries_the_condition(parameters, inputs, condition):
+    upper_bound, saving, lower_bound = said("proved", job("design", parameters=parameters, **inputs), design())
+    assert all(condition in sentence for sentence in (upper_bound, saving, lower_bound))
+
+
+@pytest.mark.parametrize(
+    ("parameters", "inputs", "plans"),
+    [
+        ({"max_added_lanes": 2}, {}, "no plan within $400 million that adds at most 2 lanes to a link has"),
+        ({"max_capacity_share": 0.4}, {}, "(at most 40% of it for added lanes)"),
+        ({"candidates": "corridors"}, {}, "that hardens whole corridors or widens them by at most 1 lane each way"),
+        ({}, {"projects": [LEVEE]}, "that chooses from the 1 candidate project has"),
+    ],
+)
+def test_a_lower_bound_says_which_plans_it_covers(parameters, inputs, plans):
+    assert plans in said("proved", job("design", parameters=parameters, **inputs), design())[-1]
+
+
+def test_a_bound_on_lanes_does_not_cover_the_ranking_but_one_on_closures_does():
+    ranked = worst_closure(kind="rank", bounds={"worst_case_at_most": 11_000})
+    [on_lanes], [on_closures] = (said("proved", job("rank", parameters=given), ranked) for given in ({}, CLOSURES))
+    assert "does not cover the ranking's losses" in on_lanes
+    assert "ranking" not in on_closures
+
+
+def test_rough_flows_do_not_make_the_worst_found_the_worst_there_is():
+    def upper_bound(gap):
+        return said("proved", job("design"), design(bounds={"worst_case_at_most": 600}, flow_gap=gap))[0]
+
+    assert "the worst there is" in upper_bound(0)
+    assert "the worst there is" not in upper_bound(0.01)
+
+
+@pytest.mark.parametrize(("parameters", "result"), [({}, design()), ({"preset": "regional"}, corridor_plan())])
+def test_each_statement_is_one_sentence(parameters, result):
+    for statement in statements_of(job("design", parameters=parameters), result):
+        assert re.findall(r"\.(?:\s|$)", statement.text) == ["."], statement.text
+
+
+def test_a_regional_job_states_its_model():
+    assumed = " ".join(said("assumed", job("design", parameters={"preset": "regional"}), corridor_plan()))
+    assert "over 2 hours more than in free flow is given up" in assumed
+    assert "Hardening costs $2.3 million a lane-mile" in assumed
+    assert "added lane is never lost" not in assumed
+    on_lanes = job("assess", parameters={"preset": "regional", "disruption_limit": 3})
+    assert any("is a bottleneck" in line for line in said("assumed", on_lanes, worst_closure()))
+
+
+def test_nearly_all_is_not_said_to_be_all():
+    assert [percent(share) for share in (0.9996, 1)] == ["99.9%", "100%"]
+
+
+def test_a_result_of_the_first_release_gains_notices_and_calls_no_place_severed():
+    old = worst_closure().model_dump(include={"kind", "seconds", "stopped_because", "vehicle_hours", "cut_off"})
+    result = stated(job("assess"), Result(**old, unserved_trips=150, warnings=["Mind the gap."]))
+    assert result.notices == [Notice(code="warning", message="Mind the gap.")]
+    found = " ".join(statement.text for statement in result.statements)
+    assert "run to or from West" in found
+    assert "cut off" not in found
+
+
+def test_notices_are_grouped_by_code_and_never_by_their_words():
+    coded = [
+        ("rough_flows", "One."),
+        ("still_gaining", "One."),
+        ("rough_flows", "Two."),
+        ("warning", "A."),
+        ("warning", "B."),
+    ]
+    grouped = once_each(Notice(code=code, message=message) for code, message in coded)
+    assert [notice.message for notice in grouped] == ["One. (And 1 like it.)", "One.", "A.", "B."]
