@@ -1,4 +1,4 @@
-"""The ceiling's programme on highspy and on OR-Tools' own HiGHS: how far each gets, and how soon it stops."""
+"""The upper bound's programme on highspy and on OR-Tools' own HiGHS: how far each gets, and how soon it stops."""
 
 import threading
 import time
@@ -12,10 +12,12 @@ from benchmarks.cases import job
 from benchmarks.table import Table, finish
 from services.solving import warm_up
 from services.solving.translation import Translation
-from solver.disruption import highs
-from solver.disruption.ceiling import Prover
-from solver.disruption.dual_model import whole_cut_model
-from solver.disruption.search import Search, undisrupted_flows
+from solver.disruption.annealing.search import Annealing
+from solver.disruption.assessment import Settings
+from solver.disruption.proof import highs
+from solver.disruption.proof.dual_model import whole_loss_model
+from solver.disruption.proof.prover import Prover
+from solver.disruption.undisrupted import first_flows
 from solver.linear import Programme
 from solver.stopping import NEVER
 
@@ -54,7 +56,10 @@ def solved(name: str, programme: Programme, cutoff: float, stop_after: float = 2
     start = time.perf_counter()
     if name == "highspy":
         cost = highs.least_cost(
-            programme, cutoff, 1e-4, SECONDS, lambda _: time.perf_counter() > start + stop_after, lambda *_: None
+            programme,
+            highs.Limits(cutoff, 1e-4, SECONDS),
+            lambda _: time.perf_counter() > start + stop_after,
+            lambda *_: None,
         )
     else:
         cost = through_or_tools(programme, cutoff, stop_after)
@@ -67,14 +72,14 @@ def main() -> None:
     table = Table("Iowa's ceiling", *columns)
     for limit in (15, 30):
         problem = Translation(job("Iowa", "assess", disruption_limit=limit)).problem
-        target, halt = problem.target(problem.options.nothing), np.zeros(1, bool)
-        search = Search(target, 0, halt, undisrupted_flows(target, halt))
+        interdiction, halt = problem.interdiction(problem.options.nothing), np.zeros(1, bool)
+        search = Annealing(interdiction, first_flows(interdiction, Settings(), NEVER), halt, 0)
         for _ in range(20):
             search.advance(2)
         prover = Prover(search, NEVER)
         paths = prover.paths(0)
         price, reached = prover.step_price(0, paths)
-        model = whole_cut_model(target, 0, paths, price)
+        model = whole_loss_model(interdiction, 0, paths, price)
         for name in ("highspy", "OR-Tools"):
             asked = name, model.programme, model.offset - 1.0005 * reached
             (cost, seconds), (_, stopped) = solved(*asked), solved(*asked, stop_after=2)

@@ -16,6 +16,10 @@ Reason = Literal["proved", "converged", "time_limit", "max_iterations", "cancell
 
 # LP and MILP solvers work to tolerances, so figures this close count as equal.
 TOLERANCE = 1e-6
+# After a cancellation or the deadline, the final flows may take this much longer; and they always get the least.
+_GRACE_SECONDS = 1.0
+_LEAST_GRACE_SECONDS = 0.3
+_WATCH_SECONDS = 0.02
 
 
 @dataclass(frozen=True)
@@ -39,12 +43,26 @@ class Stop:
             return self.interrupted() or "max_iterations"
         return self.interrupted()
 
-    def proves(self, floor: float, ceiling: float | None) -> bool:
-        return ceiling is not None and ceiling <= floor * (1 + max(self.target_gap, TOLERANCE))
+    def proves(self, lower_bound: float, upper_bound: float | None) -> bool:
+        return upper_bound is not None and upper_bound <= lower_bound * (1 + max(self.target_gap, TOLERANCE))
 
     def within(self, share: float, max_iterations: int | None = None) -> "Stop":
         """The rule for one step of the work, which may take this share of the time left."""
         return replace(self, deadline=time.monotonic() + share * self.seconds_left, max_iterations=max_iterations)
+
+    def with_grace(self) -> "Stop":
+        """The rule for the final flows, which may run a little past the deadline or a cancellation."""
+        if self.cancelled():
+            # As a deadline, the grace is shared out, so that the first flow cannot take it all.
+            return Stop(time.monotonic() + _GRACE_SECONDS)
+        noticed: list[float] = []
+
+        def cancelled() -> bool:
+            if not noticed and self.cancelled():
+                noticed.append(time.monotonic())
+            return bool(noticed) and time.monotonic() > noticed[0] + _GRACE_SECONDS
+
+        return Stop(max(self.deadline + _GRACE_SECONDS, time.monotonic() + _LEAST_GRACE_SECONDS), cancelled)
 
     @contextmanager
     def watching(self, interrupt: Callable[[], object]) -> Iterator[None]:
@@ -52,7 +70,7 @@ class Stop:
         done = threading.Event()
 
         def watch() -> None:
-            while not done.wait(0.02):
+            while not done.wait(_WATCH_SECONDS):
                 if self.interrupted():
                     interrupt()
 

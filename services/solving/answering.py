@@ -1,27 +1,86 @@
-"""One job, but for a sweep: solve it, check its plan under another model if asked, and say what to beware of."""
+"""One job's single pass: documents to a problem, the problem to the solver, and its answer to a result."""
 
+import os
+import time
 from collections.abc import Callable
-from dataclasses import replace
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from services.documents import Iteration, Plan, ResolvedJob, Result
-from services.documents.result import ModelCheck, WorstCase
-from services.solving.assessing import assess, assign
-from services.solving.designing import make_design
-from services.solving.progress import HeadStart
-from services.solving.ranking import rank
-from services.solving.solve_run import ROUGH_GAP, SolveRun
+from services.documents.result import ModelCheck, Notice, WorstCase
+from services.roads import is_finely_drawn
+from services.solving import notices, results
+from services.solving.flow_store import DiskFlowStore
+from services.solving.progress import FINELY_DRAWN, HeadStart, Logbook, slow_equilibrium
+from services.solving.ranked_losses import RankedUnits
+from services.solving.translation import Translation
+from solver.disruption import ranking, worst_case
+from solver.disruption.assessment import Settings
+from solver.disruption.evaluation import Evaluation
+from solver.expansion import problem as expansion
+from solver.expansion.design import design
+from solver.stopping import Stop
 
-_ANSWERS: dict[str, Callable[[SolveRun], Result]] = {
-    "assign": assign,
-    "assess": assess,
-    "design": make_design,
-    "rank": rank,
-}
-_CHECK_SHARE = 0.3
-# Below this a gap is rounding error.
-_EXACT = 1e-12
+_MOST_THREADS = 4
+_CHECK_TIME_SHARE = 0.3
+_LEAST_CHECK_SECONDS = 0.05
+# A retry gets the time that is left, but at least this share of the limit, to be of use.
+_LEAST_RETRY_SHARE = 0.25
+
+
+@dataclass(frozen=True)
+class _Run:
+    """What the solver is given, and how its iterations become documents."""
+
+    source: Translation
+    earlier: expansion.Earlier
+    settings: Settings
+    stop: Stop
+    log: Logbook
+
+    def assign(self) -> Result:
+        answer = worst_case.assign(self.source.problem.interdiction(self.source.nothing), self.settings, self.stop)
+        self.log.write(vehicle_hours=answer.outcome.vehicle_hours, best_vehicle_hours=answer.outcome.vehicle_hours)
+        return results.of_worst_case(self.source, answer, self.source.nothing)
+
+    def assess(self) -> Result:
+        source, method, known = self.source, str(self.source.job.method), self.earlier.disruptions
+        interdiction = source.problem.interdiction(source.nothing)
+        answer = worst_case.assess(interdiction, method, known, self.settings, self.stop, self._hear_search)
+        return results.of_worst_case(source, answer, source.nothing, notices.of_assessment(answer))
+
+    def rank(self) -> Result:
+        source, units, known = self.source, RankedUnits(self.source), self.earlier.disruptions
+        interdiction, may_estimate = source.problem.interdiction(source.nothing), source.job.by_road
+        answer = ranking.rank(
+            interdiction, units.singles, may_estimate, known, self.settings, self.stop, self._hear_search
+        )
+        return results.of_ranking(source, units, answer)
+
+    def design(self) -> Result:
+        source, planner = self.source, str(self.source.job.method)
+        answer = design(source.problem, planner, self.earlier, self.settings, self.stop, self._hear_planner)
+        return results.of_design(source, answer)
+
+    def _hear_search(self, trial: Evaluation, worst: Evaluation, upper_bound: float | None) -> None:
+        self.log.write(
+            vehicle_hours=trial.vehicle_hours,
+            best_vehicle_hours=worst.vehicle_hours,
+            upper_bound=upper_bound and max(upper_bound, worst.vehicle_hours),
+            disruption=self.source.disruption(worst.steps),
+        )
+
+    def _hear_planner(self, iteration: expansion.Iteration) -> None:
+        source, best = self.source, iteration.best
+        self.log.write(
+            vehicle_hours=iteration.trial.vehicle_hours,
+            best_vehicle_hours=best.vehicle_hours,
+            lower_bound=iteration.floor,
+            upper_bound=iteration.ceiling and max(iteration.ceiling, best.vehicle_hours),
+            plan=source.plan(iteration.trial.plan),
+            best_plan=source.plan(best.plan),
+            disruption=source.disruption(best.steps, best.plan),
+            cuts=[source.cut(cut) for cut in iteration.cuts],
+        )
 
 
 def answer(
@@ -31,76 +90,63 @@ def answer(
     head_start: HeadStart,
     threads: int | None,
 ) -> Result:
-    run = SolveRun(job, report, cancelled, head_start, threads)
-    whole = run.stop
-    if job.parameters.check_under:
-        run.stop = whole.within(1 - _CHECK_SHARE, whole.max_iterations)
-    result = _ANSWERS[job.kind](run)
-    result.flow_gap = max(run.gaps) if max(run.gaps) > _EXACT or result.engine != "glop" else 0.0
-    result.warnings += _cautions(run, result)
-    if job.parameters.check_under and not cancelled():
-        _check(run, result, min(whole.seconds_left, _CHECK_SHARE * job.time_limit))
-    result.seconds = run.log.seconds
+    """The result of any job but a sweep, without its statements."""
+    given, threads = job.parameters, threads or min(_cores(), _MOST_THREADS)
+    log = Logbook(report, head_start.iterations, given.max_iterations)
+    if given.preset == "study" and is_finely_drawn(job.network):
+        log.announce(FINELY_DRAWN)
+    deadline = time.monotonic() + max(job.time_limit - log.seconds, _LEAST_RETRY_SHARE * job.time_limit)
+    iterations = given.max_iterations and max(given.max_iterations - log.count, 1)
+    whole = Stop(deadline, cancelled, iterations, given.target_gap)
+    stop = whole.within(1 - _CHECK_TIME_SHARE, iterations) if given.check_under else whole
+
+    def on_slow_start(seconds: float) -> None:
+        log.announce(slow_equilibrium(seconds, job.time_limit), at_once=True)
+
+    settings = Settings(
+        given.seed, threads, given.engine, given.flow_gap, given.swap_lanes, DiskFlowStore(), on_slow_start
+    )
+    source = Translation(job, threads)
+    run = _Run(source, source.earlier(head_start), settings, stop, log)
+    result = {"assign": run.assign, "assess": run.assess, "design": run.design, "rank": run.rank}[job.kind]()
+    result.notices += log.announced
+    if given.check_under and not cancelled():
+        _check(job, result, min(whole.seconds_left, _CHECK_TIME_SHARE * job.time_limit), cancelled, threads)
+    result.seconds, result.warnings = log.seconds, [notice.message for notice in result.notices]
     return result
 
 
-def _cautions(run: SolveRun, result: Result) -> list[str]:
-    given, threat, said, gap = run.job.parameters, run.problem.threat, [], result.flow_gap or 0.0
-    if gap > (given.flow_gap or ROUGH_GAP):
-        said.append(f"The flows reached a relative gap of only {gap:.2g}, so figures may be off by that share or more.")
-    if given.engine not in ("auto", result.engine):
-        said.append(
-            f"{given.engine} did not finish in time, so the flows are the compiled engine's, to a gap of {gap:.2g}."
-        )
-    for demand in run.job.demands:
-        trips = demand.trips
-        if within := float(np.sum(trips.volume[trips.origin == trips.destination])):
-            said.append(
-                f'{within:,.0f} trips in "{demand.name}" start and end at one node, use no link and are not counted.'
-            )
-    if run.job.kind != "assign":
-        if given.disruption_limit >= (threat.limit + 1) * threat.step + 1e-9:
-            said.append(f"The links can lose only {threat.limit * threat.step:g} lanes in all, fewer than the limit.")
-        if not run.problem.demands[0].is_convex:
-            said.append(
-                "Routes here do not minimise total time, so losing lanes can help and adding them can harm. "
-                "The worst case is the worst found, with no proved ceiling."
-            )
-    return said
-
-
-def _check(run: SolveRun, result: Result, seconds: float) -> None:
-    """Fill in the result's `check`. The worst case is searched for afresh, since another model has other weak spots."""
-    job, model = run.job, run.job.parameters.check_under
+def _check(job: ResolvedJob, result: Result, seconds: float, cancelled: Callable[[], bool], threads: int) -> None:
+    """Fill in the result's `check`: jobs of their own under the other model, which has other weak spots."""
+    model = job.parameters.check_under
     assert model is not None
-    changes = {
-        "cost_model": "blocks" if model == "blocks" else "bpr",
-        "routing": "user" if model == "bpr-user" else "system",
-        "time_limit": max(seconds / (2 if result.no_expansion else 1), 0.05),
-        "engine": "auto",
-        **dict.fromkeys(["method", "check_under", "flow_gap"]),
-        **dict.fromkeys(["distance_weight", "toll_weight"] * (model == "blocks"), 0.0),
-    }
-    other = replace(
-        job, kind="assign" if job.kind == "assign" else "assess", parameters=job.parameters.model_copy(update=changes)
+    parameters = job.parameters.changed(
+        cost_model="blocks" if model == "blocks" else "bpr",
+        routing="user" if model == "bpr-user" else "system",
+        time_limit=max(seconds / (2 if result.no_expansion else 1), _LEAST_CHECK_SECONDS),
+        **dict.fromkeys(["engine", "method", "check_under", "flow_gap"]),
+        **dict.fromkeys(
+            ["lane_loss"] * (model != "bpr-user") + ["distance_weight", "toll_weight"] * (model == "blocks")
+        ),
     )
+    other = replace(job, kind="assign" if job.kind == "assign" else "assess", parameters=parameters)
     known = [result.disruption, *([result.no_expansion.disruption] if result.no_expansion else [])]
-    said: list[str] = []
+    heard: dict[str, Notice] = {}
 
     def judged(plan: Plan | None) -> WorstCase:
-        there = answer(
-            replace(other, plan=plan),
-            lambda _iteration: None,
-            run.stop.cancelled,
-            HeadStart([], known),
-            run.tools.threads,
-        )
+        there = answer(replace(other, plan=plan), lambda _iteration: None, cancelled, HeadStart([], known), threads)
         known.insert(0, there.disruption)
-        said.extend(there.warnings)
+        heard.update((notice.message, notice) for notice in there.notices if notice not in result.notices)
         return WorstCase(**{name: getattr(there, name) for name in WorstCase.model_fields})
 
     result.check = ModelCheck(
         **dict(judged(result.plan)), model=model, no_expansion=judged(job.plan) if result.no_expansion else None
     )
-    new = (warning for warning in dict.fromkeys(said) if warning not in result.warnings)
-    result.warnings += [f"In the check under {model}: {warning}" for warning in new]
+    result.notices += [
+        Notice(code=f"check_{one.code}", message=f"In the check under {model}: {one.message}", links=one.links)
+        for one in heard.values()
+    ]
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

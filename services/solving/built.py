@@ -1,8 +1,8 @@
-"""What a job takes as already built."""
+"""What a job takes as already built, and what building more costs."""
 
 from collections import Counter
 
-from services.documents import Plan, ResolvedJob
+from services.documents import Link, Plan, ResolvedJob
 
 
 def given_plan(job: ResolvedJob) -> Plan:
@@ -17,3 +17,14 @@ def given_plan(job: ResolvedJob) -> Plan:
         hardened=list(dict.fromkeys(hardened)),
         projects=list(dict.fromkeys(plan.projects)),
     )
+
+
+def lane_cost(job: ResolvedJob, link: Link) -> float:
+    """Dollars for one more lane on a link."""
+    by_length = job.network.miles(link) * job.parameters.cost_per_lane_mile
+    return by_length if link.expansion_cost is None else link.expansion_cost
+
+
+def hardening_cost(job: ResolvedJob, link: Link, added_lanes: float) -> float:
+    """Dollars to harden a link of a corridor, with the lanes already added to it."""
+    return (link.lanes + added_lanes) * job.network.miles(link) * job.parameters.hardening_unit_cost

@@ -1,4 +1,4 @@
-"""The final flows behind a result, and the tables and warnings that are read from them."""
+"""A final flow as a result's tables of links and places."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,123 +6,111 @@ from functools import cached_property
 import numpy as np
 from pydantic import TypeAdapter
 
-from services.documents import Bounds
-from services.documents.fields import quoted
-from services.documents.result import LinkResult, LinkState, WorstCase, ZoneResult
-from services.solving.translation import Translation
-from solver.arrays import Floats, Offsets
-from solver.disruption.target import Damage
+from services.documents.result import LinkResult, LinkState, ZoneResult
+from services.roads import severed
+from services.solving.translation import LANE_DECIMALS, Translation
+from solver.arrays import Flags, Floats, Offsets
+from solver.disruption.final_flows import Outcome, travel_hours
 from solver.flow.engine import Flow
-from solver.flow.routes import link_flows, travelled_hours, unserved_trips
+from solver.flow.routes import unserved_trips
 from solver.flow.traffic import CLOSED_BELOW
 
 _ZONES_LISTED = 20
+# Fewer trips than this, or a smaller share of the total time, are rounding error.
+NEGLIGIBLE = 1e-6
 _LINK_RESULTS = TypeAdapter(list[LinkResult])
-_LINKS_NAMED = 4
 
 
 @dataclass(frozen=True)
-class State:
-    """The traffic under one plan and one disruption, solved as closely as the time allowed."""
+class LinkFigures:
+    """The traffic on every drawn link, under one plan and one disruption."""
 
     source: Translation
     plan: Offsets
-    damage: Damage
-    engine: str
-
-    @property
-    def flow(self) -> Flow:
-        return self.damage.flow
+    steps: Offsets
+    solved: Flow
 
     @cached_property
-    def _closed(self) -> list[bool]:
-        return list((self.flow.lanes < CLOSED_BELOW).tolist())
+    def flow(self) -> Floats:
+        return self.solved.link_flow[self.source.network.merging.link_of]
 
     @cached_property
-    def _link_hours(self) -> Floats:
-        return self.source.problem.demands[self.damage.demand].link_hours(self.flow.link_flow, self.flow.lanes)
+    def lost(self) -> Floats:
+        lost = self.source.network.lost + self.source.lanes_lost(self.steps, self.plan)
+        return (lost * ~self.source.built(self.plan)[1]).round(LANE_DECIMALS)
 
     @cached_property
-    def _load(self) -> Floats:
-        capacity = self.flow.lanes * self.source.problem.demands[0].network.lane_capacity
-        return np.divide(self.flow.link_flow, capacity, out=np.zeros_like(capacity), where=~np.array(self._closed))
+    def lanes(self) -> Floats:
+        return np.maximum(self.source.network.lanes + self.source.built(self.plan)[0] - self.lost, 0.0)
 
-    def _unless_closed(self, values: Floats) -> list[float | None]:
-        return [None if closed else value for closed, value in zip(self._closed, values.tolist(), strict=True)]
+    @cached_property
+    def closed(self) -> Flags:
+        return self.lanes < CLOSED_BELOW
+
+    @cached_property
+    def load(self) -> Floats:
+        capacity = self.lanes * self.source.network.lane_capacity
+        return np.divide(self.flow, capacity, out=np.zeros_like(capacity), where=~self.closed)
 
     def columns(self) -> LinkState:
-        problem = self.source.problem
-        lost = (problem.already_lost + problem.threat.lanes_lost(self.damage.steps)) * ~problem.hardened(self.plan)
-        load = self._unless_closed(self._load)
-        return LinkState(flow=self.flow.link_flow.tolist(), volume_capacity=load, lanes_lost=lost.round(10).tolist())
+        load = self._unless_closed(self.load)
+        return LinkState(flow=self.flow.tolist(), volume_capacity=load, lanes_lost=self.lost.tolist())
 
-    def links(self) -> list[LinkResult]:
-        problem, columns, minutes = self.source.problem, self.columns(), self._unless_closed(60 * self._link_hours)
-        added, hardened = problem.lanes_added(self.plan).round().astype(int), problem.hardened(self.plan)
-        by_field = {**dict(columns), "id": self.source.link_ids, "minutes": minutes}
-        by_field |= {"lanes_added": added.tolist(), "hardened": hardened.tolist()}
+    def rows(self) -> list[LinkResult]:
+        network, (added, hardened) = self.source.network, self.source.built(self.plan)
+        minutes = 60 * network.drawn_traffic.widened(added).link_hours(self.flow, self.lanes)
+        by_field = {**dict(self.columns()), "id": network.link_ids, "minutes": self._unless_closed(minutes)}
+        by_field |= {"lanes_added": added.round().astype(int).tolist(), "hardened": hardened.tolist()}
         return _LINK_RESULTS.validate_python(
             dict(zip(by_field, row, strict=True)) for row in zip(*by_field.values(), strict=True)
         )
 
-    def worst_case(self, undisrupted: "State", ceiling: float | None) -> WorstCase:
-        hours = self.flow.vehicle_hours
-        return WorstCase(
-            vehicle_hours=hours,
-            undisrupted_vehicle_hours=undisrupted.flow.vehicle_hours,
-            unserved_trips=float(self.flow.unserved.sum()),
-            disruption=self.source.disruption(self.damage.steps),
-            demand=self.source.demand_name(self.damage.demand),
-            bounds=Bounds(worst_case_at_most=None if ceiling is None else max(ceiling, hours)),
+    def _unless_closed(self, values: Floats) -> list[float | None]:
+        return [None if closed else value for closed, value in zip(self.closed.tolist(), values.tolist(), strict=True)]
+
+
+class ZoneFigures:
+    """What the trips from each place lose to a disruption."""
+
+    def __init__(self, source: Translation, plan: Offsets, outcome: Outcome) -> None:
+        traffic, flow = source.problem.interdiction(plan).demands[outcome.disrupted.demand], outcome.disrupted.flow
+        self._network, self._total, nodes = source.network, outcome.vehicle_hours, len(source.network.node_ids)
+        self._names = {node.id: node.name for node in source.job.network.nodes}
+
+        def by_origin(by_pair: Floats) -> Floats:
+            return np.bincount(traffic.origin, by_pair, nodes).astype(float)
+
+        def hours(flow: Flow) -> Floats:
+            return travel_hours(traffic, flow) + unserved_trips(flow.routes) * traffic.pairs.unserved_hours
+
+        self._trips, self._stranded = by_origin(traffic.pairs.volume), by_origin(flow.unserved)
+        self._delay = by_origin(hours(flow) - hours(outcome.undisrupted) if outcome.delay else 0 * flow.unserved)
+        self._given_up_delay = by_origin(outcome.given_up_delay)
+        self._either_way = self._stranded + np.bincount(traffic.pairs.destination, flow.unserved, nodes)
+
+    def most_delayed(self) -> list[ZoneResult]:
+        delayed = min(int(np.count_nonzero(self._delay > NEGLIGIBLE * self._total)), _ZONES_LISTED)
+        return [self._zone(node, self._stranded) for node in np.argsort(-self._delay, kind="stable")[:delayed]]
+
+    def cut_off(self, closed: Flags) -> list[ZoneResult]:
+        """The places severed from the largest connected part, by their unserved trips in and out."""
+        network, (origins, destinations) = self._network, self._network.trip_ends
+        if not closed.any() and not self._stranded.any():
+            return []
+        # A network with no zones has no places but its junctions.
+        places = [node for node in network.node_ids if node in origins or node in destinations] or network.node_ids
+        gone = set(severed(network.job.network, closed, places, origins - destinations, destinations - origins))
+        worst_first = np.argsort(-self._either_way, kind="stable").tolist()
+        return [self._zone(node, self._either_way) for node in worst_first if network.node_ids[node] in gone]
+
+    def _zone(self, node: int, unserved: Floats) -> ZoneResult:
+        place, delay, given_up = self._network.node_ids[node], self._delay[node], self._given_up_delay[node]
+        return ZoneResult(
+            id=place,
+            name=self._names[place],
+            trips=self._trips[node],
+            delay_vehicle_hours=delay,
+            made_delay_vehicle_hours=delay - given_up,
+            given_up_delay_vehicle_hours=given_up,
+            unserved_trips=unserved[node],
         )
-
-    def _pair_hours(self) -> Floats:
-        """At the routes' own link times: where optima tie, an LP's link flows can be far from the routes'."""
-        traffic, routes, lanes = self.source.problem.demands[self.damage.demand], self.flow.routes, self.flow.lanes
-        link_hours = traffic.link_hours(link_flows(routes, len(lanes)), lanes)
-        return travelled_hours(routes, link_hours) + unserved_trips(routes) * traffic.pairs.unserved_hours
-
-    def zones(self, undisrupted: "State") -> tuple[list[ZoneResult], list[ZoneResult]]:
-        """The origins that lose most, and the places that are cut off."""
-        traffic, nodes = self.source.problem.demands[self.damage.demand], self.source.job.network.nodes
-        by_pair = (traffic.pairs.volume, self._pair_hours() - undisrupted._pair_hours(), self.flow.unserved)
-        trips, delay, stranded = (np.bincount(traffic.origin, one, len(nodes)).astype(float) for one in by_pair)
-        either_way = stranded + np.bincount(traffic.pairs.destination, self.flow.unserved, len(nodes))
-
-        def listed(figure: Floats, least: float, unserved: Floats) -> list[ZoneResult]:
-            return [
-                ZoneResult(
-                    id=nodes[node].id,
-                    name=nodes[node].name,
-                    trips=trips[node],
-                    delay_vehicle_hours=delay[node],
-                    unserved_trips=unserved[node],
-                )
-                for node in np.argsort(-figure, kind="stable")[: np.count_nonzero(figure > least)]
-            ]
-
-        delayed = listed(delay, 1e-6 * self.flow.vehicle_hours, stranded)
-        return delayed[:_ZONES_LISTED], listed(either_way, 1e-6, either_way)
-
-    def warnings(self) -> list[str]:
-        source, traffic, said = self.source, self.source.problem.demands[self.damage.demand], []
-        if (unserved := self.flow.unserved.sum()) > 1e-6:
-            names = [node.name or node.id for node in source.job.network.nodes]
-            pairs = np.argsort(-self.flow.unserved, kind="stable")[: np.count_nonzero(self.flow.unserved)]
-            ends = (f"{names[traffic.origin[pair]]} to {names[traffic.pairs.destination[pair]]}" for pair in pairs)
-            # The report knows this warning by the words "trips go unserved".
-            said.append(
-                f"{unserved:,.{0 if unserved >= 10 else 2}f} trips go unserved: {quoted(ends, 5)}. Each counts in "
-                f"vehicle_hours as at least {source.job.parameters.unserved_trip_hours:g} hours."
-            )
-        if traffic.model.slopes is not None:
-            blocks = len(traffic.model.slopes)
-            past = np.argsort(-self._load, kind="stable")[: np.count_nonzero(self._load > blocks + 1e-6)].tolist()
-            if past:
-                links = ", ".join(f'"{source.link_ids[a]}" ({source.road_name([a])})' for a in past[:_LINKS_NAMED])
-                more = f" and {len(past) - _LINKS_NAMED:,} more" if len(past) > _LINKS_NAMED else ""
-                said.append(
-                    f"Flow passes {blocks} times capacity on link {links}{more}. The last block's slope goes on there, "
-                    "so the real delay may be greater."
-                )
-        return said

@@ -1,18 +1,39 @@
 """A job's iterations: numbering them, and going on from stored ones."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 from services.documents import Bounds, Disruption, Iteration, Plan, ResolvedJob, Result
-from services.solving.built import given_plan
+from services.documents.result import Notice
+from services.solving.built import given_plan, hardening_cost, lane_cost
 from services.statements import stated
 
-NOT_FULLY_ATTACKED = (
-    "The job was cancelled, so this plan was not fully attacked: its worst case may be much worse than the one shown. "
-    "Assess the plan before relying on it."
+NOT_FULLY_ATTACKED = Notice(
+    code="not_fully_attacked",
+    message="The job was cancelled, so this plan was not fully attacked: its worst case may be much worse than the one "
+    "shown. Assess the plan before relying on it.",
 )
+FINELY_DRAWN = Notice(
+    code="finely_drawn",
+    message="This network's links are short pieces of roads, so under the study preset the answer depends on how the "
+    'map is drawn. Use --preset regional (in a job, "preset": "regional"), which works on whole roads.',
+)
+_STOPPED_BY_FORCE = Notice(
+    code="stopped_by_force",
+    message="The solver was stopped by force. The figure is its last iteration's, and there are no link flows or count "
+    "of unserved trips.",
+)
+
+
+def slow_equilibrium(seconds: float, time_limit: float) -> Notice:
+    return Notice(
+        code="slow_equilibrium",
+        message=f"The first equilibrium alone will take roughly {math.ceil(seconds):,} s, which leaves too little of "
+        f"the time limit of {time_limit:g} s, so the figures will be rough. Raise time_limit to several times that.",
+    )
 
 
 @dataclass(frozen=True)
@@ -31,6 +52,8 @@ class Logbook:
         self._report, self._most = report, most
         self.count = stored[-1].number if stored else 0
         self._start = time.monotonic() - (stored[-1].seconds if stored else 0.0)
+        self.announced: list[Notice] = []
+        self._told = 0
 
     @property
     def seconds(self) -> float:
@@ -38,24 +61,32 @@ class Logbook:
 
     def write(self, **fields: Any) -> None:
         if self._most is None or self.count < self._most:
-            self.count += 1
-            self._report(Iteration(number=self.count, seconds=self.seconds, **fields))
+            notices, self._told, self.count = self.announced[self._told :], len(self.announced), self.count + 1
+            self._report(Iteration(number=self.count, seconds=self.seconds, notices=notices, **fields))
+
+    def announce(self, notice: Notice, at_once: bool = False) -> None:
+        """Send a notice, once, with the next iteration; or `at_once`, with one that has no figures yet."""
+        if all(notice.code != earlier.code for earlier in self.announced):
+            self.announced.append(notice)
+            if at_once:
+                self.write(vehicle_hours=0.0, best_vehicle_hours=0.0)
 
 
 def salvage(job: ResolvedJob, iterations: list[Iteration]) -> Result | None:
     """The best answer so far of a solver that had to be killed. It has no link flows."""
-    if not iterations or job.kind == "sweep":
+    if not iterations or job.kind == "sweep" or (iterations[-1].notices and not iterations[-1].best_vehicle_hours):
         return None
     last, built = iterations[-1], given_plan(job)
     plan, spent, lane_miles = last.best_plan or built, 0.0, 0.0
+    newly_hardened = set(plan.hardened).difference(built.hardened)
     for link in job.network.links:
-        lanes, miles = plan.lanes_added.get(link.id, 0) - built.lanes_added.get(link.id, 0), job.network.miles(link)
-        lane_miles += lanes * miles
-        spent += lanes * (
-            miles * job.parameters.cost_per_lane_mile if link.expansion_cost is None else link.expansion_cost
-        )
+        already = built.lanes_added.get(link.id, 0)
+        lanes = plan.lanes_added.get(link.id, 0) - already
+        lane_miles += lanes * job.network.miles(link)
+        spent += lanes * lane_cost(job, link) + (link.id in newly_hardened) * hardening_cost(job, link, already)
     if job.projects is not None:
         spent = sum(one.cost for one in job.projects if one.name in plan.projects and one.name not in built.projects)
+    notices = [_STOPPED_BY_FORCE, *[NOT_FULLY_ATTACKED] * (job.kind == "design")]
     result = Result(
         kind=job.kind,
         method=job.method,
@@ -67,10 +98,7 @@ def salvage(job: ResolvedJob, iterations: list[Iteration]) -> Result | None:
         lane_miles_added=lane_miles,
         disruption=last.disruption or Disruption(),
         bounds=Bounds(worst_case_at_most=last.upper_bound, best_plan_at_least=last.lower_bound),
-        warnings=[
-            "The solver was stopped by force. The figure is its last iteration's, and there are no link flows "
-            "or count of unserved trips.",
-            *[NOT_FULLY_ATTACKED] * (job.kind == "design"),
-        ],
+        warnings=[notice.message for notice in notices],
+        notices=notices,
     )
     return stated(job, result)

@@ -1,110 +1,76 @@
-"""Documents to arrays, and the solver's answers back to documents."""
-
-from collections.abc import Iterable, Mapping
-from functools import cached_property
+"""A job as the solver's problem, and the solver's plans, disruptions and cuts as documents."""
 
 import numpy as np
 
 from services import documents
-from services.documents import Demand, Disruption, Plan, ResolvedJob
-from services.solving.built import given_plan
-from services.solving.candidates import as_options, candidates, shared_fate
-from solver.arrays import Floats, Ints, Offsets
-from solver.disruption.threat import Threat
-from solver.expansion.problem import Cut, Problem
-from solver.flow.costs import Blocks, Bpr
-from solver.flow.traffic import Network, Traffic
+from services.documents import Disruption, Plan, ResolvedJob
+from services.documents.result import Closure
+from services.solving.candidates import Candidate, as_options, candidates
+from services.solving.job_network import JobNetwork
+from services.solving.progress import HeadStart
+from services.solving.threats import threat_of
+from solver.arrays import Flags, Floats, Offsets
+from solver.expansion.problem import Cut, Earlier, Problem
+
+# Lanes are written to this many decimals, which hides the error in figures such as 2 − 0.4.
+LANE_DECIMALS = 10
+# A retry goes on from this many of the latest cuts and disruptions; more would take longer to read than to find.
+_MOST_EARLIER_CUTS = 500
+_MOST_EARLIER_DISRUPTIONS = 100
 
 
 class Translation:
-    """A job as the solver's problem. Nodes and links are numbered by their place in the network document."""
-
     def __init__(self, job: ResolvedJob, threads: int = 1) -> None:
-        self.job, self.built = job, given_plan(job)
-        self.link_ids = [link.id for link in job.network.links]
-        self._link = {link: position for position, link in enumerate(self.link_ids)}
-        self._node = {node.id: position for position, node in enumerate(job.network.nodes)}
-        self.groups = shared_fate(job, self._link)
-        self.candidates = candidates(job, self._link, self.built)
-        network, lost = self._network(), self.by_link(job.scenario.lanes_lost if job.scenario else {})
-        exposed = self.by_link(dict.fromkeys(self.link_ids if job.exposed is None else job.exposed, 1)) > 0
-        self.exposed = exposed & ~np.array([link.fixed for link in job.network.links])
+        self.job, self.network = job, JobNetwork(job)
+        network, firsts = self.network, self.network.merging.firsts
+        self.threat, self.candidates = threat_of(network), candidates(network)
         self.problem = Problem(
-            [self._traffic(network, demand, threads) for demand in job.demands],
-            self._threat(lost),
-            as_options(job, self.candidates, self.built),
-            self.by_link(self.built.lanes_added),
-            self.by_link(dict.fromkeys(self.built.hardened, 1)) > 0,
-            lost,
+            network.demands(threads),
+            self.threat.threat,
+            as_options(network, self.candidates),
+            firsts(network.added),
+            firsts(network.hardened),
+            firsts(network.lost),
         )
+        self.nothing = self.problem.options.nothing
 
-    def by_link(self, amounts: Mapping[str, float]) -> Floats:
-        """Ids that are not in the network, as an earlier run's may not be, are passed over."""
-        array = np.zeros(len(self.link_ids))
-        for link, amount in amounts.items():
-            if link in self._link:
-                array[self._link[link]] = amount
-        return array
+    def built(self, plan: Offsets) -> tuple[Floats, Flags]:
+        """The lanes added and the hardening, by drawn link, with the job's own plan."""
+        link_of = self.network.merging.link_of
+        return self.problem.lanes_added(plan)[link_of], self.problem.hardened(plan)[link_of]
 
-    def _network(self) -> Network:
-        network = self.job.network
-        tail, head = (self._nodes(getattr(link, end) for link in network.links) for end in ("from_node", "to_node"))
-        minutes = np.array([network.minutes(link) for link in network.links], dtype=np.float64)
-        through = np.array([node.through for node in network.nodes])
-        return Network(through, tail, head, minutes / 60, self._column("lanes"), self._column("lane_capacity"))
+    def lanes_lost(self, steps: Offsets, plan: Offsets) -> Floats:
+        """By drawn link."""
+        return self.threat.lanes_lost(steps, *self.built(plan)).round(LANE_DECIMALS)
 
-    def _column(self, field: str) -> Floats:
-        return np.array([getattr(link, field) for link in self.job.network.links], dtype=np.float64)
+    def disruption(self, steps: Offsets, plan: Offsets | None = None) -> Disruption:
+        return Disruption(lanes_lost=self._nonzero(self.lanes_lost(steps, self.nothing if plan is None else plan)))
 
-    def _nodes(self, ids: Iterable[str]) -> Ints:
-        return np.array([self._node.get(node, -1) for node in ids], dtype=np.int32)
-
-    def _traffic(self, network: Network, demand: Demand, threads: int) -> Traffic:
-        given, trips = self.job.parameters, demand.trips
-        model: Blocks | Bpr = Blocks(tuple(given.block_slopes))
-        if given.cost_model == "bpr":
-            alpha, beta, length, toll = map(self._column, ("alpha", "beta", "length", "toll"))
-            extra_hours = (given.distance_weight * length + given.toll_weight * toll) / 60
-            model = Bpr(alpha, beta, extra_hours, given.routing == "user")
-        nodes, volume = self._nodes(trips.nodes), np.asarray(trips.volume, dtype=np.float64)
-        origin, destination = nodes[trips.origin], nodes[trips.destination]
-        return Traffic.of(
-            network, origin, destination, volume, model, given.unserved_trip_hours, given.block_slopes[-1], threads
-        )
-
-    def _threat(self, already_lost: Floats) -> Threat:
-        given = self.job.parameters
-        most = [
-            link.lanes - given.min_lanes if link.max_lanes_lost is None else link.max_lanes_lost
-            for link in self.job.network.links
-        ]
-        return Threat.of(
-            (most - already_lost) * self.exposed, given.disruption_limit, given.disruption_step, self.groups
-        )
-
-    def _nonzero(self, amounts: Floats) -> dict[str, float]:
-        return {self.link_ids[link]: float(amounts[link]) for link in np.flatnonzero(amounts)}
-
-    def disruption(self, steps: Offsets) -> Disruption:
-        return Disruption(lanes_lost=self._nonzero(self.problem.threat.lanes_lost(steps).round(10)))
+    def closures(self, steps: Offsets, plan: Offsets) -> list[Closure]:
+        return self.threat.closures(steps, self.lanes_lost(steps, plan))
 
     def steps(self, disruption: Disruption) -> Offsets:
-        return self.problem.threat.steps_for(self.by_link(disruption.lanes_lost))
+        return self.problem.threat.steps_for(self._most(disruption.lanes_lost))
 
     def plan(self, plan: Offsets) -> Plan:
-        projects = (self.candidates[option].project for option in np.flatnonzero(plan))
+        chosen, (added, hardened) = (self.candidates[option] for option in np.flatnonzero(plan)), self.built(plan)
         return Plan.model_construct(
-            lanes_added={link: round(lanes) for link, lanes in self._nonzero(self.problem.lanes_added(plan)).items()},
-            hardened=list(self._nonzero(self.problem.hardened(plan) * 1.0)),
-            projects=[*self.built.projects, *filter(None, projects)],
+            lanes_added={link: round(lanes) for link, lanes in self._nonzero(added).items()},
+            hardened=list(self._nonzero(hardened * 1.0)),
+            projects=[*self.network.built.projects, *(one.project.name for one in chosen if one.project)],
         )
 
     def counts(self, plan: Plan) -> Offsets | None:
         """An earlier plan as a choice of options, if it is still allowed."""
-        new = self.by_link(plan.lanes_added) - self.problem.already_added
-        counts = [one.project in plan.projects if one.project else new[one.links].min() for one in self.candidates]
-        options = self.problem.options
-        chosen = np.clip(np.array(counts, dtype=np.int64), options.least, options.most)
+        network, options = self.network, self.problem.options
+        new_lanes, hardened = network.by_link(plan.lanes_added) - network.added, network.flags(plan.hardened)
+
+        def count(one: Candidate) -> float:
+            if one.project:
+                return one.project.name in plan.projects
+            return float((hardened if one.hardens else new_lanes)[one.links].min())
+
+        chosen = np.clip(np.array([*map(count, self.candidates)], dtype=np.int64), options.least, options.most)
         return chosen if options.allows(chosen) else None
 
     def demand_name(self, demand: int) -> str | None:
@@ -114,30 +80,40 @@ class Translation:
         return next((number for number, demand in enumerate(self.job.demands) if demand.name == name), 0)
 
     def cut(self, cut: Cut) -> documents.Cut:
-        hardening = self.problem.options.hardens.nnz or self.problem.already_hardened.any()
+        """Each drawn link has the whole coefficient of its merged link, so the cut holds however few are built."""
+        hardening, link_of = (
+            self.problem.options.hardens.nnz or self.network.hardened.any(),
+            self.network.merging.link_of,
+        )
         return documents.Cut(
             disruption=self.disruption(cut.steps),
             constant=cut.constant,
-            coefficients=self._nonzero(-cut.lane_gain),
-            hardening_coefficients=self._nonzero(-cut.hardening_gain) if hardening else None,
+            coefficients=self._nonzero(-cut.lane_gain[link_of]),
+            hardening_coefficients=self._nonzero(-cut.hardening_gain[link_of]) if hardening else None,
             demand=self.demand_name(cut.demand),
         )
 
-    def stored_cut(self, cut: documents.Cut) -> Cut:
-        gains = (-self.by_link(coefficients or {}) for coefficients in (cut.coefficients, cut.hardening_coefficients))
+    def earlier(self, head_start: HeadStart) -> Earlier:
+        """What an interrupted attempt or another run had found, as far as this job allows it."""
+        stored = head_start.iterations[::-1]
+        cuts = [cut for iteration in stored for cut in iteration.cuts][:_MOST_EARLIER_CUTS]
+        known = [one.disruption for one in stored[:1] if one.disruption] + head_start.disruptions
+        distinct = {steps.tobytes(): steps for steps in map(self.steps, [*known, *(cut.disruption for cut in cuts)])}
+        plans = [one.best_plan for one in stored[:1] if one.best_plan] + head_start.plans
+        latest, demands = [*distinct.values()][:_MOST_EARLIER_DISRUPTIONS], range(len(self.problem.demands))
+        return Earlier(
+            [(steps, demand) for steps in latest for demand in demands],
+            [counts for counts in map(self.counts, plans) if counts is not None and np.any(counts)],
+            [self._stored_cut(cut) for cut in cuts],
+        )
+
+    def _stored_cut(self, cut: documents.Cut) -> Cut:
+        by_drawn = (-self.network.by_link(one or {}) for one in (cut.coefficients, cut.hardening_coefficients))
+        gains = map(self.network.merging.firsts, by_drawn)
         return Cut(self.steps(cut.disruption), self.demand_number(cut.demand), cut.constant, *gains)
 
-    @cached_property
-    def _names(self) -> tuple[list[str], dict[int, list[str]]]:
-        of_groups: dict[int, list[str]] = {}
-        for group in self.job.groups:
-            of_groups.setdefault(int(self.groups[self._link[group.links[0]]]), []).append(group.name)
-        return list(self.job.network.link_names().values()), of_groups
+    def _most(self, amounts: dict[str, float]) -> Floats:
+        return self.network.merging.reduced(np.maximum, self.network.by_link(amounts))
 
-    def road_name(self, links: Iterable[int]) -> str:
-        """For one link, or a link and its reverse."""
-        first, *rest = links
-        return self._names[0][first] + (", both ways" if rest else "")
-
-    def group_name(self, links: Ints | Offsets) -> str:
-        return " + ".join(self._names[1].get(int(self.groups[links[0]]), [])) or self.road_name(links)
+    def _nonzero(self, by_drawn: Floats) -> dict[str, float]:
+        return {self.network.link_ids[link]: float(by_drawn[link]) for link in np.flatnonzero(by_drawn)}

@@ -1,70 +1,63 @@
-"""One thing at a time: the harm of each loss alone, and each loss's part in a worst case."""
+"""The delay from each loss alone."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Floats, Offsets
-from solver.disruption.search import precision
-from solver.disruption.target import Damage, Target, Tools
+from solver.disruption.assessment import Settings
+from solver.disruption.evaluation import Accuracy, accuracy_for, each_solved, evaluate
+from solver.disruption.final_flows import giving_up_hours
+from solver.disruption.interdiction import Interdiction
 from solver.flow.engine import Flow
-from solver.flow.paths import quick_solve
 from solver.stopping import Stop
-from solver.threads import side_by_side
+
+
+@dataclass(frozen=True)
+class SingleLossParams:
+    least_solved: int = 20  # the top of the list, which agencies act on
+    rounds_factor: int = 5  # a small delay is the difference of two large totals, so it is given longer to settle
+
+
+PARAMS = SingleLossParams()
 
 
 @dataclass(frozen=True)
 class Loss:
+    """What losing one unit alone does, under the demand that it delays most."""
+
+    unit: int
     demand: int
     delay: float
-    unserved: float
-    gap: float
+    given_up_delay: float
+    unserved_trips: float
+    gap: float = 0.0
+    estimated: bool = False
 
 
 def single_losses(
-    target: Target, whole: Sequence[Flow], groups: Sequence[Offsets], lost: Floats, tools: Tools, stop: Stop
-) -> dict[int, Loss]:
-    """Each group of links loses `lost` alone, under its worst demand. If time runs out, the least used are left out."""
-    gap, rounds = precision(target)
-    use = [max(float(flow.link_flow[links].sum()) for flow in whole) for links in groups]
-
+    singles: Interdiction, undisrupted: Sequence[Flow], may_estimate: bool, settings: Settings, stop: Stop
+) -> list[Loss]:
+    """Each unit's loss, worst first. If time runs out, the least used are left out."""
+    threat, first = singles.threat, singles.demands[0]
+    close = accuracy_for(first)
+    accuracy = Accuracy(settings.flow_gap or close.gap, PARAMS.rounds_factor * close.rounds)
+    use = np.max([threat.by_unit(flow.link_flow * (singles.loss > 0)) for flow in undisrupted], axis=0)
+    giving_up = [giving_up_hours(*both) for both in zip(singles.demands, undisrupted, strict=True)]
     with stop.halt_flag() as halt:
 
-        def lose(group: int) -> Loss | None:
-            lanes, links, losses = target.lanes.copy(), groups[group], []
-            lanes[links] -= lost[links]
-            for demand, (traffic, before) in enumerate(zip(target.demands, whole, strict=True)):
-                after = before
-                if before.link_flow[links].any() and not halt[0]:
-                    after = quick_solve(traffic, lanes, before, tools.flow_gap or gap, halt, rounds=5 * rounds)
-                delay = after.vehicle_hours - before.vehicle_hours
-                delay = max(delay, 0.0) if traffic.is_convex else delay
-                losses.append(Loss(demand, delay, float(after.unserved.sum() - before.unserved.sum()), after.gap))
-            return None if halt[0] and use[group] else max(losses, key=lambda loss: loss.delay)
+        def under(unit: int, demand: int, threads: int) -> Loss:
+            before = after = undisrupted[demand]
+            if before.link_flow[threat.links_of(unit)].any() and not halt[0]:
+                after = evaluate(singles, threat.spend(np.array([unit])), demand, before, halt, accuracy, threads).flow
+            delay, given_up = after.vehicle_hours - before.vehicle_hours, after.unserved - before.unserved
+            delay = max(delay, 0.0) if singles.is_convex else delay
+            return Loss(unit, demand, delay, float(given_up @ giving_up[demand]), float(given_up.sum()), after.gap)
 
-        order = np.argsort(-np.array(use), kind="stable").tolist()
-        outcomes = side_by_side(lose, order, tools.threads)
-    return {group: loss for group, loss in zip(order, outcomes, strict=True) if loss}
+        def solved(unit: int, threads: int) -> Loss | None:
+            losses = [under(unit, demand, threads) for demand in range(len(undisrupted))]
+            return None if halt[0] and use[unit] else max(losses, key=lambda loss: loss.delay)
 
-
-def contributions(target: Target, worst: Damage, threads: int, stop: Stop) -> dict[int, float]:
-    """By cut unit: how much milder the disruption is if that unit alone is spared."""
-    (gap, rounds), traffic = precision(target), target.demands[worst.demand]
-
-    with stop.halt_flag() as halt:
-
-        def spare(unit: int) -> float | None:
-            steps = worst.steps.copy()
-            steps[unit] = 0
-            flow = (
-                None
-                if halt[0]
-                else quick_solve(traffic, target.lanes_after(steps), worst.flow, gap, halt, rounds=rounds)
-            )
-            return None if flow is None or halt[0] else worst.flow.vehicle_hours - flow.vehicle_hours
-
-        units = np.flatnonzero(worst.steps).tolist()
-        outcomes = side_by_side(spare, units, threads)
-    least = 0.0 if traffic.is_convex else -np.inf
-    return {unit: max(hours, least) for unit, hours in zip(units, outcomes, strict=True) if hours is not None}
+        order = [unit for unit in np.argsort(-use, kind="stable").tolist() if singles.weight[unit]]
+        losses = filter(None, each_solved(solved, order, first, settings.threads))
+    return sorted(losses, key=lambda loss: (loss.estimated, -loss.delay, loss.unit))

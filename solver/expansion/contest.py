@@ -5,10 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Flags, Offsets
-from solver.disruption.annealing import Hints, anneal
-from solver.disruption.arena import Arena
-from solver.disruption.search import Search, is_small, undisrupted_flows
-from solver.disruption.target import Damage, Target, worst_first
+from solver.disruption.annealing.arrays import InterdictionArrays
+from solver.disruption.annealing.run import Hints, anneal
+from solver.disruption.annealing.search import Annealing
+from solver.disruption.evaluation import Evaluation, worst_first
+from solver.disruption.interdiction import Interdiction
+from solver.disruption.strong_search import search_for
+from solver.disruption.undisrupted import undisrupted_flows
 from solver.expansion.pool import Pool
 from solver.expansion.problem import Cut, Trial
 from solver.expansion.proposals import neighbours
@@ -43,7 +46,7 @@ class Contest:
         self._random = np.random.default_rng(seed)
         self._standings: dict[bytes, Standing] = {}
         self._seeded: list[Standing] = []  # those that have faced the attacks that a leader must
-        self._small = is_small(self.problem.target(self.problem.options.least))
+        self._small = self.problem.demands[0].is_small
         self.new_cuts: list[Cut] = []
 
     @property
@@ -53,7 +56,7 @@ class Contest:
     def standing(self, plan: Offsets) -> Standing:
         return self._standings.setdefault(_key(plan), Standing(plan, 0.0, self.problem.threat.nothing))
 
-    def record(self, standing: Standing, found: list[Damage]) -> None:
+    def record(self, standing: Standing, found: list[Evaluation]) -> None:
         """`found` is worst first."""
         if found and found[0].vehicle_hours > standing.vehicle_hours:
             worst = found[0]
@@ -75,20 +78,21 @@ class Contest:
 
     def attack(self, standing: Standing, halt: Flags, enough: float = np.inf) -> None:
         """More rounds of the strong search, the more the longer the plan has stood. It starts from a varied sample."""
-        target, pool, random = self.problem.target(standing.plan), self.pool, self._random
+        interdiction, pool, random = self.problem.interdiction(standing.plan), self.pool, self._random
         ranked, sample = pool.likeliest(standing.plan, 150), 8 if self._small else 2
         entries = ranked[:sample] + random.permutation(ranked[sample:])[:sample].tolist()
-        undisrupted = undisrupted_flows(target, halt, self._threads, pool.undisrupted)
-        search = Search(target, int(random.integers(2**31)), halt, undisrupted, thorough=False)
-        known = pool.against(target, entries, halt, 2 * _GAP, near=0.85)
-        search.keep([Damage(np.minimum(one.steps, target.weight), one.demand, one.flow) for one in known])
-        search.remember(random.permutation(self._donors(standing.plan)))
+        undisrupted = undisrupted_flows(interdiction, pool.undisrupted, halt, self._threads)
+        search = search_for(interdiction)(interdiction, undisrupted, halt, int(random.integers(2**31)), thorough=False)
+        known = pool.against(interdiction, entries, halt, 2 * _GAP, near=0.85)
+        search.keep([Evaluation(np.minimum(one.steps, interdiction.weight), one.demand, one.flow) for one in known])
+        if isinstance(search, Annealing):
+            search.remember(random.permutation(self._donors(standing.plan)))
         for _ in range(min(1 + 2 * standing.attacks, 6) if self._small else 1):
             if search.worst.vehicle_hours < enough:
                 search.advance(self._threads, enough)
         self.record(standing, search.found[:6])
-        if target.is_convex:
-            standing.ceiling = min(standing.ceiling or np.inf, max(one.ceiling for one in search.relaxations))
+        if bounds := search.upper_bounds():
+            standing.ceiling = min(standing.ceiling or np.inf, max(bounds))
         standing.attacks += not halt[0] and standing.vehicle_hours < enough
 
     def settle(self, halt: Flags) -> None:
@@ -121,16 +125,16 @@ class Contest:
 
     def _screen(
         self, parent: Offsets, drops: int, seed: int, to_beat: float, halt: Flags
-    ) -> tuple[Offsets, list[Damage]] | None:
+    ) -> tuple[Offsets, list[Evaluation]] | None:
         """A hopeful plan near the parent, and how it fares against the likeliest of the pool."""
         pool, plan = self.pool, self._hopeful(parent, drops, seed, to_beat)
         if plan is None:
             return None
-        target = self.problem.target(plan)
-        found = pool.against(target, pool.likeliest(plan, 10 if self._small else 3), halt, 2 * _GAP, to_beat)
-        for start in found[: 2 * self._small]:
+        interdiction = self.problem.interdiction(plan)
+        found = pool.against(interdiction, pool.likeliest(plan, 10 if self._small else 3), halt, 2 * _GAP, to_beat)
+        for start in found[: 2 * (self._small and search_for(interdiction) is Annealing)]:
             if found[0].vehicle_hours <= to_beat:
-                found = worst_first([*found, self._raid(target, plan, parent, start, to_beat, seed, halt)])
+                found = worst_first([*found, self._raid(interdiction, plan, parent, start, to_beat, seed, halt)])
         return plan, found
 
     def _hopeful(self, plan: Offsets, drops: int, seed: int, to_beat: float) -> Offsets | None:
@@ -151,18 +155,28 @@ class Contest:
         return None
 
     def _raid(
-        self, target: Target, plan: Offsets, parent: Offsets, start: Damage, enough: float, seed: int, halt: Flags
-    ) -> Damage:
+        self,
+        interdiction: Interdiction,
+        plan: Offsets,
+        parent: Offsets,
+        start: Evaluation,
+        enough: float,
+        seed: int,
+        halt: Flags,
+    ) -> Evaluation:
         """One short run that looks hardest where the plan has less than its parent."""
-        options, network = self.problem.options, target.demands[0].network
+        options, network = self.problem.options, interdiction.demands[0].network
         dropped = options.lanes_added(np.maximum(parent - plan, 0)) + options.hardened(np.maximum(parent - plan, 0)) > 0
         ends = np.zeros(len(network.through), bool)
         ends[network.tail[dropped]] = ends[network.head[dropped]] = True
         hints = Hints(self._donors(plan), 1.0 + 40 * dropped + 4 * (ends[network.tail] | ends[network.head]))
-        arena, whole = Arena.of(target, start.demand, halt), self.pool.undisrupted[start.demand].estimate
-        moves = min(25, len(target.weight))
+        arena, whole = (
+            InterdictionArrays.of(interdiction, start.demand, halt),
+            self.pool.undisrupted[start.demand].estimate,
+        )
+        moves = min(25, len(interdiction.weight))
         steps, flow = anneal(arena, hints, start.steps, start.flow, whole, moves, 0.05, enough, seed)
-        return Damage(steps, start.demand, flow) if np.isfinite(flow.lower_bound) else start
+        return Evaluation(steps, start.demand, flow) if np.isfinite(flow.lower_bound) else start
 
     def _donors(self, plan: Offsets) -> Offsets:
         donors = [steps for steps, _ in self.pool.disruptions(self.pool.likeliest(plan, 96)[::2])]
@@ -170,9 +184,9 @@ class Contest:
 
     def _catch_up(self, standing: Standing, halt: Flags, enough: float) -> None:
         entries = self.pool.likeliest(standing.plan, 40 if self._small else 6, standing.pool_seen)
-        target, shares = self.problem.target(standing.plan), [entries[0::2], entries[1::2]]
+        interdiction, shares = self.problem.interdiction(standing.plan), [entries[0::2], entries[1::2]]
         for found in side_by_side(
-            lambda share: self.pool.against(target, share, halt, _GAP, enough), shares, self._threads
+            lambda share: self.pool.against(interdiction, share, halt, _GAP, enough), shares, self._threads
         ):
             self.record(standing, found[:8])
         if standing.vehicle_hours <= enough and not halt[0]:

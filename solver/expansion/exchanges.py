@@ -3,8 +3,8 @@
 import numpy as np
 
 from solver.arrays import Flags, Floats, Offsets
-from solver.disruption.relaxation import Relaxation, relax
-from solver.disruption.target import Damage
+from solver.disruption.evaluation import Evaluation
+from solver.disruption.proof.relaxation import Effort, Relaxation, relax
 from solver.expansion.pool import Pool
 from solver.expansion.problem import Problem
 from solver.expansion.relaxed_plans import exposure, link_totals
@@ -26,7 +26,7 @@ class Exchanges:
     def near(self, plan: Offsets, halt: Flags) -> Offsets:
         pool, problem, options = self._pool, self._pool.problem, self._pool.problem.options
         hedge, spend = self._random.uniform(0.1, 0.6), options.allowed[0] * self._random.uniform(0.05, 0.3)
-        witnesses = pool.against(problem.target(plan), pool.likeliest(plan, _WITNESSES), halt, 2e-3, near=0.0)
+        witnesses = pool.against(problem.interdiction(plan), pool.likeliest(plan, _WITNESSES), halt, 2e-3, near=0.0)
         if not witnesses:
             return plan
         chosen = np.flatnonzero(plan > options.least)
@@ -41,21 +41,23 @@ class Exchanges:
             plan = options.filled(plan, order[gain[order] > 0], (options.room[0] - options.cost @ plan) / stage)
         return plan
 
-    def _rerouted(self, plan: Offsets, witnesses: list[Damage], halt: Flags) -> list[Damage]:
-        target = self._pool.problem.target(plan)
+    def _rerouted(self, plan: Offsets, witnesses: list[Evaluation], halt: Flags) -> list[Evaluation]:
+        interdiction = self._pool.problem.interdiction(plan)
 
-        def again(one: Damage) -> Damage:
+        def again(one: Evaluation) -> Evaluation:
             flow = quick_solve(
-                target.demands[one.demand], target.lanes_after(one.steps), one.flow, 2e-3, halt, rounds=8
+                interdiction.demands[one.demand], interdiction.lanes_after(one.steps), one.flow, 2e-3, halt, rounds=8
             )
-            return Damage(one.steps, one.demand, flow)
+            return Evaluation(one.steps, one.demand, flow)
 
         return side_by_side(again, witnesses, self._threads)
 
-    def _worth(self, plan: Offsets, witnesses: list[Damage], hedge: float, change: int, halt: Flags) -> Floats:
+    def _worth(self, plan: Offsets, witnesses: list[Evaluation], hedge: float, change: int, halt: Flags) -> Floats:
         """What one more of each option, or one fewer, would save."""
         problem, demand = self._pool.problem, witnesses[0].demand
-        relaxation = self._relaxed[demand] = relax(problem.target(plan), demand, self._relaxed[demand], halt, 1, 8)
+        relaxation = self._relaxed[demand] = relax(
+            problem.interdiction(plan), demand, self._relaxed[demand], halt, Effort(1, 8)
+        )
         added, hardened = problem.lanes_added(plan), problem.hardened(plan) * 1.0
         now, other_lanes, other_hardening = (
             _hours(problem, lanes, hardening, witnesses, relaxation, hedge)
@@ -73,11 +75,14 @@ class Exchanges:
 
 
 def _hours(
-    problem: Problem, added: Floats, hardened: Floats, witnesses: list[Damage], relaxation: Relaxation, hedge: float
+    problem: Problem, added: Floats, hardened: Floats, witnesses: list[Evaluation], relaxation: Relaxation, hedge: float
 ) -> Floats:
     """Each link's vehicle-hours on another network, if nobody changed route."""
-    target = problem.target_with(added, hardened)
+    interdiction = problem.interdiction_with(added, hardened)
     known = [
-        link_totals(target.demands[one.demand], one.flow.link_flow, target.lanes_after(one.steps)) for one in witnesses
+        link_totals(interdiction.demands[one.demand], one.flow.link_flow, interdiction.lanes_after(one.steps))
+        for one in witnesses
     ]
-    return np.asarray((1 - hedge) * np.mean(known, axis=0) + hedge * exposure(target, witnesses[0].demand, relaxation))
+    return np.asarray(
+        (1 - hedge) * np.mean(known, axis=0) + hedge * exposure(interdiction, witnesses[0].demand, relaxation)
+    )

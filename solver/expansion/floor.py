@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from solver.arrays import Flags, Floats, Offsets
-from solver.disruption.search import is_small, precision
-from solver.disruption.target import Damage, worst_first
+from solver.disruption.evaluation import Evaluation, accuracy_for, worst_first
 from solver.expansion.master import Master
 from solver.expansion.problem import Cut, Problem
 from solver.flow.engine import Flow
@@ -49,18 +48,23 @@ class Floor:
         gap: float | None,
     ) -> tuple[list[Cut], float]:
         """Give the master the cuts of the worst few disruptions at a point. Also returns the worst one's figure."""
-        target = self._problem.target_with(added, hardened)
-        close, rounds = precision(target)
+        interdiction = self._problem.interdiction_with(added, hardened)
+        close, rounds = accuracy_for(interdiction.demands[0])
 
-        def measure(disruption: tuple[Offsets, int]) -> Damage:
-            (steps, demand), traffic = disruption, target.demands[disruption[1]]
+        def measure(disruption: tuple[Offsets, int]) -> Evaluation:
+            (steps, demand), traffic = disruption, interdiction.demands[disruption[1]]
             start = self._flows.get((demand, steps.tobytes())) or cold_start(traffic)
-            return Damage(
-                steps, demand, quick_solve(traffic, target.lanes_after(steps), start, gap or close, halt, 0, rounds)
+            return Evaluation(
+                steps,
+                demand,
+                quick_solve(traffic, interdiction.lanes_after(steps), start, gap or close, halt, 0, rounds),
             )
 
         found = worst_first(side_by_side(measure, disruptions, self._threads))
-        self._flows = {(damage.demand, damage.steps.tobytes()): damage.flow for damage in found}
-        cuts = [Cut.under(damage, self._problem, added, hardened) for damage in found[: 8 if is_small(target) else 3]]
+        self._flows = {(evaluation.demand, evaluation.steps.tobytes()): evaluation.flow for evaluation in found}
+        cuts = [
+            Cut.under(evaluation, self._problem, added, hardened)
+            for evaluation in found[: 8 if interdiction.is_small else 3]
+        ]
         self.master.cuts += cuts
         return cuts, found[0].flow.vehicle_hours

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Flags, Floats, Offsets
-from solver.disruption.search import is_small, precision, unless_small
-from solver.disruption.target import Damage, Target, worst_first
+from solver.disruption.evaluation import Evaluation, accuracy_for, unless_small, worst_first
+from solver.disruption.interdiction import Interdiction
 from solver.expansion.problem import Cut, Problem
 from solver.flow.engine import Flow
 from solver.flow.paths import quick_solve
@@ -43,20 +43,23 @@ class Pool:
     def __len__(self) -> int:
         return len(self._entries)
 
-    def add(self, plan: Offsets, found: Iterable[Damage]) -> list[Cut]:
+    def add(self, plan: Offsets, found: Iterable[Evaluation]) -> list[Cut]:
         """Take in what was measured against a plan. Returns the cuts of the disruptions that are new."""
         problem, new = self.problem, []
         added, hardened = problem.lanes_added(plan), problem.hardened(plan) * 1.0
-        for damage in found:
-            if not np.isfinite(damage.flow.lower_bound):
+        for evaluation in found:
+            if not np.isfinite(evaluation.flow.lower_bound):
                 continue
-            cut, index = Cut.under(damage, problem, added, hardened), self._index.setdefault(damage.key, len(self))
+            cut, index = (
+                Cut.under(evaluation, problem, added, hardened),
+                self._index.setdefault(evaluation.key, len(self)),
+            )
             if index == len(self):
-                self._entries.append(_Entry(damage.steps, damage.demand))
+                self._entries.append(_Entry(evaluation.steps, evaluation.demand))
                 self._latest = np.append(self._latest, 0.0)
                 new.append(cut)
-            self._latest[index] = damage.vehicle_hours
-            self._keep_warm(index, damage.flow)
+            self._latest[index] = evaluation.vehicle_hours
+            self._keep_warm(index, evaluation.flow)
             self._add_plane(index, cut)
         return new
 
@@ -81,41 +84,57 @@ class Pool:
 
     def against(
         self,
-        target: Target,
+        interdiction: Interdiction,
         entries: Iterable[int],
         halt: Flags,
         gap: float,
         enough: float = np.inf,
         near: float = 0.98,
-    ) -> list[Damage]:
-        """Try entries on a target, worst first, until one passes `enough`. Those far below the worst are left out."""
-        found: list[Damage] = []
-        worst, rounds = 0.0, 30 if is_small(target) else 15
+    ) -> list[Evaluation]:
+        """Try entries on a plan, worst first, until one passes `enough`. Those far below the worst are left out."""
+        found: list[Evaluation] = []
+        worst, rounds = 0.0, 30 if interdiction.is_small else 15
         for entry in (self._entries[index] for index in entries):
-            start, lanes = entry.flow or self.undisrupted[entry.demand], target.lanes_after(entry.steps)
+            start, lanes = entry.flow or self.undisrupted[entry.demand], interdiction.lanes_after(entry.steps)
             flow = quick_solve(
-                target.demands[entry.demand], lanes, start, gap, unless_small(target, halt), near * worst, rounds
+                interdiction.demands[entry.demand],
+                lanes,
+                start,
+                gap,
+                unless_small(interdiction, halt),
+                near * worst,
+                rounds,
             )
             if np.isfinite(flow.lower_bound):
-                found.append(Damage(entry.steps, entry.demand, flow))
+                found.append(Evaluation(entry.steps, entry.demand, flow))
                 worst = max(worst, flow.estimate)
             if worst > enough or halt[0]:
                 break
         return worst_first(found)
 
     def measure(
-        self, target: Target, disruptions: Iterable[tuple[Offsets, int]], halt: Flags, start: Flow | None = None
-    ) -> list[Damage]:
+        self,
+        interdiction: Interdiction,
+        disruptions: Iterable[tuple[Offsets, int]],
+        halt: Flags,
+        start: Flow | None = None,
+    ) -> list[Evaluation]:
         """Close figures for any disruptions, or for the first few if time runs out."""
-        (gap, rounds), found = precision(target), []
+        (gap, rounds), found = accuracy_for(interdiction.demands[0]), []
         for steps, demand in disruptions:
-            traffic, lanes = target.demands[demand], target.lanes_after(steps)
+            traffic, lanes = interdiction.demands[demand], interdiction.lanes_after(steps)
             found.append(
-                Damage(
+                Evaluation(
                     steps,
                     demand,
                     quick_solve(
-                        traffic, lanes, start or self.undisrupted[demand], gap, unless_small(target, halt), 0, rounds
+                        traffic,
+                        lanes,
+                        start or self.undisrupted[demand],
+                        gap,
+                        unless_small(interdiction, halt),
+                        0,
+                        rounds,
                     ),
                 )
             )

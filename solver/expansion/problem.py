@@ -6,7 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from solver.arrays import Flags, Floats, Offsets
-from solver.disruption.target import Assessment, Damage, Target
+from solver.disruption.assessment import Assessment
+from solver.disruption.evaluation import Evaluation
+from solver.disruption.interdiction import Interdiction
 from solver.disruption.threat import Threat
 from solver.expansion.options import Options
 from solver.flow.traffic import CLOSED_BELOW, Traffic
@@ -30,13 +32,14 @@ class Problem:
     def hardened(self, plan: Offsets) -> Flags:
         return self.already_hardened | self.options.hardened(plan)
 
-    def target(self, plan: Offsets) -> Target:
-        return self.target_with(self.lanes_added(plan), self.hardened(plan) * 1.0)
+    def interdiction(self, plan: Offsets) -> Interdiction:
+        return self.interdiction_with(self.lanes_added(plan), self.hardened(plan) * 1.0)
 
-    def target_with(self, added: Floats, hardened: Floats) -> Target:
+    def interdiction_with(self, added: Floats, hardened: Floats) -> Interdiction:
         """Both may be fractions, for the relaxation that gives a floor."""
         lanes = np.maximum(self.demands[0].network.lanes + added - self.already_lost * (1 - hardened), 0.0)
-        return Target(self.demands, self.threat, lanes, self.threat.cap * (1 - hardened))
+        demands = [traffic.widened(added) for traffic in self.demands]
+        return Interdiction(demands, self.threat, lanes, self.threat.full_loss(lanes) * (1 - hardened))
 
     def system_optimum(self) -> "Problem | None":
         """The problem whose cuts bound this one from below."""
@@ -55,20 +58,22 @@ class Cut:
     hardening_gain: Floats
 
     @classmethod
-    def under(cls, damage: Damage, problem: Problem, added: Floats, hardened: Floats) -> "Cut":
+    def under(cls, evaluation: Evaluation, problem: Problem, added: Floats, hardened: Floats) -> "Cut":
         """From the tolls of a flow on the plan with these lanes and this hardening.
 
         Where traffic is not convex the plane passes through the flow's figure, and is only a guide.
         """
-        flow, lost = damage.flow, problem.already_lost + problem.threat.lanes_lost(damage.steps)
+        flow, lost = evaluation.flow, problem.already_lost + problem.threat.lanes_lost(evaluation.steps)
         lane_gain, hardening_gain = flow.lane_price.copy(), flow.lane_price * lost
         here = flow.lower_bound if problem.demands[0].is_convex else flow.vehicle_hours
-        constant = here + float((lane_gain * added + hardening_gain * hardened).sum())
+        constant = here + float(lane_gain @ (flow.lanes - problem.demands[0].network.lanes + lost))
         # The tolls say nothing of a closed link once it opens, so opening it takes the whole cut down to zero.
         closed = flow.lanes < CLOSED_BELOW
         lane_gain[closed] = hardening_gain[closed] = max(constant, 0.0)
+        if problem.threat.takes_added_lanes:  # a lane added to a road that is shut is shut with it
+            lane_gain[closed & (problem.threat.share_lost(evaluation.steps) > 0)] = 0.0
         constant += float((lane_gain * added + hardening_gain * hardened)[closed].sum())
-        return cls(damage.steps, damage.demand, constant, lane_gain, hardening_gain)
+        return cls(evaluation.steps, evaluation.demand, constant, lane_gain, hardening_gain)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Floats, Offsets
-from solver.disruption.borders import draw
+from solver.disruption.annealing.cut_sets import draw
 from solver.kernels import inner_kernel, kernel
 
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Flags, Floats, Offsets
-from solver.disruption.relaxation import Relaxation, relax
-from solver.disruption.target import Target
+from solver.disruption.interdiction import Interdiction
+from solver.disruption.proof.relaxation import Effort, Relaxation, relax
 from solver.expansion.problem import Problem
 from solver.flow.engine import Flow
 from solver.flow.traffic import CLOSED_BELOW, Traffic
@@ -24,9 +24,9 @@ class RelaxedPlan:
 
 def built_in_stages(problem: Problem, undisrupted: list[Flow], stages: int, halt: Flags) -> RelaxedPlan:
     """Spend the budget in stages, each on what most lowers the ceiling for its cost."""
-    options, target = problem.options, problem.target(problem.options.least)
+    options, interdiction = problem.options, problem.interdiction(problem.options.least)
     present = RelaxedPlan(
-        options.least, [relax(target, demand, flow, halt, 5) for demand, flow in enumerate(undisrupted)]
+        options.least, [relax(interdiction, demand, flow, halt, Effort(5)) for demand, flow in enumerate(undisrupted)]
     )
     while True:
         gain = _gains(problem, present, 0.1)
@@ -64,9 +64,13 @@ def annealed(problem: Problem, start: RelaxedPlan, moves: int, seed: int, halt: 
 def _moved(
     problem: Problem, near: RelaxedPlan, plan: Offsets, halt: Flags, tries: int, rounds: int = 20
 ) -> RelaxedPlan:
-    target = problem.target(plan)
+    interdiction = problem.interdiction(plan)
     return RelaxedPlan(
-        plan, [relax(target, demand, start, halt, tries, rounds) for demand, start in enumerate(near.relaxations)]
+        plan,
+        [
+            relax(interdiction, demand, start, halt, Effort(tries, rounds))
+            for demand, start in enumerate(near.relaxations)
+        ],
     )
 
 
@@ -78,7 +82,7 @@ def _gains(problem: Problem, present: RelaxedPlan, optimism: float) -> Floats:
     demand = int(np.argmax([relaxation.estimate for relaxation in present.relaxations]))
     added, hardened, options = problem.lanes_added(present.plan), problem.hardened(present.plan) * 1.0, problem.options
     now, wider, harder = (
-        exposure(problem.target_with(*built), demand, present.relaxations[demand])
+        exposure(problem.interdiction_with(*built), demand, present.relaxations[demand])
         for built in ((added, hardened), (added + 1, hardened), (added, np.ones_like(hardened)))
     )
     by_lane = now - wider + optimism * (present.relaxations[demand].flow.lane_price - now + wider).clip(0)
@@ -86,11 +90,14 @@ def _gains(problem: Problem, present: RelaxedPlan, optimism: float) -> Floats:
     return np.where(present.plan < options.most, gain, 0.0)
 
 
-def exposure(target: Target, demand: int, relaxation: Relaxation) -> Floats:
+def exposure(interdiction: Interdiction, demand: int, relaxation: Relaxation) -> Floats:
     """Each link's share of the ceiling."""
-    traffic, flow = target.demands[demand], relaxation.flow.link_flow
-    whole, cut = link_totals(traffic, flow, target.lanes), link_totals(traffic, flow, target.lanes - target.loss)
-    return np.maximum(whole, cut - relaxation.step_hours * target.loss / target.threat.step)
+    traffic, flow = interdiction.demands[demand], relaxation.flow.link_flow
+    whole, cut = (
+        link_totals(traffic, flow, interdiction.lanes),
+        link_totals(traffic, flow, interdiction.lanes - interdiction.loss),
+    )
+    return np.maximum(whole, cut - relaxation.step_hours * interdiction.loss / interdiction.threat.step)
 
 
 def link_totals(traffic: Traffic, flow: Floats, lanes: Floats) -> Floats:

@@ -7,10 +7,9 @@ from itertools import chain
 import numpy as np
 
 from solver.arrays import Offsets
-from solver.disruption.assessment import StrongSearch
-from solver.disruption.ceiling import is_tiny
-from solver.disruption.search import is_small
-from solver.disruption.target import Assessment, Damage, Tools
+from solver.disruption.assessment import Assessment, Settings, WarmStart
+from solver.disruption.evaluation import Evaluation
+from solver.disruption.strong_search import strong_search
 from solver.expansion.contest import Contest, Standing
 from solver.expansion.exchanges import Exchanges
 from solver.expansion.floor import Floor
@@ -21,20 +20,20 @@ from solver.stopping import TOLERANCE, Reason, Stop
 from solver.threads import side_by_side
 
 
-def plan_by_trilevel(pool: Pool, tools: Tools, stop: Stop, report: Report, earlier: Earlier) -> Choice:
-    return _Trilevel(pool, tools, stop, report, earlier).run()
+def plan_by_trilevel(pool: Pool, settings: Settings, stop: Stop, report: Report, earlier: Earlier) -> Choice:
+    return _Trilevel(pool, settings, stop, report, earlier).run()
 
 
 class _Trilevel:
-    def __init__(self, pool: Pool, tools: Tools, stop: Stop, report: Report, earlier: Earlier) -> None:
-        self.pool, self.problem, self.tools, self.stop, self.earlier = pool, pool.problem, tools, stop, earlier
-        self.contest, convex = Contest(pool, tools.seed, tools.threads), pool.problem.system_optimum()
-        self.floor = Floor(convex, tools.threads) if convex else None
+    def __init__(self, pool: Pool, settings: Settings, stop: Stop, report: Report, earlier: Earlier) -> None:
+        self.pool, self.problem, self.settings, self.stop, self.earlier = pool, pool.problem, settings, stop, earlier
+        self.contest, convex = Contest(pool, settings.seed, settings.threads), pool.problem.system_optimum()
+        self.floor = Floor(convex, settings.threads) if convex else None
         if self.floor:
             self.floor.master.cuts += earlier.cuts
         self._report, self._iterations, self._examination_seconds = report, 0, 0.0
-        target = self.problem.target(self.problem.options.least)
-        self._small, self._tiny = is_small(target), is_tiny(target) and len(self.problem.options.most) <= 60
+        interdiction = self.problem.interdiction(self.problem.options.least)
+        self._small, self._tiny = interdiction.is_small, interdiction.is_tiny and len(self.problem.options.most) <= 60
 
     def run(self) -> Choice:
         stop, assessed = self.stop, dict[bytes, Assessment]()
@@ -59,7 +58,7 @@ class _Trilevel:
 
     def _verdict(self, assessment: Assessment, settled: bool = False) -> Reason | None:
         floor = self._proved_floor()
-        if floor is not None and self.stop.proves(floor, assessment.ceiling):
+        if floor is not None and self.stop.proves(floor, assessment.upper_bound):
             return "proved"
         return self.stop.reason(self._iterations) or ("converged" if settled else None)
 
@@ -85,7 +84,7 @@ class _Trilevel:
                     self._tell(contest.challenge(plan, halt), [])
                 if self._iterations == 1 and not self._tiny:
                     self._raise_floor(stop.within(0.1), rounds=4)  # a rough one, so that there is a floor to watch
-            exchanges, idle, steps = Exchanges(self.pool, self.tools.seed, self.tools.threads), 0, 0
+            exchanges, idle, steps = Exchanges(self.pool, self.settings.seed, self.settings.threads), 0, 0
             while idle < (5 if self._tiny else 30 + 3 * len(options.most)) and not self._spent(stop):
                 leader, steps = contest.leader, steps + 1
                 if self._small or steps % 4 == 0:
@@ -100,7 +99,7 @@ class _Trilevel:
                     self._tell(trial or leader, [])
 
     def _first_plans(self, stop: Stop) -> Iterator[Offsets]:
-        problem, seed = self.problem, self.tools.seed
+        problem, seed = self.problem, self.settings.seed
         with stop.within(0.3).halt_flag() as halt:
             first = built_in_stages(problem, self.pool.undisrupted, 24 if self._small else 12, halt)
         yield first.plan
@@ -109,7 +108,7 @@ class _Trilevel:
         moves = min(len(problem.options.most), 20 * (self.stop.max_iterations or 1000)) * (not self._tiny)
         with stop.within(0.2).halt_flag() as halt:
             runs = side_by_side(
-                lambda run: annealed(problem, first, moves, seed + run, halt), range(4), self.tools.threads
+                lambda run: annealed(problem, first, moves, seed + run, halt), range(4), self.settings.threads
             )
         winners = [one for run in runs for one in run[:3]]
         for one in sorted(winners, key=lambda one: one.estimate)[:8]:
@@ -167,7 +166,7 @@ class _Trilevel:
         """The whole strong search, with its prover, on one plan."""
         stop, before, told = self.stop, self.stop.seconds_left, [0.0, 0.0]
 
-        def hear(_trial: Damage, worst: Damage, ceiling: float | None) -> None:
+        def hear(_trial: Evaluation, worst: Evaluation, ceiling: float | None) -> None:
             if worst.vehicle_hours > told[0] * 1.0001 or abs((ceiling or 0) - told[1]) > 1e-3 * told[1]:
                 told[:] = worst.vehicle_hours, ceiling or 0.0
                 self.contest.record(standing, [worst])
@@ -178,8 +177,8 @@ class _Trilevel:
             stop, target_gap=stop.target_gap / 3, max_iterations=stop.max_iterations and min(stop.max_iterations, 30)
         )
         known = [(standing.steps, standing.demand), *self._likeliest(standing.plan, 60)]
-        assessment = StrongSearch(known, self.pool.undisrupted)(
-            self.problem.target(standing.plan), self.tools, rule, hear
+        assessment = strong_search(
+            self.problem.interdiction(standing.plan), WarmStart(self.pool.undisrupted, known), self.settings, rule, hear
         )
         self.contest.record(standing, assessment.found)
         self._examination_seconds = before - stop.seconds_left

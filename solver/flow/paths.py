@@ -1,5 +1,6 @@
 """The compiled engine: a few paths a pair, warm-started, with a lower and an upper bound after every round."""
 
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -119,7 +120,13 @@ class PathEngine:
         shares = 4 if origins * len(traffic.network.lanes) > _SHARED_ABOVE else 1
         self._shares = list(pairwise(origins * share // shares for share in range(shares + 1)))
 
-    def solve(self, lanes: Floats, start: Flow | None = None, stop: Stop = NEVER) -> Flow:
+    def solve(
+        self,
+        lanes: Floats,
+        start: Flow | None = None,
+        stop: Stop = NEVER,
+        on_round: Callable[[float], None] | None = None,
+    ) -> Flow:
         arrays, start = self.traffic.arrays, start or cold_start(self.traffic)
         table = curves_for(arrays, lanes, start)
         cost = costs_at(table, start.link_flow) if len(start.routes.flow) else table[:, BASE].copy()
@@ -131,6 +138,8 @@ class PathEngine:
             # The first round's costs belong to the start, and say nothing of whether these flows are in balance.
             found = found if best or arrays.is_convex else found._replace(gap=1.0)
             best, idle = (found, 0) if best is None or found.gap < best.gap else (best, idle + 1)
+            if on_round:
+                on_round(best.gap)
             if best.gap <= self.gap or idle > _ROUNDS_WITHOUT_GAIN or (done >= owed and stop.interrupted()):
                 return best
             table, routes, flow = table.copy(), routes._replace(flow=routes.flow.copy()), flow.copy()

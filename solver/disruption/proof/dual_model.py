@@ -1,8 +1,8 @@
 """The worst case of the block model as one mixed-integer programme.
 
-By duality a disruption's harm is the most, over tolls, of Σ volume × potential − Σ toll × capacity, where no pair's
+By duality a disruption's total is the most, over tolls, of Σ volume × potential − Σ toll × capacity, where no pair's
 potential passes the tolled time of any of its paths. Each toll piece is split into a part for its link whole and a part
-for it cut, and a binary chooses between them. Leaving out paths only loosens the programme, so it stays a ceiling.
+for it lost, and a binary chooses between them. Leaving out paths only loosens it, so it stays an upper bound.
 """
 
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from solver.arrays import Floats, Offsets
-from solver.disruption.target import Target
+from solver.disruption.interdiction import Interdiction
 from solver.flow.block_lp import slopes_of
 from solver.flow.routes import Routes
 from solver.flow.traffic import CLOSED_BELOW
@@ -44,70 +44,74 @@ class PathPool:
 
 @dataclass(frozen=True)
 class DualModel:
-    """The harm is offset − the programme's cost."""
+    """The vehicle-hours are offset − the programme's cost."""
 
     programme: Programme
     offset: float
     weight: Offsets
-    cut: Offsets
+    lost: Offsets
     partly: Offsets | None = None
     bits: Offsets | None = None
 
     def steps(self, values: Floats) -> Offsets:
-        steps = (values[self.cut] > 0.5) * self.weight
+        steps = (values[self.lost] > 0.5) * self.weight
         if self.partly is not None and self.bits is not None:
             steps += (values[self.partly] > 0.5) * int((values[self.bits] > 0.5) @ 2 ** np.arange(len(self.bits)))
         return steps
 
 
-def whole_cut_model(target: Target, demand: int, paths: PathPool, step_hours: float) -> DualModel:
-    """The most, over whole cuts near the limit, of the harm plus `step_hours` for each step left (less for each over).
+def whole_loss_model(interdiction: Interdiction, demand: int, paths: PathPool, step_hours: float) -> DualModel:
+    """The most, over whole losses near the limit, of the total plus `step_hours` for each step left (less if over).
 
-    Some worst case cuts every unit in full or not at all, but for one. It is a mix of two whole cuts, one each side of
-    the limit, so by convexity this is a ceiling at any price.
+    Some worst case loses every unit in full or not at all, but for one. It is a mix of two whole losses, one each side
+    of the limit, so by convexity this is an upper bound at any price. For closures it is the worst case itself.
     """
-    builder, weight, limit = _Builder(target, demand, paths, step_hours), target.weight, target.threat.limit
+    builder, weight, limit = (
+        _Builder(interdiction, demand, paths, step_hours),
+        interdiction.weight,
+        interdiction.threat.limit,
+    )
     reach, limit = weight.max() - 1, min(limit, int(weight.sum()))
-    builder.programme.put(builder.programme.rows(limit - reach, limit + reach), builder.cut, weight)
-    return DualModel(builder.programme, step_hours * limit, weight, builder.cut)
+    builder.programme.put(builder.programme.rows(limit - reach, limit + reach), builder.lost, weight)
+    return DualModel(builder.programme, step_hours * limit, weight, builder.lost)
 
 
-def exact_model(target: Target, demand: int, paths: PathPool) -> DualModel:
-    """The worst case itself: one unit may be partly cut, by a number of steps written in binary. Slower to solve."""
-    builder, weight = _Builder(target, demand, paths, 0.0), target.weight
-    programme, unit, links = builder.programme, target.threat.unit, builder.exposed
+def exact_model(interdiction: Interdiction, demand: int, paths: PathPool) -> DualModel:
+    """The worst case itself: one unit may be partly lost, by a number of steps written in binary. Slower to solve."""
+    builder, weight = _Builder(interdiction, demand, paths, 0.0), interdiction.weight
+    programme, units, links = builder.programme, builder.units, builder.links
     partly = programme.columns(np.zeros(len(weight)), weight > 1, integer=True)
     programme.put(programme.rows(upper=1), partly)
-    programme.put(programme.rows(upper=np.ones(len(weight))), np.stack((partly, builder.cut)))
-    programme.put(builder.whole_rows, partly[unit[links]], builder.jump[:, links])
-    tolls = builder.toll_part(links, target.lanes[links], partly[unit[links]])
+    programme.put(programme.rows(upper=np.ones(len(weight))), np.stack((partly, builder.lost)))
+    programme.put(builder.whole_rows, partly[units], builder.jump[:, links])
+    tolls = builder.toll_part(links, interdiction.lanes[links], partly[units])
 
-    # Each step of the partial cut earns that unit's price, which is linear in its tolls.
-    price = builder.blocks * builder.lane_capacity[links] * target.loss[links] / weight[unit[links]]
-    most = np.bincount(unit[links], (price * builder.jump[:, links]).sum(axis=0)).max(initial=1.0) or 1.0
+    # Each step of the partial loss earns that unit's price, which is linear in its tolls.
+    price = builder.blocks * builder.lane_capacity[links] * interdiction.loss[links] / weight[units]
+    most = np.bincount(units, (price * builder.jump[:, links]).sum(axis=0)).max(initial=1.0) or 1.0
     places = 2.0 ** np.arange(int(weight.max() - 1).bit_length())
     bits, earned = programme.columns(0 * places, 1, integer=True), programme.columns(-places * most, 1)
     below_price, below_bit = programme.rows(upper=0 * places), programme.rows(upper=0 * places)
     programme.put(np.stack((below_price, below_bit)), earned)
     programme.put(below_price[:, None, None], tolls, -price / most)
     programme.put(below_bit, bits, -1.0)
-    within_unit, within_limit = programme.rows(upper=0), programme.rows(upper=target.threat.limit)
+    within_unit, within_limit = programme.rows(upper=0), programme.rows(upper=interdiction.threat.limit)
     programme.put(np.stack((within_unit, within_limit)), bits, places)
     programme.put(within_unit, partly, 1 - weight)
-    programme.put(within_limit, builder.cut, weight)
-    return DualModel(programme, 0.0, weight, builder.cut, partly, bits)
+    programme.put(within_limit, builder.lost, weight)
+    return DualModel(programme, 0.0, weight, builder.lost, partly, bits)
 
 
 class _Builder:
-    """The part that both models share: potentials, tolls, and the choice between whole and cut."""
+    """The part that both models share: potentials, tolls, and the choice between whole and lost."""
 
-    def __init__(self, target: Target, demand: int, paths: PathPool, step_hours: float) -> None:
-        traffic, self.programme = target.demands[demand], Programme()
+    def __init__(self, interdiction: Interdiction, demand: int, paths: PathPool, step_hours: float) -> None:
+        traffic, self.programme = interdiction.demands[demand], Programme()
         programme, slopes, hours, pairs = self.programme, slopes_of(traffic), traffic.network.hours, traffic.pairs
         self.jump, self.blocks = np.outer(np.diff(slopes), hours), np.arange(1, len(slopes))[:, None]
         self.lane_capacity = traffic.network.lane_capacity
 
-        usable = paths.links @ (target.lanes < CLOSED_BELOW) == 0
+        usable = paths.links @ (interdiction.lanes < CLOSED_BELOW) == 0
         on_path = paths.links[np.flatnonzero(usable)].tocoo()
         potential, toll = programme.columns(-pairs.volume, pairs.unserved_hours), programme.columns(0 * hours)
         path_rows = programme.rows(upper=on_path @ (slopes[0] * hours) if usable.any() else [])
@@ -116,16 +120,20 @@ class _Builder:
         self._toll_rows = programme.rows(0 * hours, 0.0)
         programme.put(self._toll_rows, toll, -1.0)
 
-        self.cut = programme.columns(step_hours * target.weight, target.weight > 0, integer=True)
-        self.exposed = links = np.flatnonzero(target.loss > 0)
-        switch, left = self.cut[target.threat.unit[links]], np.maximum(target.lanes - target.loss, 0.0)[links]
-        whole = self.toll_part(np.arange(len(hours)), target.lanes)
+        self.lost = programme.columns(step_hours * interdiction.weight, interdiction.weight > 0, integer=True)
+        # A link has an entry, and so a switch, for each unit that holds it.
+        entries = interdiction.threat.members.tocoo()
+        harmful = interdiction.loss[entries.col] > 0
+        self.units, self.links = entries.row[harmful], entries.col[harmful]
+        links = self.links
+        switch, left = self.lost[self.units], np.maximum(interdiction.lanes - interdiction.loss, 0.0)[links]
+        whole = self.toll_part(np.arange(len(hours)), interdiction.lanes)
         self.whole_rows = programme.rows(upper=self.jump[:, links]).reshape(-1, len(links))
         programme.put(self.whole_rows, whole[:, links])
         programme.put(self.whole_rows, switch, self.jump[:, links])
         self.toll_part(links, left, switch)
 
-        # A link that its cut closes can carry any toll, up to the cost of going unserved, for nothing.
+        # A link that its loss closes can carry any toll, up to the cost of going unserved, for nothing.
         closing = left < CLOSED_BELOW
         barrier, barred = programme.columns(np.zeros(closing.sum())), programme.rows(upper=np.zeros(closing.sum()))
         programme.put(np.stack((self._toll_rows[links[closing]], barred)), barrier)

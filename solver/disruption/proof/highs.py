@@ -1,11 +1,11 @@
-"""The ceiling's programme on HiGHS, through highspy.
+"""The upper bound's programme on HiGHS, through highspy.
 
-It is the one model that does not go through OR-Tools, whose copy of HiGHS is older, cannot be interrupted, and shows
+It is the one model that does not go through OR-Settings, whose copy of HiGHS is older, cannot be interrupted, and shows
 neither its bound nor its solutions until it ends. `benchmarks/milp_backends.py` compares them.
 """
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -25,22 +25,26 @@ OPTIONS = {
 }
 
 
+class Limits(NamedTuple):
+    cutoff: float  # solutions that cost more are of no interest
+    gap: float
+    seconds: float
+    nodes: int | None = None
+
+
 def least_cost(
     programme: Programme,
-    cutoff: float,
-    gap: float,
-    seconds: float,
+    limits: Limits,
     on_bound: Callable[[float], bool],
     on_solution: Callable[[Floats, float], None],
-    nodes: int = 10**9,
 ) -> float:
-    """A proved floor on the cost, at most `cutoff`.
+    """A proved lower bound on the cost, at most the cutoff.
 
-    `on_bound` hears each floor on the way, and stops the solve by returning True.
+    `on_bound` hears each bound on the way, and stops the solve by returning True.
     """
-    arrays, highs = programme.arrays(), highspy.Highs()
-    limits = {"objective_bound": cutoff, "mip_rel_gap": gap, "time_limit": seconds, "mip_max_nodes": nodes}
-    for name, value in {**OPTIONS, **limits}.items():
+    arrays, highs, cutoff = programme.arrays(), highspy.Highs(), limits.cutoff
+    options = OPTIONS | {"objective_bound": cutoff, "mip_rel_gap": limits.gap, "time_limit": limits.seconds}
+    for name, value in (options | ({"mip_max_nodes": limits.nodes} if limits.nodes else {})).items():
         highs.setOptionValue(name, value)
     columns, matrix = np.arange(len(arrays.cost), dtype=np.int32), arrays.matrix
     highs.addVars(len(columns), arrays.lower, arrays.upper)

@@ -1,11 +1,12 @@
-"""A target and one of its demands in the form that the compiled search takes, and what it measures there."""
+"""A interdiction and one of its demands in the form that the compiled search takes, and what it measures there."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from solver.arrays import Count, Flags, Floats, Ints, Offsets
-from solver.disruption.target import Target
+from solver.disruption.interdiction import Interdiction
+from solver.disruption.threats.lane_losses import LaneLosses
 from solver.flow.curves import link_total
 from solver.flow.engine import Flow
 from solver.flow.graph import empty_trees, grow_trees
@@ -15,8 +16,8 @@ from solver.flow.traffic import CLOSED_BELOW, TrafficArrays
 from solver.kernels import inner_kernel, kernel
 
 
-class Arena(NamedTuple):
-    arrays: TrafficArrays
+class InterdictionArrays(NamedTuple):
+    traffic: TrafficArrays
     lanes: Floats
     loss: Floats
     unit: Ints  # of each link; −1 where there is nothing to lose
@@ -26,16 +27,29 @@ class Arena(NamedTuple):
     halt: Flags
 
     @classmethod
-    def of(cls, target: Target, demand: int, halt: Flags) -> "Arena":
-        traffic, unit = target.demands[demand], np.where(target.loss > 0, target.threat.unit, -1).astype(np.int32)
-        limit = min(target.threat.limit, int(target.weight.sum()))
+    def of(cls, interdiction: Interdiction, demand: int, halt: Flags) -> "InterdictionArrays":
+        assert isinstance(interdiction.threat, LaneLosses)
+        traffic, unit = (
+            interdiction.demands[demand],
+            np.where(interdiction.loss > 0, interdiction.threat.unit, -1).astype(np.int32),
+        )
+        limit = min(interdiction.threat.limit, int(interdiction.weight.sum()))
         return cls(
-            traffic.arrays, target.lanes, target.loss, unit, target.weight, limit, traffic.most_unserved_hours, halt
+            traffic.arrays,
+            interdiction.lanes,
+            interdiction.loss,
+            unit,
+            interdiction.weight,
+            limit,
+            traffic.most_unserved_hours,
+            halt,
         )
 
 
 @kernel
-def strike(arena: Arena, steps: Offsets, start: Flow, gap: float, useless_below: float, rounds: Count) -> Flow:
+def flow_under(
+    arena: InterdictionArrays, steps: Offsets, start: Flow, gap: float, useless_below: float, rounds: Count
+) -> Flow:
     """The flow under a disruption. Once it is time to stop, a stand-in that every comparison rejects."""
     if arena.halt[0]:
         worthless = -np.inf, -np.inf, -np.inf, 1.0
@@ -47,12 +61,12 @@ def strike(arena: Arena, steps: Offsets, start: Flow, gap: float, useless_below:
         if unit[link] >= 0 and steps[unit[link]] > 0:
             lanes[link] = max(lanes[link] - arena.loss[link] * (steps[unit[link]] / arena.weight[unit[link]]), 0.0)
     return refine(
-        arena.arrays, lanes, curves_for(arena.arrays, lanes, start), start, gap, useless_below, rounds, arena.halt
+        arena.traffic, lanes, curves_for(arena.traffic, lanes, start), start, gap, useless_below, rounds, arena.halt
     )
 
 
 @inner_kernel
-def prices(arena: Arena, flow: Flow) -> Floats:
+def prices(arena: InterdictionArrays, flow: Flow) -> Floats:
     """Vehicle-hours a step by the tolls: the least that a further cut costs, and the most that mending saves."""
     price, unit = np.zeros(len(arena.weight)), arena.unit
     closed = np.array(
@@ -62,7 +76,7 @@ def prices(arena: Arena, flow: Flow) -> Floats:
         if unit[link] >= 0:
             price[unit[link]] += flow.lane_price[link] * arena.loss[link] / arena.weight[unit[link]]
     if len(closed):
-        for link, saving in zip(closed, reopening_savings(arena.arrays, flow, closed)):  # noqa: B905 (not in Numba)
+        for link, saving in zip(closed, reopening_savings(arena.traffic, flow, closed)):  # noqa: B905 (not in Numba)
             price[unit[link]] += saving / arena.weight[unit[link]]
     return price
 
@@ -91,9 +105,9 @@ def reopening_savings(arrays: TrafficArrays, flow: Flow, closed: Ints) -> Floats
 
 
 @kernel
-def strains(arena: Arena, flow: Flow) -> Floats:
+def strains(arena: InterdictionArrays, flow: Flow) -> Floats:
     """Vehicle-hours a step between a unit whole and cut, if nobody changes route."""
-    strain, table, unit, arrays = np.zeros(len(arena.weight)), flow.curves.copy(), arena.unit, arena.arrays
+    strain, table, unit, arrays = np.zeros(len(arena.weight)), flow.curves.copy(), arena.unit, arena.traffic
     for link in range(len(unit)):
         if unit[link] >= 0 and flow.link_flow[link] > 0:
             vehicles, left = flow.link_flow[link], arena.lanes[link] - arena.loss[link]

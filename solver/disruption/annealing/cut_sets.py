@@ -7,7 +7,7 @@ prices and single-link moves cannot see it.
 import numpy as np
 
 from solver.arrays import Flags, Floats, Ints, Offsets
-from solver.disruption.arena import Arena
+from solver.disruption.annealing.arrays import InterdictionArrays
 from solver.flow.engine import Flow
 from solver.kernels import inner_kernel
 
@@ -26,7 +26,7 @@ def draw(odds: Floats) -> int:
 
 @inner_kernel
 def fill_notch(
-    arena: Arena, latest: int, ways: tuple[Ints, Ints, Ints], inside: Flags, notch: Floats, kept_out: int
+    arena: InterdictionArrays, latest: int, ways: tuple[Ints, Ints, Ints], inside: Flags, notch: Floats, kept_out: int
 ) -> int:
     """A node next to the set whose joining would make the border lighter, or −1. Ragged borders waste the limit."""
     first, across, far = ways
@@ -43,9 +43,9 @@ def fill_notch(
 
 
 @inner_kernel
-def grow_place(arena: Arena, flow: Flow, link: int, outward: bool, size: int) -> tuple[Ints, Ints]:
+def grow_place(arena: InterdictionArrays, flow: Flow, link: int, outward: bool, size: int) -> tuple[Ints, Ints]:
     """A set of nodes that has `link` on its border, and the links of that border in the same direction."""
-    graph, link_flow, unit = arena.arrays.graph, flow.link_flow, arena.unit
+    graph, link_flow, unit = arena.traffic.graph, flow.link_flow, arena.unit
     near, far = (graph.tail, graph.head) if outward else (graph.head, graph.tail)
     first, across = (graph.first_out, graph.out_links) if outward else (graph.first_in, graph.in_links)
     first_back, back = (graph.first_in, graph.in_links) if outward else (graph.first_out, graph.out_links)
@@ -82,15 +82,15 @@ def grow_place(arena: Arena, flow: Flow, link: int, outward: bool, size: int) ->
 
 
 @inner_kernel
-def promise(arena: Arena, flow: Flow, steps: Offsets, border: Ints) -> float:
+def promise(arena: InterdictionArrays, flow: Flow, steps: Offsets, border: Ints) -> float:
     """The traffic that a border could no longer carry, in hours for each further step that cutting it takes."""
     vehicles = room = hours = further = whole = 0.0
     for link in border:
         unit = arena.unit[link]
         vehicles += flow.link_flow[link]
         if unit >= 0:
-            room += (arena.lanes[link] - arena.loss[link]) * arena.arrays.lane_capacity[link]
-            hours += arena.arrays.base_hours[link] / len(border)
+            room += (arena.lanes[link] - arena.loss[link]) * arena.traffic.lane_capacity[link]
+            hours += arena.traffic.base_hours[link] / len(border)
             further, whole = further + arena.weight[unit] - steps[unit], whole + arena.weight[unit]
         else:
             vehicles -= flow.link_flow[link]
@@ -98,9 +98,9 @@ def promise(arena: Arena, flow: Flow, steps: Offsets, border: Ints) -> float:
 
 
 @inner_kernel
-def transplant(arena: Arena, steps: Offsets, donor: Offsets) -> None:
+def transplant(arena: InterdictionArrays, steps: Offsets, donor: Offsets) -> None:
     """Cut, on top of `steps`, one cluster of another disruption: the links that touch a first one, or nearly do."""
-    graph, unit, first = arena.arrays.graph, arena.unit, draw(1.0 * ((donor > 0) & (steps == 0) & (arena.weight > 0)))
+    graph, unit, first = arena.traffic.graph, arena.unit, draw(1.0 * ((donor > 0) & (steps == 0) & (arena.weight > 0)))
     links = np.array([link for link in range(len(unit)) if unit[link] >= 0 and donor[unit[link]] > 0], np.int32)
     near, taken = np.zeros(len(graph.through), np.bool_), np.zeros(len(links), np.bool_)
     reach, stubbornness, grown = np.random.random() < 0.5, 0.7 + 0.4 * np.random.random(), True
@@ -116,9 +116,9 @@ def transplant(arena: Arena, steps: Offsets, donor: Offsets) -> None:
 
 
 @inner_kernel
-def cut_border(arena: Arena, flow: Flow, steps: Offsets, focus: Floats) -> None:
+def cut_border(arena: InterdictionArrays, flow: Flow, steps: Offsets, focus: Floats) -> None:
     """Cut the whole border of the most promising of a few random places, on top of `steps`."""
-    graph, unit, odds = arena.arrays.graph, arena.unit, np.zeros(len(arena.unit))
+    graph, unit, odds = arena.traffic.graph, arena.unit, np.zeros(len(arena.unit))
     cut_ends = np.zeros(len(graph.through), np.bool_)
     for link in range(len(unit)):
         if unit[link] >= 0 and steps[unit[link]] > 0:

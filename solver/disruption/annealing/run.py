@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solver.arrays import Flags, Floats, Offsets
-from solver.disruption.arena import Arena, prices, strains, strike
-from solver.disruption.borders import cut_border, draw, transplant
+from solver.disruption.annealing.arrays import InterdictionArrays, flow_under, prices, strains
+from solver.disruption.annealing.cut_sets import cut_border, draw, transplant
 from solver.flow.engine import Flow
 from solver.kernels import inner_kernel, kernel
 
@@ -29,7 +29,7 @@ def scatter(size: int, spread: float) -> Floats:
 
 
 @inner_kernel
-def give_back(arena: Arena, steps: Offsets, flow: Flow, kept: Flags, useless_below: float) -> Flow:
+def give_back(arena: InterdictionArrays, steps: Offsets, flow: Flow, kept: Flags, useless_below: float) -> Flow:
     """Mend the least harmful lanes, a few at a time, until the limit holds. Those in `kept` go last, unless idle."""
     excess = steps.sum() - arena.limit
     while excess > 0 and flow.vehicle_hours >= useless_below:
@@ -47,12 +47,12 @@ def give_back(arena: Arena, steps: Offsets, flow: Flow, kept: Flags, useless_bel
             allowance -= amount if harm[index] > idle else 0
             if excess <= 0 or (harm[index] > idle and allowance <= 0):
                 break
-        flow = strike(arena, steps, flow, ROUGH, useless_below if excess >= 0 else 0.0, ROUGH_ROUNDS)
+        flow = flow_under(arena, steps, flow, ROUGH, useless_below if excess >= 0 else 0.0, ROUGH_ROUNDS)
     return flow
 
 
 @inner_kernel
-def best_reply(arena: Arena, steps: Offsets, flow: Flow) -> Offsets:
+def best_reply(arena: InterdictionArrays, steps: Offsets, flow: Flow) -> Offsets:
     """Spend the limit on the highest prices. By the dual bound this never does less harm than `steps`."""
     price, strain = prices(arena, flow), strains(arena, flow)
     merit = price + 1e-3 * strain + 1e-9 * (steps > 0)
@@ -64,16 +64,16 @@ def best_reply(arena: Arena, steps: Offsets, flow: Flow) -> Offsets:
 
 
 @inner_kernel
-def climb(arena: Arena, steps: Offsets, flow: Flow, useless_below: float) -> tuple[Offsets, Flow]:
+def climb(arena: InterdictionArrays, steps: Offsets, flow: Flow, useless_below: float) -> tuple[Offsets, Flow]:
     """Alternate between the flow and the best reply to its tolls, for as long as that gains."""
-    if steps.sum() < arena.limit and arena.arrays.is_convex:
+    if steps.sum() < arena.limit and arena.traffic.is_convex:
         steps = best_reply(arena, steps, flow)
-    flow = strike(arena, steps, flow, FINE, useless_below, FINE_ROUNDS)
+    flow = flow_under(arena, steps, flow, FINE, useless_below, FINE_ROUNDS)
     while flow.vehicle_hours >= useless_below and not arena.halt[0]:
         reply = best_reply(arena, steps, flow)
         if (reply == steps).all():
             break
-        answer = strike(arena, reply, flow, FINE, flow.estimate, FINE_ROUNDS)
+        answer = flow_under(arena, reply, flow, FINE, flow.estimate, FINE_ROUNDS)
         if answer.vehicle_hours <= flow.estimate or answer.estimate <= flow.estimate * (1 + 1e-5):
             break
         steps, flow = reply, answer
@@ -81,7 +81,7 @@ def climb(arena: Arena, steps: Offsets, flow: Flow, useless_below: float) -> tup
 
 
 @inner_kernel
-def chase(arena: Arena, steps: Offsets, flow: Flow) -> Flow:
+def chase(arena: InterdictionArrays, steps: Offsets, flow: Flow) -> Flow:
     """Cut a strained unit, and then perhaps the units that its traffic turns to. The flow is from before the last."""
     before, odds = strains(arena, flow), strains(arena, flow) + 1e-9
     while True:
@@ -90,12 +90,12 @@ def chase(arena: Arena, steps: Offsets, flow: Flow) -> Flow:
             steps[unit] = arena.weight[unit]
         if unit < 0 or np.random.random() < 0.55:
             return flow
-        flow = strike(arena, steps, flow, 1.0, 0.0, ROUGH_ROUNDS)
+        flow = flow_under(arena, steps, flow, 1.0, 0.0, ROUGH_ROUNDS)
         odds = np.maximum(strains(arena, flow) - before, 0.0)
 
 
 @inner_kernel
-def overreach(arena: Arena, hints: Hints, steps: Offsets, flow: Flow) -> Flow:
+def overreach(arena: InterdictionArrays, hints: Hints, steps: Offsets, flow: Flow) -> Flow:
     """Cut more: a cluster that has hurt before, a border, or a chase. Returns a flow to start from."""
     kind = np.random.random()
     if kind < 0.35 and len(hints.donors) > 0:
@@ -109,7 +109,7 @@ def overreach(arena: Arena, hints: Hints, steps: Offsets, flow: Flow) -> Flow:
 
 @kernel
 def anneal(
-    arena: Arena,
+    arena: InterdictionArrays,
     hints: Hints,
     steps: Offsets,
     start: Flow,
@@ -125,7 +125,7 @@ def anneal(
     """
     np.random.seed(seed)
     steps, none_kept = np.minimum(steps, arena.weight), np.zeros(len(steps), np.bool_)
-    flow = give_back(arena, steps, strike(arena, steps, start, ROUGH, 0.0, FINE_ROUNDS), none_kept, 0.0)
+    flow = give_back(arena, steps, flow_under(arena, steps, start, ROUGH, 0.0, FINE_ROUNDS), none_kept, 0.0)
     steps, flow = climb(arena, steps, flow, 0.0)
     worst_steps, worst = steps, flow
     for move in range(moves if arena.limit > 0 else 0):
@@ -134,9 +134,9 @@ def anneal(
         harm = max(flow.estimate - undisrupted, 1e-3 * undisrupted)
         temperature = heat * (1 - move / moves) * harm / max(len(np.flatnonzero(steps)), 1)
         to_beat = flow.estimate + temperature * np.log(np.random.random() + 1e-300)
-        useless_below = to_beat if arena.arrays.is_convex else 0.0
+        useless_below = to_beat if arena.traffic.is_convex else 0.0
         trial = steps.copy()
-        if not arena.arrays.is_convex and np.random.random() < 0.25 and trial.any():
+        if not arena.traffic.is_convex and np.random.random() < 0.25 and trial.any():
             # Where more lanes can do harm, the worst case need not spend its limit, nor cut anything in full.
             unit = draw(trial * 1.0)
             trial[unit] = np.random.randint(0, trial[unit]) * np.random.randint(0, 2)
@@ -148,8 +148,8 @@ def anneal(
         needed = useless_below + harm * min(excess / arena.limit, 1.0) * (0.15 + 0.65 * np.random.random())
         if (trial == steps).all():
             continue
-        outcome = strike(arena, trial, outcome, ROUGH, needed * arena.arrays.is_convex, ROUGH_ROUNDS)
-        if min(outcome.vehicle_hours, outcome.estimate * 1.01) < needed * arena.arrays.is_convex:
+        outcome = flow_under(arena, trial, outcome, ROUGH, needed * arena.traffic.is_convex, ROUGH_ROUNDS)
+        if min(outcome.vehicle_hours, outcome.estimate * 1.01) < needed * arena.traffic.is_convex:
             continue
         outcome = give_back(arena, trial, outcome, (trial > steps) & (np.random.random() < 0.8), useless_below)
         if trial.sum() > arena.limit or (trial == steps).all():
@@ -163,10 +163,10 @@ def anneal(
 
 
 @kernel
-def stray(arena: Arena, hints: Hints, steps: Offsets, flow: Flow, moves: int, seed: int) -> Flow:
+def stray(arena: InterdictionArrays, hints: Hints, steps: Offsets, flow: Flow, moves: int, seed: int) -> Flow:
     """The flow after a few moves' cuts with nothing given back: it shows the detours that defeat those moves."""
     np.random.seed(seed)
     steps = steps.copy()
     for _ in range(moves):
         flow = overreach(arena, hints, steps, flow)
-    return strike(arena, steps, flow, FINE, 0.0, FINE_ROUNDS)
+    return flow_under(arena, steps, flow, FINE, 0.0, FINE_ROUNDS)

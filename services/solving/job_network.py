@@ -1,0 +1,191 @@
+"""A job's network as arrays: what the job says of each drawn link, and the merged links that the solver sees."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from services.documents import Demand, ResolvedJob
+from services.roads import RoadMap, road_map
+from services.roads.chains import find_chains, reverse_links
+from services.solving.built import given_plan
+from services.solving.merging import Merging
+from solver.arrays import Floats, Ints
+from solver.flow.costs import COST_MODELS, CostInputs, CostModel
+from solver.flow.network import Network, Segments
+from solver.flow.traffic import Traffic
+
+# Sums over a merged link are rounded to this many decimals, so that splitting a link does not change their last bits.
+_DECIMALS = 12
+
+
+class JobNetwork:
+    """Its arrays have an entry for each drawn link, unless they say otherwise."""
+
+    def __init__(self, job: ResolvedJob) -> None:
+        self.job, self.built = job, given_plan(job)
+        self.link_ids = [link.id for link in job.network.links]
+        self.position = {link: position for position, link in enumerate(self.link_ids)}
+        self.lanes, self.lane_capacity = self.column("lanes"), self.column("lane_capacity")
+        self.lost = self.by_link(job.scenario.lanes_lost if job.scenario else {})
+        self.added, self.hardened = self.by_link(self.built.lanes_added), self.flags(self.built.hardened) > 0
+        self.exposed = (self.flags(self.link_ids if job.exposed is None else job.exposed) > self.column("fixed")) > 0
+        given = job.parameters
+        self.cost_model = COST_MODELS["bottleneck" if given.lane_loss == "bottleneck" else given.cost_model]
+
+    def column(self, field: str) -> Floats:
+        return np.array([getattr(link, field) for link in self.job.network.links], dtype=np.float64)
+
+    def by_link(self, amounts: Mapping[str, float]) -> Floats:
+        """Ids that are not in the network, as an earlier run's may not be, are passed over."""
+        array = np.zeros(len(self.link_ids))
+        for link, amount in amounts.items():
+            if link in self.position:
+                array[self.position[link]] = amount
+        return array
+
+    def flags(self, links: Iterable[str]) -> Floats:
+        return self.by_link(dict.fromkeys(links, 1.0))
+
+    @cached_property
+    def trip_ends(self) -> tuple[set[str], set[str]]:
+        """The nodes where trips start, and those where they end. With no demand, the zones are both."""
+        if not self.job.demands:
+            zones = {node.id for node in self.job.network.nodes if node.zone}
+            return zones, zones
+        origins, destinations = set[str](), set[str]()
+        for trips in (demand.trips for demand in self.job.demands):
+            real = (trips.volume > 0) & (trips.origin != trips.destination)
+            for ends, column in ((origins, trips.origin), (destinations, trips.destination)):
+                ends.update(trips.nodes[node] for node in np.flatnonzero(np.bincount(column[real])))
+        return origins, destinations
+
+    @cached_property
+    def road_map(self) -> RoadMap:
+        return road_map(self.job.network, set.union(*self.trip_ends), self.job.groups)
+
+    @cached_property
+    def chains(self) -> list[list[int]] | None:
+        if not self.job.by_road:
+            return None
+        if self.job.kind == "assign":  # which names no road, and so need not wait for the whole map
+            return [chain.links for chain in find_chains(self.job.network, set.union(*self.trip_ends))]
+        return self.road_map.chains
+
+    @cached_property
+    def merging(self) -> Merging:
+        """Under the study preset, lanes are lost from drawn links and added to them, so then those stay apart."""
+        job, given = self.job, self.job.parameters
+        widens_links = job.kind == "design" and job.projects is None and given.candidates == "links"
+        if self.chains is not None and (
+            given.preset == "regional" or (given.closures is not None and not widens_links)
+        ):
+            return Merging.of(self.chains, self._treatment())
+        return Merging.none(len(self.link_ids), self.chains)
+
+    def _treatment(self) -> Sequence[Hashable]:
+        """For each link, all in which it must be like its neighbour for the two to gain and lose lanes as one."""
+        job, named_by = self.job, defaultdict[str, list[int]](list)
+        for number, named in enumerate([*job.groups, *(job.projects or ())]):
+            for link in dict.fromkeys(named.links):
+                named_by[link].append(number)
+        fields = ["fixed", "max_lanes_lost", "max_added_lanes", *self.cost_model.must_agree]
+        fields += ["lanes"] * (job.kind == "rank" and job.parameters.loss_share < 1)
+        columns = [[getattr(link, field) for link in job.network.links] for field in fields]
+        columns += [array.tolist() for array in (self.lost, self.added, self.hardened, self.exposed)]
+        return [*zip(*columns, (tuple(named_by.get(link, ())) for link in self.link_ids), strict=True)]
+
+    def joined(self, groups: bool) -> Ints:
+        """A number for each of the solver's links, shared with its reverse if the job asks, and with its `groups`."""
+        job, at, count = self.job, self.position, len(self.merging.runs)
+        joins = [(at[group.links[0]], at[link]) for group in job.groups for link in group.links if groups]
+        joins += reverse_links(job.network).items() if job.parameters.both_directions else ()
+        ends = self.merging.link_of[np.array(joins, dtype=int).reshape(-1, 2).T]
+        graph = sparse.csr_array((np.ones(len(joins)), tuple(ends)), shape=(count, count))
+        return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int32)
+
+    def name(self, links: Sequence[int]) -> str:
+        """What to call one of the solver's links, or one with its reverse."""
+        merging = self.merging
+        if merging.chain is None or self.job.parameters.preset == "study":
+            name = self._link_names[merging.runs[links[0]][0]]
+        else:
+            name = self.road_map.chain_name(int(merging.chain[links[0]]))
+        return name + (", both ways" if len(links) > 1 else "")
+
+    @cached_property
+    def _link_names(self) -> list[str]:
+        return [*self.job.network.link_names().values()]
+
+    @cached_property
+    def node_ids(self) -> list[str]:
+        """The solver's nodes. Those inside merged links are left out, and the rest then go by id, not by position."""
+        if self.job.parameters.preset == "study" and len(self.merging.runs) == len(self.link_ids):
+            return [node.id for node in self.job.network.nodes]
+        links, runs = self.job.network.links, self.merging.runs
+        ends = {end for run in runs for end in (links[run[0]].from_node, links[run[-1]].to_node)}
+        return sorted(ends.union(*self.trip_ends))
+
+    def demands(self, threads: int) -> list[Traffic]:
+        """The traffic of each demand on the solver's links; with no demand, one that has no trips."""
+        number = {node: position for position, node in enumerate(self.node_ids)}
+        network, model = self._network(self.merging, number)
+        if not self.job.demands:
+            return [_without_trips(network, model)]
+        return [self._traffic(network, model, number, demand, threads) for demand in self.job.demands]
+
+    @cached_property
+    def drawn_traffic(self) -> Traffic:
+        """The drawn links with no trips, from which each one's travel time is read."""
+        number = {node.id: position for position, node in enumerate(self.job.network.nodes)}
+        return _without_trips(*self._network(Merging.none(len(self.link_ids), self.chains), number))
+
+    def _network(self, merging: Merging, number: Mapping[str, int]) -> tuple[Network, CostModel]:
+        document, given, order = self.job.network, self.job.parameters, merging.segments
+        through = np.ones(len(number), bool)
+        through[[number[node.id] for node in document.nodes if not node.through and node.id in number]] = False
+        tail = merging.firsts(_numbered((link.from_node for link in document.links), number))
+        head = merging.lasts(_numbered((link.to_node for link in document.links), number))
+        hours = np.array([document.minutes(link) for link in document.links], dtype=np.float64) / 60
+        extra_hours = (given.distance_weight * self.column("length") + given.toll_weight * self.column("toll")) / 60
+        segments = Segments(merging.first_segment, hours[order], self.lanes[order], self.lane_capacity[order])
+        lanes, lane_capacity, hours = merging.reduced(np.minimum, self.lanes), self.lane_capacity[order], hours[order]
+        if len(merging.runs) < len(order):
+            lane_capacity = merging.reduced(np.minimum, self.lanes * self.lane_capacity) / lanes
+            hours = np.add.reduceat(hours, merging.first_segment[:-1]).round(_DECIMALS)
+        costs = CostInputs(
+            tuple(given.block_slopes),
+            self.column("alpha")[order],
+            merging.firsts(self.column("beta")),
+            merging.reduced(np.add, extra_hours),
+            given.routing == "user",
+        )
+        network = Network(through, tail, head, hours, lanes, lane_capacity, segments, merging.chain)
+        return network, self.cost_model.of(costs)
+
+    def _traffic(
+        self, network: Network, model: CostModel, number: Mapping[str, int], demand: Demand, threads: int
+    ) -> Traffic:
+        given, trips, nodes = self.job.parameters, demand.trips, _numbered(demand.trips.nodes, number)
+        return Traffic.of(
+            network,
+            nodes[trips.origin],
+            nodes[trips.destination],
+            np.asarray(trips.volume, dtype=np.float64),
+            model,
+            given.unserved_trip_hours,
+            given.block_slopes[-1],
+            threads,
+            given.tolerable_delay_hours,
+        )
+
+
+def _numbered(nodes: Iterable[str], number: Mapping[str, int]) -> Ints:
+    return np.array([number.get(node, -1) for node in nodes], dtype=np.int32)
+
+
+def _without_trips(network: Network, model: CostModel) -> Traffic:
+    return Traffic.of(network, np.zeros(0, np.int32), np.zeros(0, np.int32), np.zeros(0), model)

@@ -1,0 +1,155 @@
+"""What to beware of in a result. Programs know a notice by its code, and never by its words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from services.documents import Parameters, ResolvedJob
+from services.documents.fields import quoted
+from services.documents.result import Notice
+from services.solving.figures import NEGLIGIBLE, LinkFigures
+from services.solving.progress import NOT_FULLY_ATTACKED
+from services.solving.translation import Translation
+from solver.disruption import evaluation
+from solver.disruption.evaluation import accuracy_for
+from solver.disruption.ranking import Ranking
+from solver.disruption.worst_case import WorstCase
+from solver.expansion.design import Design
+
+_LINKS_NAMED = 4
+_PAIRS_NAMED = 5
+# On a regional network, a delay is a small difference of large totals, which a wider gap than this can swamp.
+_NOISY_GAP = 1e-4
+
+
+def of_worst_case(source: Translation, answer: WorstCase, links: LinkFigures) -> Iterator[Notice]:
+    job, given, gap = source.job, source.job.parameters, answer.flow_gap
+    yield from _unserved(source, answer)
+    yield from _overloaded(source, links)
+    if answer.bound_withheld:
+        yield Notice(
+            code="bound_withheld",
+            message="A bound contradicted a figure that was found, so it is withheld. Please report this as a fault.",
+        )
+    if unexplained := int((answer.outcome.disrupted.steps > 0).sum()) - len(answer.contributions):
+        message = f"There was no time to work out what {unexplained} of the losses contribute."
+        yield Notice(code="contributions_incomplete", message=message)
+    if gap > (given.flow_gap or evaluation.PARAMS.rough_gap):
+        message = f"The flows reached a relative gap of only {gap:.2g}, so figures may be off by that share or more."
+        yield Notice(code="rough_flows", message=message)
+    elif (
+        job.by_road
+        and job.kind != "assign"
+        and gap > max(accuracy_for(source.problem.demands[0]).gap, given.flow_gap or 0.0, _NOISY_GAP)
+    ):
+        message = f"The flows reached a relative gap of only {gap:.2g}, which leaves noise in small delays."
+        yield Notice(code="rough_flows", message=f"{message} Raise time_limit.")
+    if given.engine not in ("auto", answer.engine):
+        message = (
+            f"{given.engine} did not finish in time, so the flows are the compiled engine's, to a gap of {gap:.2g}."
+        )
+        yield Notice(code="engine_fallback", message=message)
+    for demand in job.demands:
+        if within := float(np.sum(demand.trips.volume[demand.trips.origin == demand.trips.destination])):
+            message = (
+                f'{within:,.0f} trips in "{demand.name}" start and end at one node, use no link and are not counted.'
+            )
+            yield Notice(code="trips_within_zones", message=message)
+    if job.kind != "assign" and job.demands:
+        yield from _of_threat(source)
+
+
+def of_assessment(answer: WorstCase) -> Iterator[Notice]:
+    if not answer.settled:
+        message = "The search was still gaining when it had to stop, so a longer one may find a worse disruption."
+        yield Notice(code="still_gaining", message=message)
+
+
+def of_ranking(answer: Ranking) -> Iterator[Notice]:
+    if answer.left_out:
+        count = f"{answer.left_out:,} least used of {answer.left_out + len(answer.losses):,}"
+        yield Notice(code="ranking_incomplete", message=f"Time ran out: the {count} are not ranked. Raise time_limit.")
+    elif answer.unconfirmed:
+        message = (
+            f"Time ran out: {answer.unconfirmed:,} of the top of the ranking are only estimated. Raise time_limit."
+        )
+        yield Notice(code="ranking_incomplete", message=message)
+    if not answer.worst_case.settled:
+        message = "The worst case beside the ranking comes from a brief search. Run assess, which may find a worse one."
+        yield Notice(code="brief_search", message=message)
+
+
+def of_design(job: ResolvedJob, answer: Design) -> Iterator[Notice]:
+    if answer.worst_case.reason == "cancelled":
+        yield NOT_FULLY_ATTACKED
+    elif not answer.worst_case.settled:
+        yield Notice(
+            code="still_gaining",
+            message="The search for this plan's worst case was still gaining when it had to stop, so the worst case "
+            "may be worse than the one shown. Assess the plan with more time before relying on it.",
+        )
+    if unvalued := int(np.count_nonzero(answer.plan)) - len(answer.worse_without):
+        message = f"There was no time to work out what {unvalued} of the investments are worth."
+        yield Notice(code="investments_incomplete", message=message)
+    before, after = (one.outcome.disrupted.flow.unserved.sum() for one in (answer.no_expansion, answer.worst_case))
+    if round(before - after) > 0:
+        rule, parameter = _giving_up(job.parameters)
+        yield Notice(
+            code="saving_rests_on_unserved",
+            message=f"With no expansion, {before:,.0f} trips are unserved in the worst case. Each counts as {rule}, so "
+            f"the saving depends on {parameter}.",
+        )
+
+
+def _giving_up(given: Parameters) -> tuple[str, str]:
+    """What a trip that is not made counts as, and the parameter that says so."""
+    if given.tolerable_delay_hours is None:
+        return f"at least {given.unserved_trip_hours:g} hours", "unserved_trip_hours"
+    return f"its free-flow time and {given.tolerable_delay_hours:g} hours more", "tolerable_delay_hours"
+
+
+def _unserved(source: Translation, answer: WorstCase) -> Iterator[Notice]:
+    traffic, unserved = source.problem.demands[answer.outcome.disrupted.demand], answer.outcome.disrupted.flow.unserved
+    if (trips := unserved.sum()) > NEGLIGIBLE:
+        named = {node.id: node.name for node in source.job.network.nodes}
+        names = [named[node] or node for node in source.network.node_ids]
+        pairs = np.argsort(-unserved, kind="stable")[: np.count_nonzero(unserved)]
+        ends = (f"{names[traffic.origin[pair]]} to {names[traffic.pairs.destination[pair]]}" for pair in pairs)
+        yield Notice(
+            code="unserved_trips",
+            message=f"{trips:,.{0 if trips >= 10 else 2}f} trips go unserved: {quoted(ends, _PAIRS_NAMED)}. Each "
+            f"counts in vehicle_hours as {_giving_up(source.job.parameters)[0]}.",
+        )
+
+
+def _overloaded(source: Translation, links: LinkFigures) -> Iterator[Notice]:
+    if not (blocks := len(source.problem.demands[0].model.slopes or ())):
+        return
+    worst_first = np.argsort(-links.load, kind="stable")[: np.count_nonzero(links.load > blocks + NEGLIGIBLE)]
+    if past := [source.network.link_ids[link] for link in worst_first]:
+        names = source.job.network.link_names()
+        named = ", ".join(f'"{link}" ({names[link]})' for link in past[:_LINKS_NAMED])
+        more = f" and {len(past) - _LINKS_NAMED:,} more" if len(past) > _LINKS_NAMED else ""
+        yield Notice(
+            code="past_last_block",
+            message=f"Flow passes {blocks} times capacity on link {named}{more}. The last block's slope goes on there, "
+            "so the real delay may be greater.",
+            links=past,
+        )
+
+
+def _of_threat(source: Translation) -> Iterator[Notice]:
+    given, threat = source.job.parameters, source.problem.threat
+    if given.disruption_limit >= (threat.limit + 1 - NEGLIGIBLE) * threat.step:
+        message = f"The links can lose only {threat.limit * threat.step:g} lanes in all, fewer than the limit."
+        yield Notice(code="limit_not_reached", message=message)
+    if (given.closures or 0) > threat.limit:
+        message = f"Only {threat.limit:,} of the roads can close, fewer than the {given.closures:,} asked for."
+        yield Notice(code="limit_not_reached", message=message)
+    # Under the regional preset this is the model that was asked for, and the statements say what is not proved.
+    if not source.problem.demands[0].is_convex and given.preset == "study":
+        yield Notice(
+            code="not_convex",
+            message="Routes here do not minimise total time, so losing lanes can help and adding them can harm. "
+            "The worst case is the worst found, with no proved ceiling.",
+        )

@@ -1,0 +1,68 @@
+"""What a ranking lists: roads where the job works on roads, and otherwise links and groups."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from services.documents.result import RankedLoss
+from services.roads import detours
+from services.solving.threats.closures import RoadClosures
+from services.solving.threats.lane_losses import LostLanes
+from services.solving.translation import LANE_DECIMALS, Translation
+from solver.arrays import Offsets
+from solver.disruption.single_losses import Loss
+from solver.flow.traffic import CLOSED_BELOW
+
+
+class RankedUnits:
+    def __init__(self, source: Translation) -> None:
+        self._source, network, problem = source, source.network, source.problem
+        self._units: RoadClosures | LostLanes
+        if isinstance(source.threat, RoadClosures):
+            self._units = source.threat
+        else:
+            self._units = RoadClosures(network) if source.job.by_road else LostLanes(network, whole_links=True)
+        self._lanes = np.maximum(network.lanes + network.added - network.lost * ~network.hardened, 0.0)
+        at_risk = self._lanes if problem.threat.takes_added_lanes else np.maximum(self._lanes - network.added, 0.0)
+        self._lost = source.job.parameters.loss_share * at_risk * (network.exposed & ~network.hardened)
+        loss = network.merging.reduced(np.minimum, self._lost)
+        self.singles = replace(problem.interdiction(source.nothing), threat=self._units.threat, loss=loss)
+
+    def ranking(self, losses: Sequence[Loss], worst_steps: Offsets) -> list[RankedLoss]:
+        source = self._source
+        # Roads that share a carriageway share links, so among roads only the very one that is closed counts.
+        in_worst_case = worst_steps
+        if self._units is not source.threat:
+            in_worst_case = self.singles.threat.by_unit(source.problem.threat.lanes_lost(worst_steps)).astype(bool)
+        rows = [self._row(loss, bool(in_worst_case[loss.unit])) for loss in losses]
+        if not isinstance(self._units, RoadClosures):
+            return rows
+        found = detours(source.job.network, source.network.road_map, self._lanes < CLOSED_BELOW, self._lost > 0)
+        for row, loss in zip(rows, losses, strict=True):
+            road, row.miles = self._units.road_numbers[loss.unit], self._units.road(loss.unit).miles
+            row.detour_minutes = None if math.isnan(found.minutes[road]) else float(found.minutes[road])
+            row.miles_cut_off = float(found.miles_cut_off[road])
+        if source.job.demands:
+            return rows
+        return sorted(rows, key=lambda row: (-(row.miles_cut_off or 0.0), -(row.detour_minutes or 0.0)))
+
+    def _row(self, loss: Loss, in_worst_case: bool) -> RankedLoss:
+        network, threat = self._source.network, self.singles.threat
+        links = [link for link in network.merging.drawn(threat.links_of(loss.unit)) if self._lost[link]]
+        lanes = float(self._lost[links].sum())
+        if isinstance(self._units, RoadClosures):
+            lanes = self._units.lanes_counted(loss.unit, threat.nothing, self._lost)
+        return RankedLoss(
+            name=self._units.name(loss.unit),
+            links=[network.link_ids[link] for link in links],
+            lanes_lost=round(lanes, LANE_DECIMALS),
+            delay_vehicle_hours=loss.delay,
+            made_delay_vehicle_hours=loss.delay - loss.given_up_delay,
+            given_up_delay_vehicle_hours=loss.given_up_delay,
+            unserved_trips=max(loss.unserved_trips, 0.0),
+            demand=self._source.demand_name(loss.demand),
+            in_worst_case=in_worst_case,
+            estimated=loss.estimated,
+        )

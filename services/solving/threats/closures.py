@@ -1,0 +1,58 @@
+"""The threat of a job with `closures`."""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from services.documents import ResolvedJob
+from services.documents.result import Closure
+from services.roads import Road
+from services.solving.job_network import JobNetwork
+from solver.arrays import Flags, Floats, Offsets
+from solver.disruption.threat import Threat
+from solver.disruption.threats.closures import Closures
+
+
+class RoadClosures:
+    """A unit is a road that has an exposed link. Closing it shuts its exposed, unhardened links."""
+
+    def __init__(self, network: JobNetwork) -> None:
+        merging, exposed = network.merging, network.exposed.tolist()
+        shut = {number: [at for at in road.links if exposed[at]] for number, road in enumerate(network.road_map.roads)}
+        self._network, self.road_numbers = network, [number for number, links in shut.items() if links]
+        units = [merging.links(shut[number]) for number in self.road_numbers]
+        own_lanes = merging.reduced(np.minimum, network.lanes - network.lost)
+        # A ranking under the lane model lists roads too, each closed alone.
+        closures = network.job.parameters.closures
+        self.threat: Threat = Closures.of(units, own_lanes, 1 if closures is None else closures)
+
+    @staticmethod
+    def is_asked_by(job: ResolvedJob) -> bool:
+        return job.parameters.closures is not None and job.kind != "assign"
+
+    def road(self, unit: int) -> Road:
+        return self._network.road_map.roads[self.road_numbers[unit]]
+
+    def lanes_lost(self, steps: Offsets, added: Floats, hardened: Flags) -> Floats:
+        network = self._network
+        shut = (self.threat.share_lost(steps) > 0)[network.merging.link_of] & ~hardened
+        return np.maximum(network.lanes + added - network.lost, 0.0) * shut
+
+    def closures(self, steps: Offsets, lanes_lost: Floats) -> list[Closure]:
+        roads, ids = map(self.road, np.flatnonzero(steps).tolist()), self._network.link_ids
+        every = (
+            Closure(name=road.name, links=[ids[link] for link in road.links if lanes_lost[link]], miles=road.miles)
+            for road in roads
+        )
+        return [closure for closure in every if closure.links]
+
+    def name(self, unit: int) -> str:
+        return self.road(unit).name
+
+    def lanes_counted(self, unit: int, steps: Offsets, lanes_lost: Floats) -> float:
+        chains = self._network.road_map.chains
+        return sum(_fewest(lanes_lost[link] for link in chains[chain]) for chain in self.road(unit).chains)
+
+
+def _fewest(lanes: Iterable[float]) -> float:
+    return float(min(filter(None, lanes), default=0.0))

@@ -1,0 +1,61 @@
+"""The threat of a job with a `disruption_limit`."""
+
+from collections import defaultdict
+from functools import cached_property
+
+import numpy as np
+
+from services.documents import ResolvedJob
+from services.documents.result import Closure
+from services.solving.job_network import JobNetwork
+from solver.arrays import Flags, Floats, Ints, Offsets
+from solver.disruption.threat import Threat
+from solver.disruption.threats.lane_losses import LaneLosses
+
+
+class LostLanes:
+    """A unit is one of the solver's links, or a group of them. So a merged road's loss counts once each way."""
+
+    def __init__(self, network: JobNetwork, whole_links: bool = False) -> None:
+        """With `whole_links`, a unit is whatever a ranking lists, however few lanes it may lose."""
+        self._network, given = network, network.job.parameters
+        most = [
+            link.lanes - given.min_lanes if link.max_lanes_lost is None else link.max_lanes_lost
+            for link in network.job.network.links
+        ]
+        cap = network.merging.reduced(np.minimum, (1.0 if whole_links else most - network.lost) * network.exposed)
+        self._group: Ints = network.joined(groups=True)
+        limit, step = (len(cap), 1.0) if whole_links else (given.disruption_limit, given.disruption_step)
+        self.threat: Threat = LaneLosses.of(cap, limit, step, self._group)
+
+    @staticmethod
+    def is_asked_by(job: ResolvedJob) -> bool:
+        return True
+
+    def lanes_lost(self, steps: Offsets, added: Floats, hardened: Flags) -> Floats:
+        """A bottleneck is listed at one link of its road, the narrowest; a spread loss at every link."""
+        network, by_link = self._network, self.threat.lanes_lost(steps)
+        if network.job.parameters.lane_loss != "bottleneck":
+            return by_link[network.merging.link_of]
+        lost, lanes = np.zeros(len(added)), network.lanes + added - network.lost
+        for link in np.flatnonzero(by_link).tolist():
+            run = network.merging.runs[link]
+            lost[run[np.argmin((lanes[run] - by_link[link]) * network.lane_capacity[run])]] = by_link[link]
+        return lost
+
+    def closures(self, steps: Offsets, lanes_lost: Floats) -> list[Closure]:
+        return []
+
+    def name(self, unit: int) -> str:
+        links = self.threat.links_of(unit).tolist()
+        return " + ".join(self._group_names.get(int(self._group[links[0]]), [])) or self._network.name(links)
+
+    def lanes_counted(self, unit: int, steps: Offsets, lanes_lost: Floats) -> float:
+        return float(steps[unit] * self.threat.step)
+
+    @cached_property
+    def _group_names(self) -> dict[int, list[str]]:
+        names, network = defaultdict[int, list[str]](list), self._network
+        for group in network.job.groups:
+            names[int(self._group[network.merging.link_of[network.position[group.links[0]]]])].append(group.name)
+        return names

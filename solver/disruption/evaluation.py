@@ -1,0 +1,142 @@
+"""Evaluating a disruption: solving the whole network under it, closely enough to compare it with others."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from solver.arrays import Flags, Floats, Offsets
+from solver.disruption.interdiction import Interdiction
+from solver.flow.curves import STIFFNESS
+from solver.flow.engine import Flow
+from solver.flow.paths import PathEngine, quick_solve
+from solver.flow.routes import Routes
+from solver.flow.traffic import Traffic
+from solver.stopping import Stop
+from solver.threads import side_by_side
+
+_Item = TypeVar("_Item")
+_Answer = TypeVar("_Answer")
+
+
+class Accuracy(NamedTuple):
+    """A relative gap to reach, and the most rounds to spend on it."""
+
+    gap: float
+    rounds: int
+
+
+@dataclass(frozen=True)
+class EvaluationParams:
+    exact_below_round_size: int = 5000  # so small that solving almost exactly costs nothing
+    exact: Accuracy = Accuracy(1e-7, 300)
+    small: Accuracy = Accuracy(1e-6, 60)
+    large_blocks: Accuracy = Accuracy(2e-4, 30)  # the kinks make each further digit dear
+    large_smooth: Accuracy = Accuracy(1e-5, 60)  # a total then errs by about a thousandth of a serious delay
+    rough_gap: float = 2e-3  # a figure with a wider gap than this misleads
+    unsound_gap: float = 0.02  # with a wider gap than this, a flow counts for no more than its lower bound
+    alike_share: float = 0.7  # disruptions with more of their steps in common than this are variants of one
+    solo_above_pairs: int = 1_000_000  # routes take a gigabyte, so solves share their threads rather than memory
+
+
+PARAMS = EvaluationParams()
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """A disruption, the demand that it meets, and the flow that results."""
+
+    steps: Offsets
+    demand: int
+    flow: Flow
+
+    @property
+    def vehicle_hours(self) -> float:
+        """The figure that steers searches. A result reports the flow's own total."""
+        return self.flow.estimate
+
+    @cached_property
+    def key(self) -> tuple[int, bytes, bytes]:
+        lost = np.flatnonzero(self.steps)
+        return self.demand, lost.tobytes(), self.steps[lost].tobytes()
+
+    def is_like(self, other: "Evaluation") -> bool:
+        """Whether the two are variants of one disruption."""
+        common, larger = np.minimum(self.steps, other.steps).sum(), max(self.steps.sum(), other.steps.sum())
+        return self.demand == other.demand and bool(common > PARAMS.alike_share * larger or larger == 0)
+
+    def is_sound(self, beside: float) -> bool:
+        """Whether it may be ranked against this figure. A flow that was cut short can be far from its optimum."""
+        return self.flow.gap < PARAMS.unsound_gap or self.flow.lower_bound > beside
+
+    def without_routes(self, traffic: Traffic) -> "Evaluation":
+        """The same figures in a fraction of the memory."""
+        return replace(self, flow=self.flow._replace(routes=Routes.none(traffic.pairs)))
+
+
+def worst_first(found: Iterable[Evaluation]) -> list[Evaluation]:
+    """Each disruption once, with its latest figure."""
+    return sorted({one.key: one for one in found}.values(), key=lambda one: -one.vehicle_hours)
+
+
+def distinct(found: Iterable[Evaluation], most: int) -> list[Evaluation]:
+    """The first few, leaving out each that is like an earlier one."""
+    kept: list[Evaluation] = []
+    for evaluation in found:
+        if len(kept) < most and not any(map(evaluation.is_like, kept)):
+            kept.append(evaluation)
+    return kept
+
+
+def accuracy_for(traffic: Traffic) -> Accuracy:
+    """The accuracy of a figure that is to be compared closely with others."""
+    if traffic.is_small:
+        return PARAMS.exact if traffic.round_size < PARAMS.exact_below_round_size else PARAMS.small
+    return PARAMS.large_smooth if traffic.model.slopes is None else PARAMS.large_blocks
+
+
+def unless_small(interdiction: Interdiction, halt: Flags) -> Flags:
+    """The flag for a single close solve, which on a small network is better finished than halted."""
+    return np.zeros(1, bool) if interdiction.is_small else halt
+
+
+def evaluate(
+    interdiction: Interdiction,
+    steps: Offsets,
+    demand: int,
+    start: Flow,
+    halt: Flags,
+    accuracy: Accuracy | None = None,
+    threads: int = 1,
+) -> Evaluation:
+    """The flow under any steps, which need not keep the limit, from a similar flow."""
+    traffic, lanes = interdiction.demands[demand], interdiction.lanes_after(steps)
+    return Evaluation(steps, demand, flow_on(traffic, lanes, start, halt, accuracy, threads))
+
+
+def flow_on(
+    traffic: Traffic, lanes: Floats, start: Flow, halt: Flags, accuracy: Accuracy | None = None, threads: int = 1
+) -> Flow:
+    """The flow on some lanes. It does not depend on `threads`, and a small network's is finished despite `halt`."""
+    gap, rounds = accuracy or accuracy_for(traffic)
+    if traffic.is_small:
+        return quick_solve(traffic, lanes, start, gap, np.zeros(1, bool), rounds=rounds)
+    gaps: list[float] = []
+    stop = Stop(cancelled=lambda: bool(halt[0]) or len(gaps) >= rounds)
+    return PathEngine(traffic, gap, threads).solve(lanes, start, stop, gaps.append)
+
+
+def is_solved(traffic: Traffic, lanes: Floats, flow: Flow, gap: float) -> bool:
+    """Whether a flow is already this traffic's on these lanes, to this gap."""
+    return flow.gap <= gap and np.array_equal(flow.curves[:, :STIFFNESS], traffic.curves(lanes)[:, :STIFFNESS])
+
+
+def each_solved(
+    solve: Callable[[_Item, int], _Answer], items: Sequence[_Item], traffic: Traffic, threads: int
+) -> list[_Answer]:
+    """The answers of `solve(item, its threads)`: side by side where memory allows, else one after another."""
+    if len(items) == 1 or len(traffic.pairs.volume) > PARAMS.solo_above_pairs:
+        return [solve(item, threads) for item in items]
+    return side_by_side(lambda item: solve(item, 1), items, threads)

@@ -1,0 +1,122 @@
+"""The flows that a result reports: solved by the job's own engine, as closely as the time allows."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver.arrays import Floats, Offsets
+from solver.disruption import evaluation
+from solver.disruption.assessment import Settings
+from solver.disruption.evaluation import Evaluation, is_solved
+from solver.disruption.interdiction import Interdiction
+from solver.flow.engine import Flow
+from solver.flow.paths import PathEngine
+from solver.flow.routes import link_flows, travelled_hours, unserved_trips
+from solver.flow.traffic import Traffic
+from solver.stopping import Stop
+
+
+@dataclass(frozen=True)
+class FinalFlowParams:
+    small_time_share: float = 0.02  # of the time left, kept back from the search for these flows
+    small_most_seconds: float = 1.0
+    large_time_share: float = 0.15  # about ten whole solves, at the default limits
+    overtime_seconds: float = 4.0  # a small network's flows need milliseconds, so they get them on a busy machine too
+    overtime_gap: float = 2e-4
+
+
+PARAMS = FinalFlowParams()
+
+
+def leaving_time_for_final_flows(interdiction: Interdiction, settings: Settings, stop: Stop) -> Stop:
+    """The rule for the search."""
+    reserve = PARAMS.large_time_share * stop.seconds_left
+    if interdiction.is_small and settings.engine != "pdlp":
+        reserve = min(PARAMS.small_time_share * stop.seconds_left, PARAMS.small_most_seconds)
+    return replace(stop, deadline=stop.deadline - reserve)
+
+
+def travel_hours(traffic: Traffic, flow: Flow) -> Floats:
+    """Each pair's vehicle-hours on the road, at its routes' own times: an LP's link flows can be another optimum's."""
+    return travelled_hours(flow.routes, traffic.link_hours(link_flows(flow.routes, len(flow.lanes)), flow.lanes))
+
+
+def giving_up_hours(traffic: Traffic, before: Flow) -> Floats:
+    """For each pair, what a trip given up counts for above the time that it took in this flow."""
+    made, penalty = traffic.pairs.volume - unserved_trips(before.routes), traffic.pairs.unserved_hours
+    return np.asarray(penalty - np.divide(travel_hours(traffic, before), made, out=penalty.copy(), where=made > 0))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A disruption's reported flow, beside the same demand's flow with no disruption."""
+
+    disrupted: Evaluation
+    undisrupted: Flow
+    giving_up_hours: Floats
+
+    @property
+    def vehicle_hours(self) -> float:
+        return self.disrupted.flow.vehicle_hours
+
+    @property
+    def delay(self) -> float:
+        return self.vehicle_hours - self.undisrupted.vehicle_hours
+
+    @property
+    def given_up_delay(self) -> Floats:
+        """Each pair's part of the delay that stands for trips given up."""
+        return (self.disrupted.flow.unserved - self.undisrupted.unserved) * self.giving_up_hours
+
+
+class FinalFlows:
+    """Solves the reported flows of one problem, and keeps the widest gap among them."""
+
+    def __init__(self, interdiction: Interdiction, similar: Sequence[Flow], settings: Settings) -> None:
+        """`similar` has each demand's undisrupted flow, on this network or one like it."""
+        self.interdiction, self.settings, self._similar = interdiction, settings, similar
+        self.widest_gap = 0.0
+        self.engines: dict[tuple[int, bytes, bytes], str] = {}  # by an evaluation's key
+        self._undisrupted: dict[int, tuple[Flow, Floats]] = {}
+        self._overtime: Stop | None = None
+
+    def solve(self, steps: Offsets, demand: int, start: Flow | None, stop: Stop) -> Evaluation:
+        traffic, steps = self.interdiction.demands[demand], np.minimum(steps, self.interdiction.weight)
+        solver, lanes, asked = (
+            self.settings.solver(traffic),
+            self.interdiction.lanes_after(steps),
+            self.settings.flow_gap,
+        )
+        start = start if start and len(start.routes.flow) else self._similar[demand]
+        if traffic.model.slopes is None and is_solved(traffic, lanes, start, asked or traffic.model.default_gap):
+            flow, engine = start, PathEngine.name
+        else:
+            flow, engine = solver.solve(lanes, start, stop), solver.name
+        if traffic.is_small and flow.gap > max(evaluation.PARAMS.rough_gap, asked or 0.0):
+            self._overtime = self._overtime or Stop(time.monotonic() + PARAMS.overtime_seconds)
+            flow, engine = PathEngine(traffic, PARAMS.overtime_gap).solve(lanes, flow, self._overtime), PathEngine.name
+        # PDLP's flows are feasible only to a tolerance, so their total can even fall short of the lower bound.
+        shortfall = 1 - flow.vehicle_hours / flow.lower_bound if traffic.is_convex and flow.lower_bound > 0 else 0.0
+        found = Evaluation(steps, demand, flow)
+        self.widest_gap, self.engines[found.key] = max(self.widest_gap, flow.gap, shortfall), engine
+        return found
+
+    def undisrupted(self, demand: int, stop: Stop) -> Flow:
+        if demand not in self._undisrupted:
+            flow = self.solve(self.interdiction.threat.nothing, demand, None, stop).flow
+            self._undisrupted[demand] = flow, giving_up_hours(self.interdiction.demands[demand], flow)
+        return self._undisrupted[demand][0]
+
+    def outcome(self, found: Evaluation, stop: Stop) -> Outcome:
+        """An evaluation, as it is, beside its demand's undisrupted flow. With nothing lost, the two are one."""
+        undisrupted = self.undisrupted(found.demand, stop)
+        disrupted = found if found.steps.any() else replace(found, flow=undisrupted)
+        return Outcome(disrupted, *self._undisrupted[found.demand])
+
+    def settled(self, found: Evaluation, stop: Stop) -> Outcome:
+        """The outcome of a disruption, solved afresh from a search's flow."""
+        if (steps := np.minimum(found.steps, self.interdiction.weight)).any():
+            return self.outcome(self.solve(steps, found.demand, found.flow, stop.within(1 / 2)), stop)
+        return self.outcome(replace(found, steps=steps), stop)

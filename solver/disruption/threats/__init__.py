@@ -1,0 +1,1 @@
+"""The threats, one to a module."""
