@@ -93,14 +93,15 @@ class ZoneFigures:
         return [self._zone(node, self._stranded) for node in np.argsort(-self._delay, kind="stable")[:delayed]]
 
     def cut_off(self, closed: Flags) -> list[ZoneResult]:
-        """The places severed from the largest connected part, by their unserved trips in and out."""
+        """The places severed from the largest connected part. Where there are trips, those that lose none are not."""
         network, (origins, destinations) = self._network, self._network.trip_ends
-        if not closed.any() and not self._stranded.any():
+        loses = self._either_way > NEGLIGIBLE if network.job.demands else np.full(len(network.node_ids), closed.any())
+        if not loses.any():
             return []
         # A network with no zones has no places but its junctions.
         places = [node for node in network.node_ids if node in origins or node in destinations] or network.node_ids
         gone = set(severed(network.job.network, closed, places, origins - destinations, destinations - origins))
-        worst_first = np.argsort(-self._either_way, kind="stable").tolist()
+        worst_first = np.argsort(-self._either_way, kind="stable")[: np.count_nonzero(loses)].tolist()
         return [self._zone(node, self._either_way) for node in worst_first if network.node_ids[node] in gone]
 
     def _zone(self, node: int, unserved: Floats) -> ZoneResult:

@@ -71,7 +71,7 @@ def test_a_trip_that_is_cut_off_costs_a_day_or_its_slowest_drive(assign, hours, 
     result = assign([road("AB", hours), road("AC", 1)], {"AB": 100, "AC": 7}, lost={"AB": 1})
     assert (result.vehicle_hours, result.unserved_trips) == pytest.approx((100 * penalty + 7, 100))
     assert '100 trips go unserved: "A to B"' in result.warnings[0]
-    assert {place.id: place.unserved_trips for place in result.cut_off} == pytest.approx({"A": 100, "B": 100})
+    assert {place.id: place.unserved_trips for place in result.cut_off} == pytest.approx({"B": 100})
 
 
 def test_a_pair_with_no_road_at_all_is_unserved(assign):

@@ -133,7 +133,7 @@ def test_a_new_lane_reopens_a_road_that_the_scenario_closed_with_its_added_lane(
 def test_full_closure_names_the_places_cut_off():
     result = solve(job_of("assess", ROADS, TRIPS, min_lanes=0, disruption_limit=1))
     assert (result.vehicle_hours, result.unserved_trips) == pytest.approx((1000 * 32.8 + 500, 1000))
-    assert [place.id for place in result.cut_off] == ["A", "B"]
+    assert [place.id for place in result.cut_off] == ["B"]
 
 
 def test_a_two_way_road_is_cut_and_widened_both_ways_and_counts_twice():

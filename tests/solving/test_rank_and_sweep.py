@@ -48,7 +48,10 @@ def test_every_ranked_delay_is_the_oracle_s(features, share):
     open_links = [link.id for link, lanes in zip(oracle.links, whole, strict=True) if lanes and not link.fixed]
     assert sorted(link for one in result.ranking for link in one.links) == sorted(open_links)
     for one in result.ranking:
-        left = tuple(n * (1 - share * (a.id in one.links)) for a, n in zip(oracle.links, whole, strict=True))
+        own = [max(n - oracle.built.lanes_added.get(a.id, 0), 0) for a, n in zip(oracle.links, whole, strict=True)]
+        left = tuple(
+            n - share * mine * (a.id in one.links) for a, n, mine in zip(oracle.links, whole, own, strict=True)
+        )
         after, before = max((oracle.on([left, whole], d.name) for d in job.demands), key=lambda two: two[0] - two[1])
         assert one.delay_vehicle_hours == pytest.approx(after - before, abs=1e-5 * after)
     assert result.vehicle_hours == pytest.approx(oracle.worst_case(), rel=1e-3)

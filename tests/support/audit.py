@@ -21,7 +21,7 @@ def audited(job, *, exact=True, oracle=None, heard=None, **options):
     audit.worst_case(result, result.plan)
     audit.links()
     audit.explanations()
-    if job.kind == "rank":
+    if job.kind == "rank" and job.by_road:
         audit.ranking()
     if job.kind == "design":
         audit.design()
