@@ -17,13 +17,14 @@ const DAY = 86_400_000;
 function whatChanged({ changes, error, status }, roads) {
   if (error) return error;
   if (!changes) return status === "succeeded" ? "The first run." : "";
-  const links = (title, ids) => ids.length > 0 && el("small", `${title}: ${listed(ids.map(roads.nameOf), 6)}.`);
+  const links = (title, ids, names) =>
+    ids.length > 0 && el("small", `${title}: ${listed(names ?? ids.map(roads.nameOf), 6)}.`);
   const bySearch = changes.vehicle_hours_change_by_search;
   return [
     changes.worsened && [el("span.badge.failed", "Worse"), " "],
     changes.inputs_changed.length ? `New ${changes.inputs_changed.join(", ")}.` : "No input changed.",
-    links("Entered the worst case", changes.links_entered),
-    links("Left the worst case", changes.links_left),
+    links("Entered the worst case", changes.links_entered, changes.roads_entered),
+    links("Left the worst case", changes.links_left, changes.roads_left),
     Math.abs(bySearch) >= 0.05 &&
       el("small", `Search alone moved the figure by ${signed(bySearch)}; that is no change in the roads.`),
   ];
