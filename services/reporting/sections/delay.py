@@ -56,9 +56,10 @@ def comparison(subject: Subject, cases: Sequence[Case], calm: Sequence[Bar] = ()
     elif len(cases) > 1:
         bars = [Bar(case.name, max(delay or 0.0, 0), case.tone) for case, delay in zip(cases, delays, strict=True)]
         blocks.append(BarChart("Vehicle-hours of delay in one peak hour", bars))
-    if len(cases) > 1 and (parts := part_columns(figures, [one.unserved_trips for one in figures])):
-        names = Column("Vehicle-hours", [case.name for case in cases], is_text=True)
-        blocks.append(Table("Trips made and trips given up", [names, *parts]))
+    is_parted = len(cases) > 1 and subject.result.made_delay_vehicle_hours is not None
+    if is_parted and (parts := part_columns(figures, [one.unserved_trips for one in figures])):
+        names = Column("Disruption", [case.name for case in cases], is_text=True)
+        blocks.append(Table("Trips made and trips given up", [names, *parts], "Delay is in vehicle-hours."))
     return blocks
 
 

@@ -112,7 +112,7 @@ export function finishedSweep(study, result, signal) {
     el("section.card.flush", cellsTable(result.cells, study)),
     el("p.hint", "Figures are vehicle-hours. Each method links to its own job, with its map."),
     notices(result.notices),
-    el("div.card.stack", certainty(result, study), inputsSection(study, result), networkNote(study.roads)),
+    el("div.card.stack.particulars", certainty(result, study), inputsSection(study, result), networkNote(study.roads)),
   );
 }
 
