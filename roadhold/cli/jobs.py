@@ -14,6 +14,7 @@ from roadhold.cli.inputs import Inputs
 from roadhold.cli.job_file import read_job, with_files_read
 from roadhold.cli.output import check_outputs
 from roadhold.cli.remote import connect
+from roadhold.cli.terminal import note
 from services.documents import Job, Kind, Parameters
 from services.documents.job import needs_demand
 from services.errors import InputError
@@ -98,8 +99,10 @@ def _command_for(kind: Kind) -> Callable[..., None]:
             inputs = Inputs(reading, client)
             network, own_demand = inputs.network(path, "PATH", with_demand=not demand)
             demands = inputs.demands(demand, "--demand") if demand else [own_demand] if own_demand else []
-            if not demands and needs_demand(kind, parameters, scenario is not None):
-                raise InputError.at("--demand", f"{path} has no trips of its own. {_FOR_WANT_OF_TRIPS}")
+            if not demands:
+                if needs_demand(kind, parameters, scenario is not None):
+                    raise InputError.at("--demand", f"{path} has no trips of its own. {_FOR_WANT_OF_TRIPS}")
+                note(f"{path} has no trips of its own, so the answer has no delays. {_FOR_WANT_OF_TRIPS}", "yellow")
             job = _job(
                 kind=kind,
                 network=network,
