@@ -36,7 +36,7 @@ def solve_shown(job: ResolvedJob, title: str, stop: Event) -> Result:
 
     def report(iteration: Iteration) -> None:
         nonlocal best
-        best = iteration.best_vehicle_hours
+        best = iteration.best_vehicle_hours if iteration.has_figures else best
         progress.say_notices(iteration.notices)
 
     with Progress(title) as progress:

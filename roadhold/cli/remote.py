@@ -52,6 +52,7 @@ def solve_there(client: "Client", job: Job) -> JobView:
             _show(progress, running)
 
         ended = client.wait(submitted.id, on_progress=follow)
+        progress.say_notices(ended.progress.notices)
     if ended.summary is None:
         raise RoadholdError(f"Job {ended.id} was cancelled before it had an answer.")
     return ended

@@ -41,7 +41,13 @@ class Client:
 
     def store(self, document: Network | Demand | Scenario) -> StoredDocument:
         """A name that is already in use gets a new version."""
-        return self._connection.ask(StoredDocument, "POST", _path(_COLLECTION_OF[type(document)]), document)
+        path = _path(_COLLECTION_OF[type(document)])
+        try:
+            return self._connection.ask(StoredDocument, "POST", path, document)
+        except RoadholdError as error:
+            if not (isinstance(document, Network) and _knows_no_road_classes(error)):
+                raise
+            return self._connection.ask(StoredDocument, "POST", path, _without_road_classes(document))
 
     def upload(self, collection: Collection, *paths: str | Path, **options: object) -> Upload:
         """Import files or folders on the service, with any import options. Demands and scenarios need `network=`."""
@@ -70,7 +76,14 @@ class Client:
 
     def submit(self, job: Job | Mapping[str, Any], idempotency_key: str | None = None) -> JobView:
         """A retry after a lost answer never queues the job twice. Give your own key to make that hold across runs."""
-        return self._connection.ask(JobView, "POST", _path("jobs"), job, idempotency_key or uuid.uuid4().hex)
+        key = idempotency_key or uuid.uuid4().hex
+        try:
+            return self._connection.ask(JobView, "POST", _path("jobs"), job, key)
+        except RoadholdError as error:
+            if not (isinstance(job, Job) and isinstance(job.network, Network) and _knows_no_road_classes(error)):
+                raise
+            plainer = job.model_copy(update={"network": _without_road_classes(job.network)})
+            return self._connection.ask(JobView, "POST", _path("jobs"), plainer, key)
 
     def job(self, job_id: str) -> JobView:
         return self._connection.ask(JobView, "GET", _path("jobs", job_id))
@@ -140,6 +153,17 @@ class Client:
 
     def runs(self, schedule_id: str) -> Iterator[Run]:
         return self._connection.items(Run, _path("schedules", schedule_id, "runs"))
+
+
+def _knows_no_road_classes(error: RoadholdError) -> bool:
+    """Whether the refusal is that of a service of version 1.0. A later one takes any class that a Network can hold."""
+    return any(fault.place.endswith(".road_class") for fault in error.faults)
+
+
+def _without_road_classes(network: Network) -> Network:
+    return network.model_copy(
+        update={"links": [link.model_copy(update={"road_class": None}) for link in network.links]}
+    )
 
 
 def _path(*steps: str) -> str:

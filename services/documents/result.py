@@ -245,3 +245,8 @@ class Iteration(Document):
     disruption: Disruption | None = Field(None, description="The one behind best_vehicle_hours.")
     cuts: list[Cut] = Field(default_factory=list)
     notices: list[Notice] = Field(default_factory=list, description="What is worth knowing before the job ends.")
+
+    @property
+    def has_figures(self) -> bool:
+        """False for one that only brings a notice, before anything has been solved."""
+        return bool(self.best_vehicle_hours or not self.notices)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from services.documents import Disruption, Plan, ResolvedJob, Result, Scenario
 from services.jobs.changes import Figure
 from services.solving import solve
-from services.solving.translation import Translation
+from services.solving.translation import LANE_DECIMALS, Translation
 
 _LEAST_SECONDS_A_FLOW = 5.0
 
@@ -22,12 +22,11 @@ class Reconsidering:
     def in_view_of(self, other: Result) -> Figure:
         """The better of the two runs' plans on this job's inputs, each under the worst disruption that either knew."""
         own = self.result
-        assert own.vehicle_hours is not None
         unplanned = [one.no_expansion.disruption for one in (own, other) if one.no_expansion]
         known = [other.disruption, *unplanned]
         # A difference within the flows' own gap is no finding.
         margin = 1 + max(own.flow_gap or 0.0, other.flow_gap or 0.0, 1e-9)
-        best, tried = Figure(own.vehicle_hours, own.disruption), self._worst(own.plan, known)
+        best, tried = Figure.of(own), self._worst(own.plan, known)
         if tried.vehicle_hours > best.vehicle_hours * margin:
             best = tried
         if rival := self._as_allowed(other.plan):
@@ -35,7 +34,7 @@ class Reconsidering:
             # These few disruptions may miss the rival's weak spot, but no plan does better than the proved floor.
             hours = max(tried.vehicle_hours, own.bounds.best_plan_at_least or 0.0)
             if hours * margin < best.vehicle_hours:
-                best = Figure(hours, tried.disruption)
+                best = replace(tried, vehicle_hours=hours)
         return best
 
     def _as_allowed(self, plan: Plan) -> Plan | None:
@@ -47,16 +46,17 @@ class Reconsidering:
         return None if counts is None else source.plan(counts)
 
     def _worst(self, plan: Plan, disruptions: list[Disruption]) -> Figure:
-        job = replace(self.job, kind="assign", plan=plan.model_copy(update={"projects": []}), projects=None)
+        """The worst of the disruptions, each as this job's threat would have it under the plan."""
+        job = replace(self.job, kind="assess", plan=plan.model_copy(update={"projects": []}), projects=None)
         source, seconds = Translation(job), max(self.job.time_limit / 2 / len(disruptions), _LEAST_SECONDS_A_FLOW)
-        parameters = job.parameters.model_copy(update={"method": None, "check_under": None, "time_limit": seconds})
+        parameters = job.parameters.changed(method=None, check_under=None, time_limit=seconds)
         figures = []
         for steps in {steps.tobytes(): steps for steps in map(source.steps, disruptions)}.values():
             possible = source.disruption(steps)
             lost = Counter(possible.lanes_lost)
             lost.update(job.scenario.lanes_lost if job.scenario else {})
-            scenario = Scenario(lanes_lost={link: round(lanes, 10) for link, lanes in lost.items()})
-            flows_only = replace(job, scenario=scenario, parameters=parameters)
+            scenario = Scenario(lanes_lost={link: round(lanes, LANE_DECIMALS) for link, lanes in lost.items()})
+            flows_only = replace(job, kind="assign", scenario=scenario, parameters=parameters)
             hours = solve(flows_only, cancelled=self.cancelled, threads=self.threads).vehicle_hours
-            figures.append(Figure(hours or 0.0, possible))
+            figures.append(Figure(hours or 0.0, possible, source.closures(steps, source.nothing)))
         return max(figures, key=lambda figure: figure.vehicle_hours)

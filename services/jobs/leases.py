@@ -43,7 +43,7 @@ class PackedIteration:
 
     @classmethod
     def of(cls, iteration: Iteration) -> "PackedIteration":
-        figures = iteration.model_dump(include=_PROGRESS_FIGURES)
+        figures = iteration.model_dump(include=_PROGRESS_FIGURES if iteration.has_figures else {"seconds"})
         return cls(
             Progress(iterations=iteration.number, notices=iteration.notices, **figures), iteration.model_dump_json()
         )

@@ -31,7 +31,7 @@ def solve(
     hear, stopped = report or (lambda _iteration: None), cancelled or (lambda: False)
     if job.kind == "sweep":
         return run_sweep(
-            job, lambda cell: answer(cell, lambda _iteration: None, stopped, HeadStart(), threads), hear, stopped
+            job, lambda cell, hear_cell: answer(cell, hear_cell, stopped, HeadStart(), threads), hear, stopped
         )
     return stated(job, answer(job, hear, stopped, head_start or HeadStart(), threads))
 

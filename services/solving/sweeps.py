@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import count, pairwise
 from statistics import fmean
 
 from services.documents import Iteration, Parameters, ResolvedJob, Result
@@ -49,20 +49,30 @@ def sweep_cells(job: ResolvedJob) -> list[ResolvedJob]:
 
 def run_sweep(
     job: ResolvedJob,
-    answer: Callable[[ResolvedJob], Result],
+    answer: Callable[[ResolvedJob, Callable[[Iteration], None]], Result],
     report: Callable[[Iteration], None],
     cancelled: Callable[[], bool],
 ) -> Result:
-    """Every cell in this process, one after another, with an iteration for each."""
-    start, outcomes = time.monotonic(), []
-    for number, cell in enumerate(sweep_cells(job), start=1):
+    """Every cell in this process, one after another, with an iteration for each and for any early notice."""
+    start, numbers = time.monotonic(), count(1)
+    outcomes: list[CellOutcome] = []
+
+    def write(hours: float, notices: list[Notice]) -> None:
+        figures = {"seconds": time.monotonic() - start, "vehicle_hours": hours, "best_vehicle_hours": hours}
+        report(Iteration(number=next(numbers), notices=notices, **figures))
+
+    def hear_cell(iteration: Iteration) -> None:
+        # The cells share the network and the demand, so the first speaks for them all.
+        if iteration.notices and not outcomes:
+            write(0.0, iteration.notices)
+
+    for cell in sweep_cells(job):
         if cancelled():
             outcomes.append(CellOutcome(error="The sweep was cancelled before this cell began."))
             continue
-        result = answer(cell).model_copy(update={"links": [], "states": {}})
+        result = answer(cell, hear_cell).model_copy(update={"links": [], "states": {}})
         outcomes.append(CellOutcome(result=result))
-        hours, seconds = result.vehicle_hours or 0.0, time.monotonic() - start
-        report(Iteration(number=number, seconds=seconds, vehicle_hours=hours, best_vehicle_hours=hours))
+        write(result.vehicle_hours or 0.0, [])
     return gather_sweep(job, outcomes, time.monotonic() - start, cancelled())
 
 
@@ -162,9 +172,9 @@ def _price_further_money(cells: list[SweepCell]) -> list[Notice]:
 
 
 def _dearer_plan_worse(cell: SweepCell, smaller_budget: float) -> Notice:
-    count, unit = (cell.disruption_limit, "lane") if cell.closures is None else (cell.closures, "closure")
+    limit, unit = (cell.disruption_limit, "lane") if cell.closures is None else (cell.closures, "closure")
     message = (
-        f"At {count:g} {unit}{'s' * (count != 1)}, {cell.method} found a worse plan for {cell.budget:,.0f} than "
+        f"At {limit:g} {unit}{'s' * (limit != 1)}, {cell.method} found a worse plan for {cell.budget:,.0f} than "
         f"for {smaller_budget:,.0f}. The cheaper plan fits both budgets: prefer it, or allow more time."
     )
     return Notice(code="dearer_plan_worse", message=message)

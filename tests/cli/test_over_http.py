@@ -12,7 +12,7 @@ import pytest
 
 from roadhold import Client, Job, Parameters, RoadholdError, Schedule
 from roadhold.examples import IOWA
-from tests.support import triangle
+from tests.support import towns, triangle
 from tests.support.service import Service, running_service
 
 PROJECT = Path(__file__).parents[2]
@@ -89,6 +89,19 @@ def test_server_takes_files_or_stored_names_and_a_design_job_as_the_plan(roadhol
     ran = roadhold(f"assign triangle --demand peak --plan {design_id} --scenario flood.csv {server}")
     # One lane added and one lost: 2,000 take the 1.5 h bypass and 1,000 go round in 2 h.
     assert "5,000 vehicle-hours" in ran.out
+
+
+def test_server_takes_a_rule_unless_a_stored_scenario_has_its_name(roadhold, service):
+    towns.store(service.client, "network", towns.river())
+    line = f"rank river --preset regional --exposed bridges --json --server {service.url}"
+    assert [set(road["links"]) for road in roadhold(line).document["ranking"]] == [{"ab", "ba"}]
+    towns.store(service.client, "scenario", {"name": "bridges", "lanes_lost": {"cd": 1}})
+    assert [road["links"] for road in roadhold(line).document["ranking"]] == [["cd"]]
+
+
+def test_server_prints_a_notice_even_if_the_job_ends_before_it_is_polled(roadhold, service):
+    Path("fine.json").write_text(json.dumps({"network": towns.finely_drawn(), "demand": towns.demand()}))
+    assert roadhold(f"assign fine.json --json --server {service.url}").err.count("Use --preset regional") == 1
 
 
 def test_ctrl_c_cancels_the_job_on_the_server_and_keeps_its_answer(service):

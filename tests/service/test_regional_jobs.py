@@ -7,9 +7,11 @@ import pytest
 from services.answers import JobView, ScheduleView
 from services.documents import Iteration, Result
 from services.jobs import leases
+from services.jobs.ending import end
 from services.jobs.head_start import assignment_for
+from services.jobs.results import PackedResult
 from tests.support import towns
-from tests.support.service import api_client
+from tests.support.service import api_client, solve_queued
 
 
 @pytest.fixture
@@ -77,6 +79,67 @@ def test_a_running_job_and_its_sweep_show_the_notices_so_far(client):
         assert client.get(f"/v1/jobs/{job_id}").json()["progress"]["notices"] == [slow]
 
 
+def test_a_notice_before_the_first_flow_shows_no_figures():
+    notices = [{"code": "slow_equilibrium", "message": "It will take a while."}]
+    iteration = Iteration(number=1, seconds=3, vehicle_hours=0, best_vehicle_hours=0, notices=notices)
+    progress = leases.PackedIteration.of(iteration).progress
+    assert (progress.seconds, progress.best_vehicle_hours) == (3, None)
+
+
+def nightly(client, job):
+    towns.store(client, "network", towns.river())
+    answer = client.post("/v1/schedules", json={"name": "n", "cron": "0 2 * * *", "job": job | {"network": "river"}})
+    return f"/v1/schedules/{answer.json()['id']}"
+
+
+def run(client, schedule, **changed):
+    client.patch(schedule, json={"job": client.get(schedule).json()["job"] | changed})
+    client.post(f"{schedule}/runs")
+    solve_queued(client)
+    return client.get(f"{schedule}/runs").json()["items"][0]
+
+
+def test_a_run_names_the_roads_that_new_inputs_brought_into_the_worst_case(client):
+    schedule = nightly(client, towns.regional_job("assess", closures=1))
+    # 1,000 trips go round Main St in 30 minutes. Once it has flooded, they go round North Rd in 48.
+    assert run(client, schedule)["vehicle_hours"] == pytest.approx(500)
+    changes = run(client, schedule, scenario={"lanes_lost": {"ab": 1, "ba": 1}})["changes"]
+    assert (changes["vehicle_hours_change"], changes["worsened"]) == (pytest.approx(300), True)
+    assert [name[:8] for name in (*changes["roads_left"], *changes["roads_entered"])] == ["Main St ", "North Rd"]
+
+
+@pytest.mark.parametrize(
+    ("plan", "before"), [({}, 500), ({"lanes_added": {"ab": 2, "ba": 2}}, 500), ({"hardened": ["ab", "ba"]}, 200)]
+)
+def test_hindsight_closes_whole_roads_as_the_last_run_could_have(client, plan, before):
+    schedule = nightly(client, towns.regional_job("assess", closures=1) | {"plan": plan})
+    client.post(f"{schedule}/runs")
+    unlucky = Result(kind="assess", seconds=1, stopped_because="time_limit", vehicle_hours=200, plan=plan)
+    with client.app.state.database.transaction() as session:
+        end(session, leases.renew(session, leases.claim_next(session, 60)), result=PackedResult.of(unlucky))
+    # This run closes Main St, which then has one lane, and 1,200 trips take 30 minutes.
+    changes = run(client, schedule, plan=None, demand=towns.demand(1200))["changes"]
+    assert changes["vehicle_hours_change"] == pytest.approx(600 - before)
+    assert changes["vehicle_hours_change_by_search"] == pytest.approx(before - 200)
+    assert len(changes.get("roads_entered", [])) == ("hardened" in plan)
+
+
+def test_a_sweeps_cell_starts_from_the_last_runs_cell_with_as_many_closures(client):
+    schedule = nightly(client, towns.regional_job("sweep", closure_counts=[1, 2]))
+    run(client, schedule)
+    client.post(f"{schedule}/runs")
+    with client.app.state.database.transaction() as session:
+        head_start = assignment_for(session, leases.claim_next(session, 60).job_id).head_start()
+    assert [set(one.lanes_lost) for one in head_start.disruptions] == [{"ab", "ba"}]
+
+
+def test_a_scheduled_rank_with_no_demand_changes_nothing(client):
+    schedule = nightly(client, towns.regional_job("rank") | {"demand": None})
+    assert run(client, schedule)["inputs"]["demands"] == []
+    changes = run(client, schedule, exposed={"bridges": True})["changes"]
+    assert (changes["inputs_changed"], changes["vehicle_hours_change"], changes["worsened"]) == (["exposed"], 0, False)
+
+
 def test_the_client_ignores_a_later_services_names_however_like_its_own(client):
     def read(model, answer):
         return model.model_validate_json(json.dumps(answer), extra="ignore")
@@ -90,9 +153,9 @@ def test_the_client_ignores_a_later_services_names_however_like_its_own(client):
         "plan": {"hardened_to": {}, "hardened": ["a"]},
     }
     assert read(Result, result).plan.hardened == ["a"]
-    nightly = {"name": "night", "cron": "0 2 * * *", "job": towns.regional_job("assess")}
-    schedule = client.post("/v1/schedules", json=nightly).json()
+    asked = {"name": "night", "cron": "0 2 * * *", "job": towns.regional_job("assess")}
+    schedule = client.post("/v1/schedules", json=asked).json()
     alert = {"webhook": "https://example.org/", "thresholds": [0.1]}
     assert read(ScheduleView, schedule | {"alert": alert}).alert.threshold == 0.05
-    refused = client.post("/v1/schedules", json=nightly | {"alert": alert})
+    refused = client.post("/v1/schedules", json=asked | {"alert": alert})
     assert 'Did you mean "threshold"' in refused.json()["detail"]

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import pytest
 
+from roadhold import Client, Job, Network
 from tests.support import towns
-from tests.support.service import running_service
+from tests.support.service import running_service, settings_for
 
 RELEASE = "192dd40"
 ASSESS = towns.job("assess", parameters={"disruption_limit": 0.6, "seed": 0, "time_limit": 5, "method": None})
@@ -46,6 +47,7 @@ with Client(given["url"]) as client:
             list(client.iterations(one.id))
             client.network(one.inputs.network.id)
             answer["jobs"][one.id] = {"parameters": one.parameters.model_dump(), "hours": result.vehicle_hours}
+            answer["jobs"][one.id]["cells"] = [cell.vehicle_hours for cell in result.cells or ()]
     for schedule in [*client.schedules()]:
         list(client.runs(schedule.id))
         answer["schedules"][schedule.id] = client.change_schedule(schedule.id, job=schedule.job).job
@@ -55,14 +57,20 @@ with Client(given["url"]) as client:
 
 
 @pytest.fixture(scope="module")
-def released(tmp_path_factory):
-    """Runs a script on the release's source. The script reads `given` and sets `answer`."""
+def source(tmp_path_factory):
+    """A folder with the release's source."""
     source = tmp_path_factory.mktemp("released")
     try:
         archive = subprocess.check_output(["git", "archive", RELEASE], cwd=Path(__file__).parents[2])
     except (OSError, subprocess.CalledProcessError):
         pytest.skip(f"the release's source, commit {RELEASE}, is not in this copy's git history")
     subprocess.run(["tar", "x"], input=archive, cwd=source, check=True)
+    return source
+
+
+@pytest.fixture(scope="module")
+def released(source):
+    """Runs a script on the release's source. The script reads `given` and sets `answer`."""
 
     def run(script, **given):
         before = "import json, sys, services\nfrom pathlib import Path\ngiven = json.load(sys.stdin)\n"
@@ -120,10 +128,46 @@ def test_a_submission_to_the_release_is_not_repeated_after_the_upgrade(upgraded)
 
 def test_the_released_client_reads_every_new_answer(released, upgraded):
     service, _ = upgraded
-    jobs = {
-        "lanes": towns.regional_job("assess", disruption_limit=0.6) | {"exposed": {"bridges": True}},
-    }
-    ids = {name: service.submit(job) for name, job in jobs.items()}
+    flood = {"lanes_lost": {"ab": 1}}
+    # 1,000 trips take 12 minutes. With one road closed they take 30, with two 48, and with three they give up at 132.
+    jobs = [
+        (towns.regional_job("assess"), 2200),
+        (towns.regional_job("assess", closures=2, cost_model="blocks", check_under="bpr-user"), 800),
+        (towns.regional_job("assess", closures=2) | {"exposed": {"bridges": True}}, 500),
+        (towns.regional_job("assess", closures=1, method="swap"), 500),
+        (towns.regional_job("assess", disruption_limit=0.1), 200),
+        (towns.regional_job("assign") | {"scenario": flood}, 500),
+        (towns.regional_job("assign") | {"scenario": flood, "demand": None}, 0),
+        (towns.regional_job("rank", closures=1), 500),
+        (towns.regional_job("rank") | {"demand": None}, 0),
+        (towns.regional_job("sweep", closure_counts=[0, 1, 2]), None),
+    ]
+    ids = [service.submit(job) for job, _ in jobs]
+    nightly = {"name": "new", "cron": "0 2 1 1 *", "job": towns.regional_job("assess", closures=1, seed=0)}
+    schedule = service.client.post("/v1/schedules", json=nightly).json()
+    run_now(service, schedule["id"])
+    service.client.patch(f"/v1/schedules/{schedule['id']}", json={"job": schedule["job"] | {"scenario": flood}})
+    assert run_now(service, schedule["id"])["changes"]["roads_entered"]
+
     read = released(READ_EVERYTHING, url=service.url, job=ASSESS)
-    assert read["jobs"][ids["lanes"]]["parameters"]["routing"] == "user"
+    assert [read["jobs"][one]["hours"] for one in ids] == pytest.approx([hours for _, hours in jobs], abs=0.1)
+    in_effect = {"cost_model": "bpr", "routing": "user", "disruption_limit": 0}
+    assert read["jobs"][ids[0]]["parameters"].items() >= in_effect.items()
+    assert read["jobs"][ids[-1]]["cells"] == pytest.approx([200, 500, 800], rel=1e-4)
+    assert read["schedules"][schedule["id"]]["parameters"] == nightly["job"]["parameters"]
     assert read["own"] == pytest.approx([2200, 2200])
+
+
+def test_the_client_leaves_road_classes_out_for_a_service_of_the_release(source, tmp_path):
+    environment = settings_for(tmp_path).environment() | {"PYTHONPATH": str(source)}
+    command, network = [sys.executable, "-m", "roadhold"], Network(**towns.river())
+    subprocess.run([*command, "migrate"], cwd=source, env=environment, check=True)
+    with subprocess.Popen([*command, "api"], cwd=source, env=environment, stdout=subprocess.PIPE, text=True) as old:
+        try:
+            with Client(old.stdout.readline().split()[3]) as client:
+                stored = client.network(client.store(network).id)
+                job = client.submit(Job(kind="assess", network=network, demand=towns.demand()))
+        finally:
+            old.terminate()
+    assert {link.road_class for link in stored.links} == {None}
+    assert (job.status, job.parameters.preset) == ("queued", "study")

@@ -1,6 +1,7 @@
 """Jobs for the service's tests: one that can be checked on paper, and one that goes on until it is stopped."""
 
 import random
+from itertools import pairwise
 
 # All 1,500 vehicles fit either way. The main road takes 1 h, and the two links of the detour take 2 h.
 HOURS = 1500 * 1
@@ -76,3 +77,12 @@ def river(name="river"):
 def regional_job(kind, **parameters):
     asked = {"preset": "regional", "time_limit": 5} | parameters
     return {"kind": kind, "network": river(), "demand": demand(1000), "parameters": asked}
+
+
+def finely_drawn(pieces=40):
+    """One road from a to b, in links of a few hundred feet."""
+    nodes = ["a", *map(str, range(1, pieces)), "b"]
+    links = [
+        {"id": end, "from_node": start, "to_node": end, "length": 0.05, "lanes": 2} for start, end in pairwise(nodes)
+    ]
+    return {"name": "fine", "nodes": [{"id": node} for node in nodes], "links": links}
