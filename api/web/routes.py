@@ -66,6 +66,7 @@ def roads_of_job(job_id: str, session: SessionDep) -> list[dict[str, Any]]:
     """The roads between junctions of a job that has ended, so that a click can take a whole one."""
     job, _ = load_finished(session, job_id)
     trip_ends = {node for demand in job.demands for node in demand.trips.nodes}
+    trip_ends = trip_ends or {node.id for node in job.network.nodes if node.zone}
     return [
         {"name": road.name, "links": [job.network.links[link].id for link in road.links]}
         for road in road_map(job.network, trip_ends, job.groups).roads

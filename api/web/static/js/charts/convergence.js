@@ -5,7 +5,8 @@ import { COLOURS, INK, lineChart, series } from "./line-chart.js";
 
 /** The iterations at which a figure changed. A missing one breaks the line: a ceiling holds only for its own plan. */
 function steps(iterations, figure, until) {
-  const all = iterations.map((one) => ({ x: one.seconds, y: one[figure] ?? null }));
+  // An iteration that only brings a notice has no figures.
+  const all = iterations.filter((one) => one.best_vehicle_hours).map((one) => ({ x: one.seconds, y: one[figure] ?? null }));
   const changes = all.filter(({ y }, at) => y !== (all[at - 1]?.y ?? null));
   const points = changes.flatMap((point, at) =>
     point.y === null ? [{ ...point, y: changes[at - 1].y }, point] : point,

@@ -13,7 +13,7 @@ import { makeState } from "./states.js";
 function figures({ kind, parameters }, { best_vehicle_hours: best, upper_bound: most, lower_bound: least }) {
   const figure = (label, value) => el("div", el("dt", label), el("dd", value));
   return [
-    figure(kind === "design" ? "Best plan found" : "Worst case found", hours(best)),
+    figure(kind === "design" ? "Best plan found" : "Worst case found", hours(best || null)),
     parameters.routing !== "user" && figure("Proved ceiling", ceiling(most)),
     kind === "design" && figure("Proved floor", floor(least)),
   ];
@@ -55,7 +55,8 @@ export function runningJob(study, outlet, signal) {
       status = job.status;
       if (iterations.length > drawn && searching) {
         [drawn, heardAt] = [iterations.length, performance.now()];
-        const { best_plan: plan, disruption, best_vehicle_hours: vehicleHours } = iterations.at(-1);
+        const { best_plan: plan, disruption, best_vehicle_hours: best } = iterations.at(-1);
+        const vehicleHours = best || null;
         view.show(makeState(study, { plan: plan ?? study.givenPlan, disruption, vehicleHours, note: "Best so far" }));
       }
       fill(heard, notices(iterations.flatMap((one) => one.notices ?? [])));
