@@ -37,6 +37,11 @@ EXAMPLES: dict[str, dict[str, dict[str, Any]]] = {
             **_BY_NAME,
             "parameters": {"disruption_limits": [0.5, 1, 1.5], "time_limit": 5},
         },
+        "The worst road to close, under the regional preset": {
+            "kind": "assess",
+            **_BY_NAME,
+            "parameters": {"preset": "regional", "closures": 1, "time_limit": 5},
+        },
         "Each link lost alone": {"kind": "rank", **_BY_NAME},
     },
     "Schedule": {

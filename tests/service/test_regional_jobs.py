@@ -99,6 +99,14 @@ def run(client, schedule, **changed):
     return client.get(f"{schedule}/runs").json()["items"][0]
 
 
+def staged_run(client, schedule, **found):
+    """A run whose search answered this."""
+    client.post(f"{schedule}/runs")
+    result = Result(seconds=1, stopped_because="time_limit", **found)
+    with client.app.state.database.transaction() as session:
+        end(session, leases.renew(session, leases.claim_next(session, 60)), result=PackedResult.of(result))
+
+
 def test_a_run_names_the_roads_that_new_inputs_brought_into_the_worst_case(client):
     schedule = nightly(client, towns.regional_job("assess", closures=1))
     # 1,000 trips go round Main St in 30 minutes. Once it has flooded, they go round North Rd in 48.
@@ -113,15 +121,21 @@ def test_a_run_names_the_roads_that_new_inputs_brought_into_the_worst_case(clien
 )
 def test_hindsight_closes_whole_roads_as_the_last_run_could_have(client, plan, before):
     schedule = nightly(client, towns.regional_job("assess", closures=1) | {"plan": plan})
-    client.post(f"{schedule}/runs")
-    unlucky = Result(kind="assess", seconds=1, stopped_because="time_limit", vehicle_hours=200, plan=plan)
-    with client.app.state.database.transaction() as session:
-        end(session, leases.renew(session, leases.claim_next(session, 60)), result=PackedResult.of(unlucky))
+    staged_run(client, schedule, kind="assess", vehicle_hours=200, plan=plan)
     # This run closes Main St, which then has one lane, and 1,200 trips take 30 minutes.
     changes = run(client, schedule, plan=None, demand=towns.demand(1200))["changes"]
     assert changes["vehicle_hours_change"] == pytest.approx(600 - before)
     assert changes["vehicle_hours_change_by_search"] == pytest.approx(before - 200)
     assert len(changes.get("roads_entered", [])) == ("hardened" in plan)
+
+
+def test_a_corridor_that_the_last_run_could_have_hardened_hides_no_worsening(client):
+    schedule = nightly(client, towns.regional_job("design", closures=1, budget=60e6))
+    staged_run(client, schedule, kind="design", vehicle_hours=500, disruption={"lanes_lost": {"ab": 1, "ba": 1}})
+    # With Main St hardened every trip takes 12 minutes, as it could have before.
+    changes = run(client, schedule, demand=towns.demand(1200))["changes"]
+    assert (changes["vehicle_hours_change"], changes["worsened"]) == (pytest.approx(200 * 0.2), True)
+    assert changes["vehicle_hours_change_by_search"] == pytest.approx(200 - 500)
 
 
 def test_a_sweeps_cell_starts_from_the_last_runs_cell_with_as_many_closures(client):

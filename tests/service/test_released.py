@@ -140,6 +140,9 @@ def test_the_released_client_reads_every_new_answer(released, upgraded):
         (towns.regional_job("assign") | {"scenario": flood, "demand": None}, 0),
         (towns.regional_job("rank", closures=1), 500),
         (towns.regional_job("rank") | {"demand": None}, 0),
+        # Hardening Main St costs 2 lanes × 12 miles × $2.3M, and then no closure delays anyone.
+        (towns.regional_job("design", closures=1, budget=60e6), 200),
+        (towns.regional_job("sweep", closures=1, budgets=[60e6]), None),
         (towns.regional_job("sweep", closure_counts=[0, 1, 2]), None),
     ]
     ids = [service.submit(job) for job, _ in jobs]
