@@ -62,7 +62,7 @@ def _projects(network: JobNetwork, projects: Sequence[Project]) -> list[Candidat
 def _lanes(network: JobNetwork) -> Iterator[Candidate]:
     """A lane on each of the solver's links, and on its reverse too if both directions go together."""
     together = defaultdict[int, list[int]](list)
-    for number, run in zip(network.joined(groups=False).tolist(), network.merging.runs, strict=True):
+    for number, run in zip(network.joined().tolist(), network.merging.runs, strict=True):
         together[number] += run
     return (_widening(network, links) for links in together.values())
 

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from scipy import sparse
@@ -10,16 +11,16 @@ from scipy.sparse.csgraph import connected_components
 
 from services.documents import Demand, ResolvedJob
 from services.roads import RoadMap, road_map
-from services.roads.chains import find_chains, reverse_links
+from services.roads.chains import find_chains, reverse_links, steady_sum
 from services.solving.built import given_plan
 from services.solving.merging import Merging
-from solver.arrays import Floats, Ints
+from solver.arrays import Floats, Ints, Offsets
 from solver.flow.costs import COST_MODELS, CostInputs, CostModel
 from solver.flow.network import Network, Segments
 from solver.flow.traffic import Traffic
 
-# Sums over a merged link are rounded to this many decimals, so that splitting a link does not change their last bits.
-_DECIMALS = 12
+# Steady sums have a fixed number of decimals, so hours are summed as seconds.
+_STEADY_SCALE = 3600
 
 
 class JobNetwork:
@@ -98,11 +99,12 @@ class JobNetwork:
         columns += [array.tolist() for array in (self.lost, self.added, self.hardened, self.exposed)]
         return [*zip(*columns, (tuple(named_by.get(link, ())) for link in self.link_ids), strict=True)]
 
-    def joined(self, groups: bool) -> Ints:
-        """A number for each of the solver's links, shared with its reverse if the job asks, and with its `groups`."""
+    def joined(self, groups: bool = False, chains: bool = False) -> Ints:
+        """A number for each of the solver's links, shared with its reverse if the job asks, and with the rest asked."""
         job, at, count = self.job, self.position, len(self.merging.runs)
         joins = [(at[group.links[0]], at[link]) for group in job.groups for link in group.links if groups]
         joins += reverse_links(job.network).items() if job.parameters.both_directions else ()
+        joins += [pair for chain in self.chains or () for pair in pairwise(chain) if chains]
         ends = self.merging.link_of[np.array(joins, dtype=int).reshape(-1, 2).T]
         graph = sparse.csr_array((np.ones(len(joins)), tuple(ends)), shape=(count, count))
         return np.asarray(connected_components(graph, directed=False)[1], dtype=np.int32)
@@ -111,10 +113,10 @@ class JobNetwork:
         """What to call one of the solver's links, or one with its reverse."""
         merging = self.merging
         if merging.chain is None or self.job.parameters.preset == "study":
-            name = self._link_names[merging.runs[links[0]][0]]
+            name, directions = self._link_names[merging.runs[links[0]][0]], len(links)
         else:
-            name = self.road_map.chain_name(int(merging.chain[links[0]]))
-        return name + (", both ways" if len(links) > 1 else "")
+            name, directions = self.road_map.chain_name(int(merging.chain[links[0]])), len({*merging.chain[links]})
+        return name + (", both ways" if directions > 1 else "")
 
     @cached_property
     def _link_names(self) -> list[str]:
@@ -151,20 +153,27 @@ class JobNetwork:
         head = merging.lasts(_numbered((link.to_node for link in document.links), number))
         hours = np.array([document.minutes(link) for link in document.links], dtype=np.float64) / 60
         extra_hours = (given.distance_weight * self.column("length") + given.toll_weight * self.column("toll")) / 60
-        segments = Segments(merging.first_segment, hours[order], self.lanes[order], self.lane_capacity[order])
-        lanes, lane_capacity, hours = merging.reduced(np.minimum, self.lanes), self.lane_capacity[order], hours[order]
-        if len(merging.runs) < len(order):
-            lane_capacity = merging.reduced(np.minimum, self.lanes * self.lane_capacity) / lanes
-            hours = np.add.reduceat(hours, merging.first_segment[:-1]).round(_DECIMALS)
-        costs = CostInputs(
-            tuple(given.block_slopes),
-            self.column("alpha")[order],
-            merging.firsts(self.column("beta")),
-            merging.reduced(np.add, extra_hours),
-            given.routing == "user",
-        )
-        network = Network(through, tail, head, hours, lanes, lane_capacity, segments, merging.chain)
+        # A segment is a stretch of like links. Its sums are steady, so splitting a link changes no bit of them.
+        alike = np.column_stack((merging.link_of, self.lanes, self.lane_capacity, self.column("alpha")))[order]
+        starts = np.flatnonzero(np.append(True, np.diff(alike, axis=0).any(axis=1)))
+        (link, segment_lanes, segment_capacity, alpha), total = alike[starts].T.copy(), self._totals
+        first = np.searchsorted(link, np.arange(len(merging.runs) + 1))
+        segments = Segments(first, total(hours[order], starts), segment_lanes, segment_capacity)
+        lanes, lane_capacity = np.minimum.reduceat(segment_lanes, first[:-1]), segment_capacity
+        if len(starts) > len(lanes):
+            lane_capacity = np.minimum.reduceat(segment_lanes * segment_capacity, first[:-1]) / lanes
+        link_hours = np.add.reduceat(segments.hours, first[:-1])
+        extra = total(extra_hours[order], merging.first_segment[:-1])
+        beta = merging.firsts(self.column("beta"))
+        costs = CostInputs(tuple(given.block_slopes), alpha, beta, extra, given.routing == "user")
+        network = Network(through, tail, head, link_hours, lanes, lane_capacity, segments, merging.chain)
         return network, self.cost_model.of(costs)
+
+    def _totals(self, amounts: Floats, starts: Offsets) -> Floats:
+        """The sum of each run of amounts; under the regional preset, the same however its terms are split."""
+        if self.job.parameters.preset == "study":
+            return np.asarray(np.add.reduceat(amounts, starts))
+        return np.array([steady_sum(run) / _STEADY_SCALE for run in np.split(amounts * _STEADY_SCALE, starts[1:])])
 
     def _traffic(
         self, network: Network, model: CostModel, number: Mapping[str, int], demand: Demand, threads: int

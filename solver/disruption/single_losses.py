@@ -1,21 +1,30 @@
 """The delay from each loss alone."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from operator import attrgetter
 
 import numpy as np
 
 from solver.disruption.assessment import Settings
+from solver.disruption.detours.estimate import FAIR, FINE, Estimator
+from solver.disruption.detours.rerouting import Effort
 from solver.disruption.evaluation import Accuracy, accuracy_for, each_solved, evaluate
 from solver.disruption.final_flows import giving_up_hours
 from solver.disruption.interdiction import Interdiction
 from solver.flow.engine import Flow
 from solver.stopping import Stop
+from solver.threads import side_by_side
 
 
 @dataclass(frozen=True)
 class SingleLossParams:
     least_solved: int = 20  # the top of the list, which agencies act on
+    most_solved: int = 40
+    assured: int = 10  # more are solved while their estimates, raised by the error below, reach this far up the list
+    estimate_error: float = 0.25
+    refined: int = 60  # the best by the first estimate, which get a second from a larger sample
+    estimates_time_share: float = 0.5
     rounds_factor: int = 5  # a small delay is the difference of two large totals, so it is given longer to settle
 
 
@@ -38,26 +47,70 @@ class Loss:
 def single_losses(
     singles: Interdiction, undisrupted: Sequence[Flow], may_estimate: bool, settings: Settings, stop: Stop
 ) -> list[Loss]:
-    """Each unit's loss, worst first. If time runs out, the least used are left out."""
-    threat, first = singles.threat, singles.demands[0]
-    close = accuracy_for(first)
+    """Each unit's loss, whole solves before estimates. If time runs out, the least used are left out."""
+    use = np.max([singles.threat.by_unit(flow.link_flow * (singles.loss > 0)) for flow in undisrupted], axis=0)
+    units = [unit for unit in np.argsort(-use, kind="stable").tolist() if singles.weight[unit]]
+    if singles.is_small or not may_estimate:
+        return _worst_first(_solved(singles, undisrupted, units, settings, stop))
+    estimates = _estimated(singles, undisrupted, units, settings.threads, stop.within(PARAMS.estimates_time_share))
+    top = [loss.unit for loss in estimates[: PARAMS.least_solved]]
+    solved = _worst_first(_solved(singles, undisrupted, top, settings, stop))
+    if len(solved) >= PARAMS.least_solved:
+        to_reach = solved[PARAMS.assured - 1].delay / (1 + PARAMS.estimate_error)
+        more = [loss.unit for loss in estimates[PARAMS.least_solved : PARAMS.most_solved] if loss.delay > to_reach]
+        solved += _solved(singles, undisrupted, more, settings, stop)
+    return _worst_first([*estimates, *solved])
+
+
+def _solved(
+    singles: Interdiction, undisrupted: Sequence[Flow], units: Sequence[int], settings: Settings, stop: Stop
+) -> list[Loss]:
+    """The losses of as many of these units as there is time for, each from a solve of the whole network."""
+    threat, close = singles.threat, accuracy_for(singles.demands[0])
     accuracy = Accuracy(settings.flow_gap or close.gap, PARAMS.rounds_factor * close.rounds)
-    use = np.max([threat.by_unit(flow.link_flow * (singles.loss > 0)) for flow in undisrupted], axis=0)
     giving_up = [giving_up_hours(*both) for both in zip(singles.demands, undisrupted, strict=True)]
     with stop.halt_flag() as halt:
 
-        def under(unit: int, demand: int, threads: int) -> Loss:
-            before = after = undisrupted[demand]
-            if before.link_flow[threat.links_of(unit)].any() and not halt[0]:
-                after = evaluate(singles, threat.spend(np.array([unit])), demand, before, halt, accuracy, threads).flow
-            delay, given_up = after.vehicle_hours - before.vehicle_hours, after.unserved - before.unserved
-            delay = max(delay, 0.0) if singles.is_convex else delay
-            return Loss(unit, demand, delay, float(given_up @ giving_up[demand]), float(given_up.sum()), after.gap)
-
         def solved(unit: int, threads: int) -> Loss | None:
-            losses = [under(unit, demand, threads) for demand in range(len(undisrupted))]
-            return None if halt[0] and use[unit] else max(losses, key=lambda loss: loss.delay)
+            losses = []
+            for demand, before in enumerate(undisrupted):
+                after, steps = before, threat.spend(np.array([unit]))
+                if before.link_flow @ singles.lanes_lost(steps):
+                    after = (
+                        before if halt[0] else evaluate(singles, steps, demand, before, halt, accuracy, threads).flow
+                    )
+                    if halt[0]:
+                        return None
+                delay, given_up = after.vehicle_hours - before.vehicle_hours, after.unserved - before.unserved
+                delay, given_up_delay = max(delay, 0.0) if singles.is_convex else delay, given_up @ giving_up[demand]
+                losses.append(Loss(unit, demand, delay, float(given_up_delay), float(given_up.sum()), after.gap))
+            return max(losses, key=attrgetter("delay"))
 
-        order = [unit for unit in np.argsort(-use, kind="stable").tolist() if singles.weight[unit]]
-        losses = filter(None, each_solved(solved, order, first, settings.threads))
-    return sorted(losses, key=lambda loss: (loss.estimated, -loss.delay, loss.unit))
+        return [*filter(None, each_solved(solved, units, singles.demands[0], settings.threads))]
+
+
+def _estimated(
+    singles: Interdiction, undisrupted: Sequence[Flow], units: Sequence[int], threads: int, stop: Stop
+) -> list[Loss]:
+    """The estimated losses of as many of these units as there is time for, worst first."""
+    estimators = [Estimator(*both) for both in zip(singles.demands, undisrupted, strict=True)]
+    with stop.halt_flag() as halt:
+
+        def estimated(unit: int, effort: Effort) -> Loss | None:
+            if halt[0]:
+                return None
+            lanes = singles.lanes_after(singles.threat.spend(np.array([unit])))
+            under_each = enumerate(estimator.estimate(lanes, effort) for estimator in estimators)
+            demand, worst = max(under_each, key=lambda one: one[1].delay)
+            delay = max(worst.delay, 0.0) if singles.is_convex else worst.delay
+            return Loss(unit, demand, delay, worst.given_up_delay, worst.unserved_trips, estimated=True)
+
+        first = _worst_first(filter(None, side_by_side(lambda unit: estimated(unit, FAIR), units, threads)))
+        second = side_by_side(lambda loss: estimated(loss.unit, FINE), first[: PARAMS.refined], threads)
+    return _worst_first([*first, *filter(None, second)])
+
+
+def _worst_first(losses: Iterable[Loss]) -> list[Loss]:
+    """Each unit once, with its latest figure."""
+    latest = {loss.unit: loss for loss in losses}.values()
+    return sorted(latest, key=lambda loss: (loss.estimated, -loss.delay, loss.unit))

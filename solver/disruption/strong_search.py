@@ -5,6 +5,7 @@ from itertools import count
 
 from solver.disruption.annealing.search import Annealing
 from solver.disruption.assessment import Assessment, Report, Settings, WarmStart, unless_refuted, unreported
+from solver.disruption.detours.search import DetourSearch
 from solver.disruption.enumeration import Enumeration
 from solver.disruption.interdiction import Interdiction
 from solver.disruption.proof.prover import Prover
@@ -13,7 +14,7 @@ from solver.disruption.undisrupted import undisrupted_flows
 from solver.stopping import Reason, Stop
 
 # The first that suits a problem searches it.
-SEARCHES: tuple[type[Search], ...] = (Enumeration, Annealing)
+SEARCHES: tuple[type[Search], ...] = (Enumeration, Annealing, DetourSearch)
 
 
 @dataclass(frozen=True)

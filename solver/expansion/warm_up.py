@@ -6,6 +6,7 @@ import numpy as np
 
 from solver.disruption.annealing.search import Annealing
 from solver.disruption.assessment import Settings
+from solver.disruption.detours.search import DetourSearch
 from solver.disruption.final_flows import giving_up_hours
 from solver.disruption.interdiction import Interdiction
 from solver.disruption.threats.lane_losses import LaneLosses
@@ -29,5 +30,6 @@ def load_kernels() -> None:
     search = Annealing(interdiction, first_flows(interdiction, Settings(), Stop()), halt, 0)
     search.advance(1)
     giving_up_hours(traffic, next(search.flows_past_the_limit(0)))
+    DetourSearch(interdiction, search.undisrupted, halt, 0).advance(1)
     plan = np.zeros(2, np.int64)
     neighbours(plan, ones, np.ones((2, 2)), (plan, plan, np.ones((1, 2)), np.ones(1)), 1, 1, 0)

@@ -10,7 +10,7 @@ from services.documents.result import Closure
 from services.solving.job_network import JobNetwork
 from solver.arrays import Flags, Floats, Ints, Offsets
 from solver.disruption.threat import Threat
-from solver.disruption.threats.lane_losses import LaneLosses
+from solver.disruption.threats.lane_losses import LaneLosses, whole_steps
 
 
 class LostLanes:
@@ -24,9 +24,17 @@ class LostLanes:
             for link in network.job.network.links
         ]
         cap = network.merging.reduced(np.minimum, (1.0 if whole_links else most - network.lost) * network.exposed)
-        self._group: Ints = network.joined(groups=True)
+        chain, counted = network.merging.chain, None
+        # A spread loss falls on all of a chain, however many of the solver's links that is, and is counted at one.
+        along_chains = chain is not None and given.preset == "regional" and given.lane_loss == "spread"
+        self._group: Ints = network.joined(groups=True, chains=along_chains)
+        if chain is not None and along_chains:
+            losing, fewest = np.flatnonzero(whole_steps(cap, given.disruption_step) > 0), np.full(len(cap), np.inf)
+            np.minimum.at(fewest, chain[losing], cap[losing])
+            cap[losing], counted = fewest[chain[losing]], np.zeros(len(cap), bool)
+            counted[losing[np.unique(chain[losing], return_index=True)[1]]] = True
         limit, step = (len(cap), 1.0) if whole_links else (given.disruption_limit, given.disruption_step)
-        self.threat: Threat = LaneLosses.of(cap, limit, step, self._group)
+        self.threat: Threat = LaneLosses.of(cap, limit, step, self._group, counted)
 
     @staticmethod
     def is_asked_by(job: ResolvedJob) -> bool:

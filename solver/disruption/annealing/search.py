@@ -33,7 +33,7 @@ class Annealing(Search):
 
     @staticmethod
     def suits(interdiction: Interdiction) -> bool:
-        return isinstance(interdiction.threat, LaneLosses)
+        return isinstance(interdiction.threat, LaneLosses) and interdiction.is_small
 
     def _prepare(self, earlier: Search | None) -> None:
         interdiction, self._units = self.interdiction, int(np.count_nonzero(self.interdiction.weight))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from solver.arrays import Floats, Ints, Offsets
+from solver.arrays import Flags, Floats, Ints, Offsets
 from solver.disruption.threat import Threat
 
 # Shares of a step that are forgiven: the error in figures such as 2 − 0.4, and in losses read back from a document.
@@ -27,12 +27,14 @@ class LaneLosses(Threat):
     takes_added_lanes = False
 
     @classmethod
-    def of(cls, most_lost: Floats, limit: float, step: float = 0.1, group: Ints | None = None) -> "LaneLosses":
-        """The threat under which links with the same `group` number share their fate."""
+    def of(
+        cls, most_lost: Floats, limit: float, step: float = 0.1, group: Ints | None = None, counted: Flags | None = None
+    ) -> "LaneLosses":
+        """The threat under which links of one `group` share their fate, and only those `counted` use the limit."""
         steps = np.maximum(whole_steps(most_lost, step), 0)
         exposed, unit = np.flatnonzero(steps), np.full(len(steps), -1, np.int32)
         unit[exposed] = np.unique(exposed if group is None else group[exposed], return_inverse=True)[1]
-        weight = np.bincount(unit[exposed], steps[exposed]).astype(np.int64)
+        weight = np.bincount(unit[exposed], (steps if counted is None else steps * counted)[exposed]).astype(np.int64)
         members = sparse.csr_array((np.ones(len(exposed)), (unit[exposed], exposed)), (len(weight), len(steps)))
         cap = np.minimum(steps * step, np.maximum(most_lost, 0))
         return cls(members, cap, weight, int(min(whole_steps(limit, step), weight.sum())), step, unit)
@@ -44,6 +46,6 @@ class LaneLosses(Threat):
         return np.append(steps / self.weight, 0.0)[self.unit]
 
     def steps_for(self, lanes_lost: Floats) -> Offsets:
-        lanes = self.by_unit(np.minimum(lanes_lost, self.cap)) + _DOCUMENT_ERROR * self.step
-        steps = whole_steps(lanes, self.step)
+        share = self.by_unit(np.minimum(lanes_lost, self.cap)) / self.by_unit(self.cap)
+        steps = whole_steps(share * self.weight + _DOCUMENT_ERROR, 1.0)
         return self.spend(np.flatnonzero(steps), np.minimum(steps, self.weight))
