@@ -1,6 +1,5 @@
 """What closures do to a network with no regard to traffic: the detours, and what is cut off."""
 
-import heapq
 import math
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
@@ -11,10 +10,10 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from services.documents import Network
-from services.roads.chains import NO_JUNCTION, Chain, find_chains, runs_of
-from services.roads.layout import Layout
+from services.roads.chains import NO_JUNCTION, Chain, find_chains
 from services.roads.plane import Floats, Integers
 from services.roads.roads import RoadMap
+from services.roads.ways_round import Router, end_to_end
 
 Flags = NDArray[np.bool_]
 
@@ -34,23 +33,33 @@ def detours(network: Network, road_map: RoadMap, closed: Flags, shut: Flags | No
     graph = _JunctionGraph(network, layout.chains)
     is_open = ~graph.holding(closed)
     can_shut = graph.holding(np.array([not link.fixed for link in network.links]) & (True if shut is None else shut))
-    router = _Router(graph, is_open)
+    router = Router(layout, graph.start.tolist(), graph.arrival[graph.end].tolist(), np.flatnonzero(is_open).tolist())
     connected = graph.within(graph.largest_part(is_open), is_open)
     centreline_miles = np.array(layout.centreline_miles)
+    one_way = np.array([chain.reverse is None for chain in layout.chains])
+
+    def miles_cut_off(gone: set[int], own: list[int]) -> float:
+        left = connected.copy()
+        left[[*gone]] = False
+        part = graph.largest_part(left)
+        lost = left & ~graph.within(part, left)
+        lost[own] = False
+        if (lost & one_way).any():
+            # The ramps and carriageways that lead up to a closure, or away from it, are idle but not cut off.
+            reached, reaching = graph.reach(int(np.argmax(part)), left)
+            lost &= ~(one_way & (reached[graph.start] | reaching[graph.end]))
+        return float(centreline_miles[lost].sum())
 
     found = Detours(np.zeros(len(road_map.roads)), np.zeros(len(road_map.roads)))
     for number, road in enumerate(road_map.roads):
-        gone = [chain for chain in road.chains if can_shut[chain]]
-        runs = _end_to_end(layout, gone)
+        gone = {chain for chain in road.chains if can_shut[chain]}
+        runs = end_to_end(layout, sorted(gone))
         extra = [router.extra_minutes(run, gone) for run in runs]
-        found.minutes[number] = worst = max(extra, default=0.0)
         # Where each shut chain has a way round, whatever was connected still is.
-        if (worst == math.inf or len(runs) < len(gone)) and connected[gone].any():
-            left = connected.copy()
-            left[gone] = False
-            lost = left & ~graph.within(graph.largest_part(left), left)
-            lost[road.chains] = False
-            found.miles_cut_off[number] = centreline_miles[lost].sum()
+        if math.inf in extra or len(runs) < len(gone):
+            found.miles_cut_off[number] = miles_cut_off(gone, road.chains) if connected[[*gone]].any() else 0.0
+            extra = [router.extra_minutes(router.from_exit_to_entry(run, gone), gone) for run in runs]
+        found.minutes[number] = max(extra, default=0.0)
     found.minutes[np.isinf(found.minutes)] = np.nan
     return found
 
@@ -69,16 +78,14 @@ def severed(
     graph = _JunctionGraph(network, find_chains(network, places), places)
     is_open = ~graph.holding(closed)
     hub = int(np.argmax(graph.largest_part(is_open)))
-    matrix = graph.matrix(is_open)
-    reached = set(breadth_first_order(matrix, hub, return_predecessors=False).tolist())
-    reaching = set(breadth_first_order(matrix.T.tocsr(), graph.arrival[hub], return_predecessors=False).tolist())
+    reached, reaching = graph.reach(hub, is_open)
     senders, receivers = set(only_send), set(only_receive)
 
     def is_connected(place: str) -> bool:
         at = graph.index[place]
-        can_leave = at in reaching or place in receivers
-        can_arrive = graph.arrival[at] in reached or place in senders
-        return at == hub or (can_leave and can_arrive)
+        can_leave = reaching[at] or place in receivers
+        can_arrive = reached[at] or place in senders
+        return at == hub or bool(can_leave and can_arrive)
 
     return [place for place in places if not is_connected(place)]
 
@@ -121,63 +128,12 @@ class _JunctionGraph:
         largest = np.flatnonzero(miles == miles.max())
         return np.asarray(part == part[largest[np.argmax(self._preferred[largest])]])
 
+    def reach(self, hub: int, chains: Flags) -> tuple[Flags, Flags]:
+        """The junctions that can be reached from a junction, and those that can reach it."""
+        matrix, (reached, reaching) = self.matrix(chains), np.zeros((2, self.size), bool)
+        reached[breadth_first_order(matrix, hub, return_predecessors=False)] = True
+        reaching[breadth_first_order(matrix.T.tocsr(), self.arrival[hub], return_predecessors=False)] = True
+        return reached[self.arrival], reaching[: len(self.index)]
+
     def within(self, junctions: Flags, chains: Flags) -> Flags:
         return chains & junctions[self._first] & junctions[self._last]
-
-
-class _Router:
-    """Shortest free-flow times, searched from both ends so that a dead end is found out as quickly as a detour."""
-
-    def __init__(self, graph: _JunctionGraph, is_open: Flags) -> None:
-        self.minutes = [chain.minutes for chain in graph.chains]
-        self.tail, self.head = graph.start.tolist(), graph.arrival[graph.end].tolist()
-        self.chains = graph.chains
-        self.arcs: list[list[list[tuple[int, float, int]]]] = [[[] for _ in range(graph.size)] for _ in range(2)]
-        for chain in np.flatnonzero(is_open).tolist():
-            self.arcs[0][self.tail[chain]].append((self.head[chain], self.minutes[chain], chain))
-            self.arcs[1][self.head[chain]].append((self.tail[chain], self.minutes[chain], chain))
-
-    def extra_minutes(self, run: Sequence[int], gone: Collection[int]) -> float:
-        """The time round a run of chains less the time along it: infinite with no way round, and 0 for a loop."""
-        if self.chains[run[0]].start == self.chains[run[-1]].end:
-            return 0.0
-        around = self._shortest(self.tail[run[0]], self.head[run[-1]], set(gone))
-        return around - sum(self.minutes[chain] for chain in run)
-
-    def _shortest(self, source: int, target: int, gone: set[int]) -> float:
-        times = {source: 0.0}, {target: 0.0}
-        queues = [(0.0, source)], [(0.0, target)]
-        best, side = math.inf, 0
-        while queues[0] and queues[1] and queues[0][0][0] + queues[1][0][0] < best:
-            side = 1 - side
-            queue, near, far = queues[side], times[side], times[1 - side]
-            so_far, vertex = heapq.heappop(queue)
-            if so_far > near[vertex]:
-                continue
-            for beyond, minutes, chain in self.arcs[side][vertex]:
-                time = so_far + minutes
-                if time < near.get(beyond, math.inf) and chain not in gone:
-                    near[beyond] = time
-                    heapq.heappush(queue, (time, beyond))
-                    if beyond in far:
-                        best = min(best, time + far[beyond])
-        return best
-
-
-def _end_to_end(layout: Layout, members: Sequence[int]) -> list[list[int]]:
-    """A road's chains as runs from end to end. Only a group's road has chains that follow one another."""
-    chains, opposite = layout.chains, layout.opposite
-    starting: dict[str, list[int]] = {}
-    for chain in members:
-        starting.setdefault(chains[chain].start, []).append(chain)
-    ways_on = {
-        chain: [
-            after
-            for after in starting.get(chains[chain].end, ())
-            if after != chain and after != opposite.get(chain) and chain != opposite.get(after)
-        ]
-        for chain in members
-    }
-    followers = [after for ways in ways_on.values() for after in ways]
-    onward = {chain: ways[0] for chain, ways in ways_on.items() if len(ways) == 1 and followers.count(ways[0]) == 1}
-    return list(runs_of(members, onward))

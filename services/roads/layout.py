@@ -17,6 +17,7 @@ class Layout:
     """A network's chains, with the street, the line and the other direction of each."""
 
     network: Network
+    trip_ends: frozenset[str]
     chains: list[Chain]
     streets: list[Street]
     plane: Plane
@@ -32,7 +33,9 @@ class Layout:
             for number, chain in enumerate(chains)
             if chain.reverse is not None and chain.road_links and chains[chain.reverse].road_links
         }
-        return cls(network, chains, streets, plane, reverses | pair_carriageways(chains, streets, plane))
+        return cls(
+            network, frozenset(trip_ends), chains, streets, plane, reverses | pair_carriageways(chains, streets, plane)
+        )
 
     @cached_property
     def road_chains(self) -> list[int]:

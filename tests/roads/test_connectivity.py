@@ -50,6 +50,19 @@ def test_each_carriageway_has_its_own_ends():
     assert detours_of(divided_highway(*back_roads), "")["GF"][0] == 20 + ramps - 3.4
 
 
+def test_a_freeway_s_detour_runs_from_the_exit_before_to_the_entry_after():
+    # The freeway ABCD has interchanges at w and x, whose ramps lead only to the closure and away from it.
+    ramps = one_way("AwB", road_class="ramp"), one_way("CxD", road_class="ramp")
+    network = map_of(one_way("ABCD", lanes=2), *ramps, street("wx", length=5), one_way("DA", length=9))
+    assert detours_of(network, "")["BC"] == (1 + 5 + 1 - 3, 0)
+    # Trips that start at B have no way round.
+    assert detours_of(network, "B")["BC"][0] is None
+
+
+def test_one_way_streets_beyond_the_only_bridge_are_cut_off():
+    assert detours_of(map_of(street("ABCDA"), street("DE"), one_way("EFGE")), "F")["DE"] == (None, 3)
+
+
 def test_a_group_s_detour_is_between_the_ends_of_the_whole():
     network = map_of(street("ABC"), street("AC", length=7), street("BD"))
     assert detours_of(network, "AC", groups=[Group(name="Viaduct", links=["AB", "BC"])])["AB"] == (7 - 2, 1)
@@ -71,7 +84,9 @@ def test_detours_equal_a_search_of_the_drawn_links(seed):
         ways = [[network.links[at] for at in found.chains[chain]] for chain in road.chains]
         around = [times[index[way[0].from_node], index[way[-1].to_node]] for way in ways]
         extra = max(time and time - sum(map(network.minutes, way)) for time, way in zip(around, ways, strict=True))
-        assert np.nan_to_num(minutes, nan=np.inf) == pytest.approx(extra, abs=1e-6)
+        # A one-way road with no route between its own ends is measured from further back.
+        if extra < np.inf or found.layout.chains[road.chains[0]].reverse is not None:
+            assert np.nan_to_num(minutes, nan=np.inf) == pytest.approx(extra, abs=1e-6)
 
 
 def test_only_the_places_apart_from_the_largest_part_are_severed():

@@ -160,17 +160,19 @@ class Oracle(FlowOracle):
         return [{*links} for links in self._corridors or two_way_roads(self.job)]
 
     def hardening_cost(self, links):
-        lane_miles = sum(a.lanes * miles for a, miles in zip(self.links, self.miles, strict=True) if a.id in links)
-        return lane_miles * self.given.hardening_unit_cost
+        every = zip(self.links, self.lanes(self.built, {}).full, self.miles, strict=True)
+        return self.given.hardening_unit_cost * sum(lanes * miles for link, lanes, miles in every if link.id in links)
 
     def _corridor_plans(self):
-        """Each corridor may be widened, hardened, or both."""
+        """Each corridor may be widened or hardened, but not both."""
         given = self.given
         most_on_lanes = given.budget * (1 if given.max_capacity_share is None else given.max_capacity_share)
-        at_risk = [{a for a in links if a not in self.built.hardened} for links in self.corridors]
-        at_risk = [links for links in at_risk if links]
         for plan, on_lanes in self._lane_plans(self.corridors, 0.0):
-            for chosen in (some for size in range(len(at_risk) + 1) for some in combinations(at_risk, size)):
+            widened = {link for link, lanes in plan.lanes_added.items() if lanes > self.built.lanes_added.get(link, 0)}
+            soft = [
+                links - {*plan.hardened} for links in self.corridors if links - {*plan.hardened} and not links & widened
+            ]
+            for chosen in (some for size in range(len(soft) + 1) for some in combinations(soft, size)):
                 cost = on_lanes + sum(map(self.hardening_cost, chosen))
                 if cost <= given.budget + 1e-6 and on_lanes <= most_on_lanes + 1e-6:
                     yield plan.model_copy(update={"hardened": sorted({*plan.hardened}.union(*chosen))}), cost

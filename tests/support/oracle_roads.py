@@ -13,7 +13,8 @@ def merged(sets):
 def chains_of(job):
     """Sets of link ids: two links are in one chain if all the traffic of one goes on by the other."""
     links, together = job.network.links, []
-    trip_ends = {trip[end] for demand in job.demands for trip in demand.trips for end in ("origin", "destination")}
+    pairs = [{trip["origin"], trip["destination"]} for demand in job.demands for trip in demand.trips if trip["volume"]]
+    trip_ends = {end for pair in pairs if len(pair) == 2 for end in pair}
     for node in job.network.nodes:
         ins, outs = [a for a in links if a.to_node == node.id], [a for a in links if a.from_node == node.id]
         neighbours = {a.from_node for a in ins} | {a.to_node for a in outs}
