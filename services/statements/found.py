@@ -9,7 +9,7 @@ from services.statements.rankings import ranking_findings
 from services.statements.saving import delay_of, worst_case_range
 from services.statements.sweeps import finished_cells, leading_cell, sweep_findings
 from services.statements.terms import MODEL_NAMES, cell_threat, closes_roads, giving_up, links_hit, threat, under_demand
-from services.statements.wording import compared, counted, listed, money, number
+from services.statements.wording import compared, counted, listed, money, number, roads_listed
 
 # Methods that follow a rule, where the others search.
 _RULES_OF_THUMB = ("volume-capacity", "congestion-index", "swap")
@@ -109,7 +109,7 @@ def lanes_taken(disruption: Disruption) -> str:
 def what_is_lost(job: ResolvedJob, case: Result | WorstCase | OtherDisruption) -> str:
     """`closes A and B`, or `takes 3 lanes from 2 links: A and B`."""
     if case.closures:
-        return f"closes {listed([road.name for road in case.closures])}"
+        return f"closes {roads_listed([road.name for road in case.closures])}"
     parts = sorted(case.contributions, key=lambda part: -part.vehicle_hours) if isinstance(case, Result) else []
     known, names = {link for part in parts for link in part.links}, job.network.link_names()
     others = (names[link] for link in links_hit(case.disruption) if link not in known)

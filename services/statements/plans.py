@@ -7,7 +7,7 @@ from services.documents.result import Investment
 from services.statements.economics import Appraisal
 from services.statements.saving import Saving, delay_of, saving_of
 from services.statements.terms import chooses_corridors, threat, under_demand
-from services.statements.wording import at_most, counted, listed, money, number, percent, ratio
+from services.statements.wording import at_most, counted, listed, money, number, percent, ratio, roads_listed
 
 
 def investments(job: ResolvedJob, result: Result) -> list[Investment]:
@@ -51,10 +51,11 @@ def what_to_build(job: ResolvedJob, result: Result, chosen: list[Investment]) ->
             added = f" ({counted(result.lane_miles_added, 'lane-mile')})" * (verb == "widen")
             works.append(f"{verb} {counted(len({link for item in items for link in item.links}), 'link')}{added}")
     names = [*dict.fromkeys(item.name for item in chosen)]
+    leaders = (roads_listed if job.by_road else listed)(names[:3])
     opening = f"The plan found costs {money(result.plan_cost)} and would"
     if job.projects is not None:
         return f"{opening} fund {listed(names, 3)}, which would {listed(works)}."
-    return f"{opening} {listed(works)}{':' if len(names) <= 3 else ', among them'} {listed(names[:3])}."
+    return f"{opening} {listed(works)}{':' if len(names) <= 3 else ', among them'} {leaders}."
 
 
 def what_it_does(job: ResolvedJob, result: Result) -> str:

@@ -67,7 +67,7 @@ def ranking_headline(job: ResolvedJob, result: Result) -> str:
     top = result.ranking[0]
     if not job.demands:
         harm = "cuts off the most" if top.miles_cut_off else "has the worst detour"
-        return f"Of the roads ranked, {top.name} {harm} when it closes"
+        return f"The road that {harm} when it closes is {top.name}"
     if top.delay_vehicle_hours <= NOISE:
         return "No road that was ranked causes delay when lost alone"
-    return f"Of the roads ranked, {top.name} is {'estimated to be ' * top.estimated}the costliest to lose alone"
+    return f"Of the roads ranked, the costliest to lose alone is {'estimated to be ' * top.estimated}{top.name}"

@@ -92,6 +92,12 @@ def listed(items: Sequence[str], most: int = 4) -> str:
     return " and ".join(filter(None, (", ".join(shown[:-1]), *shown[-1:])))
 
 
+def roads_listed(names: Sequence[str], most: int = 4) -> str:
+    """Like `listed`, with semicolons, since a road's name is itself a phrase."""
+    *first, last = [*names[:most], f"{len(names) - most:,} more"] if len(names) > most + 1 else names or [""]
+    return f"{'; '.join(first)}; and {last}" if first else last
+
+
 def share_saved(before: float | None, after: float | None) -> float | None:
     return 1 - after / before if before and after is not None else None
 

@@ -15,7 +15,7 @@ from services.reporting.subject import METHOD_NAMES, Subject, middle_link
 from services.statements.saving import delay_of
 from services.statements.sweeps import finished_cells
 from services.statements.terms import cell_limit, cell_threat, closes_roads, links_hit, links_widened
-from services.statements.wording import ABSENT, at_least, at_most, counted, exact, listed, money, number, percent
+from services.statements.wording import ABSENT, at_least, at_most, counted, exact, money, number, percent, roads_listed
 
 MOST_RECURRING = 15
 
@@ -108,7 +108,7 @@ def _delays(subject: Subject, cells: list[SweepCell]) -> list[Block]:
     columns = [
         Column("Up to", [cell_threat(cell) for cell in cells], is_text=True),
         Column("Budget", [ABSENT if cell.budget is None else money(cell.budget, short=True) for cell in cells]),
-        Column("Closed", [listed([road.name for road in cell.closed_roads]) for cell in cells], is_text=True),
+        Column("Closed", [roads_listed([road.name for road in cell.closed_roads]) for cell in cells], is_text=True),
         *parts,
         Column("Delay", [number(delay_of(cell)) for cell in cells]),
     ]

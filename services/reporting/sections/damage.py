@@ -8,7 +8,7 @@ from services.reporting.subject import Subject, middle_link
 from services.statements.found import lists_severed_places
 from services.statements.saving import delay_of
 from services.statements.terms import links_hit
-from services.statements.wording import ABSENT, exact, listed, number, percent
+from services.statements.wording import ABSENT, exact, listed, number, percent, roads_listed
 
 MOST_ROWS = 40
 MOST_PLACES = 12
@@ -61,7 +61,7 @@ def other_disruptions_table(subject: Subject) -> list[Block]:
     result, several = subject.result, len(subject.job.demands) > 1
     others, worst = result.other_disruptions, set(links_hit(result.disruption))
     if result.closures:
-        roads = [Column("Roads closed", [listed([x.name for x in one.closures]) for one in others], is_text=True)]
+        roads = [Column("Roads closed", [roads_listed([x.name for x in one.closures]) for one in others], is_text=True)]
     else:
         fresh = [subject.roads(link for link in links_hit(one.disruption) if link not in worst) for one in others]
         cells = [names or "None: the same roads or fewer" for names in fresh]
