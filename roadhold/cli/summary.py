@@ -84,7 +84,7 @@ def _plan(result: Result, names: Mapping[str, str]) -> None:
             "Miles": [_figure(one.miles) for one in chosen],
             "Work": [_work(one.lanes_added, one.hardened) for one in chosen],
             "Cost": [money(one.cost, short=True) for one in chosen],
-            "Worse without": [_figure(one.vehicle_hours_worse_without) for one in chosen],
+            "Worse\nwithout": [_figure(one.vehicle_hours_worse_without) for one in chosen],
         }
         _table(title, columns, most=MOST_INVESTMENTS)
     elif result.plan_cost:
@@ -115,8 +115,8 @@ def _ranking(result: Result) -> None:
     columns = {
         "Road": [loss.name for loss in ranking],
         "Link": [listed(loss.links, 3) if loss.miles is None else "" for loss in ranking],
-        "Detour, min": [_detour(loss) for loss in ranking],
-        "Miles cut off": [_figure(loss.miles_cut_off or None) for loss in ranking],
+        "Detour\nminutes": [_detour(loss) for loss in ranking],
+        "Miles\ncut off": [_figure(loss.miles_cut_off or None) for loss in ranking],
     }
     if not result.vehicle_hours and not any(loss.delay_vehicle_hours for loss in ranking):
         _table("Each road closed alone", columns)
@@ -124,7 +124,7 @@ def _ranking(result: Result) -> None:
     columns |= {
         "Delay": ["est. " * loss.estimated + number(loss.delay_vehicle_hours) for loss in ranking],
         **_parts(ranking, [loss.unserved_trips for loss in ranking]),
-        "In worst case": ["yes" * loss.in_worst_case for loss in ranking],
+        "In worst\ncase": ["yes" * (loss.in_worst_case and not result.closures) for loss in ranking],
     }
     _table("Vehicle-hours of delay from each loss alone", columns)
 
@@ -147,12 +147,12 @@ def _cells(result: Result) -> None:
         "Found": [_figure(cell.vehicle_hours) for cell in cells],
         "Delay": [_figure(delay_of(cell)) * closes for cell in cells],
         **_parts(cells, [cell.unserved_trips for cell in cells]),
-        "Saving found": [
+        "Saving\nfound": [
             "" if cell.saving is None else number(hours) if closes else percent(cell.saving)
             for cell, hours in zip(cells, saved, strict=True)
         ],
-        "Saved per further $1M": [_figure(cell.vehicle_hours_saved_per_million) for cell in cells],
-        "Proved at most": ["" if bound is None else at_most(bound) for bound in upper_bounds],
+        "Saved per\nfurther $1M": [_figure(cell.vehicle_hours_saved_per_million) for cell in cells],
+        "Proved\nat most": ["" if bound is None else at_most(bound) for bound in upper_bounds],
     }
     _table("Worst case in vehicle-hours", columns, most=len(cells))
     savings = {} if closes else result.average_savings or {}
@@ -163,7 +163,7 @@ def _cells(result: Result) -> None:
 def _parts(rows: Sequence[DelayParts], given_up: Sequence[float | None]) -> Columns:
     """The delay of the trips that are made beside the number given up, for the rows that give any up."""
     made = (row.made_delay_vehicle_hours if trips else None for row, trips in zip(rows, given_up, strict=True))
-    return {"Of it, to trips made": [*map(_figure, made)], "Trips given up": [_figure(x or None) for x in given_up]}
+    return {"To trips\nmade": [*map(_figure, made)], "Trips\ngiven up": [_figure(x or None) for x in given_up]}
 
 
 def _figure(value: float | None) -> str:

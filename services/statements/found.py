@@ -9,7 +9,16 @@ from services.statements.rankings import ranking_findings
 from services.statements.saving import delay_of, worst_case_range
 from services.statements.sweeps import finished_cells, leading_cell, sweep_findings
 from services.statements.terms import MODEL_NAMES, cell_threat, closes_roads, giving_up, links_hit, threat, under_demand
-from services.statements.wording import compared, counted, listed, money, number, roads_listed
+from services.statements.wording import (
+    capitalised,
+    compared,
+    counted,
+    gain_or_loss,
+    listed,
+    money,
+    number,
+    roads_listed,
+)
 
 # Methods that follow a rule, where the others search.
 _RULES_OF_THUMB = ("volume-capacity", "congestion-index", "swap")
@@ -149,8 +158,10 @@ def _given_up(job: ResolvedJob, case: Result | WorstCase | SweepCell, when: str)
     if made is None or given_up is None:
         return [f"The total{when} includes {trips} given up, so it rests partly on the rule that {rule}."]
     return [
-        f"Of the delay{when}, {number(made)} vehicle-hours fall on trips that are still made, and {number(given_up)} "
-        f"are added by giving trips up ({number(case.unserved_trips)} in all), where {rule}."
+        capitalised(
+            f"{when.strip() + ', ' if when else ''}the trips that are still made {gain_or_loss(made)}, and the {trips} "
+            f"given up {'adds' if trips == '1 trip' else 'add'} {number(given_up)}, by the rule that {rule}."
+        )
     ]
 
 

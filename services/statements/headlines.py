@@ -42,7 +42,7 @@ def _assess(job: ResolvedJob, result: Result) -> str:
         cause = f"Losing {counted(sum(result.disruption.lanes_lost.values()), 'lane')}"
     if result.unserved_trips >= 0.5 and (made := result.made_delay_vehicle_hours) is not None:
         slow = f" and delay the rest by {number(made)} vehicle-hours" * (made > NOISE * found)
-        return f"{cause} could stop {counted(round(result.unserved_trips), 'trip')}{slow}"
+        return f"{cause} could stop {counted(round(result.unserved_trips), 'trip')} an hour{slow}"
     if not calm:
         return f"{cause} could bring travel time to {number(found)} vehicle-hours"
     if job.by_road:

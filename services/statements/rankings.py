@@ -6,7 +6,7 @@ from services.documents import ResolvedJob, Result
 from services.documents.result import RankedLoss
 from services.statements.saving import NOISE
 from services.statements.terms import under_demand
-from services.statements.wording import counted, number, percent
+from services.statements.wording import counted, gain_or_loss, number, percent
 
 
 def ranked_things(job: ResolvedJob, ranking: list[RankedLoss]) -> str:
@@ -29,15 +29,18 @@ def ranking_findings(job: ResolvedJob, ranking: list[RankedLoss]) -> Iterator[st
         yield f"{each}, and ranked by the miles of road that it cuts off, then by the length of its detour."
         yield from _by_connection(ranking)
         return
-    given_up = ""
-    if top.unserved_trips >= 0.5:
-        part = top.given_up_delay_vehicle_hours
-        given_up = f", {'counting' if part is None else f'of which {number(part)} stand for'} "
-        given_up += f"{counted(top.unserved_trips, 'trip')} given up"
-    yield (
-        f"{each}, and the first in rank, {top.name}, adds {'an estimated ' * top.estimated}"
-        f"{number(top.delay_vehicle_hours)} vehicle-hours to one peak hour{under_demand(job, top.demand)}{given_up}."
+    text = (
+        f"{each}, and the first in rank adds {'an estimated ' * top.estimated}{number(top.delay_vehicle_hours)} "
+        f"vehicle-hours to one peak hour{under_demand(job, top.demand)}"
     )
+    if top.unserved_trips >= 0.5:
+        text += f": {counted(top.unserved_trips, 'trip is', 'trips are')} given up"
+        text += (
+            ""
+            if top.made_delay_vehicle_hours is None
+            else f", and the rest {gain_or_loss(top.made_delay_vehicle_hours)}"
+        )
+    yield f"{text}."
     if estimated := sum(loss.estimated for loss in ranking):
         solved = len(ranking) - estimated
         first = f"The first {solved:,} come from solves of the whole network, and the other" if solved else "All"

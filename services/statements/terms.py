@@ -86,7 +86,7 @@ def giving_up(given: Parameters) -> str:
     if given.tolerable_delay_hours is None:
         return f"a trip that cannot be made counts as at least {counted(given.unserved_trip_hours, 'hour')}"
     hours = counted(given.tolerable_delay_hours, "hour")
-    return f"a trip that would take over {hours} more than in free flow is given up and counts as that long"
+    return f"a trip with no route within {hours} of its free-flow time is given up and counts as {hours} late"
 
 
 def conditions(job: ResolvedJob) -> str:

@@ -98,6 +98,11 @@ def roads_listed(names: Sequence[str], most: int = 4) -> str:
     return f"{'; '.join(first)}; and {last}" if first else last
 
 
+def gain_or_loss(delay_vehicle_hours: float) -> str:
+    """`lose 40 vehicle-hours`; or `gain 9 vehicle-hours`, as the trips that are left may on emptier roads."""
+    return f"{'lose' if delay_vehicle_hours >= 0 else 'gain'} {number(abs(delay_vehicle_hours))} vehicle-hours"
+
+
 def share_saved(before: float | None, after: float | None) -> float | None:
     return 1 - after / before if before and after is not None else None
 

@@ -36,7 +36,7 @@ def said(kind, asked, result):
         ),
         (CLOSURES, {}, "closure of up to 2 roads"),
         (CLOSURES, {"projects": [LEVEE]}, "hardened links stay open"),
-        (CLOSURES | {"tolerable_delay_hours": 3}, {}, "over 3 hours more than in free flow is given up"),
+        (CLOSURES | {"tolerable_delay_hours": 3}, {}, "no route within 3 hours of its free-flow time is given up"),
     ],
 )
 def test_every_proved_sentence_carries_the_condition(parameters, inputs, condition):
@@ -80,7 +80,7 @@ def test_each_statement_is_one_sentence(parameters, result):
 
 def test_a_regional_job_states_its_model():
     assumed = " ".join(said("assumed", job("design", parameters={"preset": "regional"}), corridor_plan()))
-    assert "over 2 hours more than in free flow is given up" in assumed
+    assert "no route within 2 hours of its free-flow time is given up" in assumed
     assert "Hardening costs $2.3 million a lane-mile" in assumed
     assert "added lane is never lost" not in assumed
     on_lanes = job("assess", parameters={"preset": "regional", "disruption_limit": 3})

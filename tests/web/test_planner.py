@@ -182,7 +182,7 @@ def test_a_ranking_with_no_coordinates_by_keyboard_on_a_tablet(browser, service)
     with watched_page(browser, service.url, viewport=TABLET) as page:
         page.goto(f"/#/jobs/{job}")
         # Three lanes close the highway and the detour together, which losing either alone never shows.
-        expect(page.locator(".claim.found")).to_contain_text(re.compile(r"3,000 (trips given up|in all)"))
+        expect(page.locator(".claim.found")).to_contain_text("3,000 trips given up")
         expect(page.get_by_text("This network has no coordinates")).to_be_visible()
         expect(page.get_by_role("table", name="Ranking").locator("tbody tr").first).to_contain_text("7,500")
         assert page.evaluate("document.documentElement.scrollWidth") <= TABLET["width"]

@@ -1,5 +1,7 @@
 """A ranking: the loss of each road alone, beside the worst case that one-at-a-time analysis misses."""
 
+from collections.abc import Callable
+
 from services.documents.result import RankedLoss
 from services.reporting.content import Block, Body, Column, Paragraph, Section, Table, bar_shares, first_of
 from services.reporting.drawing.maps import View
@@ -11,7 +13,7 @@ from services.statements.terms import links_hit
 from services.statements.wording import ABSENT, counted, listed, number
 
 MOST_RANKED = 25
-MOST_SEVERING = 10
+MOST_FURTHER_DOWN = 10
 
 Row = tuple[int, RankedLoss]
 
@@ -43,7 +45,7 @@ def _loss_columns(subject: Subject, rows: list[Row]) -> list[Column]:
     ]
     if subject.job.by_road:
         columns += [
-            Column("Miles", [number(loss.miles) for loss in losses]),
+            Column("Miles", [number(None if subject.job.demands else loss.miles) for loss in losses]),
             Column("Detour, minutes", [_detour(loss) for loss in losses]),
             Column("Miles cut off", [number(loss.miles_cut_off or None) for loss in losses]),
         ]
@@ -57,7 +59,9 @@ def _loss_columns(subject: Subject, rows: list[Row]) -> list[Column]:
     delays = [loss.delay_vehicle_hours for loss in losses]
     cells = ["est. " * loss.estimated + number(loss.delay_vehicle_hours) for loss in losses]
     parts = part_columns(losses, [loss.unserved_trips for loss in losses])
-    return [*columns, *parts, Column("Vehicle-hours added", cells, bars=bar_shares(delays))]
+    # Bars would leave no room for a road's name beside the other columns.
+    bars = () if subject.job.by_road else bar_shares(delays)
+    return [*columns, *parts, Column("Vehicle-hours added", cells, bars=bars)]
 
 
 def _detour(loss: RankedLoss) -> str:
@@ -67,7 +71,7 @@ def _detour(loss: RankedLoss) -> str:
 
 
 def _estimates_note(rows: list[Row]) -> str:
-    return "A figure marked “est.” is an estimate. " * any(loss.estimated for _, loss in rows)
+    return "In a row marked “est.”, the delays and trips are estimates. " * any(loss.estimated for _, loss in rows)
 
 
 def _ranking_blocks(subject: Subject, rows: list[Row]) -> list[Block]:
@@ -82,22 +86,26 @@ def _ranking_blocks(subject: Subject, rows: list[Row]) -> list[Block]:
     columns = [*_loss_columns(subject, top), Column("In the worst case", ["yes" * one.in_worst_case for _, one in top])]
     note = first_of(len(top), len(rows), "in the ranking", "CSV") + _estimates_note(top) * bool(subject.job.demands)
     if subject.job.by_road:
-        note += "A detour is the extra free-flow time between a road's two ends. "
+        note += "A detour is the extra free-flow time of the way round. "
     if any(loss.delay_vehicle_hours < -0.5 and not loss.estimated for _, loss in rows) and subject.model == "bpr-user":
         note += "Some losses speed traffic up, as can happen when drivers choose their own routes (Braess's paradox)."
     return [*subject.atlas.maps(view), Table("The ranking", columns, note)]
 
 
 def _further_down(subject: Subject, rows: list[Row]) -> list[Block]:
-    """What the top of the list hides: by delay, quiet roads that are the only way in; without it, long detours."""
-    rest = rows[MOST_RANKED:]
+    """What the top of the list hides: roads that are the only way in, or else the busy ones that these outrank."""
+    sizes: dict[str, Callable[[RankedLoss], float | None]] = {"have the longest detours": lambda x: x.detour_minutes}
     if subject.job.demands:
-        title, size = "cut off the most", lambda row: row[1].miles_cut_off or 0.0
-    else:
-        title, size = "have the longest detours", lambda row: row[1].detour_minutes or 0.0
-    shown = sorted(filter(size, rest), key=size, reverse=True)[:MOST_SEVERING]
-    note = _estimates_note(shown) * bool(subject.job.demands)
-    return [Table(f"Further down, the roads that {title}", _loss_columns(subject, shown), note)] if shown else []
+        sizes = {"cut off the most": lambda loss: loss.miles_cut_off}
+        if subject.job.by_road and any(loss.unserved_trips for _, loss in rows[:MOST_RANKED]):
+            sizes = {"most delay the trips that are made": lambda loss: loss.made_delay_vehicle_hours, **sizes}
+    blocks: list[Block] = []
+    for title, size in sizes.items():
+        sized = sorted(((-(size(loss) or 0.0), place, loss) for place, loss in rows[MOST_RANKED:]))
+        if shown := [(place, loss) for less, place, loss in sized[:MOST_FURTHER_DOWN] if less < 0]:
+            note = _estimates_note(shown) * bool(subject.job.demands)
+            blocks.append(Table(f"Further down, the roads that {title}", _loss_columns(subject, shown), note))
+    return blocks
 
 
 def _missed(subject: Subject, rows: list[Row]) -> list[Block]:

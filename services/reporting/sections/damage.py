@@ -2,13 +2,14 @@
 
 from dataclasses import replace
 
+from services.documents.result import ZoneResult
 from services.reporting.content import Block, Column, Paragraph, Section, Table, bar_shares, first_of
 from services.reporting.sections.delay import part_columns
 from services.reporting.subject import Subject, middle_link
 from services.statements.found import lists_severed_places
 from services.statements.saving import delay_of
 from services.statements.terms import links_hit
-from services.statements.wording import ABSENT, exact, listed, number, percent, roads_listed
+from services.statements.wording import exact, listed, number, percent, roads_listed
 
 MOST_ROWS = 40
 MOST_PLACES = 12
@@ -97,12 +98,12 @@ def places_section(subject: Subject, when: str) -> Section:
     blocks: list[Block] = []
     if zones:
         delays = [zone.delay_vehicle_hours for zone in zones]
-        minutes = [60 * zone.delay_vehicle_hours / zone.trips if zone.trips else None for zone in zones]
+        minutes = [_minutes_lost(zone) for zone in zones]
         columns = [
             Column("Trips from", [subject.place_names[zone.id] for zone in zones], is_text=True),
             Column("Trips", [number(zone.trips) for zone in zones]),
             *part_columns(zones, [zone.unserved_trips for zone in zones]),
-            Column("Minutes lost a trip", [ABSENT if each is None else f"{each:,.1f}" for each in minutes]),
+            Column("Minutes lost a trip made", [number(each) for each in minutes]),
             Column("Vehicle-hours lost", [number(delay) for delay in delays], bars=bar_shares(delays)),
         ]
         note = "Delay is counted where a trip starts. Another disruption, nearly as bad, may fall on other places."
@@ -116,6 +117,13 @@ def places_section(subject: Subject, when: str) -> Section:
         title = "Places cut off" if lists_severed_places(result) else "Places with trips given up"
         blocks.append(Table(f"{title}{when}", columns, first_of(len(cut_off), len(result.cut_off), "places")))
     return Section("Who loses most", blocks)
+
+
+def _minutes_lost(zone: ZoneResult) -> float | None:
+    """The mean over the zone's trips that are made; None where that is not known, or none is made."""
+    delay = zone.made_delay_vehicle_hours if zone.unserved_trips else zone.delay_vehicle_hours
+    made = zone.trips - zone.unserved_trips
+    return round(60 * delay / made, 1) if delay is not None and made > 1e-6 * zone.trips else None
 
 
 def no_flows_note(subject: Subject) -> list[Block]:

@@ -22,7 +22,7 @@ class Case(NamedTuple):
 
 def delay_tiles(result: Result) -> list[Tile]:
     if result.unserved_trips and result.made_delay_vehicle_hours is not None:
-        counts_as = f"adding {number(result.given_up_delay_vehicle_hours)} vehicle-hours"
+        counts_as = f"adding {number(result.given_up_delay_vehicle_hours)} hours"
         return [
             Tile("Delay to trips made", number(result.made_delay_vehicle_hours), "vehicle-hours"),
             Tile("Trips given up", number(result.unserved_trips), counts_as),
@@ -33,12 +33,11 @@ def delay_tiles(result: Result) -> list[Tile]:
 
 
 def part_columns(rows: Sequence[DelayParts], given_up: Sequence[float | None]) -> list[Column]:
-    """The two parts of each row's delay, and its trips given up. Where no row gives any up, there are no columns."""
+    """Each row's delay to the trips that are made, and its trips given up. There are none if no row gives any up."""
     if not any(given_up):
         return []
     return [
         Column("Delay to trips made", [number(row.made_delay_vehicle_hours) for row in rows]),
-        Column("Added by trips given up", [number(row.given_up_delay_vehicle_hours or None) for row in rows]),
         Column("Trips given up", [number(trips) if trips else ABSENT for trips in given_up]),
     ]
 
@@ -59,7 +58,8 @@ def comparison(subject: Subject, cases: Sequence[Case], calm: Sequence[Bar] = ()
     is_parted = len(cases) > 1 and subject.result.made_delay_vehicle_hours is not None
     if is_parted and (parts := part_columns(figures, [one.unserved_trips for one in figures])):
         names = Column("Disruption", [case.name for case in cases], is_text=True)
-        blocks.append(Table("Trips made and trips given up", [names, *parts], "Delay is in vehicle-hours."))
+        added = Column("Which add", [number(one.given_up_delay_vehicle_hours or None) for one in figures])
+        blocks.append(Table("Trips made and trips given up", [names, *parts, added], "Delay is in vehicle-hours."))
     return blocks
 
 

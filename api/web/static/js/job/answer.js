@@ -50,8 +50,8 @@ function comparison(result, byRoad) {
   const parts = ([label, one, tone]) =>
     one.unserved_trips > 0
       ? [
-          [`${label}: trips made`, one.made_delay_vehicle_hours, tone],
-          [`and ${hours(one.unserved_trips)} trips given up`, one.given_up_delay_vehicle_hours, "calm"],
+          [`${label}: to trips made`, one.made_delay_vehicle_hours, tone],
+          [`… and for ${hours(one.unserved_trips)} trips given up`, one.given_up_delay_vehicle_hours, tone],
         ]
       : [[label, delayOf(one), tone]];
   const rows = cases.flatMap(parts);

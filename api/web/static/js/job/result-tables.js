@@ -40,13 +40,12 @@ function builtLinks(result, roads) {
   return [...new Set([...added.keys(), ...hardened])].map(row);
 }
 
-/** The two parts of each row's delay, and its trips given up. Where no row gives any up, there are no columns. */
+/** Each row's delay to the trips that are made, and its trips given up. There are none if no row gives any up. */
 export function partColumns(rows) {
   if (!rows.some((row) => row.unserved_trips > 0)) return [];
   const parted = rows.some((row) => delayOf(row) !== null);
   return [
     parted && numberColumn("Delay to trips made", (row) => row.made_delay_vehicle_hours, hours),
-    parted && numberColumn("Added by trips given up", (row) => row.given_up_delay_vehicle_hours, hours),
     numberColumn("Trips given up", (row) => row.unserved_trips, hours),
   ];
 }
@@ -100,8 +99,8 @@ function ranking(result, { byRoad, job }, onPick) {
   const detour = (minutes) => (minutes === null ? "no route" : number(minutes, 1, 1));
   const note = [
     `Each ${byRoad ? "road" : "link or group"} lost alone.`,
-    byDelay && rows.some((row) => row.estimated) && "A figure marked “est.” is an estimate.",
-    byRoad && "A detour is the extra free-flow time between a road’s two ends.",
+    byDelay && rows.some((row) => row.estimated) && "In a row marked “est.”, the delays and trips are estimates.",
+    byRoad && "A detour is the extra free-flow time of the way round.",
   ];
   return panel("Ranking", note.filter(Boolean).join(" "), {
     rows,

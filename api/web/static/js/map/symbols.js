@@ -34,7 +34,12 @@ const polygon = (...corners) => `M${corners.join("L")}Z`;
 const CROSS = "M-2.6-2.6L2.6 2.6M2.6-2.6L-2.6 2.6";
 
 export const MARKS = {
-  lost: { label: "Lanes lost", colour: "#14212e", outline: polygon([-6, -6], [6, -6], [6, 6], [-6, 6]), sign: CROSS },
+  lost: {
+    label: "Closed, or lanes lost",
+    colour: "#14212e",
+    outline: polygon([-6, -6], [6, -6], [6, 6], [-6, 6]),
+    sign: CROSS,
+  },
   added: {
     label: "Lanes added",
     colour: "#1666cf",
