@@ -1,4 +1,4 @@
-"""A interdiction and one of its demands in the form that the compiled search takes, and what it measures there."""
+"""An interdiction problem in the form that the compiled search takes, and what the search measures on it."""
 
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ from solver.kernels import inner_kernel, kernel
 
 
 class InterdictionArrays(NamedTuple):
+    """Lane losses against one demand."""
+
     traffic: TrafficArrays
     lanes: Floats
     loss: Floats
@@ -29,61 +31,49 @@ class InterdictionArrays(NamedTuple):
     @classmethod
     def of(cls, interdiction: Interdiction, demand: int, halt: Flags) -> "InterdictionArrays":
         assert isinstance(interdiction.threat, LaneLosses)
-        traffic, unit = (
-            interdiction.demands[demand],
-            np.where(interdiction.loss > 0, interdiction.threat.unit, -1).astype(np.int32),
-        )
-        limit = min(interdiction.threat.limit, int(interdiction.weight.sum()))
-        return cls(
-            traffic.arrays,
-            interdiction.lanes,
-            interdiction.loss,
-            unit,
-            interdiction.weight,
-            limit,
-            traffic.most_unserved_hours,
-            halt,
-        )
+        traffic, loss, weight = interdiction.demands[demand], interdiction.loss, interdiction.weight
+        unit = np.where(loss > 0, interdiction.threat.unit, -1).astype(np.int32)
+        limit = min(interdiction.threat.limit, int(weight.sum()))
+        return cls(traffic.arrays, interdiction.lanes, loss, unit, weight, limit, traffic.most_unserved_hours, halt)
 
 
 @kernel
 def flow_under(
-    arena: InterdictionArrays, steps: Offsets, start: Flow, gap: float, useless_below: float, rounds: Count
+    problem: InterdictionArrays, steps: Offsets, start: Flow, gap: float, useless_below: float, rounds: Count
 ) -> Flow:
     """The flow under a disruption. Once it is time to stop, a stand-in that every comparison rejects."""
-    if arena.halt[0]:
+    if problem.halt[0]:
         worthless = -np.inf, -np.inf, -np.inf, 1.0
         return Flow(
             start.lanes, start.link_flow, start.unserved, *worthless, start.lane_price, start.routes, start.curves
         )
-    lanes, unit = arena.lanes.copy(), arena.unit
+    lanes, unit = problem.lanes.copy(), problem.unit
     for link in range(len(lanes)):
         if unit[link] >= 0 and steps[unit[link]] > 0:
-            lanes[link] = max(lanes[link] - arena.loss[link] * (steps[unit[link]] / arena.weight[unit[link]]), 0.0)
-    return refine(
-        arena.traffic, lanes, curves_for(arena.traffic, lanes, start), start, gap, useless_below, rounds, arena.halt
-    )
+            lanes[link] = max(lanes[link] - problem.loss[link] * (steps[unit[link]] / problem.weight[unit[link]]), 0.0)
+    table = curves_for(problem.traffic, lanes, start)
+    return refine(problem.traffic, lanes, table, start, gap, useless_below, rounds, problem.halt)
 
 
 @inner_kernel
-def prices(arena: InterdictionArrays, flow: Flow) -> Floats:
-    """Vehicle-hours a step by the tolls: the least that a further cut costs, and the most that mending saves."""
-    price, unit = np.zeros(len(arena.weight)), arena.unit
+def prices(problem: InterdictionArrays, flow: Flow) -> Floats:
+    """The dual price of a step of each unit: the least that losing one costs, and the most that restoring one saves."""
+    price, unit = np.zeros(len(problem.weight)), problem.unit
     closed = np.array(
         [link for link in range(len(unit)) if unit[link] >= 0 and flow.lanes[link] < CLOSED_BELOW], np.int32
     )
     for link in range(len(unit)):
         if unit[link] >= 0:
-            price[unit[link]] += flow.lane_price[link] * arena.loss[link] / arena.weight[unit[link]]
+            price[unit[link]] += flow.lane_price[link] * problem.loss[link] / problem.weight[unit[link]]
     if len(closed):
-        for link, saving in zip(closed, reopening_savings(arena.traffic, flow, closed)):  # noqa: B905 (not in Numba)
-            price[unit[link]] += saving / arena.weight[unit[link]]
+        for link, saving in zip(closed, reopening_savings(problem.traffic, flow, closed)):  # noqa: B905 (not in Numba)
+            price[unit[link]] += saving / problem.weight[unit[link]]
     return price
 
 
 @inner_kernel
 def reopening_savings(arrays: TrafficArrays, flow: Flow, closed: Ints) -> Floats:
-    """A closed link has no toll to go by. Its worth is what all trips would gain by it, if it alone were open."""
+    """What all trips would gain from each closed link, if it alone were open. It has no toll to be priced by."""
     graph, pairs, cost = arrays.graph, arrays.pairs, costs_at(flow.curves, flow.link_flow)
     onward = np.empty((len(graph.through), len(closed)))
     trees, savings = empty_trees(graph, len(pairs.origins)), np.zeros(len(closed))
@@ -105,15 +95,15 @@ def reopening_savings(arrays: TrafficArrays, flow: Flow, closed: Ints) -> Floats
 
 
 @kernel
-def strains(arena: InterdictionArrays, flow: Flow) -> Floats:
-    """Vehicle-hours a step between a unit whole and cut, if nobody changes route."""
-    strain, table, unit, arrays = np.zeros(len(arena.weight)), flow.curves.copy(), arena.unit, arena.traffic
+def held_delays(problem: InterdictionArrays, flow: Flow) -> Floats:
+    """The delay from a step of each unit with routes held: its vehicle-hours lost less whole, over its steps."""
+    delay, table, unit, arrays = np.zeros(len(problem.weight)), flow.curves.copy(), problem.unit, problem.traffic
     for link in range(len(unit)):
         if unit[link] >= 0 and flow.link_flow[link] > 0:
-            vehicles, left = flow.link_flow[link], arena.lanes[link] - arena.loss[link]
-            set_lanes(arrays, table, link, arena.lanes[link])
+            vehicles, left = flow.link_flow[link], problem.lanes[link] - problem.loss[link]
+            set_lanes(arrays, table, link, problem.lanes[link])
             whole = link_total(table, link, vehicles)
             set_lanes(arrays, table, link, left)
-            cut = link_total(table, link, vehicles) if left >= CLOSED_BELOW else arena.closure_hours * vehicles
-            strain[unit[link]] += max(cut - whole, 0.0) / arena.weight[unit[link]]
-    return strain
+            lost = link_total(table, link, vehicles) if left >= CLOSED_BELOW else problem.closure_hours * vehicles
+            delay[unit[link]] += max(lost - whole, 0.0) / problem.weight[unit[link]]
+    return delay

@@ -1,6 +1,6 @@
-"""Proposing what to cut next.
+"""Moves that add a whole cut-set to a disruption, or a cluster of another disruption.
 
-The damage comes from cutting all the ways out of a place, or into it. One such link alone often costs nothing, so
+The damage comes from losing all the ways out of a place, or into it. One such link alone often costs nothing, so
 prices and single-link moves cannot see it.
 """
 
@@ -10,6 +10,29 @@ from solver.arrays import Flags, Floats, Ints, Offsets
 from solver.disruption.annealing.arrays import InterdictionArrays
 from solver.flow.engine import Flow
 from solver.kernels import inner_kernel
+
+# A place grows to a size that is drawn evenly in its logarithm, up to this many times the root of the node count.
+_MOST_SIZE_FACTOR = 3
+# The chances that it also takes in the nodes behind links that cannot be lost, and those that make its cut-set lighter.
+_ABSORBING_CHANCE = 0.5
+_SMOOTHING_CHANCE = 0.6
+# For those it may grow to this many times its size, and a few nodes more.
+_OVERGROWTH, _SPARE_NODES = 3, 4
+# A cut-set with room for all its traffic still promises this share of it, so that the busier of two such is preferred.
+_UNCONGESTED_SHARE = 0.05
+# Up to this many places are compared. Few keep the moves varied, and many make them good.
+_MOST_PLACES = 20
+# The chances that a cut-set starts beside a present loss, and that it replaces the losses inside its place.
+_NEARBY_CHANCE = 0.4
+_SHIFTING_CHANCE = 0.25
+# The chance that a cluster spans gaps of one link, and the range of its chance to go on growing.
+_SPANNING_CHANCE = 0.5
+_LEAST_PERSISTENCE, _PERSISTENCE_SPREAD = 0.7, 0.4
+
+
+@inner_kernel
+def happens(chance: float) -> bool:
+    return np.random.random() < chance
 
 
 @inner_kernel
@@ -25,36 +48,36 @@ def draw(odds: Floats) -> int:
 
 
 @inner_kernel
-def fill_notch(
-    arena: InterdictionArrays, latest: int, ways: tuple[Ints, Ints, Ints], inside: Flags, notch: Floats, kept_out: int
+def lightening_node(
+    problem: InterdictionArrays, latest: int, ways: tuple[Ints, Ints, Ints], inside: Flags, saved: Floats, kept_out: int
 ) -> int:
-    """A node next to the set whose joining would make the border lighter, or −1. Ragged borders waste the limit."""
-    first, across, far = ways
+    """A node next to a place whose joining would make its cut-set lighter, or −1. Ragged cut-sets waste the limit."""
+    (first, across, far), unit, weight = ways, problem.unit, problem.weight
     for way in across[first[latest] : first[latest + 1]]:
-        notch[far[way]] += arena.weight[arena.unit[way]] if arena.unit[way] >= 0 else 0
-    for node in range(len(notch)):
-        if notch[node] > 0 and not inside[node] and node != kept_out:
+        saved[far[way]] += weight[unit[way]] if unit[way] >= 0 else 0
+    for node in range(len(saved)):
+        if saved[node] > 0 and not inside[node] and node != kept_out:
             added = 0
             for way in across[first[node] : first[node + 1]]:
-                added += arena.weight[arena.unit[way]] if arena.unit[way] >= 0 and not inside[far[way]] else 0
-            if added < notch[node]:
+                added += weight[unit[way]] if unit[way] >= 0 and not inside[far[way]] else 0
+            if added < saved[node]:
                 return node
     return -1
 
 
 @inner_kernel
-def grow_place(arena: InterdictionArrays, flow: Flow, link: int, outward: bool, size: int) -> tuple[Ints, Ints]:
-    """A set of nodes that has `link` on its border, and the links of that border in the same direction."""
-    graph, link_flow, unit = arena.traffic.graph, flow.link_flow, arena.unit
+def grow_place(problem: InterdictionArrays, flow: Flow, link: int, outward: bool, size: int) -> tuple[Ints, Ints]:
+    """A set of nodes that `link` leaves or enters, and its cut-set: all the links that do the same."""
+    graph, link_flow, unit = problem.traffic.graph, flow.link_flow, problem.unit
     near, far = (graph.tail, graph.head) if outward else (graph.head, graph.tail)
     first, across = (graph.first_out, graph.out_links) if outward else (graph.first_in, graph.in_links)
     first_back, back = (graph.first_in, graph.in_links) if outward else (graph.first_out, graph.out_links)
-    inside, nodes = np.zeros(len(graph.through), np.bool_), np.empty(3 * size + 4, np.int32)
+    inside, nodes = np.zeros(len(graph.through), np.bool_), np.empty(_OVERGROWTH * size + _SPARE_NODES, np.int32)
     inside[near[link]], nodes[0], count = True, near[link], 1
-    swallows_fixed, smooth = np.random.random() < 0.5, np.random.random() < 0.6
-    notch = np.zeros(len(graph.through))  # for a node outside: the steps of the border's links that lead to it
+    absorbing, smoothing = happens(_ABSORBING_CHANCE), happens(_SMOOTHING_CHANCE)
+    saved = np.zeros(len(graph.through))  # for a node outside: the steps of the cut-set's links that lead to it
     while count < len(nodes):
-        # The next node is drawn by the traffic that joins it to the set, which keeps sets compact.
+        # The next node is drawn by the traffic that joins it to the place, which keeps places compact.
         pick, total, forced = -1, 0.0, -1
         for node in nodes[:count]:
             for entry in range(first[node], first[node + 1]):
@@ -63,85 +86,84 @@ def grow_place(arena: InterdictionArrays, flow: Flow, link: int, outward: bool, 
                     odds = np.sqrt(link_flow[across[entry]] + 1)
                     total += odds
                     pick = other if np.random.random() * total < odds else pick
-                    forced = other if unit[across[entry]] < 0 and swallows_fixed else forced
+                    forced = other if unit[across[entry]] < 0 and absorbing else forced
             for entry in range(first_back[node], first_back[node + 1]):
                 other = near[back[entry]]
                 if not inside[other] and other != far[link]:
                     odds = np.sqrt(link_flow[back[entry]] + 1)
                     total += odds
                     pick = other if np.random.random() * total < odds else pick
-        if smooth:
-            lighter = fill_notch(arena, nodes[count - 1], (first, across, far), inside, notch, far[link])
+        if smoothing:
+            lighter = lightening_node(problem, nodes[count - 1], (first, across, far), inside, saved, far[link])
             forced = forced if forced >= 0 else lighter
         if forced < 0 and (count >= size or pick < 0):
             break
         nodes[count] = forced if forced >= 0 else pick
         inside[nodes[count]], count = True, count + 1
-    border = [way for node in nodes[:count] for way in across[first[node] : first[node + 1]] if not inside[far[way]]]
-    return nodes[:count], np.array(border, np.int32)
+    cut_set = [way for node in nodes[:count] for way in across[first[node] : first[node + 1]] if not inside[far[way]]]
+    return nodes[:count], np.array(cut_set, np.int32)
 
 
 @inner_kernel
-def promise(arena: InterdictionArrays, flow: Flow, steps: Offsets, border: Ints) -> float:
-    """The traffic that a border could no longer carry, in hours for each further step that cutting it takes."""
+def overflow_score(problem: InterdictionArrays, flow: Flow, steps: Offsets, cut_set: Ints) -> float:
+    """The traffic that a cut-set could no longer carry once lost, in vehicle-hours for each of its steps."""
     vehicles = room = hours = further = whole = 0.0
-    for link in border:
-        unit = arena.unit[link]
-        vehicles += flow.link_flow[link]
+    for link in cut_set:
+        unit = problem.unit[link]
         if unit >= 0:
-            room += (arena.lanes[link] - arena.loss[link]) * arena.traffic.lane_capacity[link]
-            hours += arena.traffic.base_hours[link] / len(border)
-            further, whole = further + arena.weight[unit] - steps[unit], whole + arena.weight[unit]
-        else:
-            vehicles -= flow.link_flow[link]
-    return (max(vehicles - room, 0.0) + 0.05 * vehicles) * hours / whole if further > 0 else 0.0
+            vehicles += flow.link_flow[link]
+            room += (problem.lanes[link] - problem.loss[link]) * problem.traffic.lane_capacity[link]
+            hours += problem.traffic.base_hours[link] / len(cut_set)
+            further, whole = further + problem.weight[unit] - steps[unit], whole + problem.weight[unit]
+    return (max(vehicles - room, 0.0) + _UNCONGESTED_SHARE * vehicles) * hours / whole if further > 0 else 0.0
 
 
 @inner_kernel
-def transplant(arena: InterdictionArrays, steps: Offsets, donor: Offsets) -> None:
-    """Cut, on top of `steps`, one cluster of another disruption: the links that touch a first one, or nearly do."""
-    graph, unit, first = arena.traffic.graph, arena.unit, draw(1.0 * ((donor > 0) & (steps == 0) & (arena.weight > 0)))
+def add_cluster(problem: InterdictionArrays, steps: Offsets, donor: Offsets) -> None:
+    """Add to `steps` one cluster of another disruption: the links that touch a first one, or nearly do."""
+    graph, unit = problem.traffic.graph, problem.unit
+    first = draw(1.0 * ((donor > 0) & (steps == 0) & (problem.weight > 0)))
     links = np.array([link for link in range(len(unit)) if unit[link] >= 0 and donor[unit[link]] > 0], np.int32)
     near, taken = np.zeros(len(graph.through), np.bool_), np.zeros(len(links), np.bool_)
-    reach, stubbornness, grown = np.random.random() < 0.5, 0.7 + 0.4 * np.random.random(), True
-    while grown and (not near.any() or np.random.random() < stubbornness):
+    spanning, grown = happens(_SPANNING_CHANCE), True
+    persistence = _LEAST_PERSISTENCE + _PERSISTENCE_SPREAD * np.random.random()
+    while grown and (not near.any() or happens(persistence)):
         grown = False
         for i, link in enumerate(links):
             if not taken[i] and (unit[link] == first or near[graph.tail[link]] or near[graph.head[link]]):
-                taken[i], grown, steps[unit[link]] = True, True, arena.weight[unit[link]]
+                taken[i], grown, steps[unit[link]] = True, True, problem.weight[unit[link]]
                 for node in (graph.tail[link], graph.head[link]):
                     near[node] = True
                     for entry in range(graph.first_out[node], graph.first_out[node + 1]):
-                        near[graph.head[graph.out_links[entry]]] |= reach
+                        near[graph.head[graph.out_links[entry]]] |= spanning
 
 
 @inner_kernel
-def cut_border(arena: InterdictionArrays, flow: Flow, steps: Offsets, focus: Floats) -> None:
-    """Cut the whole border of the most promising of a few random places, on top of `steps`."""
-    graph, unit, odds = arena.traffic.graph, arena.unit, np.zeros(len(arena.unit))
-    cut_ends = np.zeros(len(graph.through), np.bool_)
+def add_cut_set(problem: InterdictionArrays, flow: Flow, steps: Offsets, focus: Floats) -> None:
+    """Add to `steps` the most promising cut-set of a few random places."""
+    graph, unit, odds = problem.traffic.graph, problem.unit, np.zeros(len(problem.unit))
+    at_a_loss = np.zeros(len(graph.through), np.bool_)
     for link in range(len(unit)):
         if unit[link] >= 0 and steps[unit[link]] > 0:
-            cut_ends[graph.tail[link]] = cut_ends[graph.head[link]] = True
-    nearby = np.random.random() < 0.4 and cut_ends.any()
+            at_a_loss[graph.tail[link]] = at_a_loss[graph.head[link]] = True
+    nearby = happens(_NEARBY_CHANCE) and at_a_loss.any()
     for link in range(len(unit)):
-        if unit[link] >= 0 and (not nearby or cut_ends[graph.tail[link]] or cut_ends[graph.head[link]]):
+        if unit[link] >= 0 and (not nearby or at_a_loss[graph.tail[link]] or at_a_loss[graph.head[link]]):
             odds[link] = (flow.link_flow[link] + 1) * focus[link]
-    nodes, border, best = np.empty(0, np.int32), np.empty(0, np.int32), -1.0
-    for _ in range(int(20 ** np.random.random())):
-        size = int(np.exp(np.random.random() * np.log(3 * np.sqrt(len(graph.through)))))
-        place = grow_place(arena, flow, draw(odds), np.random.random() < 0.5, size)
-        score = promise(arena, flow, steps, place[1])
+    nodes, cut_set, best = np.empty(0, np.int32), np.empty(0, np.int32), -1.0
+    for _ in range(int(_MOST_PLACES ** np.random.random())):
+        size = int(np.exp(np.random.random() * np.log(_MOST_SIZE_FACTOR * np.sqrt(len(graph.through)))))
+        place = grow_place(problem, flow, draw(odds), happens(1 / 2), size)
+        score = overflow_score(problem, flow, steps, place[1])
         if score > best:
-            nodes, border, best = place[0], place[1], score
-    if np.random.random() < 0.25:
-        # Move the border rather than add one: mend what is cut inside the place.
+            nodes, cut_set, best = place[0], place[1], score
+    if happens(_SHIFTING_CHANCE):
         inside = np.zeros(len(graph.through), np.bool_)
         for node in nodes:
             inside[node] = True
         for link in range(len(unit)):
             if unit[link] >= 0 and inside[graph.tail[link]] and inside[graph.head[link]]:
                 steps[unit[link]] = 0
-    for way in border:
-        if unit[way] >= 0:
-            steps[unit[way]] = arena.weight[unit[way]]
+    for link in cut_set:
+        if unit[link] >= 0:
+            steps[unit[link]] = problem.weight[unit[link]]

@@ -1,4 +1,4 @@
-"""Many short annealing runs, each from a winner, the union of two, or the relaxation rounded."""
+"""Many short annealing runs, each from a bad disruption, the union of two, or the relaxation rounded."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.arrays import Flags, Offsets
 from solver.disruption.annealing.arrays import InterdictionArrays
-from solver.disruption.annealing.run import Hints, anneal, stray
+from solver.disruption.annealing.run import Hints, anneal, flow_past_limit
 from solver.disruption.evaluation import Evaluation
 from solver.disruption.interdiction import Disruption, Interdiction
 from solver.disruption.search import Search
@@ -15,11 +15,54 @@ from solver.disruption.threats.lane_losses import LaneLosses
 from solver.flow.engine import Flow
 from solver.threads import side_by_side
 
-RUNS_A_ROUND = 4
+
+@dataclass(frozen=True)
+class AnnealingParams:
+    runs_a_round: int = 4
+    # A run has as many moves as this work pays for, but no more than a network with few units can use.
+    work_a_run: float = 2e7
+    moves: tuple[int, int] = (4, 50)
+    moves_a_unit: int = 3
+    spare_moves: int = 5
+    heats: tuple[float, ...] = (0.03, 0.1, 0.2)  # no one temperature suits every network
+    # Rounds with no gain after which it stops, or may be quoted without a warning.
+    least_patience: int = 10
+    patience_a_unit: int = 6
+    brief_patience: int = 40
+    settled_rounds: int = 20
+    large_settled_rounds: int = 4
+    # A parent's place among those found is a uniform draw to this power, which favours the worst.
+    parent_powers: tuple[float, float] = (2.5, 1.2)
+    least_parents: int = 4  # with fewer, the first rounds start only from the relaxation
+    other_demand_chance: float = 0.5
+    # A uniform draw below each of these chooses how a run starts. Above them all, it goes on from a parent for longer.
+    rounded_below: float = 0.35
+    union_below: float = 0.7
+    reversed_below: float = 0.8
+    thinned_below: float = 0.9
+    longer: int = 3
+    rounding_noise: tuple[float, float] = (0.02, 0.5)
+    rounding_limits: tuple[float, float] = (1, 2.5)  # as multiples of the limit; the run restores the excess
+    recent_donors: int = 16
+    donor_chance: float = 0.6  # that a union is with one of those, rather than with the second parent
+    reversing_all_chance: float = 0.3
+    region_links: tuple[int, int] = (1, 5)
+    # For the prover: flows past the limit, each a few moves from a disruption found, and longer runs at other limits.
+    most_flows_past: int = 400
+    flows_past_a_unit: int = 2
+    moves_past: tuple[int, ...] = (2, 3, 4, 5, 6)
+    parents_at_limits: int = 2
+    longer_at_limits: int = 2
+    heat_at_limits: float = 0.1
+
+
+PARAMS = AnnealingParams()
 
 
 @dataclass(frozen=True)
 class Run:
+    """Where one annealing run starts, and how long and how hot it is."""
+
     demand: int
     steps: Offsets
     start: Flow
@@ -29,7 +72,7 @@ class Run:
 
 
 class Annealing(Search):
-    """Breeds further disruptions from the worst found so far."""
+    """The search that breeds further disruptions from the worst found so far."""
 
     @staticmethod
     def suits(interdiction: Interdiction) -> bool:
@@ -37,16 +80,19 @@ class Annealing(Search):
 
     def _prepare(self, earlier: Search | None) -> None:
         interdiction, self._units = self.interdiction, int(np.count_nonzero(self.interdiction.weight))
-        self._arenas = [InterdictionArrays.of(interdiction, one, self.halt) for one in range(len(self.undisrupted))]
-        self.moves = int(np.clip(2e7 / interdiction.demands[0].round_size, 4, min(50, 3 * self._units + 5)))
+        self._problems = [InterdictionArrays.of(interdiction, one, self.halt) for one in range(len(self.undisrupted))]
+        affordable = np.clip(PARAMS.work_a_run / interdiction.demands[0].round_size, *PARAMS.moves)
+        self.moves = int(min(affordable, PARAMS.moves_a_unit * self._units + PARAMS.spare_moves))
         self.hints = Hints(np.zeros((0, len(interdiction.weight)), np.int64), np.ones(len(interdiction.lanes)))
 
     def is_exhausted(self, brief: bool = False) -> bool:
-        return self.rounds_without_gain >= min(10 + 6 * self._units, 40 if brief else np.inf)
+        patience = PARAMS.least_patience + PARAMS.patience_a_unit * self._units
+        return self.rounds_without_gain >= min(patience, PARAMS.brief_patience if brief else np.inf)
 
     @property
     def is_settled(self) -> bool:
-        return self.rounds_without_gain >= (20 if self.interdiction.is_small else 4)
+        rounds = PARAMS.settled_rounds if self.interdiction.is_small else PARAMS.large_settled_rounds
+        return self.rounds_without_gain >= rounds
 
     def adopt(self, known: Sequence[Disruption], threads: int) -> None:
         """Take in disruptions from elsewhere, brought within the limit and improved where that is quick."""
@@ -57,14 +103,14 @@ class Annealing(Search):
                 self.keep(side_by_side(self.run, runs[first : first + self.params.adopted_at_once], threads))
 
     def _round(self, threads: int, enough: float) -> list[Evaluation]:
-        runs = [self._next_run() for _ in range(RUNS_A_ROUND)]
+        runs = [self._next_run() for _ in range(PARAMS.runs_a_round)]
         return side_by_side(lambda run: self.run(run, enough), runs, threads)
 
     def run(self, run: Run, enough: float = np.inf, limit: int | None = None) -> Evaluation:
-        arena = self._arenas[run.demand] if limit is None else self._arenas[run.demand]._replace(limit=limit)
+        problem = self._problems[run.demand] if limit is None else self._problems[run.demand]._replace(limit=limit)
         whole = self.undisrupted[run.demand].estimate
         steps, flow = anneal(
-            arena, self.hints, run.steps, run.start, whole, run.moves, run.heat, float(enough), run.seed
+            problem, self.hints, run.steps, run.start, whole, run.moves, run.heat, float(enough), run.seed
         )
         if not np.isfinite(flow.lower_bound):
             return self.worst  # it was halted before it had anything
@@ -72,17 +118,19 @@ class Annealing(Search):
         return Evaluation(steps, run.demand, flow) if also_ran else self.measure(steps, run.demand, flow)
 
     def flows_past_the_limit(self, demand: int) -> Iterator[Flow]:
-        found = self.found
-        for seed in range(min(400, 2 * len(self.interdiction.weight)) if self.interdiction.is_small else 0):
-            parent = found[seed % len(found)]
+        found, count = self.found, min(PARAMS.most_flows_past, PARAMS.flows_past_a_unit * len(self.interdiction.weight))
+        for seed in range(count if self.interdiction.is_small else 0):
+            parent, moves = found[seed % len(found)], PARAMS.moves_past[seed % len(PARAMS.moves_past)]
             start = parent.flow if parent.demand == demand else self.undisrupted[demand]
-            yield stray(self._arenas[demand], self.hints, parent.steps, start, 2 + seed % 5, seed)
+            yield flow_past_limit(self._problems[demand], self.hints, parent.steps, start, moves, seed)
 
     def worst_at_limits(self, demand: int, limits: Sequence[int]) -> Iterator[Evaluation]:
-        parents = self.found[:2]
+        parents, moves = self.found[: PARAMS.parents_at_limits], PARAMS.longer_at_limits * self.moves
         for seed, limit in enumerate(limits):
             steps = parents[seed % len(parents)].steps
-            yield self.run(Run(demand, steps, self.undisrupted[demand], 2 * self.moves, 0.1, seed), limit=limit)
+            yield self.run(
+                Run(demand, steps, self.undisrupted[demand], moves, PARAMS.heat_at_limits, seed), limit=limit
+            )
 
     def keep(self, outcomes: list[Evaluation]) -> None:
         super().keep(outcomes)
@@ -95,44 +143,47 @@ class Annealing(Search):
 
     def _next_run(self) -> Run:
         random, interdiction = self.random, self.interdiction
-        first, second = (self.found[int(len(self.found) * random.random() ** power)] for power in (2.5, 1.2))
+        first, second = (self.found[int(len(self.found) * random.random() ** power)] for power in PARAMS.parent_powers)
         open_demands = [d for d, one in enumerate(self.relaxations) if one.upper_bound > self.worst.vehicle_hours]
         demand = first.demand
-        if not interdiction.is_convex or (open_demands and random.random() < 0.5):
+        if not interdiction.is_convex or (open_demands and random.random() < PARAMS.other_demand_chance):
             demand = int(random.choice(open_demands if interdiction.is_convex else len(interdiction.demands)))
         start = first.flow if first.demand == demand else self.undisrupted[demand]
-        kind, moves = random.random() if len(self.found) > 3 or self.rounds_done > 1 else 0.0, self.moves
-        if kind < 0.35:
-            noise = random.lognormal(0, random.uniform(0.02, 0.5), len(first.steps))
+        has_parents = len(self.found) >= PARAMS.least_parents or self.rounds_done > 1
+        kind, moves = random.random() if has_parents else 0.0, self.moves
+        if kind < PARAMS.rounded_below:
+            noise = random.lognormal(0, random.uniform(*PARAMS.rounding_noise), len(first.steps))
             order = np.argsort(-self.relaxations[demand].held_delay * noise)
-            steps = interdiction.threat.spend(order, limit=int(interdiction.threat.limit * random.uniform(1, 2.5)))
-        elif kind < 0.7:
-            donors = self.hints.donors[: 4 * RUNS_A_ROUND]
-            other = donors[random.integers(len(donors))] if len(donors) and random.random() < 0.6 else second.steps
+            limit = int(interdiction.threat.limit * random.uniform(*PARAMS.rounding_limits))
+            steps = interdiction.threat.spend(order, limit=limit)
+        elif kind < PARAMS.union_below:
+            donors = self.hints.donors[: PARAMS.recent_donors]
+            from_donor = len(donors) and random.random() < PARAMS.donor_chance
+            other = donors[random.integers(len(donors))] if from_donor else second.steps
             steps, moves = np.maximum(first.steps, other), moves // 2
-        elif kind < 0.8:
-            region = self._region(first.steps) | (random.random() < 0.3)
+        elif kind < PARAMS.reversed_below:
+            region = self._region(first.steps) | (random.random() < PARAMS.reversing_all_chance)
             steps = np.maximum(first.steps * ~region, self._reversed(first.steps * region))
-        elif kind < 0.9:
+        elif kind < PARAMS.thinned_below:
             steps = first.steps * ~self._region(first.steps)
         else:
-            steps, moves = first.steps, 3 * moves
-        return Run(demand, steps, start, moves, random.choice([0.03, 0.1, 0.2]), int(random.integers(2**31)))
+            steps, moves = first.steps, PARAMS.longer * moves
+        return Run(demand, steps, start, moves, random.choice(PARAMS.heats), int(random.integers(2**31)))
 
     def _reversed(self, steps: Offsets) -> Offsets:
-        """The same roads cut the other way: the ways into a place for the ways out."""
-        network, unit = self.interdiction.demands[0].network, self._arenas[0].unit
-        tail, head, cut = network.tail.astype(np.int64), network.head.astype(np.int64), np.append(steps, 0)[unit] > 0
-        opposite = np.isin(head << 32 | tail, (tail << 32 | head)[cut])
+        """The same roads lost the other way: the ways into a place for the ways out."""
+        network, unit = self.interdiction.demands[0].network, self._problems[0].unit
+        tail, head, lost = network.tail.astype(np.int64), network.head.astype(np.int64), np.append(steps, 0)[unit] > 0
+        opposite = np.isin(head << 32 | tail, (tail << 32 | head)[lost])
         return np.where(self.interdiction.threat.by_unit(opposite * 1.0) > 0, self.interdiction.weight, 0)
 
     def _region(self, steps: Offsets) -> Flags:
-        """The units within a few links of one that is cut."""
-        network, unit = self.interdiction.demands[0].network, self._arenas[0].unit
+        """The units within a few links of one that is lost."""
+        network, unit = self.interdiction.demands[0].network, self._problems[0].unit
         region, near = np.zeros(len(steps) + 1, bool), np.zeros(len(network.through), bool)
         if steps.any():
             links = unit == self.random.choice(np.flatnonzero(steps))
-            for _ in range(self.random.integers(1, 5)):
+            for _ in range(self.random.integers(*PARAMS.region_links)):
                 near[network.tail[links]] = near[network.head[links]] = True
                 links = near[network.tail] | near[network.head]
             region[unit[links]] = True
