@@ -16,7 +16,7 @@ from services.solving.translation import Translation
 from solver.disruption import ranking, worst_case
 from solver.disruption.assessment import Settings
 from solver.disruption.evaluation import Evaluation
-from solver.expansion import problem as expansion
+from solver.expansion import planner as expansion
 from solver.expansion.design import design
 from solver.stopping import Stop
 
@@ -74,8 +74,8 @@ class _Run:
         self.log.write(
             vehicle_hours=iteration.trial.vehicle_hours,
             best_vehicle_hours=best.vehicle_hours,
-            lower_bound=iteration.floor,
-            upper_bound=iteration.ceiling and max(iteration.ceiling, best.vehicle_hours),
+            lower_bound=iteration.lower_bound,
+            upper_bound=iteration.upper_bound and max(iteration.upper_bound, best.vehicle_hours),
             plan=source.plan(iteration.trial.plan),
             best_plan=source.plan(best.plan),
             disruption=source.disruption(best.steps, best.plan),

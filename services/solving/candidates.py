@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -10,10 +11,8 @@ from scipy import sparse
 from services.documents import Link, Project
 from services.solving.built import hardening_cost, lane_cost
 from services.solving.job_network import JobNetwork
-from solver.expansion.options import Options
-
-# A cost that meets the budget exactly may pass it by its rounding error.
-_ROUNDING = 1 + 1e-12
+from solver.arrays import Floats, Offsets
+from solver.expansion.options import ROUNDING, Options
 
 
 @dataclass(frozen=True)
@@ -31,6 +30,14 @@ class Candidate:
     miles: float | None = None  # a corridor's
 
 
+class _Limit(NamedTuple):
+    """How much one of each of some options uses, and how much a plan may use in all."""
+
+    options: Offsets
+    uses: Floats
+    allowed: float
+
+
 def candidates(network: JobNetwork) -> list[Candidate]:
     job = network.job
     if job.kind != "design":
@@ -38,7 +45,7 @@ def candidates(network: JobNetwork) -> list[Candidate]:
     if job.projects is not None:
         return _projects(network, job.projects)
     every = _corridors(network) if job.parameters.candidates == "corridors" else _lanes(network)
-    return [one for one in every if one.most > 0 and one.cost <= job.parameters.budget * _ROUNDING]
+    return [one for one in every if one.most > 0 and one.cost <= job.parameters.budget * ROUNDING]
 
 
 def _projects(network: JobNetwork, projects: Sequence[Project]) -> list[Candidate]:
@@ -105,23 +112,28 @@ def as_options(network: JobNetwork, choices: Sequence[Candidate]) -> Options:
 
     lanes, cost = by_link([choice.lanes for choice in choices]), np.array([choice.cost for choice in choices])
     most = np.array([choice.most for choice in choices], dtype=np.int64)
-    limits = [(cost, given.budget)]
+    every = np.arange(len(choices))
+    limits = [_Limit(every, cost, given.budget)]
     if given.max_capacity_share is not None:
-        limits.append((cost * [choice.lanes > 0 for choice in choices], given.max_capacity_share * given.budget))
+        on_lanes = cost * [choice.lanes > 0 for choice in choices]
+        limits.append(_Limit(every, on_lanes, given.max_capacity_share * given.budget))
     for one, other in _exclusive(choices):
         # `other` is built once or not at all, and then uses up all the room that `one` has.
-        limits.append((np.bincount([one, other], [1, most[one]], len(choices)), most[one]))
+        limits.append(_Limit(np.array([one, other]), np.array([1.0, most[one]]), most[one]))
     for link in np.flatnonzero(lanes.sum(axis=0)) if network.job.projects is not None else ():
         drawn = merging.runs[link][0]
         if (allowed := network.job.network.links[drawn].max_added_lanes) is not None:
-            limits.append((lanes[:, [link]].toarray().ravel(), max(allowed - network.added[drawn], 0)))
+            widening = lanes[:, [link]].tocoo()
+            limits.append(_Limit(widening.row, widening.data, max(allowed - network.added[drawn], 0)))
+    options, amounts, allowances = zip(*limits, strict=True)
+    entries = np.concatenate(amounts), np.concatenate(options), np.cumsum([0, *map(len, options)])
     return Options(
         lanes,
         by_link([choice.hardens for choice in choices]),
         np.array([choice.least for choice in choices], dtype=np.int64),
         most,
-        np.array([uses for uses, _ in limits], dtype=float),
-        np.array([allowed for _, allowed in limits], dtype=float),
+        sparse.csr_array(entries, (len(limits), len(choices)), dtype=float).tocsc(),
+        np.array(allowances, dtype=float),
     )
 
 

@@ -10,7 +10,8 @@ from services.solving.job_network import JobNetwork
 from services.solving.progress import HeadStart
 from services.solving.threats import threat_of
 from solver.arrays import Flags, Floats, Offsets
-from solver.expansion.problem import Cut, Earlier, Problem
+from solver.expansion.planner import Earlier
+from solver.expansion.problem import Cut, Problem
 
 # Lanes are written to this many decimals, which hides the error in figures such as 2 − 0.4.
 LANE_DECIMALS = 10

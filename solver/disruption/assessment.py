@@ -76,12 +76,12 @@ class Assessment:
     @property
     def upper_bound(self) -> float | None:
         """Proved: no disruption within the limit costs more."""
-        return unless_refuted(self.raw_upper_bound, self.worst.flow)
+        return unless_refuted(self.raw_upper_bound, self.worst.flow.lower_bound)
 
 
-def unless_refuted(upper_bound: float | None, flow: Flow) -> float | None:
-    """The bound, or None if this flow proves that a disruption costs more, which would be a fault in the prover."""
-    return None if upper_bound is None or upper_bound < flow.lower_bound * (1 - TOLERANCE) else upper_bound
+def unless_refuted(upper_bound: float | None, at_least: float) -> float | None:
+    """The bound, or None if it is below what a worst case is proved to cost `at_least`, which would be a fault."""
+    return None if upper_bound is None or upper_bound < at_least * (1 - TOLERANCE) else upper_bound
 
 
 # Told of each iteration: its trial, the worst so far, and the upper bound so far.

@@ -76,7 +76,7 @@ def _alternate(search: Search, prover: Prover, threads: int, stop: Stop, report:
         if prover.is_alive() and (in_turns or search.is_exhausted(brief)):
             _wait(prover, stop, until_news=not counted)
         search.adopt([prover.finds.get() for _ in range(prover.finds.qsize())], 1)
-        upper_bound = unless_refuted(prover.upper_bound, search.worst.flow)
+        upper_bound = unless_refuted(prover.upper_bound, search.worst.flow.lower_bound)
         report(trial, search.worst, upper_bound)
         if stop.proves(search.worst.flow.lower_bound, upper_bound):
             return "proved"

@@ -88,7 +88,7 @@ def conclude(assessment: Assessment, final: FinalFlows, stop: Stop) -> WorstCase
     others = distinct([worst.disrupted, *evaluation.worst_first(close)], 1 + PARAMS.others_listed)[1:]
 
     claimed = assessment.raw_upper_bound
-    if (upper_bound := unless_refuted(claimed, worst.disrupted.flow)) != claimed:
+    if (upper_bound := unless_refuted(claimed, worst.disrupted.flow.lower_bound)) != claimed:
         logging.getLogger(__name__).error("Upper bound %r is below a disruption's %r", claimed, worst.vehicle_hours)
     return WorstCase(
         final.interdiction,

@@ -1,39 +1,69 @@
-"""A design from start to finish, whichever planner makes it."""
+"""The final answer to a design problem, whichever planner makes the plan. Nothing after it changes a figure."""
 
+import logging
 import time
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solver.arrays import Offsets
-from solver.disruption.assessment import Assessment, Settings, WarmStart
-from solver.disruption.evaluation import accuracy_for, worst_first
+from solver.disruption import evaluation
+from solver.disruption.assessment import Assessment, Settings, WarmStart, unless_refuted
+from solver.disruption.evaluation import Evaluation, accuracy_for, worst_first
 from solver.disruption.final_flows import FinalFlows, leaving_time_for_final_flows
-from solver.disruption.interdiction import Interdiction
-from solver.disruption.strong_search import strong_search
 from solver.disruption.study.swap import swap
 from solver.disruption.undisrupted import first_flows
 from solver.disruption.worst_case import WorstCase, conclude, explained
+from solver.expansion.investments import hours_without
+from solver.expansion.local_search.planner import plan_by_local_search
+from solver.expansion.options import plan_key
+from solver.expansion.planner import Choice, Earlier, Iteration, Planner, Report, Trial
 from solver.expansion.pool import Pool
-from solver.expansion.problem import Choice, Cut, Earlier, Iteration, Problem, Report, Trial
+from solver.expansion.problem import Problem
 from solver.expansion.study import plan_by_benders, plan_by_greedy
-from solver.expansion.trilevel import plan_by_trilevel
-from solver.stopping import Stop
+from solver.stopping import TOLERANCE, Stop
 
-Planner = Callable[[Pool, Settings, Stop, Report, Earlier], Choice]
+PLANNERS: dict[str, Planner] = {"trilevel": plan_by_local_search, "benders": plan_by_benders, "greedy": plan_by_greedy}
 
-PLANNERS: dict[str, Planner] = {"trilevel": plan_by_trilevel, "benders": plan_by_benders, "greedy": plan_by_greedy}
 
-_LEAST_SWAP_SECONDS = 0.6
+@dataclass(frozen=True)
+class TimeShare:
+    """A share of the time left, raised towards some seconds where that is short."""
+
+    share: float
+    seconds: float
+    most_share: float = 0.15
+
+    def of(self, stop: Stop) -> float:
+        return max(self.share, min(self.most_share, self.seconds / (stop.seconds_left + TOLERANCE)))
+
+
+@dataclass(frozen=True)
+class DesignParams:
+    opening: TimeShare  # for the search with nothing built, which later finds add to
+    closing: TimeShare  # kept from the planner, for the steps between it and the final flows
+    late_disruptions: int  # the pool's likeliest, that are tried with nothing built at the end
+    # Each step's share of the time that is then left.
+    first_flows_time_share: float = 0.3
+    earlier_time_share: float = 0.03
+    first_swap_time_share: float = 0.04
+    last_swap_time_share: float = 0.4
+    late_time_share: float = 0.3
+    no_expansion_time_share: float = 0.3
+    worst_case_time_share: float = 0.7
+    least_swap_seconds: float = 0.6  # on a small network, where that is enough for it to finish
+    counted_opening_rounds: int = 10
+    cuts_reported: int = 4
+
+
+SMALL = DesignParams(opening=TimeShare(0.06, 1.0), closing=TimeShare(0.02, 1.5), late_disruptions=60)
+LARGE = DesignParams(opening=TimeShare(0.06, 30.0), closing=TimeShare(0.1, 1.5), late_disruptions=3)
 
 
 @dataclass(frozen=True)
 class Design:
-    """The final answer to a design problem."""
-
     plan: Offsets
-    worst_case: WorstCase  # its `reason` is the design's
+    worst_case: WorstCase  # its `reason`, `flow_gap` and `bound_withheld` are the whole design's
     no_expansion: WorstCase
     lower_bound: float | None  # proved: no plan within the budget has a lower worst case
     by_swap: float | None
@@ -42,95 +72,134 @@ class Design:
 
 
 def design(problem: Problem, planner: str, earlier: Earlier, settings: Settings, whole: Stop, report: Report) -> Design:
-    nothing, rounds = problem.options.nothing, whole.max_iterations and min(whole.max_iterations, 10)
-    unbuilt = problem.interdiction(nothing)
-    pool = Pool(problem, first_flows(unbuilt, settings, whole, 0.3))
-    small, stop = unbuilt.is_small, leaving_time_for_final_flows(unbuilt, settings, whole)
-    opening = stop.within(_share(0.06, 1.0 if small else 30.0, stop), rounds)
-    baseline = strong_search(unbuilt, WarmStart(pool.undisrupted, earlier.disruptions), settings, opening, brief=True)
-    cuts: list[Cut] = pool.add(nothing, baseline.found)[:4] * unbuilt.is_convex
-    if not earlier.plans and not problem.options.least.any():
-        start = Trial(nothing, baseline.worst.vehicle_hours, baseline.worst.steps)
-        report(Iteration(start, start, None, baseline.upper_bound, cuts))
-    with stop.within(0.03).halt_flag() as halt:
-        for plan in earlier.plans:
-            pool.add(plan, pool.measure(problem.interdiction(plan), earlier.disruptions, halt))
-    baseline, baseline_by_swap = _with_swap(baseline, pool, unbuilt, settings, stop.within(0.04))
+    """The plan that one of the `PLANNERS` makes, with its worst case beside that of building nothing."""
+    unbuilt, params = problem.interdiction(problem.options.nothing), SMALL if problem.is_small else LARGE
+    pool = Pool(problem, first_flows(unbuilt, settings, whole, params.first_flows_time_share), settings)
+    steps, stop = _Steps(pool, params, report), leaving_time_for_final_flows(unbuilt, settings, whole)
 
-    closing = _share(0.02 if small else 0.1, 1.5, stop)
-    choice = PLANNERS[planner](pool, settings, stop.within(1 - closing, stop.max_iterations), report, earlier)
-    built = problem.interdiction(choice.plan)
-    if choice.by_swap is None:
-        assessment, by_swap = _with_swap(choice.assessment, pool, built, settings, stop.within(0.4))
-        choice = replace(choice, assessment=assessment, by_swap=by_swap)
-
-    # Whatever was found against any plan counts against building nothing too. The plan's own worst case comes first.
-    gap, worst = accuracy_for(unbuilt.demands[0]).gap, choice.assessment.worst
-    with stop.within(0.3).halt_flag() as halt:
-        late = pool.measure(unbuilt, [(worst.steps, worst.demand)], halt)
-        late += pool.against(unbuilt, pool.likeliest(nothing, 60 if small else 3), halt, gap)
-    sound = [one for one in late if one.is_sound(baseline.worst.vehicle_hours)]
-    baseline = replace(baseline, found=worst_first([*sound, *baseline.found])[:1])
-    if not choice.plan.any():
-        choice = replace(choice, assessment=_merged(choice.assessment, baseline))
-        baseline = choice.assessment
-    without = _worst_without(pool, choice, stop)
-
-    # A planner can run to its end on flows and searches that the clock has already cut short.
-    cut_short = choice.reason == "converged" and choice.assessment.reason == "time_limit"
-    reason = "time_limit" if cut_short and not choice.assessment.settled else choice.reason
-    last = whole.with_grace()
-    no_expansion = conclude(baseline, FinalFlows(unbuilt, pool.undisrupted, settings), last.within(0.3))
-    final = FinalFlows(built, pool.undisrupted, settings)
-    worst_case = explained(conclude(replace(choice.assessment, reason=reason), final, last), settings, last)
-    hours, least = worst_case.outcome.vehicle_hours, 0.0 if built.is_convex else -np.inf
-    return Design(
-        choice.plan,
-        worst_case,
-        no_expansion,
-        None if choice.floor is None else min(float(choice.floor), hours),
-        choice.by_swap,
-        baseline_by_swap,
-        {option: max(figure - hours, least) for option, figure in without.items()},
-    )
+    baseline = steps.with_nothing_built(earlier, stop)
+    planning = stop.within(1 - params.closing.of(stop), stop.max_iterations)
+    choice = PLANNERS[planner](pool, earlier, planning, steps.report)
+    choice = steps.with_reported(steps.with_swap(choice, stop.within(params.last_swap_time_share)), stop)
+    baseline, choice = steps.with_late_finds(baseline, choice, stop)
+    return steps.concluded(baseline, choice, hours_without(pool, choice, stop), whole.with_grace())
 
 
-def _share(share: float, seconds: float, stop: Stop) -> float:
-    """A share of the time left, raised towards some seconds where that is short."""
-    return max(share, min(0.15, seconds / (stop.seconds_left + 1e-9)))
+class _Steps:
+    """The steps of a design before and after its planner. Building nothing is a `Choice` too."""
+
+    def __init__(self, pool: Pool, params: DesignParams, report: Report) -> None:
+        self._pool, self._problem, self._params, self._report = pool, pool.problem, params, report
+        self._reported: dict[bytes, Trial] = {}
+
+    def report(self, iteration: Iteration) -> None:
+        """Pass on an iteration without any bound that is contradicted, and remember its best plan's worst case."""
+        best, key = iteration.best, plan_key(iteration.best.plan)
+        self._reported[key] = max(best, self._reported.get(key, best), key=lambda one: one.vehicle_hours)
+        upper_bound = unless_refuted(iteration.upper_bound, best.least_vehicle_hours)
+        lower_bound = _unless_above(iteration.lower_bound, upper_bound)
+        self._report(replace(iteration, lower_bound=lower_bound, upper_bound=upper_bound))
+
+    def with_nothing_built(self, earlier: Earlier, stop: Stop) -> Choice:
+        """A first search, which also stocks the pool."""
+        pool, problem, params, nothing = self._pool, self._problem, self._params, self._problem.options.nothing
+        rounds = stop.max_iterations and min(stop.max_iterations, params.counted_opening_rounds)
+        found = pool.assess(nothing, earlier.disruptions, stop.within(params.opening.of(stop), rounds), brief=True)
+        cuts = pool.add(nothing, found.found)[: params.cuts_reported] * problem.is_convex
+        if not earlier.plans and not problem.options.least.any():
+            start = Trial.of(nothing, found.worst)
+            self.report(Iteration(start, start, None, found.upper_bound, cuts))
+        with stop.within(params.earlier_time_share).halt_flag() as halt:
+            for plan in earlier.plans:
+                pool.add(plan, pool.measure(problem.interdiction(plan), earlier.disruptions, halt))
+        return self.with_swap(Choice(nothing, found, None, found.reason), stop.within(params.first_swap_time_share))
+
+    def with_swap(self, choice: Choice, stop: Stop) -> Choice:
+        """A choice with what `swap` finds; and with its figure, unless it was cut short and so is not the study's."""
+        pool = self._pool
+        if self._problem.is_small:
+            stop = replace(stop, deadline=max(stop.deadline, time.monotonic() + self._params.least_swap_seconds))
+        if choice.by_swap is not None or stop.interrupted():
+            return choice
+        found = swap(self._problem.interdiction(choice.plan), WarmStart(pool.undisrupted), pool.settings, stop)
+        if found.worst.flow.gap < evaluation.PARAMS.unsound_gap:
+            choice = _with_found(choice, [found.worst])
+        return replace(choice, by_swap=found.worst.flow.vehicle_hours if found.reason == "converged" else None)
+
+    def with_reported(self, choice: Choice, stop: Stop) -> Choice:
+        """A choice with the worst case that an iteration gave for its plan, which a hurried search may have lost."""
+        trial = self._reported.get(plan_key(choice.plan))
+        if trial is None or trial.vehicle_hours <= choice.assessment.worst.vehicle_hours * (1 + TOLERANCE):
+            return choice
+        with stop.with_grace().within(self._params.late_time_share).halt_flag() as halt:
+            return _with_found(
+                choice, self._pool.measure(self._problem.interdiction(choice.plan), [trial.disruption], halt)
+            )
+
+    def with_late_finds(self, baseline: Choice, choice: Choice, stop: Stop) -> tuple[Choice, Choice]:
+        """The two, once whatever was found against any plan has been tried with nothing built."""
+        pool, worst, unbuilt = self._pool, choice.assessment.worst, self._problem.interdiction(baseline.plan)
+        with stop.within(self._params.late_time_share).halt_flag() as halt:
+            late = pool.measure(unbuilt, [(worst.steps, worst.demand)], halt)
+            entries = pool.likeliest(baseline.plan, self._params.late_disruptions)
+            late += pool.against(unbuilt, entries, halt, accuracy_for(unbuilt.demands[0]).gap)
+        sound = [one for one in late if one.is_sound(baseline.assessment.worst.vehicle_hours)]
+        found = worst_first([*sound, *baseline.assessment.found])[:1]
+        if choice.plan.any():
+            return replace(baseline, assessment=replace(baseline.assessment, found=found)), choice
+        bounds = [one.assessment.raw_upper_bound for one in (baseline, choice)]
+        found, bound = worst_first([*found, *choice.assessment.found]), min(filter(None, bounds), default=bounds[1])
+        both = replace(choice.assessment, found=found, raw_upper_bound=bound)
+        return replace(baseline, assessment=both), replace(choice, assessment=both)
+
+    def concluded(self, baseline: Choice, choice: Choice, without: dict[int, float], stop: Stop) -> Design:
+        """The final flows of both worst cases, and the bounds that those leave standing."""
+        pool, params, assessment = self._pool, self._params, choice.assessment
+        unbuilt, built = (
+            FinalFlows(self._problem.interdiction(one.plan), pool.undisrupted, pool.settings)
+            for one in (baseline, choice)
+        )
+        # A planner can run to its end on flows and searches that the clock has already cut short.
+        cut_short = choice.reason == "converged" and assessment.reason == "time_limit" and not assessment.settled
+        assessment = replace(assessment, reason="time_limit" if cut_short else choice.reason)
+        if choice.plan.any():
+            before = conclude(baseline.assessment, unbuilt, stop.within(params.no_expansion_time_share))
+            after = conclude(assessment, built, stop.within(params.worst_case_time_share))
+            before = _no_better_than(after, before, baseline.assessment, unbuilt, stop)
+        else:
+            before = after = conclude(assessment, built, stop)
+        hours, least = after.outcome.vehicle_hours, 0.0 if self._problem.is_convex else -np.inf
+        lower_bound = _unless_above(choice.lower_bound, after.upper_bound)
+        withheld = after.bound_withheld or lower_bound != choice.lower_bound
+        after = replace(
+            explained(after, pool.settings, stop),
+            reason="converged" if withheld and after.reason == "proved" else after.reason,
+            flow_gap=max(after.flow_gap, unbuilt.widest_gap),
+            bound_withheld=withheld or before.bound_withheld,
+            # A lower bound above the worst case found shows that there is a worse one.
+            settled=after.settled and (lower_bound or 0.0) <= hours * (1 + max(after.flow_gap, TOLERANCE)),
+        )
+        rises = {option: max(figure - hours, least) for option, figure in without.items()}
+        return Design(choice.plan, after, before, lower_bound, choice.by_swap, baseline.by_swap, rises)
 
 
-def _merged(one: Assessment, other: Assessment) -> Assessment:
-    bounds = [bound for bound in (one.raw_upper_bound, other.raw_upper_bound) if bound is not None]
-    return replace(one, found=worst_first([*other.found, *one.found]), raw_upper_bound=min(bounds, default=None))
+def _with_found(choice: Choice, found: list[Evaluation]) -> Choice:
+    return replace(choice, assessment=replace(choice.assessment, found=worst_first([*found, *choice.assessment.found])))
 
 
-def _with_swap(
-    known: Assessment, pool: Pool, interdiction: Interdiction, settings: Settings, stop: Stop
-) -> tuple[Assessment, float | None]:
-    """What is known, with what `swap` finds; and its figure, unless it was cut short and so is not the study's."""
-    if interdiction.is_small:
-        stop = replace(stop, deadline=max(stop.deadline, time.monotonic() + _LEAST_SWAP_SECONDS))
-    if stop.interrupted():
-        return known, None
-    found = swap(interdiction, WarmStart(pool.undisrupted), settings, stop)
-    if found.worst.flow.gap < 0.02:
-        known = replace(known, found=worst_first([found.worst, *known.found]))
-    return known, found.worst.flow.vehicle_hours if found.reason == "converged" else None
+def _no_better_than(
+    after: WorstCase, before: WorstCase, baseline: Assessment, unbuilt: FinalFlows, stop: Stop
+) -> WorstCase:
+    """The worst case with nothing built. If the plan's costs more, that disruption is solved with nothing built too."""
+    if after.outcome.vehicle_hours <= before.outcome.vehicle_hours:
+        return before
+    same = conclude(replace(baseline, found=[after.outcome.disrupted]), unbuilt, stop)
+    return max(before, same, key=lambda one: one.outcome.vehicle_hours)
 
 
-def _worst_without(pool: Pool, choice: Choice, stop: Stop) -> dict[int, float]:
-    problem, worst, figures = pool.problem, choice.assessment.worst, {}
-    with stop.halt_flag() as halt:
-        for option in np.flatnonzero(choice.plan).tolist():
-            if halt[0]:
-                break
-            plan = choice.plan.copy()
-            plan[option] = 0
-            interdiction = problem.interdiction(plan)
-            found = pool.measure(interdiction, [(worst.steps, worst.demand)], halt, worst.flow)
-            found += pool.against(interdiction, pool.likeliest(plan, 16 * interdiction.is_small), halt, 1e-4)
-            if halt[0]:
-                break
-            figures[option] = max(evaluation.vehicle_hours for evaluation in found)
-    return figures
+def _unless_above(lower_bound: float | None, upper_bound: float | None) -> float | None:
+    """The lower bound, or None if it is above a plan's proved upper bound, which would be a fault."""
+    if lower_bound is None or unless_refuted(upper_bound, lower_bound) == upper_bound:
+        return lower_bound
+    logging.getLogger(__name__).error("Lower bound %r is above a plan's upper bound %r", lower_bound, upper_bound)
+    return None

@@ -1,19 +1,37 @@
-"""Every disruption ever found, and the planes that their flows have given."""
+"""Every disruption found against any plan, with the cuts that its flows have given.
+
+A planner learns the blind spots of its search. So nothing that once hurt is forgotten.
+"""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solver.arrays import Flags, Floats, Offsets
-from solver.disruption.evaluation import Evaluation, accuracy_for, unless_small, worst_first
-from solver.disruption.interdiction import Interdiction
+from solver.disruption.assessment import Assessment, Report, Settings, WarmStart, unreported
+from solver.disruption.evaluation import Evaluation, evaluate, unless_small, worst_first
+from solver.disruption.interdiction import Disruption, Interdiction
+from solver.disruption.strong_search import strong_search
 from solver.expansion.problem import Cut, Problem
 from solver.flow.engine import Flow
 from solver.flow.paths import quick_solve
+from solver.stopping import Stop
 
-_FLOW_BYTES = 250e6
-_PLANE_BYTES = 40e6
+
+@dataclass(frozen=True)
+class PoolParams:
+    flow_bytes: float = 125e6  # for the flows that are kept as warm starts, as sized with no disruption
+    least_flows: int = 4
+    cut_bytes: float = 40e6
+    cuts: tuple[int, int] = (64, 4000)  # the fewest and the most; every proposed plan is held against them all
+    small_rounds: int = 30  # for a flow that only compares plans
+    large_rounds: int = 15
+    near_share: float = 0.98  # a flow is given up once it is known to cost less than this share of the worst
+    most_counted_rounds: int = 30  # of the strong search, in a run with a count of iterations
+
+
+PARAMS = PoolParams()
 
 
 @dataclass
@@ -24,62 +42,53 @@ class _Entry:
 
 
 class Pool:
-    """A planner learns the blind spots of its search. The pool is its memory: nothing that once hurt is forgotten."""
+    """Entries are numbered as they come. A cut is kept as constant − plan · gains, and the oldest is overwritten."""
 
-    def __init__(self, problem: Problem, undisrupted: Sequence[Flow]) -> None:
-        self.problem, self.undisrupted = problem, list(undisrupted)
+    def __init__(self, problem: Problem, undisrupted: Sequence[Flow], settings: Settings) -> None:
+        self.problem, self.undisrupted, self.settings = problem, list(undisrupted), settings
         self._entries: list[_Entry] = []
         self._index: dict[tuple[int, bytes, bytes], int] = {}
-        self._warm: dict[int, None] = {}
-        flow = self.undisrupted[0]
-        self._most_warm = max(4, int(_FLOW_BYTES / (2 * sum(part.nbytes for part in (*flow.routes, flow.curves)))))
-        # Each plane is constant − plan · gains, by option. Old ones are overwritten.
+        self._latest_hours = np.zeros(0)  # by entry
+        self._warm: dict[int, None] = {}  # the entries that have a flow, oldest first
+        flow_bytes = sum(part.nbytes for part in (*undisrupted[0].routes, undisrupted[0].curves))
+        self._most_warm = max(PARAMS.least_flows, int(PARAMS.flow_bytes / flow_bytes))
         options = len(problem.options.most)
-        slots = int(np.clip(_PLANE_BYTES / (8 * options + 8), 64, 4000))
+        slots = int(np.clip(PARAMS.cut_bytes / (np.float64().nbytes * (options + 1)), *PARAMS.cuts))
         self.constants, self.gains = np.full(slots, -np.inf), np.zeros((options, slots))
         self._owner, self._next_slot = np.zeros(slots, np.int64), 0
-        self._latest = np.zeros(0)
 
     def __len__(self) -> int:
         return len(self._entries)
 
     def add(self, plan: Offsets, found: Iterable[Evaluation]) -> list[Cut]:
-        """Take in what was measured against a plan. Returns the cuts of the disruptions that are new."""
-        problem, new = self.problem, []
-        added, hardened = problem.lanes_added(plan), problem.hardened(plan) * 1.0
+        """Take in what was evaluated against a plan. Returns the cuts of the disruptions that are new."""
+        built, new = self.problem.built(plan), []
         for evaluation in found:
             if not np.isfinite(evaluation.flow.lower_bound):
                 continue
-            cut, index = (
-                Cut.under(evaluation, problem, added, hardened),
-                self._index.setdefault(evaluation.key, len(self)),
-            )
+            cut, index = Cut.under(evaluation, self.problem, *built), self._index.setdefault(evaluation.key, len(self))
             if index == len(self):
                 self._entries.append(_Entry(evaluation.steps, evaluation.demand))
-                self._latest = np.append(self._latest, 0.0)
+                self._latest_hours = np.append(self._latest_hours, 0.0)
                 new.append(cut)
-            self._latest[index] = evaluation.vehicle_hours
+            self._latest_hours[index] = evaluation.vehicle_hours
             self._keep_warm(index, evaluation.flow)
-            self._add_plane(index, cut)
+            self._keep_cut(index, cut)
         return new
 
     def likeliest(self, plan: Offsets, most: int, since: int = 0) -> list[int]:
-        """The entries, from number `since` on, that should hurt this plan most: by their planes and last figures."""
+        """The entries, from number `since` on, that should hurt this plan most: by their cuts and last figures."""
         least = np.full(len(self), -np.inf)
         if len(self):
-            np.maximum.at(least, self._owner, self.planes_at(plan))
-        by_plane, by_figure = (
-            np.argsort(-least[since:], kind="stable"),
-            np.argsort(-self._latest[since:], kind="stable"),
-        )
-        mixed = np.stack((by_plane[:most], by_figure[:most]))
-        return [since + entry for entry in dict.fromkeys(mixed.T.ravel().tolist())][:most]
+            np.maximum.at(least, self._owner, self.cuts_at(plan))
+        orders = [np.argsort(-hours[since:], kind="stable")[:most] for hours in (least, self._latest_hours)]
+        return [since + entry for entry in dict.fromkeys(np.column_stack(orders).ravel().tolist())][:most]
 
-    def planes_at(self, plan: Offsets) -> Floats:
+    def cuts_at(self, plan: Offsets) -> Floats:
         chosen = np.flatnonzero(plan)
         return np.asarray(self.constants - (self.gains[chosen] * plan[chosen, None]).sum(axis=0))
 
-    def disruptions(self, entries: Iterable[int]) -> list[tuple[Offsets, int]]:
+    def disruptions(self, entries: Iterable[int]) -> list[Disruption]:
         return [(self._entries[entry].steps, self._entries[entry].demand) for entry in entries]
 
     def against(
@@ -89,22 +98,15 @@ class Pool:
         halt: Flags,
         gap: float,
         enough: float = np.inf,
-        near: float = 0.98,
+        near_share: float = PARAMS.near_share,
     ) -> list[Evaluation]:
-        """Try entries on a plan, worst first, until one passes `enough`. Those far below the worst are left out."""
+        """Quick evaluations of entries, worst first, until one passes `enough`. Those far below it are left out."""
         found: list[Evaluation] = []
-        worst, rounds = 0.0, 30 if interdiction.is_small else 15
+        worst, rounds = 0.0, PARAMS.small_rounds if interdiction.is_small else PARAMS.large_rounds
+        flag = unless_small(interdiction, halt)
         for entry in (self._entries[index] for index in entries):
             start, lanes = entry.flow or self.undisrupted[entry.demand], interdiction.lanes_after(entry.steps)
-            flow = quick_solve(
-                interdiction.demands[entry.demand],
-                lanes,
-                start,
-                gap,
-                unless_small(interdiction, halt),
-                near * worst,
-                rounds,
-            )
+            flow = quick_solve(interdiction.demands[entry.demand], lanes, start, gap, flag, near_share * worst, rounds)
             if np.isfinite(flow.lower_bound):
                 found.append(Evaluation(entry.steps, entry.demand, flow))
                 worst = max(worst, flow.estimate)
@@ -113,34 +115,25 @@ class Pool:
         return worst_first(found)
 
     def measure(
-        self,
-        interdiction: Interdiction,
-        disruptions: Iterable[tuple[Offsets, int]],
-        halt: Flags,
-        start: Flow | None = None,
+        self, interdiction: Interdiction, disruptions: Iterable[Disruption], halt: Flags, start: Flow | None = None
     ) -> list[Evaluation]:
-        """Close figures for any disruptions, or for the first few if time runs out."""
-        (gap, rounds), found = accuracy_for(interdiction.demands[0]), []
+        """Close evaluations of any disruptions, or of the first few if time runs out."""
+        found, threads = [], self.settings.threads
         for steps, demand in disruptions:
-            traffic, lanes = interdiction.demands[demand], interdiction.lanes_after(steps)
-            found.append(
-                Evaluation(
-                    steps,
-                    demand,
-                    quick_solve(
-                        traffic,
-                        lanes,
-                        start or self.undisrupted[demand],
-                        gap,
-                        unless_small(interdiction, halt),
-                        0,
-                        rounds,
-                    ),
-                )
-            )
+            found.append(evaluate(interdiction, steps, demand, start or self.undisrupted[demand], halt, None, threads))
             if halt[0]:
                 break
         return found
+
+    def assess(
+        self, plan: Offsets, known: Sequence[Disruption], stop: Stop, report: Report = unreported, brief: bool = False
+    ) -> Assessment:
+        """The strong search's worst case for a plan, from some disruptions that are known."""
+        stop = replace(
+            stop, max_iterations=stop.max_iterations and min(stop.max_iterations, PARAMS.most_counted_rounds)
+        )
+        start = WarmStart(self.undisrupted, known)
+        return strong_search(self.problem.interdiction(plan), start, self.settings, stop, report, brief)
 
     def _keep_warm(self, index: int, flow: Flow) -> None:
         self._entries[index].flow = flow
@@ -149,7 +142,7 @@ class Pool:
             coldest = next(iter(self._warm))
             self._entries[coldest].flow = self._warm.pop(coldest)
 
-    def _add_plane(self, index: int, cut: Cut) -> None:
+    def _keep_cut(self, index: int, cut: Cut) -> None:
         problem, slot = self.problem, self._next_slot
         already = cut.lane_gain * problem.already_added + cut.hardening_gain * problem.already_hardened
         self.constants[slot], self._owner[slot] = cut.constant - already.sum(), index

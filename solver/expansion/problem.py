@@ -1,23 +1,24 @@
-"""The design problem, and what any planner takes and gives."""
+"""The design problem, and the Benders cuts that bound it."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solver.arrays import Flags, Floats, Offsets
-from solver.disruption.assessment import Assessment
 from solver.disruption.evaluation import Evaluation
 from solver.disruption.interdiction import Interdiction
 from solver.disruption.threat import Threat
 from solver.expansion.options import Options
 from solver.flow.traffic import CLOSED_BELOW, Traffic
-from solver.stopping import Reason
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Link a has lanes + added − (already lost + lost to the disruption) × (1 − hardened) lanes."""
+    """Find the plan whose worst case is least.
+
+    A link has its own lanes + added − (already lost + lost to the disruption) × (1 − hardened).
+    """
 
     demands: Sequence[Traffic]
     threat: Threat
@@ -32,19 +33,31 @@ class Problem:
     def hardened(self, plan: Offsets) -> Flags:
         return self.already_hardened | self.options.hardened(plan)
 
+    def built(self, plan: Offsets) -> tuple[Floats, Floats]:
+        """Each link's added lanes, and 1 where it is hardened."""
+        return self.lanes_added(plan), self.hardened(plan) * 1.0
+
     def interdiction(self, plan: Offsets) -> Interdiction:
-        return self.interdiction_with(self.lanes_added(plan), self.hardened(plan) * 1.0)
+        return self.interdiction_with(*self.built(plan))
 
     def interdiction_with(self, added: Floats, hardened: Floats) -> Interdiction:
-        """Both may be fractions, for the relaxation that gives a floor."""
+        """The interdiction problem on a network whose added lanes and hardening may be fractions."""
         lanes = np.maximum(self.demands[0].network.lanes + added - self.already_lost * (1 - hardened), 0.0)
         demands = [traffic.widened(added) for traffic in self.demands]
         return Interdiction(demands, self.threat, lanes, self.threat.full_loss(lanes) * (1 - hardened))
 
     def system_optimum(self) -> "Problem | None":
         """The problem whose cuts bound this one from below."""
-        demands = [floor for traffic in self.demands if (floor := traffic.system_optimum)]
+        demands = [convex for traffic in self.demands if (convex := traffic.system_optimum)]
         return replace(self, demands=demands) if demands else None
+
+    @property
+    def is_convex(self) -> bool:
+        return self.demands[0].is_convex
+
+    @property
+    def is_small(self) -> bool:
+        return self.demands[0].is_small
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,13 +72,13 @@ class Cut:
 
     @classmethod
     def under(cls, evaluation: Evaluation, problem: Problem, added: Floats, hardened: Floats) -> "Cut":
-        """From the tolls of a flow on the plan with these lanes and this hardening.
+        """The cut from the tolls of a flow on the plan with these lanes and this hardening.
 
         Where traffic is not convex the plane passes through the flow's figure, and is only a guide.
         """
         flow, lost = evaluation.flow, problem.already_lost + problem.threat.lanes_lost(evaluation.steps)
         lane_gain, hardening_gain = flow.lane_price.copy(), flow.lane_price * lost
-        here = flow.lower_bound if problem.demands[0].is_convex else flow.vehicle_hours
+        here = flow.lower_bound if problem.is_convex else flow.vehicle_hours
         constant = here + float(lane_gain @ (flow.lanes - problem.demands[0].network.lanes + lost))
         # The tolls say nothing of a closed link once it opens, so opening it takes the whole cut down to zero.
         closed = flow.lanes < CLOSED_BELOW
@@ -76,42 +89,6 @@ class Cut:
         return cls(evaluation.steps, evaluation.demand, constant, lane_gain, hardening_gain)
 
 
-@dataclass(frozen=True)
-class Trial:
-    """A plan, and the worst that is known against it."""
-
-    plan: Offsets
-    vehicle_hours: float
-    steps: Offsets
-
-
-@dataclass(frozen=True)
-class Iteration:
-    trial: Trial
-    best: Trial
-    floor: float | None
-    ceiling: float | None = None
-    cuts: Sequence[Cut] = ()
-
-
-Report = Callable[[Iteration], None]
-
-
-@dataclass(frozen=True)
-class Earlier:
-    """What an interrupted or an earlier run had found."""
-
-    disruptions: Sequence[tuple[Offsets, int]] = ()
-    plans: Sequence[Offsets] = ()
-    cuts: Sequence[Cut] = ()
-
-
-@dataclass(frozen=True)
-class Choice:
-    """A planner's answer, with the strong search's last word on it."""
-
-    plan: Offsets
-    assessment: Assessment
-    floor: float | None  # proved: no plan within the budget has a lower worst case
-    reason: Reason
-    by_swap: float | None = field(default=None, kw_only=True)
+def held_hours(traffic: Traffic, flow: Floats, lanes: Floats) -> Floats:
+    """Each link's vehicle-hours on other lanes, with routes held. Traffic on a closed link is given up."""
+    return flow * np.where(lanes < CLOSED_BELOW, traffic.most_unserved_hours, traffic.link_hours(flow, lanes))

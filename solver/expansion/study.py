@@ -1,97 +1,99 @@
-"""The study's two planners. Both see the worst case through `swap`; the strong search then has the last word."""
+"""The study's two planners. Both see the worst case through `swap`; the strong search then assesses their plan."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solver.arrays import Offsets
-from solver.disruption.assessment import Settings, WarmStart
+from solver.disruption.assessment import WarmStart
 from solver.disruption.evaluation import Evaluation
-from solver.disruption.strong_search import strong_search
 from solver.disruption.study.rules_of_thumb import volume_capacity
 from solver.disruption.study.swap import swap
-from solver.expansion.floor import Floor
+from solver.expansion.lower_bound import LowerBound
 from solver.expansion.master import Master
+from solver.expansion.options import plan_key
+from solver.expansion.planner import Choice, Earlier, Iteration, Report, Trial
 from solver.expansion.pool import Pool
-from solver.expansion.problem import Choice, Cut, Earlier, Iteration, Problem, Report, Trial
+from solver.expansion.problem import Cut
 from solver.stopping import TOLERANCE, Reason, Stop
 
 
-def plan_by_benders(pool: Pool, settings: Settings, stop: Stop, report: Report, earlier: Earlier) -> Choice:
+@dataclass(frozen=True)
+class StudyParams:
+    benders_time_share: float = 0.65  # the rest is for the strong search
+    master_time_share: float = 0.25  # of the time left, so that one hard master cannot end the run
+    master_gap: float = 1e-4
+    greedy_time_shares: tuple[float, float] = (0.25, 0.33)  # a quarter of the time for each of its two searches
+    known_disruptions: int = 30  # from the pool, that the strong search starts from
+
+
+PARAMS = StudyParams()
+
+
+def plan_by_benders(pool: Pool, earlier: Earlier, stop: Stop, report: Report) -> Choice:
     """Alternate between the best plan under the cuts so far and that plan's worst case."""
-    problem, planning, convex = pool.problem, stop.within(0.65), pool.problem.system_optimum()
-    # Where traffic is not convex, the planes only guide the master, and the floor comes from the convex problem's.
-    floor = Floor(convex, settings.threads) if convex and not problem.demands[0].is_convex else None
-    master = Master(problem)
-    proving = floor.master if floor else master if convex else Master(problem)
+    problem, planning = pool.problem, stop.within(PARAMS.benders_time_share)
+    # Where traffic is not convex, its cuts only guide the master, and the bound comes from the system optimum's.
+    master, convex = Master(problem), problem.system_optimum()
+    apart = LowerBound(convex, pool.settings.threads) if convex and not problem.is_convex else None
+    proving = apart.master if apart else master if convex else Master(problem)
     proving.cuts += earlier.cuts
     plan, best, tried = earlier.plans[0] if earlier.plans else problem.options.least, None, set()
-    iteration = 0
     while True:
-        iteration += 1
-        worst = swap(problem.interdiction(plan), WarmStart(pool.undisrupted), settings, planning).worst
-        trial, cuts = Trial(plan, worst.vehicle_hours, worst.steps), [_cut(problem, plan, worst)]
-        if best is None or (
-            trial.vehicle_hours < best.vehicle_hours and not (planning.interrupted() and best.plan.any())
-        ):
+        worst, cut = _by_swap(pool, plan, planning)
+        trial, cuts = Trial.of(plan, worst), [cut]
+        # A search that the clock cut short flatters its plan.
+        if not best or (trial.vehicle_hours < best.vehicle_hours and not (planning.interrupted() and best.plan.any())):
             best = trial
-        pool.add(plan, [worst])
         master.cuts += cuts
-        tried.add(plan.tobytes())
-        following = master.solve(planning.within(0.25), 1e-4)
-        if floor:
+        tried.add(plan_key(plan))
+        following = master.solve(planning.within(PARAMS.master_time_share), PARAMS.master_gap)
+        if apart:
             with planning.halt_flag() as halt:
-                cuts = floor.cut_at(plan, [(worst.steps, worst.demand)], halt)
-            proving.solve(planning.within(0.25), 1e-4)
-        report(Iteration(trial, best, proving.floor or None, cuts=cuts if convex else ()))
-        met = master.floor * (1 + max(stop.target_gap, TOLERANCE)) >= best.vehicle_hours
-        reason = replace(planning, max_iterations=stop.max_iterations).reason(iteration)
-        if met or reason or following is None or following.tobytes() in tried:
-            ended: Reason = "converged" if met else reason or ("time_limit" if following is None else "converged")
-            return _judged(pool, best, proving.floor or None, ended, settings, stop, report)
+                cuts = apart.cut_at(plan, [trial.disruption], halt)
+            proving.solve(planning.within(PARAMS.master_time_share), PARAMS.master_gap)
+        report(Iteration(trial, best, proving.lower_bound or None, cuts=cuts if convex else ()))
+        met = master.lower_bound * (1 + max(stop.target_gap, TOLERANCE)) >= best.vehicle_hours
+        reason = "converged" if met else replace(planning, max_iterations=stop.max_iterations).reason(len(tried))
+        if reason or following is None or plan_key(following) in tried:
+            ended = reason or ("time_limit" if following is None else "converged")
+            return _assessed(pool, best, proving.lower_bound or None, ended, stop, report)
         plan = following
 
 
-def plan_by_greedy(pool: Pool, settings: Settings, stop: Stop, report: Report, earlier: Earlier) -> Choice:
+def plan_by_greedy(pool: Pool, earlier: Earlier, stop: Stop, report: Report) -> Choice:
     """Add a lane to the links that are most congested in the worst case, for as long as the budget lasts."""
-    problem, options = pool.problem, pool.problem.options
-    before = swap(problem.interdiction(options.least), WarmStart(pool.undisrupted), settings, stop.within(0.25)).worst
+    problem, options, (first_share, second_share) = pool.problem, pool.problem.options, PARAMS.greedy_time_shares
+    before, cut_before = _by_swap(pool, options.least, stop.within(first_share))
     load = volume_capacity(problem.demands[before.demand], before.flow)
     touched = (options.lanes + options.hardens).sign().multiply(load)
     congestion = touched.max(axis=1).toarray().ravel() if len(options.most) else np.zeros(0)
     order = np.argsort(-congestion, kind="stable")
     plan = options.filled(options.least, order[congestion[order] > 0])
-    after = swap(problem.interdiction(plan), WarmStart(pool.undisrupted), settings, stop.within(0.33)).worst
-    for tried, worst in ((options.least, before), (plan, after)):
-        trial = Trial(tried, worst.vehicle_hours, worst.steps)
-        pool.add(tried, [worst])
-        report(Iteration(trial, trial, None, cuts=[_cut(problem, tried, worst)] * problem.demands[0].is_convex))
-    return _judged(pool, trial, None, "converged", settings, stop, report)
+    after, cut_after = _by_swap(pool, plan, stop.within(second_share))
+    for trial, cut in ((Trial.of(options.least, before), cut_before), (Trial.of(plan, after), cut_after)):
+        report(Iteration(trial, trial, cuts=[cut] * problem.is_convex))
+    return _assessed(pool, trial, None, "converged", stop, report)
 
 
-def _cut(problem: Problem, plan: Offsets, worst: Evaluation) -> Cut:
-    return Cut.under(worst, problem, problem.lanes_added(plan), problem.hardened(plan) * 1.0)
+def _by_swap(pool: Pool, plan: Offsets, stop: Stop) -> tuple[Evaluation, Cut]:
+    """A plan's worst case as the study finds it, and its cut."""
+    worst = swap(pool.problem.interdiction(plan), WarmStart(pool.undisrupted), pool.settings, stop).worst
+    pool.add(plan, [worst])
+    return worst, Cut.under(worst, pool.problem, *pool.problem.built(plan))
 
 
-def _judged(
-    pool: Pool, best: Trial, floor: float | None, reason: Reason, settings: Settings, stop: Stop, report: Report
-) -> Choice:
-    problem, rounds = pool.problem, stop.max_iterations and min(stop.max_iterations, 30)
-    known = [(best.steps, demand) for demand in range(len(problem.demands))]
-    known += pool.disruptions(pool.likeliest(best.plan, 30))
+def _assessed(pool: Pool, best: Trial, lower_bound: float | None, reason: Reason, stop: Stop, report: Report) -> Choice:
+    known = [(best.steps, demand) for demand in range(len(pool.problem.demands))]
+    known += pool.disruptions(pool.likeliest(best.plan, PARAMS.known_disruptions))
 
-    def hear(_trial: Evaluation, worst: Evaluation, ceiling: float | None) -> None:
-        trial = Trial(best.plan, worst.vehicle_hours, worst.steps)
-        report(Iteration(trial, trial, floor, ceiling))
+    def hear(_trial: Evaluation, worst: Evaluation, upper_bound: float | None) -> None:
+        trial = Trial.of(best.plan, worst)
+        report(Iteration(trial, trial, lower_bound, upper_bound))
 
-    assessment = strong_search(
-        problem.interdiction(best.plan),
-        WarmStart(pool.undisrupted, known),
-        settings,
-        replace(stop, max_iterations=rounds),
-        hear,
-    )
+    assessment = pool.assess(best.plan, known, stop, hear)
     pool.add(best.plan, assessment.found)
-    if floor is not None and stop.proves(floor, assessment.upper_bound):
+    if lower_bound is not None and stop.proves(lower_bound, assessment.upper_bound):
         reason = "proved"
-    return Choice(best.plan, assessment, floor, "cancelled" if stop.cancelled() else reason, by_swap=best.vehicle_hours)
+    reason = "cancelled" if stop.cancelled() else reason
+    return Choice(best.plan, assessment, lower_bound, reason, by_swap=best.vehicle_hours)

@@ -11,7 +11,7 @@ from solver.disruption.final_flows import giving_up_hours
 from solver.disruption.interdiction import Interdiction
 from solver.disruption.threats.lane_losses import LaneLosses
 from solver.disruption.undisrupted import first_flows
-from solver.expansion.proposals import neighbours
+from solver.expansion.local_search.neighbours import Limits, neighbours
 from solver.flow.costs import Blocks
 from solver.flow.paths import PathEngine
 from solver.flow.routes import travelled_hours
@@ -32,4 +32,4 @@ def load_kernels() -> None:
     giving_up_hours(traffic, next(search.flows_past_the_limit(0)))
     DetourSearch(interdiction, search.undisrupted, halt, 0).advance(1)
     plan = np.zeros(2, np.int64)
-    neighbours(plan, ones, np.ones((2, 2)), (plan, plan, np.ones((1, 2)), np.ones(1)), 1, 1, 0)
+    neighbours(plan, ones, np.ones((2, 2)), Limits(plan, plan, ones, ones, np.arange(3), plan, ones), 1, 1, 0)

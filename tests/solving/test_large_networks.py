@@ -2,7 +2,7 @@
 
 import pytest
 
-from solver.expansion.exchanges import Exchanges
+from solver.expansion.local_search.exchanges import Exchanges
 from solver.flow.traffic import Traffic
 from tests.support.audit import audited
 from tests.support.networks import random_job

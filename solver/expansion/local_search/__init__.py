@@ -1,0 +1,1 @@
+"""The default planner: local search over plans, against a growing pool of disruptions."""

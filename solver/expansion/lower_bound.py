@@ -1,0 +1,80 @@
+"""A proved lower bound on every plan's worst case, from the cuts of known disruptions."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import Flags, Floats, Offsets
+from solver.disruption.evaluation import Evaluation, accuracy_for, worst_first
+from solver.disruption.interdiction import Disruption
+from solver.expansion.master import Master
+from solver.expansion.problem import Cut, Problem
+from solver.flow.engine import Flow
+from solver.flow.paths import cold_start, quick_solve
+from solver.stopping import NEVER, Stop
+from solver.threads import side_by_side
+
+
+@dataclass(frozen=True)
+class LowerBoundParams:
+    relaxed_gap: float = 2e-3  # any tolls give a valid cut, and many rough ones gain more than a few close ones
+    close_share: float = 0.995  # of the best fractional plan's figure; little is left to gain beyond it
+    stride: float = 0.3  # from the best point towards the master's answer, which alone would jump about
+    small_cuts_a_point: int = 8
+    large_cuts_a_point: int = 3
+
+
+PARAMS = LowerBoundParams()
+
+
+class LowerBound:
+    """A master whose cuts come from the convex problem, which under user equilibrium is the system optimum's."""
+
+    def __init__(self, convex: Problem, threads: int) -> None:
+        self.master, self._problem, self._threads = Master(convex), convex, threads
+        self._flows: dict[tuple[int, bytes], Flow] = {}
+
+    @property
+    def value(self) -> float | None:
+        return self.master.lower_bound or None
+
+    def cut_at(self, plan: Offsets, disruptions: Sequence[Disruption], halt: Flags) -> list[Cut]:
+        return self._cut(*self._problem.built(plan), disruptions, halt, None)[0]
+
+    def raise_relaxed(self, centre: Offsets, disruptions: Sequence[Disruption], stop: Stop) -> list[Cut]:
+        """Add cuts at fractional plans, from `centre` on. Returns the last that were added."""
+        master, best, least, rounds = self.master, self._problem.built(centre), np.inf, 0
+        point = best
+        with stop.halt_flag() as halt:
+            while True:
+                cuts, worst = self._cut(*point, disruptions, halt, PARAMS.relaxed_gap)
+                best, least, rounds = point if worst < least else best, min(worst, least), rounds + 1
+                answer = master.solve_relaxed(stop if self.value else NEVER)  # the first is too small to wait for
+                if answer is None or master.lower_bound >= PARAMS.close_share * least or stop.reason(rounds):
+                    return cuts
+                point = _towards(best[0], answer[0]), _towards(best[1], answer[1])
+
+    def _cut(
+        self, added: Floats, hardened: Floats, disruptions: Sequence[Disruption], halt: Flags, gap: float | None
+    ) -> tuple[list[Cut], float]:
+        """Give the master the cuts of the worst few disruptions at a point. Also returns the worst one's figure."""
+        interdiction = self._problem.interdiction_with(added, hardened)
+        close, rounds = accuracy_for(interdiction.demands[0])
+
+        def measure(disruption: Disruption) -> Evaluation:
+            (steps, demand), traffic = disruption, interdiction.demands[disruption[1]]
+            start = self._flows.get((demand, steps.tobytes())) or cold_start(traffic)
+            flow = quick_solve(traffic, interdiction.lanes_after(steps), start, gap or close, halt, 0, rounds)
+            return Evaluation(steps, demand, flow)
+
+        found = worst_first(side_by_side(measure, disruptions, self._threads))
+        self._flows = {(one.demand, one.steps.tobytes()): one.flow for one in found}
+        count = PARAMS.small_cuts_a_point if interdiction.is_small else PARAMS.large_cuts_a_point
+        cuts = [Cut.under(one, self._problem, added, hardened) for one in found[:count]]
+        self.master.cuts += cuts
+        return cuts, found[0].flow.vehicle_hours
+
+
+def _towards(start: Floats, end: Floats) -> Floats:
+    return (1 - PARAMS.stride) * start + PARAMS.stride * end
