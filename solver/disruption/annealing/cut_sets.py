@@ -164,6 +164,6 @@ def add_cut_set(problem: InterdictionArrays, flow: Flow, steps: Offsets, focus: 
         for link in range(len(unit)):
             if unit[link] >= 0 and inside[graph.tail[link]] and inside[graph.head[link]]:
                 steps[unit[link]] = 0
-    for link in cut_set:
-        if unit[link] >= 0:
-            steps[unit[link]] = problem.weight[unit[link]]
+    for way in cut_set:
+        if unit[way] >= 0:
+            steps[unit[way]] = problem.weight[unit[way]]
