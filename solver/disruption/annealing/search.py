@@ -30,7 +30,6 @@ class AnnealingParams:
     patience_a_unit: int = 6
     brief_patience: int = 40
     settled_rounds: int = 20
-    large_settled_rounds: int = 4
     # A parent's place among those found is a uniform draw to this power, which favours the worst.
     parent_powers: tuple[float, float] = (2.5, 1.2)
     least_parents: int = 4  # with fewer, the first rounds start only from the relaxation
@@ -91,8 +90,7 @@ class Annealing(Search):
 
     @property
     def is_settled(self) -> bool:
-        rounds = PARAMS.settled_rounds if self.interdiction.is_small else PARAMS.large_settled_rounds
-        return self.rounds_without_gain >= rounds
+        return self.rounds_without_gain >= PARAMS.settled_rounds
 
     def adopt(self, known: Sequence[Disruption], threads: int) -> None:
         """Take in disruptions from elsewhere, brought within the limit and improved where that is quick."""
@@ -114,12 +112,11 @@ class Annealing(Search):
         )
         if not np.isfinite(flow.lower_bound):
             return self.worst  # it was halted before it had anything
-        also_ran = not self.interdiction.is_small and (self.halt[0] or flow.vehicle_hours < self.worst.vehicle_hours)
-        return Evaluation(steps, run.demand, flow) if also_ran else self.measure(steps, run.demand, flow)
+        return self.measure(steps, run.demand, flow)
 
     def flows_past_the_limit(self, demand: int) -> Iterator[Flow]:
         found, count = self.found, min(PARAMS.most_flows_past, PARAMS.flows_past_a_unit * len(self.interdiction.weight))
-        for seed in range(count if self.interdiction.is_small else 0):
+        for seed in range(count):
             parent, moves = found[seed % len(found)], PARAMS.moves_past[seed % len(PARAMS.moves_past)]
             start = parent.flow if parent.demand == demand else self.undisrupted[demand]
             yield flow_past_limit(self._problems[demand], self.hints, parent.steps, start, moves, seed)
