@@ -74,7 +74,7 @@ class Master:
         settings = PARAMS.scip_settings if whole else ""
         solution = linear.run(linear.load(programme, "SCIP" if whole else "GLOP", settings), stop, gap)
         if solution is not None:
-            self.lower_bound = max(self.lower_bound, solution.bound * scale * (1 - PARAMS.margin))
+            self.lower_bound = max(self.lower_bound, float(solution.bound * scale * (1 - PARAMS.margin)))
         return solution
 
 
