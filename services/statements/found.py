@@ -85,7 +85,7 @@ def _rank(job: ResolvedJob, result: Result) -> Iterator[str]:
     yield from _harm(job, result, " in that worst case")
     if together := result.one_at_a_time:
         delay = delay_of(together)
-        takes = f"takes {number(together.vehicle_hours)} vehicle-hours"
+        takes = f"takes {number(together.vehicle_hours)} vehicle-hours{under_demand(job, together.demand)}"
         takes += "" if delay is None else f", a delay of {number(delay)}"
         yield f"With the top of the ranking lost together instead, up to the same limit, traffic {takes}."
     given = job.parameters
@@ -156,6 +156,8 @@ def _given_up(job: ResolvedJob, case: Result | WorstCase | SweepCell, when: str)
         )
     trips, rule = counted(case.unserved_trips, "trip"), giving_up(job.parameters)
     if made is None or given_up is None:
+        part = None if isinstance(case, SweepCell) else case.unserved_vehicle_hours
+        trips = trips if part is None else f"{number(part)} vehicle-hours for {trips}"
         return [f"The total{when} includes {trips} given up, so it rests partly on the rule that {rule}."]
     return [
         capitalised(

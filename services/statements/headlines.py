@@ -40,9 +40,11 @@ def _assess(job: ResolvedJob, result: Result) -> str:
         cause = f"Closing {counted(len(result.closures), 'road') if result.closures else 'roads'}"
     else:
         cause = f"Losing {counted(sum(result.disruption.lanes_lost.values()), 'lane')}"
-    if result.unserved_trips >= 0.5 and (made := result.made_delay_vehicle_hours) is not None:
-        slow = f" and delay the rest by {number(made)} vehicle-hours" * (made > NOISE * found)
-        return f"{cause} could stop {counted(round(result.unserved_trips), 'trip')} an hour{slow}"
+    made, given_up = result.made_delay_vehicle_hours or 0.0, result.given_up_delay_vehicle_hours or 0.0
+    if result.unserved_trips >= 0.5 and given_up > NOISE * found:
+        # "Leave", since the count includes any trips that are given up with no disruption too.
+        slow = f", and delay the rest by {number(made)} vehicle-hours" * (made > NOISE * found)
+        return f"{cause} could leave {counted(round(result.unserved_trips), 'trip')} an hour unmade{slow}"
     if not calm:
         return f"{cause} could bring travel time to {number(found)} vehicle-hours"
     if job.by_road:

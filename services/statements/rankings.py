@@ -72,5 +72,5 @@ def ranking_headline(job: ResolvedJob, result: Result) -> str:
         harm = "cuts off the most" if top.miles_cut_off else "has the worst detour"
         return f"The road that {harm} when it closes is {top.name}"
     if top.delay_vehicle_hours <= NOISE:
-        return "No road that was ranked causes delay when lost alone"
+        return "No road that was ranked was found to cause delay when lost alone"
     return f"Of the roads ranked, the costliest to lose alone is {'estimated to be ' * top.estimated}{top.name}"

@@ -74,13 +74,21 @@ def test_the_report_and_the_terminal_show_every_statement_and_no_limit_in_lanes(
 
 def test_the_delay_of_trips_made_is_kept_apart_from_the_trips_given_up():
     page = report(*CASES["assess"])
-    assert page.one("h1").text == "Closing 2 roads could stop 150 trips an hour and delay the rest by 700 vehicle-hours"
+    assert (
+        page.one("h1").text
+        == "Closing 2 roads could leave 150 trips an hour unmade, and delay the rest by 700 vehicle-hours"
+    )
     assert [row["Road"] for row in page.table("Roads closed")] == [MAIN, HILL]
     assert parts(page.table("The zones that lose most")[0]) == ["0", "150"]
     assert parts(page.table("Other bad disruptions")[0]) == ["420", "40"]
     assert parts(report(*CASES["design"]).table("Trips made and trips given up")[0]) == ["700", "150"]
     assert parts(report(*CASES["rank"]).table("The ranking")[0]) == ["420", "40"]
     assert parts(report(*CASES["sweep"]).table("Delay in each")[1]) == ["700", "150"]
+
+
+def test_trips_that_were_given_up_anyway_are_not_blamed_on_the_closure():
+    page = report(CASES["assess"][0], worst_closure(vehicle_hours=10_700, given_up_delay_vehicle_hours=0))
+    assert page.one("h1").text == "Closing 2 roads could add 700 vehicle-hours of delay to one peak hour"
 
 
 def test_a_regional_plan_is_judged_by_delay_and_lists_corridors():
