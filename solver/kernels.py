@@ -52,6 +52,11 @@ def inner_kernel(function: _Function) -> _Function:
     return _compiled(function, no_cpython_wrapper=True)
 
 
+def in_place_kernel(function: _Function) -> _Function:
+    """An inner kernel that makes no array. It counts no references to arrays, which can take half of a loop's time."""
+    return _compiled(function, no_cpython_wrapper=True, _nrt=False)
+
+
 def inlined(function: _Function) -> _Function:
     """One whose body is pasted into its callers, for an innermost loop."""
     return cast(_Function, numba.njit(inline="always")(function))

@@ -25,7 +25,9 @@ def load_kernels() -> None:
     network = Network(np.ones(2, bool), ends, 1 - ends, ones, ones, ones)
     traffic, threat = Traffic.of(network, ends, 1 - ends, ones, Blocks()), LaneLosses.of(ones / 2, 1)
     engine = PathEngine(traffic, -1.0)  # a gap that is never met, so that it takes some rounds
-    travelled_hours(engine.solve(ones, engine.solve(ones, None, Stop(0)), Stop(0)).routes, ones)
+    routes = engine.solve(ones, engine.solve(ones, None, Stop(0)), Stop(0)).routes
+    travelled_hours(routes, ones)
+    routes.matrix(len(ones))
     interdiction, halt = Interdiction([traffic], threat, ones, threat.cap), np.zeros(1, bool)
     search = Annealing(interdiction, first_flows(interdiction, Settings(), Stop()), halt, 0)
     search.advance(1)

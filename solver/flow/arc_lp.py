@@ -8,8 +8,8 @@ from solver import linear
 from solver.arrays import Floats, Offsets
 from solver.flow.block_lp import add_links, as_flow, slopes_of, tolled_costs
 from solver.flow.engine import Flow
-from solver.flow.graph import shortest_hours
 from solver.flow.routes import RELUCTANCE
+from solver.flow.shortest_paths import shortest_hours
 from solver.flow.traffic import CLOSED_BELOW, Traffic
 from solver.stopping import NEVER, Stop
 
@@ -20,6 +20,8 @@ _PDLP_SETTINGS = (
 
 @dataclass(frozen=True)
 class ArcModel:
+    """A programme, and where its rows and columns are."""
+
     programme: linear.Programme
     link_rows: Offsets
     flows: Offsets  # columns, a row of them for each commodity
@@ -52,7 +54,7 @@ def arc_model(traffic: Traffic, lanes: Floats, per_pair: bool = False) -> ArcMod
 
 
 class ArcEngine:
-    """Builds and solves the whole programme afresh each time, on PDLP or on GLOP with its default settings."""
+    """The engine that builds and solves the whole programme each time, on PDLP or on GLOP's default settings."""
 
     def __init__(self, traffic: Traffic, name: str = "pdlp", per_pair: bool = False, tolerance: float = 1e-6) -> None:
         self.traffic, self.name, self._per_pair = traffic, name, per_pair

@@ -8,6 +8,9 @@ from solver.flow.routes import Routes
 from solver.flow.traffic import CLOSED_BELOW, Traffic
 from solver.linear import Programme
 
+# A smaller share of a pair's trips than this is the solver's rounding error.
+_LEAST_UNSERVED_SHARE = 1e-9
+
 
 def slopes_of(traffic: Traffic) -> Floats:
     if traffic.model.slopes is None:
@@ -46,7 +49,8 @@ def tolled_costs(traffic: Traffic, lanes: Floats, duals: Floats) -> Floats:
 
 
 def as_flow(traffic: Traffic, lanes: Floats, flow: Floats, unserved: Floats, cost: Floats, shortest: float) -> Flow:
+    """A programme's solution as a flow with its bound, but with no routes."""
     flow = np.where(lanes < CLOSED_BELOW, 0.0, np.maximum(flow, 0.0))
-    unserved = np.where(unserved > 1e-9 * traffic.pairs.volume, unserved, 0.0)
+    unserved = np.where(unserved > _LEAST_UNSERVED_SHARE * traffic.pairs.volume, unserved, 0.0)
     routes = Routes.none(traffic.pairs)
     return certified(traffic.arrays, lanes, traffic.curves(lanes), routes, flow, unserved, cost, shortest)

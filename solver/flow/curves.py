@@ -14,7 +14,7 @@ BASE, and a link with no queue an infinite NARROWED.
 import numpy as np
 
 from solver.arrays import Floats
-from solver.kernels import inlined, inner_kernel
+from solver.kernels import in_place_kernel, inlined
 
 BASE, SCALE, PER_CAPACITY, POWER, NARROWED, UNNARROWED, LANES, STIFFNESS, FIRST_PIECE = range(9)
 KINK, JUMP, TOLL, PIECE_WIDTH = range(4)
@@ -44,7 +44,7 @@ def raised(load: float, power: float) -> float:
     return (load * load) ** 2 if power == 4 else float(load**power)
 
 
-@inner_kernel
+@in_place_kernel
 def marginal(table: Floats, link: int, flow: float) -> tuple[float, float]:
     """The marginal cost, and its derivative."""
     cost, slope = table[link, BASE], 0.0
@@ -65,7 +65,7 @@ def marginal(table: Floats, link: int, flow: float) -> tuple[float, float]:
     return cost, slope
 
 
-@inner_kernel
+@in_place_kernel
 def move_tolls(table: Floats, flow: Floats) -> None:
     """The multiplier step of the augmented Lagrangian."""
     for link in range(len(flow) if has_steps(table) else 0):
@@ -74,7 +74,7 @@ def move_tolls(table: Floats, flow: Floats) -> None:
             table[link, piece + TOLL] = min(max(toll, 0.0), table[link, piece + JUMP])
 
 
-@inner_kernel
+@in_place_kernel
 def link_total(table: Floats, link: int, flow: float) -> float:
     """The integral of the unrounded marginal cost: what the engine minimises."""
     if flow <= 0:
@@ -93,7 +93,7 @@ def link_total(table: Floats, link: int, flow: float) -> float:
     return total
 
 
-@inner_kernel
+@in_place_kernel
 def conjugate(table: Floats, link: int, cost: float) -> float:
     """The convex conjugate, max over x of cost × x − link_total(x): what the dual bound gives back for this toll."""
     if table[link, BASE] == np.inf or cost <= table[link, BASE]:

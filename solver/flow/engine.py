@@ -28,12 +28,14 @@ class Flow(NamedTuple):
     estimate: float  # of the converged figure; it steers searches and is never reported
     lower_bound: float  # by the measure that routing minimises
     gap: float
-    lane_price: Floats  # the most that one more lane could save
+    lane_price: Floats  # the most that one more lane could save, where traffic is convex
     routes: Routes
     curves: Floats  # with the tolls that a warm start goes on from
 
 
 class Engine(Protocol):
+    """A way to route traffic."""
+
     name: str
     traffic: Traffic
 
@@ -52,19 +54,20 @@ def certified(
     cost: Floats,
     shortest: float,
 ) -> Flow:
-    """Bound a flow from below by any link costs, where `shortest` is Σ volume × least cost under those costs."""
-    paid = (unserved * arrays.pairs.unserved_hours).sum()
-    total, conjugates, price = paid + link_vehicle_hours(arrays, table, flow).sum(), 0.0, np.zeros(len(flow))
+    """A flow with its dual bound, from any link costs. `shortest` is Σ volume × least cost under those costs."""
+    unserved_hours = (unserved * arrays.pairs.unserved_hours).sum()
+    total = unserved_hours + link_vehicle_hours(arrays, table, flow).sum()
+    routed_cost, conjugates, price = unserved_hours, 0.0, np.zeros(len(flow))
     first_segment, segments = arrays.first_segment, arrays.segments
     for link in range(len(flow)):
         if lanes[link] >= CLOSED_BELOW:
             # A conjugate is proportional to the capacity, which is what makes the bound linear in the lanes.
             amount = conjugate(table, link, cost[link])
             price[link] = amount * capacity_growth(first_segment, segments, link, lanes[link], table[link, POWER])
-            paid, conjugates = paid + flow[link] * cost[link], conjugates + amount
+            routed_cost, conjugates = routed_cost + flow[link] * cost[link], conjugates + amount
     lower_bound = shortest - conjugates
-    achieved, possible = (total, lower_bound) if arrays.is_convex else (paid, shortest)
+    achieved, possible = (total, lower_bound) if arrays.is_convex else (routed_cost, shortest)
     gap = max(1 - possible / achieved, 0.0) if achieved > 0 else 0.0
     # The Lagrangian errs only by the product of the errors in the flows and the tolls; the total errs by their size.
-    estimate = paid - conjugates if has_steps(table) else total
+    estimate = routed_cost - conjugates if has_steps(table) else total
     return Flow(lanes, flow, unserved, total, estimate, lower_bound, gap, price, routes, table)

@@ -19,7 +19,7 @@ from solver.flow.curves import (
     raised,
 )
 from solver.flow.graph import Graph, Pairs
-from solver.kernels import inlined, inner_kernel, kernel
+from solver.kernels import in_place_kernel, inlined, kernel
 
 # Fewer lanes than this are the rounding error of a full closure.
 CLOSED_BELOW = 1e-9
@@ -53,7 +53,7 @@ def segment_capacity(segments: Floats, segment: int, lanes: float) -> float:
     return float((lanes + segments[segment, SPARE_LANES]) * segments[segment, LANE_CAPACITY])
 
 
-@inner_kernel
+@in_place_kernel
 def least_capacity(first_segment: Offsets, segments: Floats, link: int, lanes: float) -> float:
     """The capacity of a link's narrowest segment, when the link has these lanes."""
     least = np.inf
@@ -62,7 +62,7 @@ def least_capacity(first_segment: Offsets, segments: Floats, link: int, lanes: f
     return least
 
 
-@inner_kernel
+@in_place_kernel
 def set_lanes(arrays: TrafficArrays, table: Floats, link: int, lanes: float) -> None:
     """Give a link other lanes, or close it with none. Where lost lanes make a queue, its chain's rows change too."""
     first_segment, segments = arrays.first_segment, arrays.segments
@@ -80,7 +80,7 @@ def set_lanes(arrays: TrafficArrays, table: Floats, link: int, lanes: float) -> 
         place_queue(first_segment, segments, arrays.next_in_chain, arrays.full_lanes, table, link)
 
 
-@inner_kernel
+@in_place_kernel
 def place_queue(
     first_segment: Offsets, segments: Floats, next_in_chain: Ints, full_lanes: Floats, table: Floats, member: int
 ) -> None:
@@ -109,7 +109,7 @@ def curves_on(arrays: TrafficArrays, lanes: Floats) -> Floats:
     return table
 
 
-@inner_kernel
+@in_place_kernel
 def capacity_growth(first_segment: Offsets, segments: Floats, link: int, lanes: float, power: float) -> float:
     """The share by which one more lane raises a link's capacity, at the margin.
 

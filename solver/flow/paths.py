@@ -1,29 +1,36 @@
 """The compiled engine: a few paths a pair, warm-started, with a lower and an upper bound after every round."""
 
 from collections.abc import Callable
-from itertools import pairwise
+from contextlib import nullcontext
 
 import numpy as np
 
 from solver.arrays import Count, Flags, Floats
 from solver.flow.balancing import balance, marginal_costs
-from solver.flow.curves import BASE, FIRST_PIECE, PIECE_WIDTH, STIFFNESS, TOLL, has_steps
+from solver.flow.choices import choices_in, shared_out
+from solver.flow.curves import FIRST_PIECE, PIECE_WIDTH, TOLL, has_steps
 from solver.flow.engine import Flow, certified
 from solver.flow.lanes import TrafficArrays, curves_on
-from solver.flow.routes import Routes, link_flows, reroute, unserved_trips
+from solver.flow.rerouting import reroute
+from solver.flow.routes import Routes, link_flows, unserved_trips
+from solver.flow.shares import Shares
 from solver.flow.totals import link_vehicle_hours
 from solver.flow.traffic import Traffic
 from solver.kernels import kernel
 from solver.stopping import NEVER, Stop
-from solver.threads import side_by_side
 
-# Above this many origins × links, a round of shortest paths is worth sharing among threads.
-_SHARED_ABOVE = 200_000
+# A large network's origins are split into this many shares whatever the threads, so that these change no result.
+_SHARES = 4
+# A gap that has not fallen in this many rounds is as small as rounding allows.
 _ROUNDS_WITHOUT_GAIN = 300
+# A small network takes this many rounds even when it is time to stop: they take milliseconds, and finish most solves.
+_ROUNDS_WHEN_SMALL = 60
+# Enough for a search to rank its candidates.
+_QUICK_ROUNDS = 40
 
 
 def cold_start(traffic: Traffic) -> Flow:
-    """What a cold start starts from: no routes and no tolls."""
+    """A flow with no routes and no tolls, to start from."""
     lanes, nothing = traffic.network.lanes, np.zeros(len(traffic.network.lanes))
     routes, unserved = Routes.none(traffic.pairs), np.zeros(len(traffic.pairs.volume))
     return Flow(lanes, nothing, unserved, np.inf, np.inf, 0.0, 1.0, nothing, routes, traffic.curves(lanes))
@@ -42,27 +49,9 @@ def curves_for(arrays: TrafficArrays, lanes: Floats, start: Flow) -> Floats:
 
 @kernel
 def costs_at(table: Floats, flow: Floats) -> Floats:
+    """Each link's marginal cost."""
     cost = np.empty_like(flow)
     marginal_costs(table, flow, cost, np.empty_like(flow))
-    return cost
-
-
-@kernel
-def rebalance(
-    arrays: TrafficArrays, table: Floats, routes: Routes, flow: Floats, shortfall: float, done: Count
-) -> Floats:
-    """One round's sweeps. A smooth curve repays many, down to a share of the last gap; blocks need new paths sooner.
-
-    A toll only creeps while its link is barely past a kink, so late rounds take turns at stiffer kinks.
-    """
-    if not has_steps(table):
-        return balance(routes, arrays.pairs, table, flow, np.int64(24), 0.01 * shortfall)
-    stiffer = 1.0 if done < 60 else 8.0 ** ((done - 50) // 10 % 4)
-    for link in range(len(table)):
-        table[link, STIFFNESS] *= stiffer
-    cost = balance(routes, arrays.pairs, table, flow, np.int64(8), 0.0)
-    for link in range(len(table)):
-        table[link, STIFFNESS] /= stiffer
     return cost
 
 
@@ -77,25 +66,36 @@ def refine(
     rounds: Count,
     halt: Flags,
 ) -> Flow:
-    """Solve to `gap`, but give up, with no floor, once convex traffic is known to take less than `useless_below`."""
-    graph, pairs, origins = arrays.graph, arrays.pairs, (np.int64(0), np.int64(len(arrays.pairs.origins)))
-    routes, shortest = reroute(graph, pairs, start.routes, costs_at(table, start.link_flow), *origins)
-    flow, shortfall, done = link_flows(routes, len(lanes)), 0.0, np.int64(0)
+    """The flow within `gap`, or the one reached in so many `rounds`, on one thread. It changes the table's tolls.
+
+    It gives up, with no lower bound, once convex traffic is known to take less than `useless_below`.
+    """
+    graph, pairs = arrays.graph, arrays.pairs
+    routes, shortest = reroute(graph, pairs, start.routes, costs_at(table, start.link_flow))
+    flow, gap_hours, done = link_flows(routes, len(lanes)), 0.0, np.int64(0)
     while True:
-        cost, done = rebalance(arrays, table, routes, flow, shortfall, done), done + 1
+        choices, option_of_path = choices_in(routes, pairs, len(lanes), not has_steps(table))
+        cost = balance(choices, np.arange(len(choices.key)), table, flow, gap_hours, done, halt)
+        routes, done = shared_out(routes, pairs, option_of_path, choices.trips), done + 1
         unserved = unserved_trips(routes)
         total = link_vehicle_hours(arrays, table, flow).sum() + (unserved * pairs.unserved_hours).sum()
         if arrays.is_convex and total < useless_below:
             return certified(arrays, lanes, table, routes, flow, unserved, cost, -np.inf)
-        routes, shortest = reroute(graph, pairs, routes, cost, *origins)
+        routes, shortest = reroute(graph, pairs, routes, cost)
         found = certified(arrays, lanes, table, routes, flow, unserved, cost, shortest)
         if found.gap <= gap or done >= rounds or halt[0]:
             return found
-        shortfall = found.gap * total
+        gap_hours = found.gap * total
 
 
 def quick_solve(
-    traffic: Traffic, lanes: Floats, start: Flow, gap: float, halt: Flags, useless_below: float = 0.0, rounds: int = 40
+    traffic: Traffic,
+    lanes: Floats,
+    start: Flow,
+    gap: float,
+    halt: Flags,
+    useless_below: float = 0.0,
+    rounds: int = _QUICK_ROUNDS,
 ) -> Flow:
     """A quick solve on one thread, for searches."""
     arrays = traffic.arrays
@@ -110,44 +110,52 @@ def objective(traffic: Traffic, flow: Flow) -> float:
 
 
 class PathEngine:
-    """Solves to a stated gap, on several threads where the network is large. It always has a feasible flow."""
+    """The engine that solves to a stated gap, on several threads where the network is large.
+
+    Each round balances the paths that it has, then adds every pair's shortest. It always has a feasible flow.
+    """
 
     name = "paths"
 
     def __init__(self, traffic: Traffic, gap: float, threads: int = 1) -> None:
         self.traffic, self.gap, self.threads = traffic, gap, threads
-        origins = len(traffic.pairs.origins)
-        shares = 4 if origins * len(traffic.network.lanes) > _SHARED_ABOVE else 1
-        self._shares = list(pairwise(origins * share // shares for share in range(shares + 1)))
 
     def solve(
         self,
         lanes: Floats,
         start: Flow | None = None,
         stop: Stop = NEVER,
-        on_round: Callable[[float], None] | None = None,
+        on_round: Callable[[float], object] | None = None,
     ) -> Flow:
-        arrays, start = self.traffic.arrays, start or cold_start(self.traffic)
-        table = curves_for(arrays, lanes, start)
-        cost = costs_at(table, start.link_flow) if len(start.routes.flow) else table[:, BASE].copy()
-        routes, shortest = self._reroute(start.routes, cost)
-        flow, best, idle = link_flows(routes, len(lanes)), None, 0
-        done, owed = 0, 60 if self.traffic.is_small else 0  # owed rounds are taken even when it is time to stop
-        while True:
-            found = certified(arrays, lanes, table, routes, flow, unserved_trips(routes), cost, shortest)
-            # The first round's costs belong to the start, and say nothing of whether these flows are in balance.
-            found = found if best or arrays.is_convex else found._replace(gap=1.0)
-            best, idle = (found, 0) if best is None or found.gap < best.gap else (best, idle + 1)
-            if on_round:
-                on_round(best.gap)
-            if best.gap <= self.gap or idle > _ROUNDS_WITHOUT_GAIN or (done >= owed and stop.interrupted()):
-                return best
-            table, routes, flow = table.copy(), routes._replace(flow=routes.flow.copy()), flow.copy()
-            cost = rebalance(arrays, table, routes, flow, min(found.gap, 1.0) * found.vehicle_hours, done)
-            done += 1
-            routes, shortest = self._reroute(routes, cost)
+        """The flow with the least gap of any round. `on_round` hears that least gap after every round."""
+        start = start or cold_start(self.traffic)
+        with nullcontext(np.zeros(1, bool)) if self.traffic.is_small else stop.halt_flag() as halt:
+            best, shares = self._best_round(lanes, start, stop, halt, on_round)
+        return best._replace(routes=shares.whole())
 
-    def _reroute(self, routes: Routes, cost: Floats) -> tuple[Routes, float]:
-        graph, pairs = self.traffic.network.graph, self.traffic.pairs
-        parts = side_by_side(lambda share: reroute(graph, pairs, routes, cost, *share), self._shares, self.threads)
-        return Routes.joined([part for part, _ in parts]), sum(shortest for _, shortest in parts)
+    def _best_round(
+        self, lanes: Floats, start: Flow, stop: Stop, halt: Flags, on_round: Callable[[float], object] | None
+    ) -> tuple[Flow, Shares]:
+        """The best round's flow, which still holds the routes of `start`, and its own routes."""
+        arrays, small = self.traffic.arrays, self.traffic.is_small
+        table = curves_for(arrays, lanes, start)
+        cost = costs_at(table, start.link_flow if len(start.routes.flow) else np.zeros(len(lanes)))
+        shares = Shares.of(arrays.pairs, start.routes, 1 if small else _SHARES, self.threads)
+        shares, shortest = shares.rerouted(arrays.graph, cost)
+        flow, best, done, last_gain = shares.link_flows(len(lanes)), None, 0, 0
+        while True:
+            found = certified(arrays, lanes, table, start.routes, flow, shares.unserved_trips(), cost, shortest)
+            # The first round's costs belong to the start, and say nothing of whether these flows are in balance.
+            found = found if done or arrays.is_convex else found._replace(gap=1.0)
+            if best is None or found.gap < best[0].gap:
+                best, last_gain = (found, shares), done
+            if on_round:
+                on_round(best[0].gap)
+            must_stop = (done >= _ROUNDS_WHEN_SMALL or not small) and stop.interrupted()
+            if found.gap <= self.gap or done - last_gain > _ROUNDS_WITHOUT_GAIN or must_stop:
+                return best
+            table, flow = table.copy(), flow.copy()
+            shares, cost = shares.balanced(table, flow, min(found.gap, 1.0) * found.vehicle_hours, done, halt)
+            if halt[0]:
+                return best
+            (shares, shortest), done = shares.rerouted(arrays.graph, cost), done + 1

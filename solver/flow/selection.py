@@ -17,10 +17,13 @@ EngineName = Literal["auto", "glop", "pdlp", "paths"]
 # GLOP is tried only on models that it can be expected to finish: by the pairs that split their trips over paths.
 _SPLIT_PAIRS_A_SECOND = 1000
 _MOST_SPLIT_PAIRS = 20_000
+_SPLIT_PAIRS_AT_ONCE = 500  # so few take a moment, and are finished even with no time left
+_SECONDS_A_STEP = 2  # what a search can spare for one of its steps
+_PDLP_TOLERANCE = 1e-6  # it brings the total within about 1e-3; tighter takes many times as long
 
 
 class FlowSolver:
-    """Gives a flow whatever happens: that of the engine asked for if it finishes, else the compiled engine's."""
+    """The engine that a job asked for, backed by the compiled engine, whose flow it gives if that does not finish."""
 
     def __init__(self, traffic: Traffic, name: EngineName = "auto", gap: float | None = None, threads: int = 1) -> None:
         blocks = traffic.model.slopes is not None
@@ -28,16 +31,16 @@ class FlowSolver:
         self._paths = PathEngine(traffic, gap or traffic.model.default_gap, threads)
         self._linear: Engine | None = None
         if blocks and name == "pdlp":
-            self._linear = ArcEngine(traffic, tolerance=min(gap or 1.0, 1e-6))
+            self._linear = ArcEngine(traffic, tolerance=min(gap or _PDLP_TOLERANCE, _PDLP_TOLERANCE))
         elif blocks and name != "paths":
             self._linear = ColumnGeneration(traffic)
 
     def solve(self, lanes: Floats, start: Flow | None = None, stop: Stop = NEVER, final: bool = True) -> Flow:
-        """`name` then says which engine's flow it is. One that is not `final` is a step of a search."""
+        """The flow on these lanes; `name` then says whose it is. One that is not `final` is a step of a search."""
         flow, self.name = self._paths.solve(lanes, start, stop), self._paths.name
         if self._linear is None or not len(self.traffic.pairs.volume) or stop.interrupted():
             return flow
-        if self._asked == "auto" and not self._worth_finishing(flow, stop.seconds_left if final else 2):
+        if self._asked == "auto" and not self._worth_finishing(flow, stop.seconds_left if final else _SECONDS_A_STEP):
             return flow
         exact = self._linear.solve(lanes, flow, stop)
         if exact is None:
@@ -49,4 +52,4 @@ class FlowSolver:
         if self._gap is not None and flow.gap <= self._gap:
             return False
         split = np.count_nonzero(np.diff(flow.routes.first_path) > 1)
-        return bool(split <= min(_MOST_SPLIT_PAIRS, max(500.0, _SPLIT_PAIRS_A_SECOND * seconds)))
+        return bool(split <= min(_MOST_SPLIT_PAIRS, max(_SPLIT_PAIRS_AT_ONCE, _SPLIT_PAIRS_A_SECOND * seconds)))

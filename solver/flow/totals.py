@@ -5,10 +5,10 @@ import numpy as np
 from solver.arrays import Floats
 from solver.flow.curves import link_total, marginal
 from solver.flow.lanes import TrafficArrays
-from solver.kernels import inner_kernel, kernel
+from solver.kernels import in_place_kernel, kernel
 
 
-@inner_kernel
+@in_place_kernel
 def vehicle_hours_on(table: Floats, link: int, flow: float, extra_hours: float, user_equilibrium: bool) -> float:
     """One link's vehicle-hours. The last two are the link's own entry and the flag of the same names in the arrays."""
     if flow <= 0:

@@ -8,9 +8,10 @@ import numpy as np
 from solver.arrays import Floats, Ints
 from solver.flow import curves
 from solver.flow.costs.model import CostModel
-from solver.flow.graph import Pairs, shortest_hours
+from solver.flow.graph import Pairs
 from solver.flow.lanes import CLOSED_BELOW, TrafficArrays, curves_on
 from solver.flow.network import Network
+from solver.flow.shortest_paths import shortest_hours
 from solver.flow.totals import link_vehicle_hours
 from solver.threads import side_by_side
 
@@ -124,14 +125,9 @@ class Traffic:
 
 def _free_flow_hours(network: Network, pairs: Pairs, threads: int) -> Floats:
     """Each pair's least time on the empty network; 0 where it has no route."""
-    graph, middle = network.graph, len(pairs.origins) // 2
-
-    def of_origins(half: slice) -> Floats:
-        first = pairs.first_pair[half]
-        some = pairs._replace(origins=pairs.origins[half][: len(first) - 1], first_pair=first)
-        return shortest_hours(graph, some, network.hours)[first[0] : first[-1]]
-
-    hours = np.concatenate(side_by_side(of_origins, [slice(0, middle + 1), slice(middle, None)], threads))
+    graph, count = network.graph, len(pairs.origins)
+    halves = [pairs.of_origins(0, count // 2), pairs.of_origins(count // 2, count)]
+    hours = np.concatenate(side_by_side(lambda half: shortest_hours(graph, half, network.hours), halves, threads))
     return np.where(np.isfinite(hours), hours, 0.0)
 
 

@@ -4,11 +4,11 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from solver.flow.costs import Blocks
-from solver.flow.graph import shortest_hours
+from solver.flow.shortest_paths import shortest_hours
 from solver.flow.traffic import Network, Traffic
 
 
-@pytest.mark.parametrize("nodes", [60, 2500], ids=["to and fro", "outward"])
+@pytest.mark.parametrize("nodes", [60, 2500])
 def test_shortest_paths_match_scipy_with_closed_links_and_zones(nodes):
     random = np.random.default_rng(nodes)
     tail = np.repeat(np.arange(nodes, dtype=np.int32), 4)

@@ -9,9 +9,9 @@ from solver.disruption.interdiction import Interdiction
 from solver.disruption.threats.lane_losses import LaneLosses
 from solver.flow.curves import link_total
 from solver.flow.engine import Flow
-from solver.flow.graph import empty_trees, grow_trees
 from solver.flow.lanes import set_lanes
 from solver.flow.paths import costs_at, curves_for, refine
+from solver.flow.shortest_paths import label_from, labels_under
 from solver.flow.traffic import CLOSED_BELOW, TrafficArrays
 from solver.kernels import inner_kernel, kernel
 
@@ -76,20 +76,20 @@ def reopening_savings(arrays: TrafficArrays, flow: Flow, closed: Ints) -> Floats
     """What all trips would gain from each closed link, if it alone were open. It has no toll to be priced by."""
     graph, pairs, cost = arrays.graph, arrays.pairs, costs_at(flow.curves, flow.link_flow)
     onward = np.empty((len(graph.through), len(closed)))
-    trees, savings = empty_trees(graph, len(pairs.origins)), np.zeros(len(closed))
-    width, heads = trees.hours.shape[1], np.array([graph.head[link] for link in closed], np.int32)
+    labels, savings = labels_under(graph, cost), np.zeros(len(closed))
+    width, heads = labels.hours.shape[1], np.array([graph.head[link] for link in closed], np.int32)
     for i, link in enumerate(closed):
         if i % width == 0:
-            grow_trees(graph, cost, heads[i : i + width], trees)
+            label_from(graph, heads[i : i + width], labels)
         for node in range(len(onward)):
-            onward[node, i] = arrays.base_hours[link] + trees.hours[node, i % width]
+            onward[node, i] = arrays.base_hours[link] + labels.hours[node, i % width]
     for origin in range(len(pairs.origins)):
         if origin % width == 0:
-            grow_trees(graph, cost, pairs.origins[origin : origin + width], trees)
+            label_from(graph, pairs.origins[origin : origin + width], labels)
         for pair in range(pairs.first_pair[origin], pairs.first_pair[origin + 1]):
-            now = min(trees.hours[pairs.destination[pair], origin % width], pairs.unserved_hours[pair])
+            now = min(labels.hours[pairs.destination[pair], origin % width], pairs.unserved_hours[pair])
             for i, link in enumerate(closed):
-                through = trees.hours[graph.tail[link], origin % width] + onward[pairs.destination[pair], i]
+                through = labels.hours[graph.tail[link], origin % width] + onward[pairs.destination[pair], i]
                 savings[i] += pairs.volume[pair] * max(now - through, 0.0)
     return savings
 

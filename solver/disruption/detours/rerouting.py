@@ -9,6 +9,7 @@ from solver.disruption.detours.a_star import Labels, empty_labels, least_cost
 from solver.disruption.detours.sample import DRAWS_A_LINK, PathSample, Trips
 from solver.flow.curves import marginal
 from solver.flow.graph import Graph
+from solver.flow.routes import ROOT
 from solver.kernels import inner_kernel, kernel
 
 # A traveller's first two routes. Each sweep may add another.
@@ -54,7 +55,8 @@ class Loading(NamedTuple):
 @inner_kernel
 def enlist(sample: PathSample, link: int, flow: float, count: int, covered: Flags, travellers: Travellers) -> None:
     """Add travellers for a link's traffic, but for that on `covered` links, which earlier travellers stand for."""
-    draws, first_link, links, used, before = sample.draws, sample.first_link, sample.links, travellers.used, -1
+    draws, used, before = sample.draws, travellers.used, -1
+    last_step, links, previous = sample.routes.last_step, sample.routes.link, sample.routes.previous
     for draw in range(count):
         path = draws[link, int((draw + 0.5) * DRAWS_A_LINK / count)]
         if path < 0:
@@ -62,14 +64,10 @@ def enlist(sample: PathSample, link: int, flow: float, count: int, covered: Flag
         if path == before:
             travellers.flow[used[TRAVELLERS] - 1, UNDISRUPTED] += flow / count
             continue
-        row, end = used[TRAVELLERS], used[ENTRIES]
-        is_new = end + first_link[path + 1] - first_link[path] <= len(travellers.links)
-        for entry in range(first_link[path], first_link[path + 1]):
-            is_new = is_new and not covered[links[entry]]
-            if not is_new:
-                break
-            travellers.links[end], end = links[entry], end + 1
-        if is_new:
+        row, end, first, step = used[TRAVELLERS], used[ENTRIES], sample.first_step[path], last_step[path]
+        while step != ROOT and end < len(travellers.links) and not covered[links[first + step]]:
+            travellers.links[end], end, step = links[first + step], end + 1, previous[first + step]
+        if step == ROOT:
             travellers.pair[row], travellers.flow[row, UNDISRUPTED] = sample.pair[path], flow / count
             travellers.first[row, UNDISRUPTED], travellers.last[row, UNDISRUPTED] = used[ENTRIES], end
             used[TRAVELLERS], used[ENTRIES], before = row + 1, end, path

@@ -6,7 +6,9 @@ import numpy as np
 
 from solver.arrays import Floats, Ints, Offsets
 from solver.flow.engine import Flow
-from solver.flow.graph import Graph, empty_trees, grow_trees
+from solver.flow.graph import Graph
+from solver.flow.routes import ROOT, Routes
+from solver.flow.shortest_paths import label_from, labels_under
 from solver.flow.traffic import Traffic
 from solver.kernels import kernel
 
@@ -14,29 +16,31 @@ DRAWS_A_LINK = 128
 
 
 class PathSample(NamedTuple):
-    """Path p serves pair[p], over links[first_link[p] : first_link[p + 1]]."""
+    """Paths drawn from a flow's routes. Path p serves pair[p], and its steps are numbered from first_step[p]."""
 
     draws: Ints  # a row for each link: paths through it, each standing for an equal share of its flow; −1 if unused
     pair: Ints
-    first_link: Offsets
-    links: Ints
+    first_step: Offsets
+    routes: Routes
 
     @classmethod
     def of(cls, flow: Flow) -> "PathSample":
         routes = flow.routes
         pair = np.repeat(np.arange(len(routes.first_path) - 1, dtype=np.int32), np.diff(routes.first_path))
-        draws = drawn_paths(routes.first_link, routes.links, routes.flow, flow.link_flow)
-        return cls(draws, pair, routes.first_link, routes.links)
+        first_step = np.repeat(routes.first_step[:-1], np.diff(routes.first_path[routes.first_pair]))
+        return cls(drawn_paths(routes, first_step, flow.link_flow), pair, first_step, routes)
 
 
 @kernel
-def drawn_paths(first_link: Offsets, links: Ints, path_flow: Floats, link_flow: Floats) -> Ints:
+def drawn_paths(routes: Routes, first_step: Offsets, link_flow: Floats) -> Ints:
     """A systematic sample for each link. Paths are in order of origin, so every stretch of a row mixes them fairly."""
     draws = np.full((len(link_flow), DRAWS_A_LINK), -1, np.int32)
     passed, count = np.zeros(len(link_flow)), np.zeros(len(link_flow), np.int32)
+    path_flow, last_step, links, previous = routes.flow, routes.last_step, routes.link, routes.previous
     for path in range(len(path_flow)):
-        for entry in range(first_link[path], first_link[path + 1]):
-            link = links[entry]
+        step = last_step[path]
+        while step != ROOT:
+            link, step = links[first_step[path] + step], previous[first_step[path] + step]
             passed[link] += path_flow[path]
             while count[link] < DRAWS_A_LINK and (count[link] + 0.5) * link_flow[link] < DRAWS_A_LINK * passed[link]:
                 draws[link, count[link]] = path
@@ -67,11 +71,11 @@ class Trips(NamedTuple):
 @kernel
 def costs_from(graph: Graph, cost: Floats, sources: Ints) -> Floats:
     """A row for each source: its least cost to every node, in single precision to halve the memory."""
-    trees, costs = empty_trees(graph, len(sources)), np.empty((len(sources), len(graph.through)), np.float32)
-    width = trees.hours.shape[1]
+    labels, costs = labels_under(graph, cost), np.empty((len(sources), len(graph.through)), np.float32)
+    width = labels.hours.shape[1]
     for row in range(len(sources)):
         if row % width == 0:
-            grow_trees(graph, cost, sources[row : row + width], trees)
+            label_from(graph, sources[row : row + width], labels)
         for node in range(len(graph.through)):
-            costs[row, node] = trees.hours[node, row % width]
+            costs[row, node] = labels.hours[node, row % width]
     return costs

@@ -23,21 +23,18 @@ class PathPool:
 
     def __init__(self, links: int) -> None:
         self.pair, self.links = np.zeros(0, np.int64), sparse.csr_array((0, links))
-        self._fingerprints = np.zeros(0, np.int64)
-        self._salt = np.random.default_rng(0).integers(2**50, size=links)
+        self._fingerprints = np.zeros(0, np.uint64)
 
     def add(self, routes: Routes, least_flow: float = 0.0) -> int:
         """Returns how many paths were new."""
-        shape = len(routes.flow), len(self._salt)
-        links = sparse.csr_array((np.ones(len(routes.links), np.int64), routes.links, routes.first_link), shape)
-        fingerprints = links @ self._salt
+        fingerprints = routes.fingerprint
         new = np.flatnonzero(
             ~np.isin(fingerprints, self._fingerprints) & (fingerprints > 0) & (routes.flow >= least_flow)
         )
         if not len(new):
             return 0
         self.pair = np.append(self.pair, np.searchsorted(routes.first_path, new, side="right") - 1)
-        self.links = sparse.vstack((self.links, links[new]), format="csr")
+        self.links = sparse.vstack((self.links, routes.matrix(self.links.shape[1], new)), format="csr")
         self._fingerprints = np.append(self._fingerprints, fingerprints[new])
         return len(new)
 

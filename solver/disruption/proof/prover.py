@@ -55,7 +55,7 @@ class Prover(threading.Thread):
         return (
             search.interdiction.demands[0].model.slopes is not None
             and bool(search.interdiction.weight.any())
-            and all(len(flow.routes.links) <= PARAMS.most_path_entries for flow in search.undisrupted)
+            and all(flow.routes.total_length() <= PARAMS.most_path_entries for flow in search.undisrupted)
         )
 
     @property

@@ -1,0 +1,87 @@
+"""Routes kept in shares of the origins, so that threads can work on them side by side and no round copies them all."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solver.arrays import Flags, Floats
+from solver.flow.balancing import balance
+from solver.flow.choices import Choices, choices_in, shared_out
+from solver.flow.curves import FIRST_PIECE
+from solver.flow.graph import Graph, Pairs
+from solver.flow.rerouting import reroute
+from solver.flow.routes import Routes, link_flows, unserved_trips
+from solver.threads import side_by_side
+
+_Answer = TypeVar("_Answer")
+_Arrays = TypeVar("_Arrays", Routes, Choices)
+
+
+@dataclass(frozen=True)
+class Shares:
+    """The pairs and routes of each share. Nothing that they give depends on the number of `threads`."""
+
+    pairs: list[Pairs]
+    routes: list[Routes]
+    threads: int
+
+    @classmethod
+    def of(cls, pairs: Pairs, routes: Routes, count: int, threads: int) -> "Shares":
+        runs = list(pairwise(len(pairs.origins) * share // count for share in range(count + 1)))
+        return cls([pairs.of_origins(*run) for run in runs], [routes.of_origins(*run) for run in runs], threads)
+
+    def whole(self) -> Routes:
+        return _joined(self.routes)
+
+    def link_flows(self, links: int) -> Floats:
+        return np.asarray(sum(self._each(lambda share: link_flows(self.routes[share], links))))
+
+    def unserved_trips(self) -> Floats:
+        return np.concatenate([unserved_trips(routes) for routes in self.routes])
+
+    def rerouted(self, graph: Graph, cost: Floats) -> tuple["Shares", float]:
+        """As `reroute`."""
+        parts = self._each(lambda share: reroute(graph, self.pairs[share], self.routes[share], cost))
+        return replace(self, routes=[routes for routes, _ in parts]), sum(shortest for _, shortest in parts)
+
+    def balanced(
+        self, table: Floats, flow: Floats, gap_hours: float, rounds_done: int, halt: Flags
+    ) -> tuple["Shares", Floats]:
+        """As `balance`, with the link costs. A choice that several shares have is balanced once, in the first."""
+        together = table.shape[1] == FIRST_PIECE
+        parts = self._each(lambda share: choices_in(self.routes[share], self.pairs[share], len(flow), together))
+        choices = _joined([choices for choices, _ in parts])
+        which, stands_for = np.arange(len(choices.key)), np.arange(len(choices.trips))
+        if together and len(parts) > 1:
+            which = np.sort(np.unique(choices.key, return_index=True)[1])
+            _, first, same = np.unique(choices.option_key, return_index=True, return_inverse=True)
+            stands_for = first[same]
+            choices.trips[:] = np.bincount(stands_for, choices.trips, len(stands_for))
+        cost = balance(choices, which, table, flow, gap_hours, rounds_done, halt)
+        trips = np.split(choices.trips[stands_for], np.cumsum([len(own.trips) for own, _ in parts]))
+        routes = self._each(
+            lambda share: shared_out(self.routes[share], self.pairs[share], parts[share][1], trips[share])
+        )
+        return replace(self, routes=routes), cost
+
+    def _each(self, work: Callable[[int], _Answer]) -> list[_Answer]:
+        return side_by_side(work, range(len(self.routes)), self.threads)
+
+
+def _joined(parts: Sequence[_Arrays]) -> _Arrays:
+    """One after another. The fields whose names begin with first_ are offsets, and are moved up."""
+    if len(parts) == 1:
+        return parts[0]
+    whole = []
+    for name in parts[0]._fields:
+        arrays: list[NDArray[Any]] = [getattr(part, name) for part in parts]
+        if name.startswith("first_"):
+            counts = np.concatenate([arrays[0][:1], *map(np.diff, arrays)])
+            whole.append(np.cumsum(counts, dtype=counts.dtype))
+        else:
+            whole.append(np.concatenate(arrays))
+    return type(parts[0])(*whole)
