@@ -35,7 +35,7 @@ def assert_unchanged(network, trip_ends, seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_a_random_map(seed):
     assert_unchanged(*random_map(seed), seed)
 

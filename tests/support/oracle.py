@@ -8,7 +8,7 @@ import numpy as np
 
 from services.documents import Plan
 from tests.support.oracle_flow import FlowOracle
-from tests.support.oracle_roads import merged, two_way_roads
+from tests.support.oracle_roads import chains_of, merged, two_way_roads
 
 
 class Oracle(FlowOracle):
@@ -29,14 +29,12 @@ class Oracle(FlowOracle):
 
     # Disruptions
 
-    def _together(self, both_directions):
-        """Each link or chain, with its reverse where both directions go together. It has no rule for parallel links."""
-        if not both_directions:
-            return self.chains
-        if self.job.by_road:
-            return two_way_roads(self.job)
+    def _together(self, sets):
+        """The sets of links, joined to their reverses if the job asks. It has no rule for parallel links."""
+        if not self.given.both_directions:
+            return sets
         ends = {link.id: {link.from_node, link.to_node} for link in self.links}
-        return merged({other for other in ends if ends[other] == ends[link]} for link in ends)
+        return merged([*sets, *({other for other in ends if ends[other] == ends[link]} for link in ends)])
 
     def _is_exposed(self, link):
         return not self.by_id[link].fixed and (self.job.exposed is None or link in self.job.exposed)
@@ -51,31 +49,41 @@ class Oracle(FlowOracle):
         return [road for road in every if road]
 
     @cached_property
+    def _stretches(self):
+        """What has one loss: a chain, or for a bottleneck each part of it that the job says the same of."""
+        job, named = self.job, [*self.job.groups, *(self.job.projects or ())]
+
+        def kind(a):
+            built = self.built.lanes_added.get(a.id), a.id in self.built.hardened, self.scenario.get(a.id)
+            own = a.fixed, a.beta, a.max_lanes_lost, a.max_added_lanes
+            return self._is_exposed(a.id), built, own, [a.id in one.links for one in named]
+
+        return chains_of(job, kind) if self.bottleneck else self.chains
+
+    @cached_property
     def _caps(self):
-        """For each chain, the lanes that can be lost at each of its exposed links."""
+        """The most steps that each stretch can lose, by those of its links that can lose any."""
 
         def most(link):
             own = link.lanes - self.given.min_lanes if link.max_lanes_lost is None else link.max_lanes_lost
             return own - self.scenario.get(link.id, 0)
 
-        exposed = (sorted(filter(self._is_exposed, chain)) for chain in self.chains)
-        return {tuple(chain): self._steps(min(most(self.by_id[a]) for a in chain)) for chain in exposed if chain}
+        caps = {a.id: self._steps(most(a)) for a in self.links if self._is_exposed(a.id)}
+        losing = (sorted(a for a in stretch if caps.get(a, 0) > 0) for stretch in self._stretches)
+        return {tuple(links): min(caps[a] for a in links) for links in losing if links}
 
     @cached_property
     def units(self):
-        """What loses lanes together: for each, the most steps that each of its chains can lose."""
-        together = self._grouped(self._together(self.given.both_directions))
-        units = ({chain: cap for chain, cap in self._caps.items() if cap > 0 and chain[0] in one} for one in together)
+        """What loses lanes together: for each, the most steps that each of its stretches can lose."""
+        together = self._grouped(self._together(self._stretches))
+        units = ({links: cap for links, cap in self._caps.items() if links[0] in one} for one in together)
         return [unit for unit in units if unit]
 
-    def _losing(self, chain):
-        """The links at which a chain's loss falls: all of them, or the one where a bottleneck leaves least."""
-
-        def left(link):
-            lanes = self.by_id[link].lanes + self.built.lanes_added.get(link, 0) - self.scenario.get(link, 0)
-            return link in self.built.hardened, lanes * self.by_id[link].lane_capacity
-
-        return [min(chain, key=left)] if self.bottleneck else chain
+    def _losing(self, links):
+        """Where a stretch's loss falls: on all its links, or for a bottleneck on the narrowest."""
+        return (
+            [min(links, key=lambda a: self.by_id[a].lanes * self.by_id[a].lane_capacity)] if self.bottleneck else links
+        )
 
     def _steps(self, lanes):
         return math.floor(round(lanes / self.given.disruption_step, 6))
@@ -95,7 +103,7 @@ class Oracle(FlowOracle):
                 split = corners and 0 < steps < weights[first]
                 share = steps / weights[first] * self.given.disruption_step
                 here = {
-                    a: cap * share for chain, cap in self.units[first].items() if steps for a in self._losing(chain)
+                    a: cap * share for links, cap in self.units[first].items() if steps for a in self._losing(links)
                 }
                 if may_split or not split:
                     yield from (here | rest for rest in spend(first + 1, left - steps, may_split and not split))
@@ -122,18 +130,18 @@ class Oracle(FlowOracle):
             return len(closed) <= self.given.closures and whole - spared <= disruption.keys() <= whole
         step, left, spent = self.given.disruption_step, dict(disruption), 0.0
         for unit in self.units:
-            lost = np.array([self._loss_of(chain, left, spared) for chain in unit]) / step
+            lost = np.array([self._loss_of(links, left, spared) for links in unit]) / step
             shares, spent = lost / [*unit.values()], spent + lost.sum() * step
             if not np.ptp(shares) <= 1e-6 or shares[0] > 1 + 1e-6 or abs(lost.sum() - round(lost.sum())) > 1e-6:
                 return False
         return not left and spent <= self.given.disruption_limit + 1e-8
 
-    def _loss_of(self, chain, listed, spared):
-        """Take a chain's loss out of those listed. NaN if it is not at one link, or the same at all, as it must be."""
-        losses = {link: listed.pop(link) for link in chain if link in listed}
+    def _loss_of(self, links, listed, spared):
+        """Take a stretch's loss out of those listed. NaN unless it is at one link, or alike at all, as it must be."""
+        losses = {link: listed.pop(link) for link in links if link in listed}
         if not losses:
             return 0.0
-        placed = len(losses) == 1 if self.bottleneck else losses.keys() >= {*chain} - spared
+        placed = len(losses) == 1 if self.bottleneck else losses.keys() >= {*links} - spared
         return max(losses.values()) if placed and np.ptp([*losses.values()]) < 1e-9 else math.nan
 
     def _worst_of(self, plan, disruptions):
@@ -153,7 +161,7 @@ class Oracle(FlowOracle):
             return [*self._project_plans()]
         if self.given.candidates == "corridors":
             return [*self._corridor_plans()]
-        return [*self._lane_plans(self._together(self.given.both_directions), 0.0)]
+        return [*self._lane_plans(self._together(self.chains), 0.0)]
 
     @cached_property
     def corridors(self):

@@ -10,8 +10,8 @@ def merged(sets):
     return apart
 
 
-def chains_of(job):
-    """Sets of link ids: two links are in one chain if all the traffic of one goes on by the other."""
+def chains_of(job, kind=lambda _link: None):
+    """Sets of link ids: two links are in one chain if all the traffic of one goes on by the other, of its `kind`."""
     links, together = job.network.links, []
     pairs = [{trip["origin"], trip["destination"]} for demand in job.demands for trip in demand.trips if trip["volume"]]
     trip_ends = {end for pair in pairs if len(pair) == 2 for end in pair}
@@ -19,7 +19,7 @@ def chains_of(job):
         ins, outs = [a for a in links if a.to_node == node.id], [a for a in links if a.from_node == node.id]
         neighbours = {a.from_node for a in ins} | {a.to_node for a in outs}
         if node.through and node.id not in trip_ends and len(neighbours) == 2 and len(ins) == len(outs):
-            together += [{a.id, b.id} for a in ins for b in outs if a.from_node != b.to_node]
+            together += [{a.id, b.id} for a in ins for b in outs if a.from_node != b.to_node and kind(a) == kind(b)]
     return merged([*({link.id} for link in links), *together])
 
 
