@@ -3,7 +3,17 @@
 import subprocess
 import sys
 
-ALL = ["resolving", "worst_case", "plans", "chicago", "milp_backends", "equilibrium", "importing", "service"]
+ALL = [
+    "resolving",
+    "worst_case",
+    "plans",
+    "regional_design",
+    "chicago",
+    "milp_backends",
+    "equilibrium",
+    "importing",
+    "service",
+]
 
 if unknown := [name for name in sys.argv[1:] if name not in ALL]:
     sys.exit(f"There is no benchmark {unknown[0]}. Choose from: {' '.join(ALL)}")

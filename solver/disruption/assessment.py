@@ -7,6 +7,7 @@ from typing import Protocol
 from solver.arrays import Floats, Offsets
 from solver.disruption.evaluation import Evaluation
 from solver.disruption.interdiction import Disruption, Interdiction
+from solver.disruption.search import Search
 from solver.flow.engine import Flow
 from solver.flow.selection import EngineName, FlowSolver
 from solver.flow.traffic import Traffic
@@ -58,6 +59,7 @@ class WarmStart:
 
     undisrupted: Sequence[Flow]
     known: Sequence[Disruption] = ()
+    search: Search | None = None  # an earlier one, on another plan, to learn from
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,7 @@ class Assessment:
     raw_upper_bound: float | None  # as the prover gave it
     reason: Reason
     settled: bool = True  # false if it was stopped while it was still finding worse
+    search: Search | None = field(default=None, repr=False)  # for a later one to learn from
 
     @property
     def worst(self) -> Evaluation:

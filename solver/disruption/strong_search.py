@@ -45,7 +45,7 @@ def strong_search(
     """The worst case found, and its upper bound. A `brief` search has only the quick bound, unless it is tiny."""
     with stop.halt_flag() as halt:
         undisrupted = undisrupted_flows(interdiction, start.undisrupted, halt, settings.threads)
-        search = search_for(interdiction)(interdiction, undisrupted, halt, settings.seed)
+        search = search_for(interdiction)(interdiction, undisrupted, halt, settings.seed, earlier=start.search)
         search.begin(start.known, settings.threads)
         prover = Prover(search, stop)
         try:
@@ -56,7 +56,8 @@ def strong_search(
         prover.join(PARAMS.prover_exit_seconds)
     if prover.failure:
         raise prover.failure
-    return Assessment(search.found, prover.upper_bound, reason, reason in ("proved", "converged") or search.is_settled)
+    settled = reason in ("proved", "converged") or search.is_settled
+    return Assessment(search.found, prover.upper_bound, reason, settled, search)
 
 
 def _alternate(search: Search, prover: Prover, threads: int, stop: Stop, report: Report, brief: bool) -> Reason:

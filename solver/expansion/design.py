@@ -4,8 +4,6 @@ import logging
 import time
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from solver.arrays import Offsets
 from solver.disruption import evaluation
 from solver.disruption.assessment import Assessment, Settings, WarmStart, unless_refuted
@@ -14,16 +12,16 @@ from solver.disruption.final_flows import FinalFlows, leaving_time_for_final_flo
 from solver.disruption.study.swap import swap
 from solver.disruption.undisrupted import first_flows
 from solver.disruption.worst_case import WorstCase, conclude, explained
-from solver.expansion.investments import hours_without
-from solver.expansion.local_search.planner import plan_by_local_search
+from solver.expansion.investments import quick_rises, trimmed
 from solver.expansion.options import plan_key
 from solver.expansion.planner import Choice, Earlier, Iteration, Planner, Report, Trial
 from solver.expansion.pool import Pool
 from solver.expansion.problem import Problem
 from solver.expansion.study import plan_by_benders, plan_by_greedy
+from solver.expansion.trilevel import plan_by_trilevel
 from solver.stopping import TOLERANCE, Stop
 
-PLANNERS: dict[str, Planner] = {"trilevel": plan_by_local_search, "benders": plan_by_benders, "greedy": plan_by_greedy}
+PLANNERS: dict[str, Planner] = {"trilevel": plan_by_trilevel, "benders": plan_by_benders, "greedy": plan_by_greedy}
 
 
 @dataclass(frozen=True)
@@ -43,10 +41,12 @@ class DesignParams:
     opening: TimeShare  # for the search with nothing built, which later finds add to
     closing: TimeShare  # kept from the planner, for the steps between it and the final flows
     late_disruptions: int  # the pool's likeliest, that are tried with nothing built at the end
+    is_brief: bool = True  # whether the search with nothing built is
     # Each step's share of the time that is then left.
     first_flows_time_share: float = 0.3
     earlier_time_share: float = 0.03
     first_swap_time_share: float = 0.04
+    trimming_time_share: float = 0.65
     last_swap_time_share: float = 0.4
     late_time_share: float = 0.3
     no_expansion_time_share: float = 0.3
@@ -58,6 +58,8 @@ class DesignParams:
 
 SMALL = DesignParams(opening=TimeShare(0.06, 1.0), closing=TimeShare(0.02, 1.5), late_disruptions=60)
 LARGE = DesignParams(opening=TimeShare(0.06, 30.0), closing=TimeShare(0.1, 1.5), late_disruptions=3)
+# Its first search is as thorough as an assessment's, and lends the planner its estimates.
+ON_ROADS = DesignParams(opening=TimeShare(0.2, 0.0), closing=TimeShare(0.08, 1.5), late_disruptions=3, is_brief=False)
 
 
 @dataclass(frozen=True)
@@ -73,16 +75,23 @@ class Design:
 
 def design(problem: Problem, planner: str, earlier: Earlier, settings: Settings, whole: Stop, report: Report) -> Design:
     """The plan that one of the `PLANNERS` makes, with its worst case beside that of building nothing."""
-    unbuilt, params = problem.interdiction(problem.options.nothing), SMALL if problem.is_small else LARGE
+    unbuilt = problem.interdiction(problem.options.nothing)
+    params = ON_ROADS if problem.least_benefit_share else SMALL if problem.is_small else LARGE
     pool = Pool(problem, first_flows(unbuilt, settings, whole, params.first_flows_time_share), settings)
     steps, stop = _Steps(pool, params, report), leaving_time_for_final_flows(unbuilt, settings, whole)
 
     baseline = steps.with_nothing_built(earlier, stop)
     planning = stop.within(1 - params.closing.of(stop), stop.max_iterations)
     choice = PLANNERS[planner](pool, earlier, planning, steps.report)
-    choice = steps.with_reported(steps.with_swap(choice, stop.within(params.last_swap_time_share)), stop)
+    choice = steps.with_reported(choice, stop)
+    if problem.least_benefit_share:
+        choice, rises = trimmed(pool, choice, whole.within(params.trimming_time_share, whole.max_iterations))
+        stop = leaving_time_for_final_flows(unbuilt, settings, whole)
+    choice = steps.with_swap(choice, stop.within(params.last_swap_time_share))
     baseline, choice = steps.with_late_finds(baseline, choice, stop)
-    return steps.concluded(baseline, choice, hours_without(pool, choice, stop), whole.with_grace())
+    if not problem.least_benefit_share:
+        rises = quick_rises(pool, choice, stop)
+    return steps.concluded(baseline, choice, rises, whole.with_grace())
 
 
 class _Steps:
@@ -104,7 +113,9 @@ class _Steps:
         """A first search, which also stocks the pool."""
         pool, problem, params, nothing = self._pool, self._problem, self._params, self._problem.options.nothing
         rounds = stop.max_iterations and min(stop.max_iterations, params.counted_opening_rounds)
-        found = pool.assess(nothing, earlier.disruptions, stop.within(params.opening.of(stop), rounds), brief=True)
+        found = pool.assess(
+            nothing, earlier.disruptions, stop.within(params.opening.of(stop), rounds), brief=params.is_brief
+        )
         cuts = pool.add(nothing, found.found)[: params.cuts_reported] * problem.is_convex
         if not earlier.plans and not problem.options.least.any():
             start = Trial.of(nothing, found.worst)
@@ -119,6 +130,8 @@ class _Steps:
         pool = self._pool
         if self._problem.is_small:
             stop = replace(stop, deadline=max(stop.deadline, time.monotonic() + self._params.least_swap_seconds))
+        elif self._problem.least_benefit_share:  # on real roads it says little, and takes minutes
+            return choice
         if choice.by_swap is not None or stop.interrupted():
             return choice
         found = swap(self._problem.interdiction(choice.plan), WarmStart(pool.undisrupted), pool.settings, stop)
@@ -152,11 +165,11 @@ class _Steps:
         both = replace(choice.assessment, found=found, raw_upper_bound=bound)
         return replace(baseline, assessment=both), replace(choice, assessment=both)
 
-    def concluded(self, baseline: Choice, choice: Choice, without: dict[int, float], stop: Stop) -> Design:
+    def concluded(self, baseline: Choice, choice: Choice, rises: dict[int, float], stop: Stop) -> Design:
         """The final flows of both worst cases, and the bounds that those leave standing."""
         pool, params, assessment = self._pool, self._params, choice.assessment
         unbuilt, built = (
-            FinalFlows(self._problem.interdiction(one.plan), pool.undisrupted, pool.settings)
+            FinalFlows(self._problem.interdiction(one.plan), pool.undisrupted_near(one.plan), pool.settings)
             for one in (baseline, choice)
         )
         # A planner can run to its end on flows and searches that the clock has already cut short.
@@ -168,8 +181,7 @@ class _Steps:
             before = _no_better_than(after, before, baseline.assessment, unbuilt, stop)
         else:
             before = after = conclude(assessment, built, stop)
-        hours, least = after.outcome.vehicle_hours, 0.0 if self._problem.is_convex else -np.inf
-        lower_bound = _unless_above(choice.lower_bound, after.upper_bound)
+        hours, lower_bound = after.outcome.vehicle_hours, _unless_above(choice.lower_bound, after.upper_bound)
         withheld = after.bound_withheld or lower_bound != choice.lower_bound
         after = replace(
             explained(after, pool.settings, stop),
@@ -179,7 +191,6 @@ class _Steps:
             # A lower bound above the worst case found shows that there is a worse one.
             settled=after.settled and (lower_bound or 0.0) <= hours * (1 + max(after.flow_gap, TOLERANCE)),
         )
-        rises = {option: max(figure - hours, least) for option, figure in without.items()}
         return Design(choice.plan, after, before, lower_bound, choice.by_swap, baseline.by_swap, rises)
 
 

@@ -1,5 +1,6 @@
 """The plans that are possible."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -53,6 +54,15 @@ class Options:
 
     def allows(self, plan: Offsets) -> bool:
         return bool(((self.least <= plan) & (plan <= self.most)).all() and (self.uses @ plan <= self.room).all())
+
+    def every_plan(self) -> Iterator[Offsets]:
+        """Each plan that is allowed, once."""
+        waiting = [(self.least, 0)]
+        while waiting:
+            plan, first = waiting.pop()
+            yield plan
+            fuller = ((with_count(plan, one, plan[one] + 1), one) for one in range(first, len(plan)))
+            waiting += [(one, option) for one, option in fuller if self.allows(one)]
 
     def by_benefit_cost(self, benefit: Floats) -> Offsets:
         """The options that have some benefit, those with most for their cost first."""

@@ -62,6 +62,8 @@ class Choice:
     lower_bound: float | None  # proved: no plan within the budget has a lower worst case
     reason: Reason
     by_swap: float | None = field(default=None, kw_only=True)
+    # What the planner expects to hurt any plan most, worst first, beyond what is in the pool.
+    likeliest: Callable[[Offsets], Sequence[Disruption]] = field(default=lambda _plan: (), kw_only=True)
 
 
 class Planner(Protocol):

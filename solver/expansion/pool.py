@@ -5,18 +5,25 @@ A planner learns the blind spots of its search. So nothing that once hurt is for
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
 from solver.arrays import Flags, Floats, Offsets
 from solver.disruption.assessment import Assessment, Report, Settings, WarmStart, unreported
+from solver.disruption.detours.search import DetourSearch
 from solver.disruption.evaluation import Evaluation, evaluate, unless_small, worst_first
 from solver.disruption.interdiction import Disruption, Interdiction
+from solver.disruption.search import Search
 from solver.disruption.strong_search import strong_search
+from solver.disruption.undisrupted import undisrupted_flows
+from solver.expansion.options import plan_key
 from solver.expansion.problem import Cut, Problem
 from solver.flow.engine import Flow
 from solver.flow.paths import quick_solve
 from solver.stopping import Stop
+
+_Search = TypeVar("_Search", bound=Search)
 
 
 @dataclass(frozen=True)
@@ -46,6 +53,8 @@ class Pool:
 
     def __init__(self, problem: Problem, undisrupted: Sequence[Flow], settings: Settings) -> None:
         self.problem, self.undisrupted, self.settings = problem, list(undisrupted), settings
+        self.random = np.random.default_rng(settings.seed)
+        self._searches: dict[bytes, Search] = {}  # by the lanes of their plans
         self._entries: list[_Entry] = []
         self._index: dict[tuple[int, bytes, bytes], int] = {}
         self._latest_hours = np.zeros(0)  # by entry
@@ -132,8 +141,35 @@ class Pool:
         stop = replace(
             stop, max_iterations=stop.max_iterations and min(stop.max_iterations, PARAMS.most_counted_rounds)
         )
-        start = WarmStart(self.undisrupted, known)
-        return strong_search(self.problem.interdiction(plan), start, self.settings, stop, report, brief)
+        start, settings = replace(self._warm_start(plan), known=known), self.settings
+        if start.search:  # it would only repeat that one's moves
+            settings = replace(settings, seed=int(self.random.integers(2**31)))
+        assessment = strong_search(self.problem.interdiction(plan), start, settings, stop, report, brief)
+        self._remember(plan, assessment.search)
+        return assessment
+
+    def search(self, kind: type[_Search], plan: Offsets, halt: Flags, seed: int) -> _Search:
+        """A search of a plan that is one among many, with no round done yet."""
+        interdiction, start = self.problem.interdiction(plan), self._warm_start(plan)
+        undisrupted = undisrupted_flows(interdiction, start.undisrupted, halt, self.settings.threads)
+        search = kind(interdiction, undisrupted, halt, seed, thorough=False, earlier=start.search)
+        self._remember(plan, search)
+        return search
+
+    def undisrupted_near(self, plan: Offsets) -> Sequence[Flow]:
+        """Each demand's undisrupted flow on a plan's lanes if that is at hand, or else with nothing built."""
+        return self._warm_start(plan).undisrupted
+
+    def _warm_start(self, plan: Offsets) -> WarmStart:
+        if same_lanes := self._searches.get(plan_key(plan * self.problem.changes_lanes)):
+            return WarmStart(same_lanes.undisrupted, (), same_lanes)
+        return WarmStart(self.undisrupted, (), next(reversed(self._searches.values()), None))
+
+    def _remember(self, plan: Offsets, search: Search | None) -> None:
+        """Keep a search whose estimates others can use: the latest on the first lanes met, and on the last."""
+        if isinstance(search, DetourSearch):
+            key = plan_key(plan * self.problem.changes_lanes)
+            self._searches = dict([*self._searches.items()][:1]) | {key: search}
 
     def _keep_warm(self, index: int, flow: Flow) -> None:
         self._entries[index].flow = flow

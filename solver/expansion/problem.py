@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -26,6 +27,7 @@ class Problem:
     already_added: Floats
     already_hardened: Flags
     already_lost: Floats
+    least_benefit_share: float = 0.0  # of the delay: an item that lowers the worst case by no more is not paid for
 
     def lanes_added(self, plan: Offsets | Floats) -> Floats:
         return self.already_added + self.options.lanes_added(plan)
@@ -50,6 +52,12 @@ class Problem:
         """The problem whose cuts bound this one from below."""
         demands = [convex for traffic in self.demands if (convex := traffic.system_optimum)]
         return replace(self, demands=demands) if demands else None
+
+    @cached_property
+    def changes_lanes(self) -> Flags:
+        """The options that change the undisrupted network: they widen it, or harden what is already lost."""
+        restored = self.already_lost * ~self.already_hardened
+        return np.asarray(self.options.lanes.sum(axis=1) + self.options.hardens @ restored > 0)
 
     @property
     def is_convex(self) -> bool:

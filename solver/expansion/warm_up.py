@@ -34,4 +34,4 @@ def load_kernels() -> None:
     giving_up_hours(traffic, next(search.flows_past_the_limit(0)))
     DetourSearch(interdiction, search.undisrupted, halt, 0).advance(1)
     plan = np.zeros(2, np.int64)
-    neighbours(plan, ones, np.ones((2, 2)), Limits(plan, plan, ones, ones, np.arange(3), plan, ones), 1, 1, 0)
+    neighbours(plan, ones, np.ones((2, 2)), Limits(plan, plan, ones, ones, np.arange(3), plan, ones), 1, 1, 0, halt)

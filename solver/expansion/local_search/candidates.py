@@ -8,7 +8,6 @@ from solver.arrays import Flags, Offsets
 from solver.disruption.annealing.search import Annealing
 from solver.disruption.evaluation import Evaluation
 from solver.disruption.strong_search import search_for
-from solver.disruption.undisrupted import undisrupted_flows
 from solver.expansion.options import plan_key
 from solver.expansion.planner import Trial
 from solver.expansion.pool import Pool
@@ -99,9 +98,7 @@ class Candidates:
         interdiction, pool, params = self.problem.interdiction(candidate.plan), self.pool, self._params
         ranked = pool.likeliest(candidate.plan, params.start_choices)
         entries = ranked[: params.starts] + self.random.permutation(ranked[params.starts :])[: params.starts].tolist()
-        undisrupted = undisrupted_flows(interdiction, pool.undisrupted, halt, self._threads)
-        seed = int(self.random.integers(2**31))
-        search = search_for(interdiction)(interdiction, undisrupted, halt, seed, thorough=False)
+        search = pool.search(search_for(interdiction), candidate.plan, halt, int(self.random.integers(2**31)))
         known = pool.against(interdiction, entries, halt, params.start_gap, near_share=params.start_near_share)
         search.keep([Evaluation(np.minimum(one.steps, interdiction.weight), one.demand, one.flow) for one in known])
         if isinstance(search, Annealing):

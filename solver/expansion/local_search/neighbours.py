@@ -4,13 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Offsets
+from solver.arrays import Flags, Floats, Offsets
 from solver.disruption.annealing.cut_sets import draw
 from solver.expansion.options import LEAST_COST, Options
 from solver.kernels import inner_kernel, kernel
 
 _GREED = 1.5  # an option's odds are its benefit for its cost, to this power
 _LEAST_COST_SHARE = 1e-3  # of the budget, added to each cost so that very cheap options do not take every draw
+# Options added × (options + cuts), after which no further neighbour is drawn. A budget may buy thousands of links.
+_MOST_WORK = 20_000_000
 
 
 class Limits(NamedTuple):
@@ -31,7 +33,9 @@ class Limits(NamedTuple):
 
 
 @inner_kernel
-def neighbour(plan: Offsets, cuts: Floats, gains: Floats, limits: Limits, drops: int) -> tuple[Offsets, float]:
+def neighbour(
+    plan: Offsets, cuts: Floats, gains: Floats, limits: Limits, drops: int, halt: Flags
+) -> tuple[Offsets, float]:
     """A plan with some options dropped, and others added while they lower the highest cut; and that cut's value."""
     least, most, cost, room, first_entry, row, uses = limits
     plan, cuts, odds, left = plan.copy(), cuts.copy(), np.zeros(len(plan)), room.copy()
@@ -58,7 +62,7 @@ def neighbour(plan: Offsets, cuts: Floats, gains: Floats, limits: Limits, drops:
                 for entry in range(first_entry[option], first_entry[option + 1]):
                     odds[option] *= uses[entry] <= left[row[entry]]
         option = draw(odds)
-        if option < 0:
+        if option < 0 or halt[0]:
             return plan, cuts[highest]
         plan[option] += 1
         for entry in range(first_entry[option], first_entry[option + 1]):
@@ -69,13 +73,17 @@ def neighbour(plan: Offsets, cuts: Floats, gains: Floats, limits: Limits, drops:
 
 @kernel
 def neighbours(
-    plan: Offsets, cuts: Floats, gains: Floats, limits: Limits, drops: int, count: int, seed: int
+    plan: Offsets, cuts: Floats, gains: Floats, limits: Limits, drops: int, count: int, seed: int, halt: Flags
 ) -> tuple[Offsets, Floats]:
-    """A row for each of `count` neighbours, and each one's highest cut. `cuts` are the values at `plan`."""
+    """A row for each of up to `count` neighbours, and each one's highest cut. `cuts` are the values at `plan`."""
     np.random.seed(seed)
     plans, values = np.empty((count, len(plan)), np.int64), np.empty(count)
+    work = 0
     for i in range(count):
-        one, values[i] = neighbour(plan, cuts, gains, limits, drops)
+        one, values[i] = neighbour(plan, cuts, gains, limits, drops, halt)
         for option in range(len(plan)):
             plans[i, option] = one[option]
+            work += max(one[option] - plan[option], 0) * (len(plan) + len(cuts))
+        if work > _MOST_WORK or halt[0]:
+            return plans[: i + 1], values[: i + 1]
     return plans, values

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
@@ -36,6 +36,7 @@ class LocalSearchParams:
     trimming_time_share: float = 0.06
     least_assessment_share: float = 0.5  # of the last one's seconds; a hastier one would flatter its plan
     tiny_options: int = 60  # up to this many, the master closes the gap
+    most_plans: int = 2000  # that are all tried where there is no master; most fall to one solve
     # First plans.
     small_stages: int = 24
     large_stages: int = 12
@@ -87,6 +88,9 @@ class _LocalSearch:
         self._report, self._iterations, self._assessment_seconds = report, 0, 0.0
         few_options, self._small = len(self.options.most) <= PARAMS.tiny_options, self.problem.is_small
         self._tiny = few_options and self.problem.interdiction(self.options.least).is_tiny
+        # With no convex problem, no master can tell which plans need not be tried.
+        plans = [*islice(self.options.every_plan(), PARAMS.most_plans + 1)] if self._tiny and not convex else []
+        self._every_plan = plans if len(plans) <= PARAMS.most_plans else []
 
     def run(self) -> Choice:
         stop, assessed = self.stop, dict[bytes, Assessment]()
@@ -182,6 +186,8 @@ class _LocalSearch:
 
     def _follow_master(self, stop: Stop) -> bool:
         """Test the master's plans, with cuts at each. Returns whether the master has nothing more to offer."""
+        if self._every_plan:
+            return self._test_every_plan(stop)
         if self.bound is None:
             return True
         candidates, master, seen = self.candidates, self.bound.master, set[bytes]()
@@ -200,6 +206,17 @@ class _LocalSearch:
                 if candidates.incumbent.vehicle_hours <= master.lower_bound * (1 + gap):
                     return True
         return False
+
+    def _test_every_plan(self, stop: Stop) -> bool:
+        """Returns whether there was time for them all."""
+        with stop.halt_flag() as halt:
+            for plan in self._every_plan:
+                if self._is_over(stop):
+                    return False
+                incumbent, tried = self.candidates.incumbent, self.candidates.test(plan, halt)
+                if self.candidates.incumbent is not incumbent:
+                    self._tell(tried, [])
+        return True
 
     def _trimmed(self, stop: Stop) -> Candidate:
         """The incumbent without the options that buy nothing."""

@@ -83,7 +83,7 @@ class Screening:
 
     def _screen(self, proposal: Proposal, to_beat: float, halt: Flags) -> tuple[Offsets, list[Evaluation]] | None:
         """An untried neighbour, and what the pool and some short runs find against it."""
-        if halt[0] or (plan := self._untried(proposal, to_beat)) is None:
+        if halt[0] or (plan := self._untried(proposal, to_beat, halt)) is None:
             return None
         pool, params, interdiction = self._pool, self._params, self._problem.interdiction(plan)
         found = pool.against(interdiction, pool.likeliest(plan, params.disruptions), halt, params.gap, to_beat)
@@ -92,19 +92,21 @@ class Screening:
                 found = worst_first([*found, self._short_run(interdiction, plan, proposal, start, to_beat, halt)])
         return plan, found
 
-    def _untried(self, proposal: Proposal, to_beat: float) -> Offsets | None:
+    def _untried(self, proposal: Proposal, to_beat: float, halt: Flags) -> Offsets | None:
         """An untried plan that the cuts do not rule out, reached by way of the neighbours that they rate best."""
         (plan, drops, seed), pool, params, passed = proposal, self._pool, self._params, {plan_key(proposal.parent)}
         useful = params.least_drawn + params.drawn_an_option * len(plan)
         count = min(params.most_drawn, useful, 1 + params.drawing_work // (len(plan) + 1))
         for hop in range(params.most_hops):
-            plans, values = neighbours(plan, pool.cuts_at(plan), pool.gains, self._limits, drops, count, seed + hop)
+            plans, values = neighbours(
+                plan, pool.cuts_at(plan), pool.gains, self._limits, drops, count, seed + hop, halt
+            )
             best = np.argsort(values, kind="stable")[: params.best_drawn]
             onward = [i for i in best if plan_key(plans[i]) not in passed]
             for i in onward:
                 if (values[i] < to_beat or not self._problem.is_convex) and plans[i] not in self._candidates:
                     return np.array(plans[i])
-            if not onward:
+            if not onward or halt[0]:
                 break
             plan = plans[onward[0]].copy()
             passed.add(plan_key(plan))

@@ -1,0 +1,186 @@
+"""Scenario generation from start to finish. It proves no lower bound, since most of its scenarios are estimates."""
+
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+
+from solver.arrays import Flags, Offsets
+from solver.disruption.assessment import Assessment
+from solver.disruption.detours.search import DetourSearch
+from solver.disruption.evaluation import Evaluation
+from solver.disruption.interdiction import Disruption
+from solver.disruption.search import Search
+from solver.expansion.options import plan_key, with_count
+from solver.expansion.planner import Choice, Earlier, Iteration, Report, Trial
+from solver.expansion.pool import Pool
+from solver.expansion.scenario_generation.covering import best_cover
+from solver.expansion.scenario_generation.scenarios import Scenario, Scenarios, left_by
+from solver.stopping import TOLERANCE, Stop
+
+
+@dataclass(frozen=True)
+class ScenarioParams:
+    # Shares of the time that is then left. A plan with other lanes needs all its estimates made again, so the first
+    # part of the generating leaves the lanes alone.
+    hardening_time_share: float = 0.25
+    generating_time_share: float = 0.3
+    covering_time_share: float = 0.25
+    planning_time_share: float = 0.6  # of all the time; after that, the plan that is being assessed is the last
+    # Shares of the delay.
+    item_share: float = 0.003  # that an item must promise: well above the 0.1% that it must then show in whole solves
+    least_gain: float = 0.005  # that a plan must promise over the incumbent; less is the estimates' noise
+    reach: float = 0.15  # how far below its last value the master aims; aiming lower makes it slow
+    least_delay_share: float = 0.01  # of the total, for those shares, where closures do next to no harm
+    # A plan's search ends after so many rounds with no gain, or so many in all. The full assessment comes later.
+    patience: int = 2
+    most_rounds: int = 8
+    refining_passes: int = 3
+    refined_left: int = 4  # of the scenarios that a plan leaves; and for each item, of those that it alone defuses
+    refined_an_item: int = 1
+    seeds: int = 60  # scenarios that the search of a plan starts from
+    pooled: int = 2
+
+
+PARAMS = ScenarioParams()
+
+
+def plan_by_scenario_generation(pool: Pool, earlier: Earlier, stop: Stop, report: Report) -> Choice:
+    return _ScenarioGeneration(pool, stop, report).run(earlier)
+
+
+class _ScenarioGeneration:
+    def __init__(self, pool: Pool, stop: Stop, report: Report) -> None:
+        self.pool, self.problem, self.options, self.stop = pool, pool.problem, pool.problem.options, stop
+        self.scenarios, self._report, self._iterations = Scenarios(pool), report, 0
+        self._trials: dict[bytes, Trial] = {}
+        self._undisrupted = max(flow.estimate for flow in pool.undisrupted)
+        self._value = 0.0  # the master's last
+        self._relevant: list[Scenario] = []  # those above its aim
+
+    def run(self, earlier: Earlier) -> Choice:
+        stop, options, counted = self.stop, self.options, self.stop.max_iterations
+        planning = stop.within(PARAMS.planning_time_share, counted)
+        for plan in (options.least, *earlier.plans):
+            if not (self._trials and planning.interrupted()):
+                self._search(plan, planning)
+        same_lanes = np.where(self.problem.changes_lanes, options.least, options.most)
+        self._generate(same_lanes, stop.within(PARAMS.hardening_time_share, counted and counted // 2))
+        while True:
+            has_no_more = self._generate(options.most, stop.within(PARAMS.generating_time_share, counted))
+            plan = self._incumbent.plan
+            if assessment := self._assess(plan, planning):
+                has_no_more = has_no_more and not self._proposal(options.most, stop).size
+                has_no_more = has_no_more and (self._incumbent.plan == plan).all()
+                if reason := stop.interrupted() or ("converged" if has_no_more else planning.reason(self._iterations)):
+                    return Choice(plan, assessment, None, reason, likeliest=self._likeliest)
+
+    def _generate(self, most: Offsets, stop: Stop) -> bool:
+        """Search the master's plans in turn. Returns whether it has nothing more to offer."""
+        while not stop.reason(self._iterations):
+            if not (plan := self._proposal(most, stop)).size:
+                return not stop.interrupted()
+            self._search(plan, stop)
+        return False
+
+    def _proposal(self, most: Offsets, stop: Stop) -> Offsets:
+        """The master's plan, once the scenarios that decide it are finely estimated; empty if it promises no gain."""
+        plan, none = None, np.zeros(0, np.int64)
+        with stop.halt_flag() as halt:
+            for _ in range(PARAMS.refining_passes):
+                plan = self._cover(most, stop)
+                if plan is None or not self.scenarios.refine(self._deciding(plan), halt):
+                    break
+        if plan is None or plan_key(plan) in self._trials:
+            return none
+        to_beat = self._hours(self._incumbent)
+        return plan if self._value < to_beat - PARAMS.least_gain * self._delay(to_beat) else none
+
+    def _cover(self, most: Offsets, stop: Stop) -> Offsets | None:
+        """The master's plan. Its aim is lowered for as long as it is reached."""
+        self._value = min(self._value or np.inf, self._hours(self._incumbent))
+        while self._value > 0:
+            delay = self._delay(self._value)
+            aim, item_hours = self._value - PARAMS.reach * delay, PARAMS.item_share * delay
+            self._relevant = self.scenarios.above(aim)
+            plan = best_cover(
+                self.options, most, self._relevant, aim, item_hours, stop.within(PARAMS.covering_time_share)
+            )
+            if plan is None:
+                break
+            self._value = max(self._known_hours(plan), aim)
+            if self._value > aim + PARAMS.least_gain * delay:
+                return plan
+        return None
+
+    def _deciding(self, plan: Offsets) -> list[Scenario]:
+        """The worst scenarios that a plan leaves, and those for which it pays for each item."""
+        deciding = left_by(plan, self._relevant)[: PARAMS.refined_left]
+        for option in np.flatnonzero(plan).tolist():
+            deciding += left_by(with_count(plan, option, 0), self._relevant)[: PARAMS.refined_an_item]
+        return deciding
+
+    def _delay(self, vehicle_hours: float) -> float:
+        return max(vehicle_hours - self._undisrupted, PARAMS.least_delay_share * vehicle_hours)
+
+    def _known_hours(self, plan: Offsets) -> float:
+        return max((one.widened_hours(plan) for one in left_by(plan, self._relevant)[:1]), default=0.0)
+
+    def _hours(self, trial: Trial) -> float:
+        """A plan's worst case, by its own search and by what has been found against other plans."""
+        return max(trial.vehicle_hours, self._known_hours(trial.plan))
+
+    @property
+    def _incumbent(self) -> Trial:
+        return min(self._trials.values(), key=self._hours)
+
+    def _likeliest(self, plan: Offsets) -> list[Disruption]:
+        return self.scenarios.disruptions(left_by(plan, self._relevant)[: PARAMS.seeds])
+
+    def _search(self, plan: Offsets, stop: Stop) -> None:
+        """Give a plan a few rounds of the search. It counts as a candidate only if they were not cut short."""
+        threads = self.pool.settings.threads
+        with stop.halt_flag() as halt:
+            search = self.pool.search(DetourSearch, plan, halt, int(self.pool.random.integers(2**31)))
+            search.adopt(self._likeliest(plan), threads)
+            self._advance(search, halt)
+            if not (halt[0] and self._trials):
+                self._record(plan, search.found, search)
+                self._iterations += 1
+                self._report(Iteration(self._trials[plan_key(plan)], self._incumbent))
+
+    def _advance(self, search: DetourSearch, halt: Flags) -> None:
+        for rounds in count(1):
+            search.advance(self.pool.settings.threads)
+            is_solved = search.worst.steps.any() or not search.by_demand
+            if halt[0] or rounds >= PARAMS.most_rounds or (is_solved and search.rounds_without_gain >= PARAMS.patience):
+                return
+
+    def _record(self, plan: Offsets, found: list[Evaluation], search: Search | None) -> None:
+        self._trials[plan_key(plan)] = Trial.of(plan, found[0])
+        self.pool.add(plan, found[: PARAMS.pooled])
+        if isinstance(search, DetourSearch):
+            self.scenarios.add(plan, search)
+        if self._value:
+            self._relevant = self.scenarios.above(self._value - PARAMS.reach * self._delay(self._value))
+
+    def _assess(self, plan: Offsets, planning: Stop) -> Assessment | None:
+        """The whole strong search on one plan. None if it finds a worse case while there is time to plan for that."""
+        trial, told, is_refuted = self._trials[plan_key(plan)], 0.0, False
+        expected = self._hours(trial)
+        enough = expected + PARAMS.least_gain * self._delay(expected)
+
+        def hear(_trial: Evaluation, worst: Evaluation, upper_bound: float | None) -> None:
+            nonlocal told, is_refuted
+            is_refuted = worst.vehicle_hours > enough and not planning.reason(self._iterations)
+            if worst.vehicle_hours > told * (1 + TOLERANCE):
+                told = worst.vehicle_hours
+                self._report(Iteration(Trial.of(plan, worst), Trial.of(plan, worst), None, upper_bound))
+
+        known = [trial.disruption] * bool(trial.steps.any()) + self._likeliest(plan)
+        stop = replace(self.stop, cancelled=lambda: is_refuted or self.stop.cancelled())
+        assessment = self.pool.assess(plan, known, stop, hear)
+        self._iterations += 1
+        if not self.stop.interrupted():
+            self._record(plan, assessment.found, assessment.search)
+        return None if is_refuted else assessment
