@@ -25,6 +25,8 @@ def audited(job, *, exact=True, oracle=None, heard=None, **options):
         audit.ranking()
     if job.kind == "design":
         audit.design()
+        if exact and job.parameters.preset == "regional":
+            audit.no_idle_investment()
     for iteration in iterations:
         audit.iteration(iteration)
     if result.stopped_because == "proved":
@@ -160,6 +162,15 @@ class _Audit:
                 assert worst + rise <= most * (1 + self.error + 2e-4), "rise"
                 assert worst + rise >= least * (1 - self.error - 2e-4) or not self.exact, "rise"
 
+    def no_idle_investment(self):
+        """Under regional, a plan pays for nothing whose removal changes its worst case by under 0.1% of the delay."""
+        result, oracle = self.result, self.oracle
+        worst, delay = oracle.worst_case(result.plan), result.vehicle_hours - result.undisrupted_vehicle_hours
+        required = {project.name for project in oracle.job.projects or () if project.required}
+        for investment in (one for one in result.investments if one.name not in required):
+            rise = oracle.worst_case(self._without(investment)) - worst
+            assert rise > max(1e-3 * delay - SLACK * worst, SLACK * worst), f"{investment.name} saves {rise}"
+
     def _without(self, investment):
         plan, oracle = self.result.plan, self.oracle
         lanes = {a: n - investment.lanes_added * (a in investment.links) for a, n in plan.lanes_added.items()}
@@ -181,7 +192,7 @@ class _Audit:
         for cut in iteration.cuts:
             assert oracle.is_possible(oracle.read(cut.disruption))
             plans = [plan for plan, _ in oracle.plans]
-            true = oracle.on([oracle.lanes(plan, oracle.read(cut.disruption)) for plan in plans], cut.demand)
+            true = oracle.on([oracle.lanes(plan, oracle.under_any_plan(cut.disruption)) for plan in plans], cut.demand)
             for plan, hours in zip(plans, true, strict=True):
                 claim = cut.constant + sum(cut.coefficients.get(a, 0) * n for a, n in plan.lanes_added.items())
                 claim += sum((cut.hardening_coefficients or {}).get(link, 0) for link in plan.hardened)

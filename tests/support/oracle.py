@@ -119,6 +119,11 @@ class Oracle(FlowOracle):
         """A result's disruption document as the oracle's own."""
         return dict.fromkeys(disruption.lanes_lost, math.inf) if self.closes else disruption.lanes_lost
 
+    def under_any_plan(self, disruption):
+        """The same, with the links of a closed road that had no lanes to lose, but that a plan may reopen."""
+        lost = self.read(disruption)
+        return {a: math.inf for road in self.roads if lost.keys() & road for a in road} if self.closes else lost
+
     def is_possible(self, disruption, plan=None):
         """A link that is hardened, or that the scenario has closed, need not be listed with the rest of its road."""
         plan = plan or self.built
