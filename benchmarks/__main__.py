@@ -11,6 +11,7 @@ ALL = [
     "chicago",
     "milp_backends",
     "equilibrium",
+    "regional_equilibrium",
     "importing",
     "service",
 ]

@@ -1,0 +1,70 @@
+"""User equilibrium on Chicago Regional, against release 1.0.0 in the same run. Another TNTP network may be named."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.table import Table, finish, published_data
+
+ROOT = Path(__file__).parents[1]
+RELEASED = "192dd40"
+GAP = 1e-6
+MOST_RATIO = 0.5
+# Two flows within the gap take the same time to about this share.
+SAME_TOTAL = 1e-4
+
+COMPILE = "from services.solving import warm_up; warm_up()"
+# Both versions have these names. The time is the whole job's, from documents to result; the memory is the process's.
+ASSIGN = """
+import json, sys
+from benchmarks.cases import job, peak_megabytes, run
+result = run(job(sys.argv[1], "assign", cost_model="bpr", routing="user", flow_gap=float(sys.argv[2]), time_limit=3600))
+print(json.dumps([result.seconds, peak_megabytes(), result.flow_gap, result.vehicle_hours]))
+"""
+
+
+class Measured(NamedTuple):
+    seconds: float
+    megabytes: float
+    gap: float
+    vehicle_hours: float
+
+
+def measure(source: Path, name: str) -> Measured:
+    """Solve with the code in this folder, in a new process. Another compiles it first, so that is not counted."""
+    settings = {"PYTHONPATH": source, "ROADHOLD_TEST_DATA": published_data().resolve(), "ROADHOLD_CACHE_BYTES": 0}
+    environment = os.environ | {key: str(value) for key, value in settings.items()}
+    subprocess.check_call([sys.executable, "-c", COMPILE], cwd=source, env=environment)
+    printed = subprocess.check_output([sys.executable, "-c", ASSIGN, name, str(GAP)], cwd=source, env=environment)
+    return Measured(*json.loads(printed))
+
+
+def measure_release(name: str) -> Measured:
+    archive = subprocess.run(["git", "archive", RELEASED], cwd=ROOT, capture_output=True, check=False)
+    if archive.returncode:
+        sys.exit(f"Release 1.0.0, commit {RELEASED}, is not in {ROOT}. Run this from a clone with its whole history.")
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+        return measure(Path(folder), name)
+
+
+def main() -> None:
+    name = sys.argv[1] if len(sys.argv) > 1 else "Chicago-Regional"
+    released, ours = measure_release(name), measure(ROOT, name)
+    table = Table(f"User equilibrium on {name}", "measure", "now", "release 1.0.0", "ratio", "target")
+    for label, now, before in zip(("seconds", "peak MB"), ours, released, strict=False):
+        cells = f"{now:,.1f}", f"{before:,.1f}", f"{now / before:.2f}", MOST_RATIO
+        table.row(label, *cells, holds=now <= MOST_RATIO * before)
+    table.row("relative gap", f"{ours.gap:.1e}", f"{released.gap:.1e}", "", GAP, holds=ours.gap <= GAP)
+    ratio = ours.vehicle_hours / released.vehicle_hours
+    totals = f"{ours.vehicle_hours:,.0f}", f"{released.vehicle_hours:,.0f}"
+    table.row("vehicle-hours", *totals, f"{ratio:.6f}", 1, holds=abs(ratio - 1) <= SAME_TOTAL)
+    finish(table)
+
+
+if __name__ == "__main__":
+    main()
