@@ -137,7 +137,9 @@ def balance_on_curves(
 
 
 @inner_kernel
-def balance_on_steps(choices: Choices, which: Offsets, table: Floats, loads: Loads, rounds_done: Count) -> None:
+def balance_on_steps(
+    choices: Choices, which: Offsets, table: Floats, loads: Loads, rounds_done: Count, halt: Flags
+) -> None:
     """Sweep all the choices, and move the tolls between sweeps."""
     turn, excess = (rounds_done - _LATE_ROUND) // _ROUNDS_A_TURN, np.empty(len(choices.first_option))
     stiffer = _STIFFER[turn % len(_STIFFER)] if turn >= 0 else 1.0
@@ -148,7 +150,7 @@ def balance_on_steps(choices: Choices, which: Offsets, table: Floats, loads: Loa
             if done:
                 move_tolls(table, loads.flow)
             marginal_costs(table, loads.flow, loads.cost, loads.slope)
-        if sweep(choices, which, table, loads, excess) == 0:
+        if sweep(choices, which, table, loads, excess) == 0 or halt[0]:
             break
     move_tolls(table, loads.flow)
     for link in range(len(table)):
@@ -163,7 +165,7 @@ def balance(
     links = len(flow)
     loads = Loads(flow, np.empty(links), np.empty(links), np.zeros(links), np.empty(2 * links, np.uint32))
     if has_steps(table):
-        balance_on_steps(choices, which, table, loads, rounds_done)
+        balance_on_steps(choices, which, table, loads, rounds_done, halt)
     else:
         balance_on_curves(choices, which, table, loads, _ENOUGH_OF_GAP * gap_hours, halt)
     for link in range(links):

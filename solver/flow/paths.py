@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import nullcontext
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from solver.flow.engine import Flow, certified
 from solver.flow.lanes import TrafficArrays, curves_on
 from solver.flow.rerouting import reroute
 from solver.flow.routes import Routes, link_flows, unserved_trips
-from solver.flow.shares import Shares
+from solver.flow.shares import HaltedError, Shares
 from solver.flow.totals import link_vehicle_hours
 from solver.flow.traffic import Traffic
 from solver.kernels import kernel
@@ -21,6 +22,9 @@ from solver.stopping import NEVER, Stop
 
 # A large network's origins are split into this many shares whatever the threads, so that these change no result.
 _SHARES = 4
+# Above this gap most pairs have a long choice of their own, and all those would take more memory than the routes.
+# On curves the shares are then balanced in turn. Steps cannot be, since their tolls follow the whole flow.
+_FAR_OFF_ABOVE = 0.05
 # A gap that has not fallen in this many rounds is as small as rounding allows.
 _ROUNDS_WITHOUT_GAIN = 300
 # A small network takes this many rounds even when it is time to stop: they take milliseconds, and finish most solves.
@@ -154,8 +158,11 @@ class PathEngine:
             must_stop = (done >= _ROUNDS_WHEN_SMALL or not small) and stop.interrupted()
             if found.gap <= self.gap or done - last_gain > _ROUNDS_WITHOUT_GAIN or must_stop:
                 return best
-            table, flow = table.copy(), flow.copy()
-            shares, cost = shares.balanced(table, flow, min(found.gap, 1.0) * found.vehicle_hours, done, halt)
-            if halt[0]:
+            table, flow, shares = table.copy(), flow.copy(), replace(shares, halt=halt)
+            far_off = found.gap > _FAR_OFF_ABOVE and self.traffic.model.slopes is None
+            balanced = shares.balanced_in_turn if far_off else shares.balanced
+            try:
+                shares, cost = balanced(table, flow, min(found.gap, 1.0) * found.vehicle_hours, done)
+                (shares, shortest), done = shares.rerouted(arrays.graph, cost), done + 1
+            except HaltedError:
                 return best
-            (shares, shortest), done = shares.rerouted(arrays.graph, cost), done + 1

@@ -1,7 +1,9 @@
 """Routes kept in shares of the origins, so that threads can work on them side by side and no round copies them all."""
 
+import ctypes
+import sys
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -20,6 +22,13 @@ from solver.threads import side_by_side
 _Answer = TypeVar("_Answer")
 _Arrays = TypeVar("_Arrays", Routes, Choices)
 
+# Below this size of the routes' links, memory that is given back saves too little to pay for fetching it again.
+_GIVE_BACK_ABOVE_BYTES = 50e6
+
+
+class HaltedError(Exception):
+    """It was time to stop before every share was done."""
+
 
 @dataclass(frozen=True)
 class Shares:
@@ -28,6 +37,7 @@ class Shares:
     pairs: list[Pairs]
     routes: list[Routes]
     threads: int
+    halt: Flags = field(default_factory=lambda: np.zeros(1, bool))  # once it is set, no more work is begun
 
     @classmethod
     def of(cls, pairs: Pairs, routes: Routes, count: int, threads: int) -> "Shares":
@@ -35,6 +45,9 @@ class Shares:
         return cls([pairs.of_origins(*run) for run in runs], [routes.of_origins(*run) for run in runs], threads)
 
     def whole(self) -> Routes:
+        """All the routes in one. The copy is a solve's peak of memory, so what the rounds freed is given back first."""
+        if sum(routes.link.nbytes for routes in self.routes) > _GIVE_BACK_ABOVE_BYTES:
+            _give_back_freed_memory()
         return _joined(self.routes)
 
     def link_flows(self, links: int) -> Floats:
@@ -48,9 +61,7 @@ class Shares:
         parts = self._each(lambda share: reroute(graph, self.pairs[share], self.routes[share], cost))
         return replace(self, routes=[routes for routes, _ in parts]), sum(shortest for _, shortest in parts)
 
-    def balanced(
-        self, table: Floats, flow: Floats, gap_hours: float, rounds_done: int, halt: Flags
-    ) -> tuple["Shares", Floats]:
+    def balanced(self, table: Floats, flow: Floats, gap_hours: float, rounds_done: int) -> tuple["Shares", Floats]:
         """As `balance`, with the link costs. A choice that several shares have is balanced once, in the first."""
         together = table.shape[1] == FIRST_PIECE
         parts = self._each(lambda share: choices_in(self.routes[share], self.pairs[share], len(flow), together))
@@ -61,15 +72,31 @@ class Shares:
             _, first, same = np.unique(choices.option_key, return_index=True, return_inverse=True)
             stands_for = first[same]
             choices.trips[:] = np.bincount(stands_for, choices.trips, len(stands_for))
-        cost = balance(choices, which, table, flow, gap_hours, rounds_done, halt)
+        cost = balance(choices, which, table, flow, gap_hours, rounds_done, self.halt)
         trips = np.split(choices.trips[stands_for], np.cumsum([len(own.trips) for own, _ in parts]))
         routes = self._each(
             lambda share: shared_out(self.routes[share], self.pairs[share], parts[share][1], trips[share])
         )
         return replace(self, routes=routes), cost
 
+    def balanced_in_turn(
+        self, table: Floats, flow: Floats, gap_hours: float, rounds_done: int
+    ) -> tuple["Shares", Floats]:
+        """As `balanced`, but one share after another, so that only one's choices are in memory."""
+        routes = []
+        for pairs, own in zip(self.pairs, self.routes, strict=True):
+            alone = replace(self, pairs=[pairs], routes=[own])
+            alone, cost = alone.balanced(table, flow, gap_hours / len(self.routes), rounds_done)
+            routes += alone.routes
+        return replace(self, routes=routes), cost
+
     def _each(self, work: Callable[[int], _Answer]) -> list[_Answer]:
-        return side_by_side(work, range(len(self.routes)), self.threads)
+        def unless_halted(share: int) -> _Answer:
+            if self.halt[0]:
+                raise HaltedError
+            return work(share)
+
+        return side_by_side(unless_halted, range(len(self.routes)), self.threads)
 
 
 def _joined(parts: Sequence[_Arrays]) -> _Arrays:
@@ -85,3 +112,9 @@ def _joined(parts: Sequence[_Arrays]) -> _Arrays:
         else:
             whole.append(np.concatenate(arrays))
     return type(parts[0])(*whole)
+
+
+def _give_back_freed_memory() -> None:
+    """The GNU C library keeps freed arrays of a share's size for reuse, but cannot put a larger one in their place."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)

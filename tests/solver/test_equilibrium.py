@@ -1,10 +1,14 @@
 """The path engine's flows, checked by SciPy's shortest paths and plain sums, on a grid with every awkward link."""
 
+from contextlib import nullcontext
+
 import numpy as np
 import pytest
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from solver.flow import shares
+from solver.flow.balancing import balance
 from solver.flow.choices import choices_in
 from solver.flow.costs import Bpr
 from solver.flow.network import Network
@@ -98,6 +102,20 @@ def test_a_solve_that_is_stopped_gives_its_best_round(large):
         traffic.network.lanes, None, Stop(cancelled=lambda: len(gaps) >= 4), gaps.append
     )
     assert (len(gaps), gaps[-1]) == (4, flow.gap)
+    assert_is_equilibrium(traffic, flow, 0.5)
+
+
+def test_a_round_that_is_stopped_part_of_the_way_leaves_the_last_one_whole(large, monkeypatch):
+    traffic, halt, gaps = large[0], np.zeros(1, bool), []
+
+    def balance_then_halt(*arguments):
+        halt[0] = len(gaps) >= 4
+        return balance(*arguments)
+
+    monkeypatch.setattr(Stop, "halt_flag", lambda _: nullcontext(halt))
+    monkeypatch.setattr(shares, "balance", balance_then_halt)
+    flow = PathEngine(traffic, 1e-9).solve(traffic.network.lanes, on_round=gaps.append)
+    assert len(gaps) == 4
     assert_is_equilibrium(traffic, flow, 0.5)
 
 
