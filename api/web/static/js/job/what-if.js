@@ -45,7 +45,7 @@ function startingPoint({ label, note, demand }) {
   return [label, !repeats && note, demand].filter(Boolean).join(" · ");
 }
 
-function verdict({ roads }, start, { result }) {
+function verdict({ roads, byRoad }, start, { result }) {
   const harm = [
     facts([
       ["Trips given up", result.unserved_trips > 0 && hours(result.unserved_trips)],
@@ -56,7 +56,7 @@ function verdict({ roads }, start, { result }) {
   ];
   if (start.vehicleHours === null) return [el("p.lead", result.statements[0].text), harm];
   const change = result.vehicle_hours - start.vehicleHours;
-  const share = start.vehicleHours > 0 && ` (${signed(change / start.vehicleHours, percent)})`;
+  const share = !byRoad && start.vehicleHours > 0 && ` (${signed(change / start.vehicleHours, percent)})`;
   const size = el("b", hours(Math.abs(change)));
   // Each of the two figures is only as exact as its flows.
   const isNoise = Math.abs(change) <= Math.max(0.05, 2 * (result.flow_gap ?? 0) * result.vehicle_hours);
