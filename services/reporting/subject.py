@@ -42,7 +42,7 @@ class Subject:
 
     @cached_property
     def atlas(self) -> Atlas:
-        return Atlas(self.job.network, self.job.demands)
+        return Atlas(self.job.network, self.job.demands, self.job.by_road)
 
     @property
     def cancelled(self) -> bool:

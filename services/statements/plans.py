@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from services.documents import Plan, ResolvedJob, Result
 from services.documents.result import Investment
 from services.statements.economics import Appraisal
-from services.statements.saving import Saving, delay_of, saving_of
+from services.statements.saving import NOISE, Saving, delay_of, saving_of
 from services.statements.terms import chooses_corridors, threat, under_demand
 from services.statements.wording import at_most, counted, listed, money, number, percent, ratio, roads_listed
 
@@ -82,7 +82,8 @@ def saving_findings(job: ResolvedJob, result: Result) -> Iterator[str]:
             f"so the true saving may be smaller or larger{unproved}."
         )
     elif saving:
-        yield f"The plan was not found to save anything: its worst case found is {number(-saving.found)} higher."
+        harm = f": its worst case found is {number(-saving.found)} vehicle-hours higher" * (saving.share < -NOISE)
+        yield f"The plan was not found to save anything{harm}."
     if result.method == "greedy":
         yield "The plan comes from a rule of thumb, to widen the most congested links, so a better one is likely."
     elif result.stopped_because != "proved":
@@ -130,5 +131,16 @@ def plan_headline(job: ResolvedJob, result: Result) -> str:
     if (result.flow_gap or 0.0) > saving.share:
         return f"A provisional {plan}, from flows too rough to tell what it saves"
     if saving.delay_share is not None and 0 < saving.delay_share <= 1:
-        return f"A {plan} takes {percent(saving.delay_share)} off the delay in the worst case found"
+        return (
+            f"A {plan} takes {percent(saving.delay_share)} off the delay in the worst case found{_trips_kept(result)}"
+        )
     return f"A {plan} takes {percent(saving.share)} off travel time in the worst case found"
+
+
+def _trips_kept(result: Result) -> str:
+    """How a plan changes the trips given up, on which much of a saving in delay may rest."""
+    before, after = (
+        round(result.no_expansion.unserved_trips if result.no_expansion else 0),
+        round(result.unserved_trips),
+    )
+    return f", with {counted(after, 'trip')} given up in place of {before:,}" * bool(before or after)

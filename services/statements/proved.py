@@ -34,7 +34,7 @@ def _one_run(job: ResolvedJob, result: Result) -> Iterator[str]:
         room = ""
         if worst.most:
             gap = max(worst.most - lower_bound, 0)
-            by = at_most(gap) if job.by_road else percent_at_most(gap / worst.most)
+            by = f"{at_most(gap)} vehicle-hours" if job.by_road else percent_at_most(gap / worst.most)
             room = f", so none beats this one by more than {by}"
         yield (
             f"Against a {threat(job)}, no {allowed_plans(job, money(job.parameters.budget))} has a worst case "

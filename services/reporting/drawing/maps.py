@@ -16,6 +16,8 @@ from services.statements.wording import counted
 
 FULL_WIDTH, HALF_WIDTH = 680, 334
 LONGEST_PLACE_NAME = 24
+# In marks' radii. A road is many short links, and a mark for each would hide it.
+ROAD_MARK_SPACING = 4
 
 
 @dataclass(frozen=True)
@@ -80,8 +82,18 @@ class Maps(Block):
         return [symbol for symbol in symbols.SYMBOLS if symbol in drawn]
 
 
+def _spaced(marks: Sequence[tuple[Symbol, Point]], least: float) -> list[tuple[Symbol, Point]]:
+    """The marks, without those that lie within `least` of an earlier one of the same symbol."""
+    kept: list[tuple[Symbol, Point]] = []
+    for symbol, point in marks:
+        if not any(other is symbol and math.dist(point, there) < least for other, there in kept):
+            kept.append((symbol, point))
+    return kept
+
+
 class Atlas:
-    def __init__(self, network: Network, demands: Sequence[Demand]) -> None:
+    def __init__(self, network: Network, demands: Sequence[Demand], by_road: bool = False) -> None:
+        self._by_road = by_road
         self._network, self._ground = network, Ground(network)
         self._index = {link.id: index for index, link in enumerate(network.links)}
         leaving: dict[str, float] = {}
@@ -147,6 +159,8 @@ class Atlas:
             if sheet.in_sight[self._index[link]]
         }
         marks = [(symbol, beside[link]) for link, symbol in marked.items() if link in beside]
+        if self._by_road:
+            marks = _spaced(marks, ROAD_MARK_SPACING * size)
         nodes = self._ground.nodes
         marks += [(symbols.CUT_OFF, sheet.at(nodes[node])) for node in view.cut_off if node in nodes]
         # Thousands of flooded links would otherwise pile thousands of marks on the same few pixels.

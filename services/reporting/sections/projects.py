@@ -45,7 +45,7 @@ def project_table(subject: Subject, chosen: list[Investment]) -> Table:
         note = "Each corridor is built whole and both ways, and its length counts one direction."
     if any(loss is not None for loss in losses):
         note += (
-            " The last column is the rise in vehicle-hours, in the worst disruption found, if that "
+            " The last column is the rise in vehicle-hours, in the worst of the disruptions already found, if that "
             "item alone is dropped. Items work together, so these do not add up."
         )
         note += " A dash is a figure that was not worked out." * (None in losses)

@@ -146,7 +146,7 @@ export function resultTables(result, study, show) {
     ranking(result, study, onPick),
     panel(
       "What to build",
-      "“Worse without it” is the rise in the worst found disruption’s vehicle-hours if this alone is left out.",
+      "“Worse without it” is the rise in the worst known disruption’s vehicle-hours if this alone is left out.",
       {
         rows: builtLinks(result, study.roads),
         sortBy: "Worse without it",
