@@ -45,9 +45,8 @@ class Shares:
         return cls([pairs.of_origins(*run) for run in runs], [routes.of_origins(*run) for run in runs], threads)
 
     def whole(self) -> Routes:
-        """All the routes in one. The copy is a solve's peak of memory, so what the rounds freed is given back first."""
-        if sum(routes.link.nbytes for routes in self.routes) > _GIVE_BACK_ABOVE_BYTES:
-            _give_back_freed_memory()
+        """All the routes in one."""
+        self._give_back_freed_memory()
         return _joined(self.routes)
 
     def link_flows(self, links: int) -> Floats:
@@ -58,6 +57,7 @@ class Shares:
 
     def rerouted(self, graph: Graph, cost: Floats) -> tuple["Shares", float]:
         """As `reroute`."""
+        self._give_back_freed_memory()
         parts = self._each(lambda share: reroute(graph, self.pairs[share], self.routes[share], cost))
         return replace(self, routes=[routes for routes, _ in parts]), sum(shortest for _, shortest in parts)
 
@@ -90,6 +90,12 @@ class Shares:
             routes += alone.routes
         return replace(self, routes=routes), cost
 
+    def _give_back_freed_memory(self) -> None:
+        """Before large routes are copied. The GNU C library would hold on to about as much again in freed arrays."""
+        is_large = sum(routes.link.nbytes for routes in self.routes) > _GIVE_BACK_ABOVE_BYTES
+        if is_large and sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+            trim(0)
+
     def _each(self, work: Callable[[int], _Answer]) -> list[_Answer]:
         def unless_halted(share: int) -> _Answer:
             if self.halt[0]:
@@ -112,9 +118,3 @@ def _joined(parts: Sequence[_Arrays]) -> _Arrays:
         else:
             whole.append(np.concatenate(arrays))
     return type(parts[0])(*whole)
-
-
-def _give_back_freed_memory() -> None:
-    """The GNU C library keeps freed arrays of a share's size for reuse, but cannot put a larger one in their place."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
