@@ -58,8 +58,12 @@ class DesignParams:
 
 SMALL = DesignParams(opening=TimeShare(0.06, 1.0), closing=TimeShare(0.02, 1.5), late_disruptions=60)
 LARGE = DesignParams(opening=TimeShare(0.06, 30.0), closing=TimeShare(0.1, 1.5), late_disruptions=3)
-# Its first search is as thorough as an assessment's, and lends the planner its estimates.
-ON_ROADS = DesignParams(opening=TimeShare(0.2, 0.0), closing=TimeShare(0.08, 1.5), late_disruptions=3, is_brief=False)
+# Here each item must prove its worth, which takes many solves where the planner has spent the whole budget.
+ON_ROADS = DesignParams(opening=TimeShare(0.15, 0.0), closing=TimeShare(0.2, 1.5), late_disruptions=3, is_brief=False)
+# The first search also lends the planner its estimates, and the planner proposes few idle items.
+ON_CLOSED_ROADS = DesignParams(
+    opening=TimeShare(0.2, 0.0), closing=TimeShare(0.08, 1.5), late_disruptions=3, is_brief=False
+)
 
 
 @dataclass(frozen=True)
@@ -76,7 +80,9 @@ class Design:
 def design(problem: Problem, planner: str, earlier: Earlier, settings: Settings, whole: Stop, report: Report) -> Design:
     """The plan that one of the `PLANNERS` makes, with its worst case beside that of building nothing."""
     unbuilt = problem.interdiction(problem.options.nothing)
-    params = ON_ROADS if problem.least_benefit_share else SMALL if problem.is_small else LARGE
+    params = SMALL if problem.is_small else LARGE
+    if problem.least_benefit_share:
+        params = ON_CLOSED_ROADS if problem.threat.takes_added_lanes and planner == "trilevel" else ON_ROADS
     pool = Pool(problem, first_flows(unbuilt, settings, whole, params.first_flows_time_share), settings)
     steps, stop = _Steps(pool, params, report), leaving_time_for_final_flows(unbuilt, settings, whole)
 

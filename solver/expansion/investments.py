@@ -9,7 +9,7 @@ from solver.disruption import evaluation
 from solver.disruption.assessment import Assessment
 from solver.disruption.evaluation import Evaluation, each_solved, evaluate, worst_first
 from solver.disruption.interdiction import Disruption
-from solver.expansion.options import with_count
+from solver.expansion.options import plan_key, with_count
 from solver.expansion.planner import Choice
 from solver.expansion.pool import Pool
 from solver.stopping import TOLERANCE, Stop
@@ -39,7 +39,8 @@ def trimmed(pool: Pool, choice: Choice, stop: Stop) -> tuple[Choice, dict[int, f
         while (plan := valuation.trimmed(choice.plan)) is not choice.plan:
             expected, allowance = valuation.found(plan), valuation.least_rise(plan)
             assessment = _searched(pool, plan, expected, stop.within(params.search_time_share, stop.max_iterations))
-            valuation.learn(assessment.worst)
+            if not halt[0]:
+                valuation.learn(assessment.worst)
             if (
                 assessment.worst.vehicle_hours > expected[0].vehicle_hours + allowance
                 and refusals < params.most_refusals
@@ -90,20 +91,22 @@ class _Valuation:
         self._params, self._start = SMALL if pool.problem.is_small else LARGE, choice.assessment.worst
         self._always: list[Disruption] = [(self._start.steps, self._start.demand)]
         self._solved: dict[tuple[int, int, int], Evaluation] = {}
+        self._by_plan: dict[bytes, list[Evaluation | None]] = {}
 
     def learn(self, found: Evaluation) -> None:
         self._always.append((found.steps, found.demand))
+        self._by_plan.clear()
 
     def trimmed(self, plan: Offsets) -> Offsets:
         """The plan less each item, or last lane of one, that lowers its worst known case too little; dearest first."""
         options, before = self._problem.options, None
         if (plan > options.least).any() and self._is_idle(plan, options.least):
             return options.least
-        while plan is not before:
+        while plan is not before and not self._halt[0]:
             before, chosen = plan, np.flatnonzero(plan > options.least)
             for option in chosen[np.argsort(-options.cost[chosen], kind="stable")].tolist():
                 for count in dict.fromkeys((options.least[option], plan[option] - 1)):
-                    if self._is_idle(plan, leaner := with_count(plan, option, count)):
+                    if not self._halt[0] and self._is_idle(plan, leaner := with_count(plan, option, count)):
                         plan = leaner
                         break
         return plan
@@ -125,20 +128,33 @@ class _Valuation:
         return worst_first(filter(None, self._known(plan)))
 
     def _is_idle(self, plan: Offsets, leaner: Offsets) -> bool:
+        """Whether a leaner plan is known to be about as good. One solve clears most items that are worth having."""
+        if not all(self._known(plan)):
+            return False
+        worst, least_rise = self.found(plan)[0], self.least_rise(plan)
+        for disruption in [*self._likeliest(leaner)[:1], (worst.steps, worst.demand)]:
+            [found] = self._solve(leaner, [disruption])
+            if found is None or found.vehicle_hours > worst.vehicle_hours + least_rise:
+                return False
         rise = self._rise(plan, leaner)
-        return rise is not None and rise <= self.least_rise(plan)
+        return rise is not None and rise <= least_rise
 
     def _rise(self, plan: Offsets, leaner: Offsets) -> float | None:
         """None where time ran out, unless what was solved already shows that the rise is large enough."""
-        whole, without = self._known(plan), self._known(leaner)
-        if not all(whole) or not any(without):
+        if not all(self._known(plan)):
             return None
-        rise = self.found(leaner)[0].vehicle_hours - self.found(plan)[0].vehicle_hours
+        worst = self.found(plan)[0]
+        if not any(without := [*self._solve(leaner, [(worst.steps, worst.demand)]), *self._known(leaner)]):
+            return None
+        rise = max(one.vehicle_hours for one in without if one) - worst.vehicle_hours
         return rise if all(without) or rise > self.least_rise(plan) else None
 
     def _known(self, plan: Offsets) -> list[Evaluation | None]:
-        from_pool = self._pool.disruptions(self._pool.likeliest(plan, self._params.from_pool))
-        return self._solve(plan, [*self._likeliest(plan)[: self._params.from_planner], *self._always, *from_pool])
+        if plan_key(plan) not in self._by_plan:
+            from_planner = self._likeliest(plan)[: self._params.from_planner]
+            from_pool = self._pool.disruptions(self._pool.likeliest(plan, self._params.from_pool))
+            self._by_plan[plan_key(plan)] = self._solve(plan, [*from_planner, *self._always, *from_pool])
+        return self._by_plan[plan_key(plan)]
 
     def _solve(self, plan: Offsets, disruptions: list[Disruption]) -> list[Evaluation | None]:
         interdiction, halt, start = self._problem.interdiction(plan), self._halt, self._start

@@ -19,6 +19,7 @@ from solver.expansion.options import plan_key, with_count
 from solver.expansion.planner import Choice, Earlier, Iteration, Report
 from solver.expansion.pool import Pool
 from solver.expansion.problem import Cut
+from solver.expansion.reopening import reopening_plans
 from solver.stopping import TOLERANCE, Reason, Stop
 from solver.threads import side_by_side
 
@@ -160,9 +161,10 @@ class _LocalSearch:
     def _first_plans(self, stop: Stop) -> Iterator[Offsets]:
         problem, settings = self.problem, self.pool.settings
         with stop.within(PARAMS.staging_time_share).halt_flag() as halt:
+            reopening = [] if self._tiny else reopening_plans(self.pool, halt)
             stages = PARAMS.small_stages if self._small else PARAMS.large_stages
             first = built_in_stages(problem, self.pool.undisrupted, stages, halt)
-        yield first.plan
+        yield from (*reopening, first.plan)
         if not self._small:
             return
         moves = 0 if self._tiny else len(self.options.most)

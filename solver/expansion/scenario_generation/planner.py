@@ -14,6 +14,7 @@ from solver.disruption.search import Search
 from solver.expansion.options import plan_key, with_count
 from solver.expansion.planner import Choice, Earlier, Iteration, Report, Trial
 from solver.expansion.pool import Pool
+from solver.expansion.reopening import reopening_plans
 from solver.expansion.scenario_generation.covering import best_cover
 from solver.expansion.scenario_generation.scenarios import Scenario, Scenarios, left_by
 from solver.stopping import TOLERANCE, Stop
@@ -61,7 +62,9 @@ class _ScenarioGeneration:
     def run(self, earlier: Earlier) -> Choice:
         stop, options, counted = self.stop, self.options, self.stop.max_iterations
         planning = stop.within(PARAMS.planning_time_share, counted)
-        for plan in (options.least, *earlier.plans):
+        with planning.halt_flag() as halt:
+            first_plans = [options.least, *earlier.plans, *reopening_plans(self.pool, halt)]
+        for plan in first_plans:
             if not (self._trials and planning.interrupted()):
                 self._search(plan, planning)
         same_lanes = np.where(self.problem.changes_lanes, options.least, options.most)

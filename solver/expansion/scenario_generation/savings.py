@@ -9,9 +9,9 @@ from solver.disruption.detours.estimate import Estimate
 from solver.disruption.evaluation import each_solved, flow_on
 from solver.expansion.options import with_count
 from solver.expansion.pool import Pool
+from solver.expansion.reopening import reopening_order
 from solver.flow.engine import Flow
 from solver.flow.totals import link_vehicle_hours
-from solver.flow.traffic import CLOSED_BELOW
 
 # An option, and the count of it that one more would make.
 Step = tuple[int, int]
@@ -57,15 +57,9 @@ class Savings:
 
 
 def _reopening_savings(pool: Pool, plan: Offsets, demand: int, undisrupted: Flow, halt: Flags) -> Floats:
-    """By option, for the few whose closed links would carry most if all were open: the saving from a whole solve."""
-    problem, options, threads = pool.problem, pool.problem.options, pool.settings.threads
-    closed, savings = undisrupted.lanes < CLOSED_BELOW, np.zeros(len(plan))
-    if not closed.any() or halt[0]:
-        return savings
-    whole = problem.interdiction_with(problem.lanes_added(plan), np.ones(len(closed)))
-    wanted = flow_on(whole.demands[demand], whole.lanes, undisrupted, halt, threads=threads).link_flow * closed
-    use = (options.lanes + options.hardens).sign() @ (wanted * whole.demands[demand].network.hours)
-    likeliest = options.by_benefit_cost(use * (plan < options.most))[: PARAMS.reopenings_solved].tolist()
+    """By option: the saving from a whole solve, for the few that are likeliest to reopen something useful."""
+    problem, savings = pool.problem, np.zeros(len(plan))
+    likeliest = reopening_order(pool, plan, halt)[: PARAMS.reopenings_solved].tolist()
 
     def saving(option: int, threads: int) -> float:
         if halt[0]:
@@ -74,5 +68,5 @@ def _reopening_savings(pool: Pool, plan: Offsets, demand: int, undisrupted: Flow
         flow = flow_on(reopened.demands[demand], reopened.lanes, undisrupted, halt, threads=threads)
         return undisrupted.estimate - flow.estimate
 
-    savings[likeliest] = each_solved(saving, likeliest, whole.demands[demand], threads)
+    savings[likeliest] = each_solved(saving, likeliest, problem.demands[demand], pool.settings.threads)
     return savings
