@@ -97,9 +97,9 @@ def accuracy_for(traffic: Traffic) -> Accuracy:
     return PARAMS.large_smooth if traffic.model.slopes is None else PARAMS.large_blocks
 
 
-def unless_small(interdiction: Interdiction, halt: Flags) -> Flags:
-    """The flag for a single close solve, which on a small network is better finished than halted."""
-    return np.zeros(1, bool) if interdiction.is_small else halt
+def unless_instant(traffic: Traffic, halt: Flags) -> Flags:
+    """The flag for a single close solve."""
+    return np.zeros(1, bool) if traffic.is_instant else halt
 
 
 def evaluate(
@@ -119,10 +119,10 @@ def evaluate(
 def flow_on(
     traffic: Traffic, lanes: Floats, start: Flow, halt: Flags, accuracy: Accuracy | None = None, threads: int = 1
 ) -> Flow:
-    """The flow on some lanes. It does not depend on `threads`, and a small network's is finished despite `halt`."""
+    """The flow on some lanes. It does not depend on `threads`, and an instant one is finished despite `halt`."""
     gap, rounds = accuracy or accuracy_for(traffic)
     if traffic.is_small:
-        return quick_solve(traffic, lanes, start, gap, np.zeros(1, bool), rounds=rounds)
+        return quick_solve(traffic, lanes, start, gap, unless_instant(traffic, halt), rounds=rounds)
     gaps: list[float] = []
     stop = Stop(cancelled=lambda: bool(halt[0]) or len(gaps) >= rounds)
     return PathEngine(traffic, gap, threads).solve(lanes, start, stop, gaps.append)

@@ -33,7 +33,7 @@ PARAMS = FinalFlowParams()
 def leaving_time_for_final_flows(interdiction: Interdiction, settings: Settings, stop: Stop) -> Stop:
     """The rule for the search."""
     reserve = PARAMS.large_time_share * stop.seconds_left
-    if interdiction.is_small and settings.engine != "pdlp":
+    if interdiction.demands[0].is_instant and settings.engine != "pdlp":
         reserve = min(PARAMS.small_time_share * stop.seconds_left, PARAMS.small_most_seconds)
     return replace(stop, deadline=stop.deadline - reserve)
 
@@ -94,7 +94,7 @@ class FinalFlows:
             flow, engine = start, PathEngine.name
         else:
             flow, engine = solver.solve(lanes, start, stop), solver.name
-        if traffic.is_small and flow.gap > max(evaluation.PARAMS.rough_gap, asked or 0.0):
+        if traffic.is_instant and flow.gap > max(evaluation.PARAMS.rough_gap, asked or 0.0):
             self._overtime = self._overtime or Stop(time.monotonic() + PARAMS.overtime_seconds)
             flow, engine = PathEngine(traffic, PARAMS.overtime_gap).solve(lanes, flow, self._overtime), PathEngine.name
         # PDLP's flows are feasible only to a tolerance, so their total can even fall short of the lower bound.

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Flags, Offsets
-from solver.disruption.evaluation import Evaluation, distinct, each_solved, evaluate, unless_small, worst_first
+from solver.disruption.evaluation import Evaluation, distinct, each_solved, evaluate, unless_instant, worst_first
 from solver.disruption.interdiction import Disruption, Interdiction
 from solver.disruption.proof.relaxation import Effort, Relaxation, relax, relaxation_of
 from solver.flow.engine import Flow
@@ -74,7 +74,7 @@ class Search(ABC):
     @cached_property
     def relaxations(self) -> list[Relaxation]:
         effort = self.params.relaxation if self.thorough else self.params.hasty_relaxation
-        halt = unless_small(self.interdiction, self.halt)
+        halt = unless_instant(self.interdiction.demands[0], self.halt)
         return [relax(self.interdiction, *one, halt, effort) for one in enumerate(self.undisrupted)]
 
     def upper_bounds(self) -> list[float] | None:

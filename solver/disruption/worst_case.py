@@ -134,7 +134,7 @@ def _closely(final: FinalFlows, found: Sequence[Evaluation], stop: Stop) -> list
             accuracy = accuracy._replace(gap=max(accuracy.gap, settings.flow_gap or 0.0))
             if is_solved(traffic, interdiction.lanes_after(steps), one.flow, accuracy.gap):
                 closer.append(replace(one, steps=steps))
-            elif traffic.is_small or not halt[0]:
+            elif traffic.is_instant or not halt[0]:
                 closer.append(evaluate(interdiction, steps, one.demand, one.flow, halt, accuracy, settings.threads))
     return closer
 

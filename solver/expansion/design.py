@@ -134,7 +134,7 @@ class _Steps:
     def with_swap(self, choice: Choice, stop: Stop) -> Choice:
         """A choice with what `swap` finds; and with its figure, unless it was cut short and so is not the study's."""
         pool = self._pool
-        if self._problem.is_small:
+        if self._problem.demands[0].is_instant:
             stop = replace(stop, deadline=max(stop.deadline, time.monotonic() + self._params.least_swap_seconds))
         elif self._problem.least_benefit_share:  # on real roads it says little, and takes minutes
             return choice

@@ -170,7 +170,8 @@ class _Valuation:
             is_like = len(start.flow.routes.flow) and start.is_like(Evaluation(steps, demand, start.flow))
             flow = start.flow if is_like else self._pool.undisrupted[demand]
             found = evaluate(interdiction, steps, demand, flow, halt, threads=threads)
-            return None if halt[0] and not interdiction.is_small else found.without_routes(interdiction.demands[demand])
+            traffic = interdiction.demands[demand]
+            return None if halt[0] and not traffic.is_instant else found.without_routes(traffic)
 
         answers = each_solved(solved, [*new.values()], interdiction.demands[0], self._pool.settings.threads)
         self._solved.update((key, one) for key, one in zip(new, answers, strict=True) if one)

@@ -12,7 +12,7 @@ import numpy as np
 from solver.arrays import Flags, Floats, Offsets
 from solver.disruption.assessment import Assessment, Report, Settings, WarmStart, unreported
 from solver.disruption.detours.search import DetourSearch
-from solver.disruption.evaluation import Evaluation, evaluate, unless_small, worst_first
+from solver.disruption.evaluation import Evaluation, evaluate, unless_instant, worst_first
 from solver.disruption.interdiction import Disruption, Interdiction
 from solver.disruption.search import Search
 from solver.disruption.strong_search import strong_search
@@ -112,7 +112,7 @@ class Pool:
         """Quick evaluations of entries, worst first, until one passes `enough`. Those far below it are left out."""
         found: list[Evaluation] = []
         worst, rounds = 0.0, PARAMS.small_rounds if interdiction.is_small else PARAMS.large_rounds
-        flag = unless_small(interdiction, halt)
+        flag = unless_instant(interdiction.demands[0], halt)
         for entry in (self._entries[index] for index in entries):
             start, lanes = entry.flow or self.undisrupted[entry.demand], interdiction.lanes_after(entry.steps)
             flow = quick_solve(interdiction.demands[entry.demand], lanes, start, gap, flag, near_share * worst, rounds)

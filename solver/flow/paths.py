@@ -27,8 +27,8 @@ _SHARES = 4
 _FAR_OFF_ABOVE = 0.05
 # A gap that has not fallen in this many rounds is as small as rounding allows.
 _ROUNDS_WITHOUT_GAIN = 300
-# A small network takes this many rounds even when it is time to stop: they take milliseconds, and finish most solves.
-_ROUNDS_WHEN_SMALL = 60
+# An instant solve takes this many rounds even when it is time to stop: they take milliseconds, and finish most solves.
+_ROUNDS_WHEN_INSTANT = 60
 # Enough for a search to rank its candidates.
 _QUICK_ROUNDS = 40
 
@@ -133,7 +133,7 @@ class PathEngine:
     ) -> Flow:
         """The flow with the least gap of any round. `on_round` hears that least gap after every round."""
         start = start or cold_start(self.traffic)
-        with nullcontext(np.zeros(1, bool)) if self.traffic.is_small else stop.halt_flag() as halt:
+        with nullcontext(np.zeros(1, bool)) if self.traffic.is_instant else stop.halt_flag() as halt:
             best, shares = self._best_round(lanes, start, stop, halt, on_round)
         return best._replace(routes=shares.whole())
 
@@ -155,7 +155,7 @@ class PathEngine:
                 best, last_gain = (found, shares), done
             if on_round:
                 on_round(best[0].gap)
-            must_stop = (done >= _ROUNDS_WHEN_SMALL or not small) and stop.interrupted()
+            must_stop = (done >= _ROUNDS_WHEN_INSTANT or not self.traffic.is_instant) and stop.interrupted()
             if found.gap <= self.gap or done - last_gain > _ROUNDS_WITHOUT_GAIN or must_stop:
                 return best
             table, flow, shares = table.copy(), flow.copy(), replace(shares, halt=halt)

@@ -23,6 +23,8 @@ _KINK_WIDTH = 0.1
 _STEPS_A_PAIR = 20
 # A round of fewer steps than this takes a few milliseconds.
 _SMALL_ROUND = 500_000
+# With fewer than this, even the most rounds of a hard solve take about a tenth of a second.
+_INSTANT_ROUND = 150_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,8 +86,13 @@ class Traffic:
 
     @property
     def is_small(self) -> bool:
-        """Whether a whole solve takes only milliseconds, and so is always finished."""
+        """Whether a whole solve takes only milliseconds, as a rule."""
         return self.round_size < _SMALL_ROUND
+
+    @property
+    def is_instant(self) -> bool:
+        """Whether even a hard solve is so quick that it is finished when it is time to stop."""
+        return self.is_small and self.round_size < _INSTANT_ROUND
 
     @cached_property
     def most_unserved_hours(self) -> float:
