@@ -23,6 +23,7 @@ from solver.stopping import Stop
 _MOST_THREADS = 4
 _CHECK_TIME_SHARE = 0.3
 _LEAST_CHECK_SECONDS = 0.05
+_MOST_WRITING_SHARE = 0.3
 # A retry gets the time that is left, but at least this share of the limit, to be of use.
 _LEAST_RETRY_SHARE = 0.25
 
@@ -106,7 +107,10 @@ def answer(
     settings = Settings(
         given.seed, threads, given.engine, given.flow_gap, given.swap_lanes, DiskFlowStore(), on_slow_start
     )
-    source = Translation(job, threads)
+    began, source = time.monotonic(), Translation(job, threads)
+    # Writing the result takes about as long as reading the job did.
+    writing = min(time.monotonic() - began, _MOST_WRITING_SHARE * stop.seconds_left)
+    stop = replace(stop, deadline=stop.deadline - writing)
     run = _Run(source, source.earlier(head_start), settings, stop, log)
     result = {"assign": run.assign, "assess": run.assess, "design": run.design, "rank": run.rank}[job.kind]()
     result.notices += log.announced

@@ -111,7 +111,7 @@ def _giving_up(given: Parameters) -> tuple[str, str]:
 def _unserved(source: Translation, answer: WorstCase) -> Iterator[Notice]:
     traffic, unserved = source.problem.demands[answer.outcome.disrupted.demand], answer.outcome.disrupted.flow.unserved
     if (trips := unserved.sum()) > NEGLIGIBLE:
-        named = {node.id: node.name for node in source.job.network.nodes}
+        named = {node.id: node.name or (node.zone and f"Zone {node.zone}") for node in source.job.network.nodes}
         names = [named[node] or node for node in source.network.node_ids]
         pairs = np.argsort(-unserved, kind="stable")[: np.count_nonzero(unserved)]
         ends = (f"{names[traffic.origin[pair]]} to {names[traffic.pairs.destination[pair]]}" for pair in pairs)

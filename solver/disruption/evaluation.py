@@ -38,7 +38,7 @@ class EvaluationParams:
     rough_gap: float = 2e-3  # a figure with a wider gap than this misleads
     unsound_gap: float = 0.02  # with a wider gap than this, a flow counts for no more than its lower bound
     alike_share: float = 0.7  # disruptions with more of their steps in common than this are variants of one
-    solo_above_pairs: int = 1_000_000  # routes take a gigabyte, so solves share their threads rather than memory
+    huge_above_pairs: int = 1_000_000  # routes take a gigabyte, so solves share their threads rather than memory
 
 
 PARAMS = EvaluationParams()
@@ -51,6 +51,7 @@ class Evaluation:
     steps: Offsets
     demand: int
     flow: Flow
+    rounds: int = 0  # that the solve took, on a large network
 
     @property
     def vehicle_hours(self) -> float:
@@ -97,6 +98,11 @@ def accuracy_for(traffic: Traffic) -> Accuracy:
     return PARAMS.large_smooth if traffic.model.slopes is None else PARAMS.large_blocks
 
 
+def is_huge(traffic: Traffic) -> bool:
+    """Whether a solve takes seconds and a gigabyte."""
+    return len(traffic.pairs.volume) > PARAMS.huge_above_pairs
+
+
 def unless_instant(traffic: Traffic, halt: Flags) -> Flags:
     """The flag for a single close solve."""
     return np.zeros(1, bool) if traffic.is_instant else halt
@@ -111,21 +117,18 @@ def evaluate(
     accuracy: Accuracy | None = None,
     threads: int = 1,
 ) -> Evaluation:
-    """The flow under any steps, which need not keep the limit, from a similar flow."""
+    """The flow under any steps, which need not keep the limit, from a similar flow.
+
+    It does not depend on `threads`, and an instant one is finished despite `halt`.
+    """
     traffic, lanes = interdiction.demands[demand], interdiction.lanes_after(steps)
-    return Evaluation(steps, demand, flow_on(traffic, lanes, start, halt, accuracy, threads))
-
-
-def flow_on(
-    traffic: Traffic, lanes: Floats, start: Flow, halt: Flags, accuracy: Accuracy | None = None, threads: int = 1
-) -> Flow:
-    """The flow on some lanes. It does not depend on `threads`, and an instant one is finished despite `halt`."""
     gap, rounds = accuracy or accuracy_for(traffic)
     if traffic.is_small:
-        return quick_solve(traffic, lanes, start, gap, unless_instant(traffic, halt), rounds=rounds)
+        return Evaluation(steps, demand, quick_solve(traffic, lanes, start, gap, unless_instant(traffic, halt), rounds=rounds))
     gaps: list[float] = []
     stop = Stop(cancelled=lambda: bool(halt[0]) or len(gaps) >= rounds)
-    return PathEngine(traffic, gap, threads).solve(lanes, start, stop, gaps.append)
+    flow = PathEngine(traffic, gap, threads).solve(lanes, start, stop, gaps.append)
+    return Evaluation(steps, demand, flow, len(gaps))
 
 
 def is_solved(traffic: Traffic, lanes: Floats, flow: Flow, gap: float) -> bool:
@@ -137,6 +140,6 @@ def each_solved(
     solve: Callable[[_Item, int], _Answer], items: Sequence[_Item], traffic: Traffic, threads: int
 ) -> list[_Answer]:
     """The answers of `solve(item, its threads)`: side by side where memory allows, else one after another."""
-    if len(items) == 1 or len(traffic.pairs.volume) > PARAMS.solo_above_pairs:
+    if len(items) == 1 or is_huge(traffic):
         return [solve(item, threads) for item in items]
     return side_by_side(lambda item: solve(item, 1), items, threads)

@@ -20,6 +20,7 @@ from solver.threads import side_by_side
 @dataclass(frozen=True)
 class SingleLossParams:
     least_solved: int = 20  # the top of the list, which agencies act on
+    solved_by_made_delay: int = 5  # since roads that cut places off can fill that top
     most_solved: int = 40
     assured: int = 10  # more are solved while their estimates, raised by the error below, reach this far up the list
     estimate_error: float = 0.25
@@ -53,11 +54,12 @@ def single_losses(
     if singles.is_small or not may_estimate:
         return _worst_first(_solved(singles, undisrupted, units, settings, stop))
     estimates = _estimated(singles, undisrupted, units, settings.threads, stop.within(PARAMS.estimates_time_share))
-    top = [loss.unit for loss in estimates[: PARAMS.least_solved]]
+    by_made_delay = sorted(estimates, key=lambda loss: loss.given_up_delay - loss.delay)[: PARAMS.solved_by_made_delay]
+    top = [*dict.fromkeys(loss.unit for loss in (*estimates[: PARAMS.least_solved], *by_made_delay))]
     solved = _worst_first(_solved(singles, undisrupted, top, settings, stop))
     if len(solved) >= PARAMS.least_solved:
         to_reach = solved[PARAMS.assured - 1].delay / (1 + PARAMS.estimate_error)
-        more = [loss.unit for loss in estimates[PARAMS.least_solved : PARAMS.most_solved] if loss.delay > to_reach]
+        more = [loss.unit for loss in estimates[: PARAMS.most_solved] if loss.delay > to_reach and loss.unit not in top]
         solved += _solved(singles, undisrupted, more, settings, stop)
     return _worst_first([*estimates, *solved])
 

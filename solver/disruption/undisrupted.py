@@ -5,9 +5,11 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from solver.arrays import Flags
 from solver.disruption.assessment import Settings
-from solver.disruption.evaluation import accuracy_for, flow_on, is_solved
+from solver.disruption.evaluation import accuracy_for, evaluate, is_solved
 from solver.disruption.interdiction import Interdiction
 from solver.flow.engine import Flow
 from solver.flow.paths import PathEngine, cold_start
@@ -28,10 +30,10 @@ PARAMS = UndisruptedParams()
 def first_flows(interdiction: Interdiction, settings: Settings, stop: Stop, time_share: float = 1.0) -> list[Flow]:
     """One flow for each demand, from nothing or from the store, in a share of the time left."""
     flows, count, allowed = [], len(interdiction.demands), stop.within(time_share)
+    nothing = interdiction.threat.nothing
     for done, traffic in enumerate(interdiction.demands):
         if interdiction.is_small:
-            with stop.halt_flag() as halt:
-                flows.append(flow_on(traffic, interdiction.lanes, cold_start(traffic), halt))
+            flows.append(evaluate(interdiction, nothing, done, cold_start(traffic), np.zeros(1, bool)).flow)
             continue
         gap = _gap_for(traffic, settings)
         if (flow := settings.store.load(traffic, interdiction.lanes, gap)) is None:
@@ -46,13 +48,13 @@ def first_flows(interdiction: Interdiction, settings: Settings, stop: Stop, time
 
 def undisrupted_flows(interdiction: Interdiction, similar: Sequence[Flow], halt: Flags, threads: int = 1) -> list[Flow]:
     """One flow for each demand, from those of a similar network."""
-    flows = []
-    for traffic, start in zip(interdiction.demands, similar, strict=True):
+    flows, nothing = [], interdiction.threat.nothing
+    for demand, (traffic, start) in enumerate(zip(interdiction.demands, similar, strict=True)):
         accuracy = accuracy_for(traffic)
         if not traffic.is_small and traffic.model.slopes is not None:
             accuracy = accuracy._replace(gap=PARAMS.blocks_gap)
         solved = is_solved(traffic, interdiction.lanes, start, accuracy.gap)
-        flows.append(start if solved else flow_on(traffic, interdiction.lanes, start, halt, accuracy, threads))
+        flows.append(start if solved else evaluate(interdiction, nothing, demand, start, halt, accuracy, threads).flow)
     return flows
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solver.arrays import Flags, Offsets
-from solver.disruption.evaluation import flow_on
+from solver.disruption.evaluation import evaluate
 from solver.expansion.pool import Pool
 from solver.flow.traffic import CLOSED_BELOW
 

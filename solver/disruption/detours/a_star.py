@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Floats, Ints
 from solver.flow.graph import Graph
-from solver.kernels import inlined, inner_kernel
+from solver.kernels import in_place_kernel, inlined, inner_kernel
 
 
 class Labels(NamedTuple):
@@ -51,7 +51,7 @@ def pop(keys: Floats, nodes: Ints, size: int) -> None:
     keys[at], nodes[at] = key, node
 
 
-@inner_kernel
+@in_place_kernel
 def least_cost(
     graph: Graph, cost: Floats, guide: Floats, origin: int, destination: int, most: float, labels: Labels, search: int
 ) -> float:

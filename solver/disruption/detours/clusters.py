@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from operator import attrgetter
 
@@ -18,9 +19,9 @@ Units = tuple[int, ...]
 @dataclass(frozen=True)
 class ClusterParams:
     most_units: int = 6  # in a cluster that is grown; a disruption of more joins several
-    most_listed: int = 1000  # of each size; the rest are only remembered, so that none is estimated twice
+    most_listed: int = 500  # of each size; the rest are only remembered, so that none is estimated twice
     beam_width: int = 48
-    alike_share: float = 0.55  # a beam passes over clusters that share more of their units with a better one
+    alike_share: float = 0.45  # a beam passes over clusters that share more of their units with a better one
 
 
 PARAMS = ClusterParams()
@@ -31,6 +32,8 @@ class Cluster:
     units: Units
     weight: int
     estimate: Estimate
+    rough_delay: float
+    is_joined: bool  # made of parts that lie apart, which would crowd out those that have more still to give
     is_fine: bool = False
     solved_delay: float | None = None  # from a solve of the whole network
 
@@ -40,12 +43,33 @@ class Cluster:
 
     @property
     def delay_a_step(self) -> float:
-        return self.delay / self.weight
+        return self.highest_delay / self.weight
+
+    @property
+    def highest_delay(self) -> float:
+        """The figure by which it is listed. Rough estimates run high, so a closer look alone must not demote it."""
+        return max(self.delay, self.rough_delay)
 
     @property
     def threat_to_detours(self) -> float:
         """A high delay whose traffic crowds onto one detour promises much from closing that too."""
         return self.delay_a_step * float(self.estimate.gains[0]) if len(self.estimate.gains) else 0.0
+
+
+class Leaders:
+    """The most harmful clusters of one kind, worst first, and the selections from them that the moves draw on."""
+
+    def __init__(self, clusters: Iterable[Cluster], by: str) -> None:
+        self.clusters = sorted(clusters, key=attrgetter(by), reverse=True)[: PARAMS.most_listed]
+        self.top = self.clusters[: PARAMS.beam_width]
+
+    @cached_property
+    def beam(self) -> list[Cluster]:
+        return beam(self.clusters)
+
+    @cached_property
+    def threatening(self) -> list[Cluster]:
+        return beam(sorted(self.clusters, key=attrgetter("threat_to_detours"), reverse=True))
 
 
 class Clusters:
@@ -57,10 +81,14 @@ class Clusters:
         self.weight: list[int] = np.minimum(interdiction.weight, threat.limit).tolist()
         first, members = threat.members.indptr.tolist(), threat.members.indices.tolist()
         self._links = [[link for link in members[a:b] if harmful[link]] for a, b in pairwise(first)]
-        # The lists of the most harmful clusters of 1, 2, ... units; the last is for all larger ones.
-        self.by_size: list[list[Cluster]] = [[] for _ in range(PARAMS.most_units + 1)]
         self.singles: dict[int, Cluster] = {}
-        self._list(one for links, one in known.items() if self.is_possible(one.units) and self.key(one.units) == links)
+        self._unlisted = [
+            one for links, one in known.items() if self.is_possible(one.units) and self.key(one.units) == links
+        ]
+        # The most harmful: by size for the clusters of 1, 2, ... units that hang together, and then the rest.
+        self.by_size, self.joined = [Leaders((), "delay")] * PARAMS.most_units, Leaders((), "delay")
+        self.most_harmful: list[Cluster] = []
+        self.rank()
 
     def key(self, units: Units) -> Units:
         return tuple(sorted({link for unit in units for link in self._links[unit]}))
@@ -75,7 +103,7 @@ class Clusters:
     def get(self, units: Units) -> Cluster | None:
         return self.known.get(self.key(units))
 
-    def add(self, proposals: Iterable[Iterable[int]], threads: int, halt: Flags) -> int:
+    def add(self, proposals: Iterable[Iterable[int]], threads: int, halt: Flags, joined: bool = False) -> int:
         """Estimate those that are possible and new. Returns how many."""
         distinct = (tuple(sorted({*units})) for units in proposals)
         new = {
@@ -86,13 +114,15 @@ class Clusters:
             if halt[0]:
                 return None
             lanes = self.interdiction.lanes_after(self.steps(units))
-            return Cluster(units, sum(self.weight[unit] for unit in units), self.estimator.estimate(lanes, ROUGH))
+            weight, is_joined = sum(self.weight[unit] for unit in units), joined or len(units) > PARAMS.most_units
+            estimate = self.estimator.estimate(lanes, ROUGH)
+            return Cluster(units, weight, estimate, estimate.delay, is_joined and len(units) > 1)
 
         found = {
             key: one for key, one in zip(new, side_by_side(estimated, [*new.values()], threads), strict=True) if one
         }
         self.known.update(found)
-        self._list(found.values())
+        self._unlisted += found.values()
         return len(found)
 
     def refine(self, clusters: Iterable[Cluster], threads: int, halt: Flags) -> None:
@@ -104,19 +134,23 @@ class Clusters:
                 cluster.estimate, cluster.is_fine = self.estimator.estimate(lanes, FINE), True
 
         side_by_side(refined, [*dict.fromkeys(one for one in clusters if not one.is_fine)], threads)
-        self._list(())
+        self.rank()
 
-    def most_harmful(self) -> list[Cluster]:
-        return sorted((one for listed in self.by_size for one in listed), key=attrgetter("delay"), reverse=True)
-
-    def _list(self, clusters: Iterable[Cluster]) -> None:
-        for cluster in clusters:
-            self.by_size[min(len(cluster.units), len(self.by_size)) - 1].append(cluster)
-            if len(cluster.units) == 1:
-                self.singles[cluster.units[0]] = cluster
-        for listed in self.by_size:
-            listed.sort(key=attrgetter("delay" if listed is self.by_size[-1] else "delay_a_step"), reverse=True)
-            del listed[PARAMS.most_listed :]
+    def rank(self) -> None:
+        """Bring the lists up to date with what has been estimated or solved."""
+        every, self._unlisted = [*self.most_harmful, *self._unlisted], []
+        self.singles.update((one.units[0], one) for one in every if len(one.units) == 1)
+        by_size: list[list[Cluster]] = [[] for _ in range(1 + PARAMS.most_units)]
+        for cluster in every:
+            by_size[0 if cluster.is_joined else len(cluster.units)].append(cluster)
+        self.joined, self.by_size = (
+            Leaders(by_size[0], "highest_delay"),
+            [Leaders(one, "delay_a_step") for one in by_size[1:]],
+        )
+        listed = (one for leaders in (*self.by_size, self.joined) for one in leaders.clusters)
+        self.most_harmful = sorted(listed, key=attrgetter("delay"), reverse=True)
+        self.refined = Leaders((one for one in self.most_harmful if one.is_fine), "delay")
+        self.solved = Leaders((one for one in self.refined.clusters if one.solved_delay is not None), "delay")
 
 
 def beam(ranked: Iterable[Cluster], width: int = PARAMS.beam_width) -> list[Cluster]:
@@ -125,7 +159,8 @@ def beam(ranked: Iterable[Cluster], width: int = PARAMS.beam_width) -> list[Clus
     holders: dict[int, list[int]] = {}
     for cluster in ranked:
         sharing = [number for unit in cluster.units for number in holders.get(unit, ())]
-        if max(map(sharing.count, set(sharing)), default=0) <= PARAMS.alike_share * len(cluster.units):
+        most_shared = PARAMS.alike_share * len(cluster.units)
+        if len(sharing) <= most_shared or max(map(sharing.count, set(sharing))) <= most_shared:
             for unit in cluster.units:
                 holders.setdefault(unit, []).append(len(kept))
             kept.append(cluster)

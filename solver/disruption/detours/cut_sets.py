@@ -1,6 +1,6 @@
 """Cut-sets: a few roads that together part many trips from their destinations, though none matters much alone.
 
-For one trip, grow a region about each end and take the minimum cut-set between them. Then step the origin's region
+For one trip, grow a region about each end and take the minimum cut-set between them. Then step one region
 over it and take the next, until the cut-sets need more roads than the limit has, as FlowCutter does.
 """
 
@@ -11,15 +11,16 @@ import numpy as np
 from solver.arrays import Count, Flags, Floats, Ints, Offsets
 from solver.flow.curves import marginal
 from solver.flow.graph import Graph
-from solver.kernels import inner_kernel, kernel
+from solver.kernels import in_place_kernel, inner_kernel, kernel
 
 # A main road counts this much in a cut-set, and a smaller road less: it may be left open, as the bottleneck.
 _MAIN_ROAD = 3
 _UNBREAKABLE = 1000
-_SPARE_ROADS = 2  # a cut-set may hold this many main roads more than can be lost
+_SPARE_ROADS = 4  # a cut-set may hold this many main roads more than can be lost
 _MOST_CUT_SETS = 96  # for one trip
 _LEAST_REGION = 4  # nodes
-_CAPACITY_NOISE = 0.3  # the spread in which roads are left open
+_CAPACITY_NOISE = 1.0  # the spread in which roads are left open
+_ZONE_STEP_SHARE = 0.3  # of steps, which take in the rest of a zone that straddles the cut-set
 _OUTSIDE, _SOURCE, _SINK = range(3)
 
 
@@ -35,10 +36,12 @@ class Terrain(NamedTuple):
     weight: Offsets
     limit: int
     most_units: int
-    origin: Ints  # of a sample of trips, each of which stands for `trip_volume`
-    destination: Ints
+    ends: Ints  # the nodes at which a sample of trips start and end; each trip stands for `trip_volume`
+    origin: Offsets  # as a place in `ends`
+    destination: Offsets
     trip_volume: float
     giving_up_hours: float
+    detour_hours: float
 
 
 class Residual(NamedTuple):
@@ -51,7 +54,7 @@ class Residual(NamedTuple):
     via: Ints  # the link by which each joined; its complement where that was against the link
 
 
-@inner_kernel
+@in_place_kernel
 def grow_region(graph: Graph, centre: int, size: int, side: Ints, mark: Count, order: Ints) -> int:
     """Mark the nearest free through nodes to a centre, and list them in `order`. Returns how many."""
     order[0], side[centre], done, count = centre, mark, 0, 1
@@ -68,7 +71,7 @@ def grow_region(graph: Graph, centre: int, size: int, side: Ints, mark: Count, o
     return count
 
 
-@inner_kernel
+@in_place_kernel
 def saturate(graph: Graph, residual: Residual, first: int, fixed: int, allowance: int) -> tuple[int, int]:
     """Augment from order[first:fixed] until the sink is out of reach, or `allowance` is passed.
 
@@ -113,24 +116,28 @@ def saturate(graph: Graph, residual: Residual, first: int, fixed: int, allowance
             return fixed, added
 
 
-@inner_kernel
-def crossing_trips(graph: Graph, terrain: Terrain, side: Ints) -> float:
-    """The trips that cannot help leaving the source's side. A zone with connectors on both sides can."""
-    count = 0
-    for trip in range(len(terrain.origin)):
-        origin, destination = terrain.origin[trip], terrain.destination[trip]
-        crosses = side[origin] == _SOURCE or not graph.through[origin]
-        crosses = crosses and (side[destination] != _SOURCE or not graph.through[destination])
-        for entry in range(graph.first_out[origin], graph.first_out[origin + 1]):
-            if not crosses or graph.through[origin]:
-                break
-            crosses = side[graph.head[graph.out_links[entry]]] == _SOURCE
-        for entry in range(graph.first_in[destination], graph.first_in[destination + 1]):
-            if not crosses or graph.through[destination]:
-                break
-            crosses = side[graph.tail[graph.in_links[entry]]] != _SOURCE
-        count += crosses
-    return count * terrain.trip_volume
+@in_place_kernel
+def crossing_trips(graph: Graph, terrain: Terrain, side: Ints, inside: Floats) -> tuple[float, float]:
+    """The trips that must leave the source's side, and those that must enter it.
+
+    A zone may touch both sides. `inside` gets, for each of the trips' ends, the share of it on the source's.
+    """
+    first_out, out_links, head, through = graph.first_out, graph.out_links, graph.head, graph.through
+    origin, destination, ends = terrain.origin, terrain.destination, terrain.ends
+    for at, node in enumerate(ends):
+        ways = first_out[node + 1] - first_out[node]
+        if through[node] or ways == 0:
+            inside[at] = side[node] == _SOURCE
+        else:
+            count = 0
+            for entry in range(first_out[node], first_out[node + 1]):
+                count += side[head[out_links[entry]]] == _SOURCE
+            inside[at] = count / ways
+    leaving = entering = 0
+    for trip in range(len(origin)):
+        leaving += inside[origin[trip]] - inside[destination[trip]] == 1
+        entering += inside[destination[trip]] - inside[origin[trip]] == 1
+    return leaving * terrain.trip_volume, entering * terrain.trip_volume
 
 
 @inner_kernel
@@ -153,7 +160,7 @@ def choose_losses(terrain: Terrain, cut_set: Ints, chosen: Ints, is_lost: Flags)
     return count
 
 
-@inner_kernel
+@in_place_kernel
 def promise(terrain: Terrain, cut_set: Ints, is_lost: Flags, trips: float) -> float:
     """The delay if these trips shared what is left of a cut-set by its capacity, or else gave up."""
     capacity = hours = 0.0
@@ -163,39 +170,61 @@ def promise(terrain: Terrain, cut_set: Ints, is_lost: Flags, trips: float) -> fl
         left = terrain.capacity_left[link] if is_lost[at] else terrain.capacity[link]
         if left > 0:
             cost = marginal(terrain.lost if is_lost[at] else terrain.whole, link, trips * left / capacity)[0]
-            hours += left / capacity * (cost - terrain.cost[link])
+            # A link that is left open is only one of the many on its detour that the same traffic will crowd.
+            links = 1.0 if is_lost[at] else max(terrain.detour_hours / (terrain.cost[link] + 1e-9), 1.0)
+            hours += left / capacity * max(cost - terrain.cost[link], 0.0) * links
     return trips * (min(hours, terrain.giving_up_hours) if capacity > 0 else terrain.giving_up_hours)
 
 
 @kernel
-def cut_sets_for_trip(graph: Graph, terrain: Terrain, main_capacity: float, seed: int) -> tuple[Floats, Ints]:
-    """For one trip at random, and each number of units: the most promising delay, and a row of those units."""
-    np.random.seed(seed)
-    links, nodes, head = len(graph.tail), len(graph.through), graph.head
-    promises, units = np.zeros(terrain.most_units + 1), np.zeros((terrain.most_units + 1, terrain.most_units), np.int32)
+def cut_sets_between(
+    graph: Graph, terrain: Terrain, ends: Ints, main_capacity: Floats, seeds: Offsets, halt: Flags
+) -> tuple[Floats, Ints]:
+    """For each row of `ends`, and each number of units: the most promising delay, and a row of those units."""
+    tail, head, through, first_out, out_links, first_in, in_links, hierarchy = graph
+    # From the destination, the cut-sets that matter are of the ways in. The hierarchy is not used.
+    backward = Graph(head, tail, through, first_in, in_links, first_out, out_links, hierarchy)
+    sizes = terrain.most_units + 1
+    promises, units = np.zeros((len(ends), sizes)), np.zeros((len(ends), sizes, sizes), np.int32)
+    for trip in range(len(ends)):
+        np.random.seed(seeds[trip])
+        source = int(np.random.random() < 0.5)
+        if not halt[0]:
+            along, near, far = backward if source else graph, ends[trip, source], ends[trip, 1 - source]
+            step_across(along, terrain, near, far, main_capacity[trip], promises[trip], units[trip])
+    return promises, units
+
+
+@inner_kernel
+def step_across(
+    graph: Graph, terrain: Terrain, source: int, sink: int, main_capacity: float, promises: Floats, units: Ints
+) -> None:
+    """Go through the cut-sets from a source to a sink, and keep the most promising of each size."""
+    links, nodes = len(graph.tail), len(graph.through)
     room, carried = np.zeros(links, np.int32), np.zeros(links, np.int32)
     side, order, via = np.zeros(nodes, np.int32), np.zeros(nodes, np.int32), np.zeros(nodes, np.int32)
     residual = Residual(room, carried, side, order, via)
     for link in range(links):
         share = min(terrain.capacity[link] / main_capacity, 1.0)
         room[link] = _UNBREAKABLE if terrain.unit[link] < 0 and share == 1 else np.ceil(_MAIN_ROAD * share)
-    trip, largest = int(np.random.random() * len(terrain.origin)), max(nodes / 4 / _LEAST_REGION, 1.0)
-    side[terrain.origin[trip]] = _SOURCE
+    largest = max(nodes / 4 / _LEAST_REGION, 1.0)
+    side[source] = _SOURCE
     grow_region(
         graph,
-        terrain.destination[trip],
+        sink,
         int(_LEAST_REGION * largest ** np.sqrt(np.random.random())),
         side,
         np.int64(_SINK),
         order,
     )
-    count = grow_region(graph, terrain.origin[trip], int(largest ** np.random.random()), side, np.int64(_SOURCE), order)
+    count = grow_region(graph, source, int(largest ** np.random.random()), side, np.int64(_SOURCE), order)
     cut_set, is_lost, chosen = (
         np.empty(links, np.int32),
         np.empty(links, np.bool_),
         np.empty(terrain.most_units, np.int32),
     )
     allowance, first, size = _MAIN_ROAD * (terrain.most_units + _SPARE_ROADS), 0, 0
+    inside = np.empty(len(terrain.ends))
     for _ in range(_MOST_CUT_SETS):
         count, added = saturate(graph, residual, first, count, allowance)
         allowance -= added
@@ -203,23 +232,39 @@ def cut_sets_for_trip(graph: Graph, terrain: Terrain, main_capacity: float, seed
             break
         size = update_cut_set(graph, terrain.capacity, side, order[first:count], cut_set, size)
         lost = choose_losses(terrain, cut_set[:size], chosen, is_lost)
-        delay = promise(terrain, cut_set[:size], is_lost, crossing_trips(graph, terrain, side))
+        delay = 0.0
+        for trips in crossing_trips(graph, terrain, side, inside):  # those that enter are taken to meet the same roads
+            delay += promise(terrain, cut_set[:size], is_lost, trips)
         if delay > promises[lost]:
             promises[lost] = delay
             for at in range(lost):
                 units[lost, at] = chosen[at]
-        onward, options = -1, 0
-        for link in cut_set[:size]:
-            options += side[head[link]] == _OUTSIDE
-            if side[head[link]] == _OUTSIDE and np.random.random() * options < 1:
-                onward = head[link]
-        if onward < 0:
+        first, count = count, step_over(graph, terrain.ends, inside, cut_set[:size], residual, count)
+        if count == first:
             break
-        order[count], side[onward], first, count = onward, _SOURCE, count, count + 1
-    return promises, units
 
 
 @inner_kernel
+def step_over(graph: Graph, ends: Ints, inside: Floats, cut_set: Ints, residual: Residual, count: int) -> int:
+    """Add to the source's side the far end of a link of the cut-set, or of each link of a zone. Returns its size."""
+    side, head, links, options = residual.side, graph.head, cut_set[:0], 0
+    for at in range(len(ends) if np.random.random() < _ZONE_STEP_SHARE or len(cut_set) == 0 else 0):
+        if 0 < inside[at] < 1:
+            options += 1
+            if np.random.random() * options < 1:
+                links = graph.out_links[graph.first_out[ends[at]] : graph.first_out[ends[at] + 1]]
+    for at in range(0 if options else len(cut_set)):
+        if side[head[cut_set[at]]] == _OUTSIDE:
+            options += 1
+            if np.random.random() * options < 1:
+                links = cut_set[at : at + 1]
+    for link in links:
+        if side[head[link]] == _OUTSIDE and graph.through[head[link]]:
+            residual.order[count], side[head[link]], count = head[link], _SOURCE, count + 1
+    return count
+
+
+@in_place_kernel
 def update_cut_set(graph: Graph, capacity: Floats, side: Ints, joined: Ints, cut_set: Ints, size: int) -> int:
     """Bring the links that leave the source's side up to date with the nodes that have joined it. Returns how many."""
     kept = 0

@@ -1,13 +1,14 @@
 """The delay from a change of lanes, in milliseconds. An estimate chooses what to solve; it proves nothing."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Floats, Offsets
+from solver.arrays import Floats, Ints, Offsets
 from solver.disruption.detours.rerouting import Effort, rerouted
-from solver.disruption.detours.sample import PathSample, Trips
+from solver.disruption.detours.sample import DRAWS_A_LINK, PathSample, Trips
 from solver.disruption.final_flows import giving_up_hours
 from solver.flow.curves import BASE, LANES, NARROWED, STIFFNESS
 from solver.flow.engine import Flow
@@ -21,7 +22,7 @@ from solver.kernels import kernel
 # few that may be solved whole.
 ROUGH = Effort(draws=16, sweeps=1, crowded_links=4, crowded_draws=6, joint_sweeps=1)
 FAIR = Effort(draws=32, sweeps=1, crowded_links=4, crowded_draws=8, joint_sweeps=2)
-FINE = Effort(draws=128, sweeps=1, crowded_links=24, crowded_draws=24, joint_sweeps=3)
+FINE = Effort(draws=64, sweeps=1, crowded_links=16, crowded_draws=16, joint_sweeps=3)
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,13 @@ class Estimator:
         self.traffic, self.undisrupted, self.table, self.cost = traffic, undisrupted, table, costs_at(table, flow)
         self.trips = Trips.of(traffic, self.cost, giving_up_hours(traffic, undisrupted))
         self._sample = PathSample.of(undisrupted)
+
+    def pairs_through(self, links: Sequence[int], count: int, random: np.random.Generator) -> Ints:
+        """The pairs of some trips over these links, drawn by flow."""
+        flow = self.undisrupted.link_flow[[*links]]
+        drawn = random.choice(links, count, p=flow / flow.sum()) if flow.any() else np.zeros(0, int)
+        paths = self._sample.draws[drawn, random.integers(DRAWS_A_LINK, size=len(drawn))]
+        return np.asarray(self._sample.pair[paths[paths >= 0]])
 
     def estimate(self, lanes: Floats, effort: Effort = ROUGH, traffic: Traffic | None = None) -> Estimate:
         """The delay on these lanes. With lanes added, give the widened `traffic`; they draw only displaced trips."""

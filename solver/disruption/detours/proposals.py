@@ -1,16 +1,15 @@
 """The moves of the search: ways to make new clusters from the network and from the best so far."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from operator import attrgetter
 
 import numpy as np
 from scipy import sparse
 
-from solver.arrays import Flags
+from solver.arrays import Flags, Floats, Ints
 from solver.disruption.detours import clusters
-from solver.disruption.detours.clusters import Cluster, Clusters, Units, beam
-from solver.disruption.detours.cut_sets import Terrain, cut_sets_for_trip
+from solver.disruption.detours.clusters import Cluster, Clusters, Leaders, Units
+from solver.disruption.detours.cut_sets import Terrain, cut_sets_between
 from solver.threads import side_by_side
 
 
@@ -18,18 +17,22 @@ from solver.threads import side_by_side
 class ProposalParams:
     sampled_trips: int = 1024  # by which a cut-set's crossing trips are counted
     main_road_quantiles: tuple[float, float] = (0.1, 0.9)  # of capacity; each run draws its own idea of a main road
-    most_waiting: int = 2000  # cut-sets of each size that wait for their estimate
+    detour_share: float = 0.5  # of the mean trip's time: how much of a detour is taken to be crowded
+    cut_set_shares: int = 4  # of a round's trips, for the threads
+    boredom: float = 0.15  # each cut-set tried on the same roads divides a promise by this much more
+    most_waiting: int = 400  # cut-sets of each size that wait for their estimate
     rank_bias: float = 3.0  # a parent's place in its beam is a uniform draw to this power
     second_beam_share: float = 0.35  # of parents, from the beam ranked by the threat to their detours
     variant_share: float = 0.35  # of parents, from the plain list, whose top is the variants of the best
     slide_share: float = 0.3  # of swaps, to a road next to the one dropped; the rest are to a detour
     second_drop_share: float = 0.2
     least_detour_hours: float = 0.01  # added to each road's own, so that one with an easy way round is still tried
+    most_freed: int = 3  # units dropped from a joined cluster, to fill it again
     joining_noise: float = 0.15  # the spread in the order in which clusters fill the limit
-    joined_of_each_size: int = 100
 
 
 PARAMS = ProposalParams()
+_POOLS = ("beam", "threatening", "top")
 
 
 class Proposals:
@@ -48,9 +51,12 @@ class Proposals:
             (np.ones(len(links)), (links, np.append(network.tail, network.head))), shape
         )
         self._neighbours = (at_nodes @ at_nodes.T).tocsr()
-        self._least_weight = min(filter(None, known.weight), default=1)
-        self.most_units = min(interdiction.threat.limit // self._least_weight, clusters.PARAMS.most_units)
+        self.least_weight = min(filter(None, known.weight), default=1)
+        self.most_units = min(interdiction.threat.limit // self.least_weight, clusters.PARAMS.most_units)
         self._terrain = self._terrain_of(known)
+        capacities = self._terrain.capacity[self._unit >= 0]
+        self._main_capacities = np.quantile(capacities, np.linspace(*PARAMS.main_road_quantiles))
+        self._tried = np.zeros((self.most_units + 1, len(known.weight)))
         self._waiting: list[dict[Units, float]] = [{} for _ in range(self.most_units + 1)]
 
     def _terrain_of(self, known: Clusters) -> Terrain:
@@ -58,6 +64,8 @@ class Proposals:
         traffic, left, count = estimator.traffic, interdiction.lanes - interdiction.loss, PARAMS.sampled_trips
         passed = np.cumsum(traffic.pairs.volume)
         pairs = np.searchsorted(passed, (np.arange(count) + self._random.random()) * passed[-1] / count)
+        both = np.append(traffic.origin[pairs], traffic.pairs.destination[pairs])
+        ends, place = np.unique(both, return_inverse=True)
         return Terrain(
             self._unit,
             interdiction.lanes * traffic.network.lane_capacity,
@@ -68,52 +76,94 @@ class Proposals:
             np.array(known.weight, np.int64),
             int(interdiction.threat.limit),
             int(self.most_units),
-            traffic.origin[pairs],
-            traffic.pairs.destination[pairs],
+            ends,
+            place[:count],
+            place[count:],
             float(passed[-1] / count),
             float(estimator.trips.giving_up_hours[pairs].mean()),
+            float(PARAMS.detour_share * estimator.undisrupted.vehicle_hours / passed[-1]),
         )
 
     def cut_sets(self, trips: int, count: int, threads: int, halt: Flags) -> list[Units]:
-        """Look for cut-sets between the ends of some more trips, and hand over the most promising not yet estimated."""
-        terrain, graph, random = self._terrain, self._known.estimator.traffic.network.graph, self._random
-        main_capacity = np.quantile(
-            terrain.capacity[terrain.unit >= 0], random.uniform(*PARAMS.main_road_quantiles, trips)
-        )
-        runs = [*zip(main_capacity.tolist(), random.integers(2**31, size=trips).tolist(), strict=True)]
-        for found in side_by_side(
-            lambda run: None if halt[0] else cut_sets_for_trip(graph, terrain, *run), runs, threads
-        ):
-            for size in np.flatnonzero(found[0]).tolist() if found else ():
-                assert found is not None
-                self._waiting[size][tuple(sorted(found[1][size, :size].tolist()))] = found[0][size]
+        """The most promising new cut-sets, after looking between the ends of some more trips from anywhere."""
+        terrain, drawn = self._terrain, self._random.integers(len(self._terrain.origin), size=trips)
+        ends = terrain.ends[np.column_stack((terrain.origin[drawn], terrain.destination[drawn]))]
+        searches = [self._search(terrain, some, halt) for some in np.array_split(ends, PARAMS.cut_set_shares)]
+        for found in side_by_side(lambda search: search(), searches, threads):
+            for units, delay in found.items():
+                self._waiting[len(units)][units] = delay
         chosen: list[Units] = []
         for size, waiting in enumerate(self._waiting[2:], start=2):
-            new = sorted(
-                (units for units in waiting if not self._known.get(units)), key=waiting.__getitem__, reverse=True
-            )
-            share = max(count // 2 if size == self.most_units else count // 2 // (self.most_units - 2), 1)
-            chosen += new[:share]
-            self._waiting[size] = {units: waiting[units] for units in new[share : PARAMS.most_waiting]}
+            new = [units for units in waiting if not self._known.get(units)]
+            roads, delays = np.array(new, int).reshape(-1, size), np.array([waiting[units] for units in new])
+            for _ in range(max(count // 2 if size == self.most_units else count // 2 // (self.most_units - 2), 1)):
+                if delays.any():
+                    best = np.argmax(delays / (1 + PARAMS.boredom * self._tried[size, roads].mean(axis=1)))
+                    self._tried[size, roads[best]] += 1
+                    chosen.append(new[best])
+                    delays[best] = 0.0
+            kept = np.argsort(-delays, kind="stable")[: min(np.count_nonzero(delays), PARAMS.most_waiting)]
+            self._waiting[size] = {new[at]: waiting[new[at]] for at in kept.tolist()}
         return chosen
+
+    def recut(self, trips: int, count: int, threads: int, halt: Flags) -> list[Units]:
+        """Good clusters, or parts of them, with the cut-set that best parts the trips that they delay."""
+        known, random, searches = self._known, self._random, []
+        parents = self._parents(
+            known.by_size[: self.most_units] + known.by_size[self.most_units - 1 : self.most_units],
+            count // 2,
+        )
+        for parent in parents:
+            most_kept = min(len(parent.units), self.most_units - 1)
+            kept = tuple(random.permutation(parent.units)[: max(random.integers(0, most_kept + 1, 2))].tolist())
+            closed = known.interdiction.lanes_lost(known.steps(kept)) > 0
+            terrain = self._terrain._replace(
+                unit=np.where(closed, -1, self._unit).astype(np.int32),
+                capacity=np.where(closed, self._terrain.capacity_left, self._terrain.capacity),
+                limit=self._terrain.limit - sum(known.weight[unit] for unit in kept),
+                most_units=self.most_units - len(kept),
+            )
+            pairs = known.estimator.pairs_through(known.key(parent.units), trips // len(parents), random)
+            ends = np.column_stack((known.estimator.trips.origin[pairs], known.estimator.trips.destination[pairs]))
+            searches.append(self._search(terrain, ends, halt, kept))
+        chosen: list[Units] = []
+        for found in side_by_side(lambda search: search(), searches, threads):
+            new = {units: delay for units, delay in found.items() if not known.get(units)}
+            if new:  # the most harmful, and the most harmful for its size, which others may join
+                chosen += [max(new, key=new.__getitem__), max(new.items(), key=lambda one: one[1] / len(one[0]))[0]]
+        return chosen
+
+    def _search(self, terrain: Terrain, ends: Ints, halt: Flags, kept: Units = ()) -> Callable[[], dict[Units, float]]:
+        """Work for any thread: the cut-sets between these trips' ends, each with `kept`, and the delay it promises."""
+        graph, random = self._known.estimator.traffic.network.graph, self._random
+        main_capacity, seeds = random.choice(self._main_capacities, len(ends)), random.integers(2**31, size=len(ends))
+
+        def search() -> dict[Units, float]:
+            promises, units = cut_sets_between(graph, terrain, ends, main_capacity, seeds, halt)
+            every = (
+                ((*kept, *units[trip, size, :size].tolist()), promises[trip, size])
+                for trip, size in np.argwhere(promises > 0).tolist()
+            )
+            return {tuple(sorted(cut_set)): delay for cut_set, delay in every}
+
+        return search
 
     def grown(self, count: int) -> Iterator[Units]:
         """Clusters with one of their detours closed too."""
         for parent in self._parents(self._known.by_size[: self.most_units - 1], count):
             yield self._with_detour(parent)
 
-    def thinned(self, count: int) -> list[tuple[Units, int]]:
-        """Clusters less a unit or two, to be grown again, each with a unit that it has lost."""
-        complete = [listed for listed in self._known.by_size[1:] if listed][-1:]
-        thinned = []
-        for parent in [
-            *self._parents(complete, count - count // 3),
-            *self._parents(self._known.by_size[1:], count // 3),
-        ]:
-            order = self._random.permutation(parent.units).tolist()
-            dropped = 1 + (len(order) > 2 and self._random.random() < PARAMS.second_drop_share)
-            thinned.append((tuple(sorted(order[dropped:])), order[0]))
-        return thinned
+    def to_swap(self, count: int) -> list[Cluster]:
+        """Parents for swaps: half from the clusters of each size, and half from the worst that are closely known."""
+        known = self._known
+        by_size = self._parents(known.by_size[self.most_units - 1 : 0 : -1], count // 2)
+        return [one for one in by_size + self._parents([known.solved, known.refined], count // 2) if len(one.units) > 1]
+
+    def thinned(self, parent: Cluster) -> tuple[Units, int]:
+        """A cluster less a unit or two, to be grown again, and a unit that it has lost."""
+        order = self._random.permutation(parent.units).tolist()
+        dropped = 1 + (len(order) > 2 and self._random.random() < PARAMS.second_drop_share)
+        return tuple(sorted(order[dropped:])), order[0]
 
     def regrown(self, thinned: Sequence[tuple[Units, int]]) -> Iterator[Units]:
         """For each: the rest with a neighbour of the unit that it lost, or with one of its own detours closed."""
@@ -132,40 +182,32 @@ class Proposals:
     def joined(self, count: int) -> Iterator[Units]:
         """Disruptions that fill the limit with clusters that share no unit, nearly in order of delay a step."""
         known, random, limit = self._known, self._random, self._known.interdiction.threat.limit
-        parts = [
-            one for listed in known.by_size[:-1] for one in beam(listed, PARAMS.joined_of_each_size) if one.delay > 0
-        ]
+        parts = [one for listed in known.by_size for one in listed.beam if one.delay > 0]
         worth = np.array([one.delay_a_step for one in parts])
-        parents = self._parents(
-            [listed for listed in known.by_size if listed and listed[0].weight < limit] + known.by_size[-1:], count
-        )
-        for parent in parents if parts else ():
+        with_room = [listed for listed in known.by_size if listed.clusters and listed.clusters[0].weight < limit]
+        parents = self._parents([*with_room, known.joined], count // 2)
+        for parent in [*parents, *self._parents([known.joined], count - count // 2)] if parts else ():
             units = set(parent.units)
-            if len(units) > self.most_units:  # it fills the limit already, so make room
-                units.difference_update(random.choice(parent.units, random.integers(1, 4)).tolist())
+            if parent.is_joined:  # it fills the limit already, so make room
+                units.difference_update(random.choice(parent.units, random.integers(1, PARAMS.most_freed + 1)).tolist())
             left = limit - sum(known.weight[unit] for unit in units)
             for part in np.argsort(-worth * random.lognormal(0, PARAMS.joining_noise, len(parts))).tolist():
-                if left < self._least_weight:
+                if left < self.least_weight:
                     break
                 if parts[part].weight <= left and units.isdisjoint(parts[part].units):
                     units.update(parts[part].units)
                     left -= parts[part].weight
             yield tuple(units)
 
-    def _parents(self, lists: Sequence[list[Cluster]], count: int) -> list[Cluster]:
+    def _parents(self, lists: Sequence[Leaders], count: int) -> list[Cluster]:
         """Draws that favour the best, from each list alike."""
-        pools = [
-            (
-                beam(listed),
-                beam(sorted(listed, key=attrgetter("threat_to_detours"), reverse=True)),
-                listed[: clusters.PARAMS.beam_width],
-            )
-            for listed in lists
-            if listed
-        ]
+        pools = [listed for listed in lists if listed.clusters]
         shares = 1 - PARAMS.second_beam_share - PARAMS.variant_share, PARAMS.second_beam_share, PARAMS.variant_share
         kinds, places = self._random.choice(3, count, p=shares), self._random.random(count) ** PARAMS.rank_bias
-        drawn = (pools[number % len(pools)][kind] for number, kind in enumerate(kinds.tolist() if pools else ()))
+        drawn = (
+            getattr(pools[number % len(pools)], _POOLS[kind])
+            for number, kind in enumerate(kinds.tolist() if pools else ())
+        )
         return [pool[int(place * len(pool))] for pool, place in zip(drawn, places, strict=False)]
 
     def _with_detour(self, parent: Cluster) -> Units:
@@ -180,6 +222,6 @@ class Proposals:
                 odds[unit] = gain**2 * (hours + PARAMS.least_detour_hours)
         return (*parent.units, self._drawn([*odds], np.array([*odds.values()]))) if odds else parent.units
 
-    def _drawn(self, units: Sequence[int], odds: np.ndarray) -> int:
+    def _drawn(self, units: Sequence[int], odds: Floats) -> int:
         passed = np.cumsum(odds)
         return int(units[int(np.searchsorted(passed, self._random.random() * passed[-1]))])

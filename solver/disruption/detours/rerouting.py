@@ -10,7 +10,7 @@ from solver.disruption.detours.sample import DRAWS_A_LINK, PathSample, Trips
 from solver.flow.curves import marginal
 from solver.flow.graph import Graph
 from solver.flow.routes import ROOT
-from solver.kernels import inner_kernel, kernel
+from solver.kernels import in_place_kernel, kernel
 
 # A traveller's first two routes. Each sweep may add another.
 GIVING_UP, UNDISRUPTED, FIRST_DETOUR = range(3)
@@ -52,7 +52,7 @@ class Loading(NamedTuple):
     direction: Ints  # work space: how a shift changes each link
 
 
-@inner_kernel
+@in_place_kernel
 def enlist(sample: PathSample, link: int, flow: float, count: int, covered: Flags, travellers: Travellers) -> None:
     """Add travellers for a link's traffic, but for that on `covered` links, which earlier travellers stand for."""
     draws, used, before = sample.draws, travellers.used, -1
@@ -74,7 +74,7 @@ def enlist(sample: PathSample, link: int, flow: float, count: int, covered: Flag
     covered[link] = True
 
 
-@inner_kernel
+@in_place_kernel
 def route_cost(travellers: Travellers, row: int, route: Count, cost: Floats, unserved_hours: float) -> float:
     links, total = travellers.links, unserved_hours if route == GIVING_UP else 0.0
     for entry in range(travellers.first[row, route], travellers.last[row, route]):
@@ -82,7 +82,7 @@ def route_cost(travellers: Travellers, row: int, route: Count, cost: Floats, uns
     return total
 
 
-@inner_kernel
+@in_place_kernel
 def shift(travellers: Travellers, row: int, dear: Count, cheap: Count, saving: float, loading: Loading) -> None:
     """Move a traveller's flow from one route to another, until none is left or the `saving` is gone."""
     if saving <= 0:
@@ -124,7 +124,7 @@ def shift(travellers: Travellers, row: int, dear: Count, cheap: Count, saving: f
     travellers.flow[row, cheap] += amount
 
 
-@inner_kernel
+@in_place_kernel
 def is_walled_in(graph: Graph, cost: Floats, origin: int, destination: int, labels: Labels, search: int) -> bool:
     """Whether a search that found no route worth taking covered this trip's origin too, and not its destination."""
     settled_by = labels.settled_by
@@ -139,7 +139,7 @@ def is_walled_in(graph: Graph, cost: Floats, origin: int, destination: int, labe
     return True
 
 
-@inner_kernel
+@in_place_kernel
 def sweep(graph: Graph, trips: Trips, travellers: Travellers, column: int, loading: Loading, labels: Labels) -> None:
     """Give each traveller its best route, in this column if it is new, and shift its flow there."""
     used, cost, failed = travellers.used, loading.cost, -1
@@ -220,7 +220,7 @@ def rerouted(
     return loading.flow, travellers.pair[:count], travellers.flow[:count, GIVING_UP]
 
 
-@inner_kernel
+@in_place_kernel
 def most_delayed(base_flow: Floats, base_cost: Floats, cost: Floats, covered: Flags) -> int:
     """The link, not yet covered, whose held traffic is delayed most; −1 if none is."""
     worst, most = -1, 0.0

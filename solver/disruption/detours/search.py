@@ -1,40 +1,45 @@
 """The search that closes the detours: thousands of estimates choose the few disruptions that are solved whole."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Offsets
+from solver.arrays import Flags, Offsets
 from solver.disruption.detours.clusters import Cluster, Clusters, Units, beam
+from solver.disruption.detours.correction import Correction
 from solver.disruption.detours.estimate import Estimator
 from solver.disruption.detours.proposals import Proposals
-from solver.disruption.evaluation import Evaluation, accuracy_for
+from solver.disruption.evaluation import Evaluation, accuracy_for, each_solved, evaluate, is_huge
 from solver.disruption.interdiction import Disruption, Interdiction
 from solver.disruption.search import Search
 
 
 @dataclass(frozen=True)
 class DetourParams:
-    # A round's estimates take about as long as its whole solves.
-    round_size_an_estimate: int = 60_000
-    estimates_a_round: tuple[int, int] = (160, 1024)
-    solves_a_round: int = 2
-    small_solves_a_round: int = 24
-    most_rounds_unsolved: int = 4  # while the best estimate keeps changing, solving it would mostly be wasted
-    # How the estimates are shared among the moves, and how many of each other kind of work go with one.
-    cut_set_share: float = 0.2
-    growing_share: float = 0.3
-    swapping_share: float = 0.2  # each takes up to two
-    joining_share: float = 0.1
-    singles_an_estimate: int = 4
-    trips_an_estimate: float = 1.0
-    refined_an_estimate: float = 0.04
-    # A cluster is solved if its estimate, raised by the error to be expected, would make it the worst case.
-    error_of_a_stranger: float = 0.15
-    error_of_a_variant: float = 0.02
-    compared: int = 60  # the most harmful clusters, among which those are chosen
+    estimates_a_round: int = 240
+    # Of those: cut-sets, clusters recut, clusters grown, swaps (which may take two) and clusters joined.
+    shares: tuple[float, ...] = (0.2, 0.2, 0.15, 0.25, 0.1)
+    trips_a_cut_set: int = 12  # a trip's cut-sets take a twentieth of the time of one estimate
+    single_rounds: int = 4  # over which every unit is estimated alone, so that a short search still gets further
+    refined_a_round: int = 10
+    refined_of_each_size: int = 2  # besides those, since they are the parts that are joined
+    # Whole solves get about a third of the time, counted as their rounds × a round's size; more as the search stalls.
+    work_a_round: float = 2.5e8
+    rounds_to_more_work: int = 8
+    rounds_of_work_saved: int = 8
+    most_batches_a_round: int = 4
+    solves_a_batch: int = 2
+    small_solves_a_batch: int = 8
+    # A solve pauses at these gaps, as shares of the delay to beat, and ends if it is short by more than the margin.
+    stages: tuple[tuple[float, float], ...] = ((0.1, 1.02), (0.01, 1.01))
+    others: int = 6  # unlike clusters that are solved closely, the worst case among them
+    # A cluster is looked at more closely in the order of its estimate, raised by the error to be expected.
+    rough_errors: tuple[float, float] = (0.25, 0.08)  # of a stranger, and of a variant of those seen
+    fine_errors: tuple[float, float] = (0.15, 0.04)
+    compared: int = 400  # the most harmful clusters, among which those are chosen
     # Estimates with no gain after which it stops: this many for each unit in a cluster, or for each pair of units.
     patience_a_unit: int = 4000
     patience_a_unit_pair: int = 12
@@ -45,6 +50,14 @@ class DetourParams:
 PARAMS = DetourParams()
 
 
+class Trial(NamedTuple):
+    """A cluster to be solved whole, and the delay below which it is of no interest."""
+
+    demand: int
+    cluster: Cluster
+    to_beat: float
+
+
 class DemandSearch:
     """The clusters of one demand, and the moves that make more."""
 
@@ -53,7 +66,49 @@ class DemandSearch:
         interdiction, flow = clusters.interdiction, clusters.estimator.undisrupted
         use = interdiction.threat.by_unit(flow.link_flow * (interdiction.loss > 0))
         self.untried_singles = [(unit,) for unit in np.argsort(-use, kind="stable")[: np.count_nonzero(use)].tolist()]
-        self.solved: list[Cluster] = []
+        self.solved: dict[Cluster, bool] = {}  # by this search: whether closely, and so as one that it has found
+        self._singles_a_round = max(len(self.untried_singles) // PARAMS.single_rounds + 1, PARAMS.estimates_a_round)
+
+    def explore(self, threads: int, halt: Flags) -> None:
+        """One round's estimates."""
+        clusters, untried = self.clusters, [units for units in self.untried_singles if not self.clusters.get(units)]
+        if clusters.add([*self.seeds, *untried[: self._singles_a_round]], threads, halt):
+            clusters.rank()
+        self.seeds, self.untried_singles = [], untried if halt[0] else untried[self._singles_a_round :]
+        if self.proposals.most_units > 1 and not halt[0]:
+            self._move(threads, halt)
+            clusters.rank()
+        clusters.refine(self._worth_refining(), threads, halt)
+
+    def _move(self, threads: int, halt: Flags) -> None:
+        clusters, proposals = self.clusters, self.proposals
+        cut_sets, recuts, grown, swaps, joins = (int(share * PARAMS.estimates_a_round) for share in PARAMS.shares)
+        together = proposals.cut_sets(PARAMS.trips_a_cut_set * cut_sets, cut_sets, threads, halt)
+        together += [*proposals.recut(PARAMS.trips_a_cut_set * recuts, recuts, threads, halt), *proposals.grown(grown)]
+        parents = proposals.to_swap(swaps)
+        for joined, fresh in ((False, together), (True, [*proposals.joined(joins)])):
+            thinned = [proposals.thinned(parent) for parent in parents if parent.is_joined == joined]
+            clusters.add([*fresh, *(units for units, _ in thinned)], threads, halt, joined)
+            clusters.add(proposals.regrown(thinned), threads, halt, joined)
+
+    def _worth_refining(self) -> list[Cluster]:
+        clusters, most = self.clusters, PARAMS.refined_of_each_size
+        seen = [(one.units, one.rough_delay, one.estimate.delay) for one in reversed(clusters.refined.clusters)]
+        correction = Correction(seen, *PARAMS.rough_errors)
+        rough = [*islice((one for one in clusters.most_harmful if not one.is_fine), PARAMS.compared)]
+        rough.sort(key=lambda one: -correction.hope(one.units, one.delay))
+        parts = [one for listed in clusters.by_size for one in (*listed.top[:most], *listed.beam[:most])]
+        return [*rough[: PARAMS.refined_a_round], *beam(rough, most), *parts]
+
+    def hopes(self) -> dict[Cluster, float]:
+        """For the refined clusters that this search has not solved: the most that each one's delay is likely to be."""
+        seen = [(one.units, one.estimate.delay, one.delay) for one in reversed(self.clusters.solved.clusters)]
+        correction = Correction(seen, *PARAMS.fine_errors)
+        return {
+            one: correction.hope(one.units, one.delay) if one.solved_delay is None else one.delay
+            for one in self.clusters.refined.clusters
+            if one not in self.solved
+        }
 
 
 class DetourSearch(Search):
@@ -62,17 +117,16 @@ class DetourSearch(Search):
         return True
 
     def _prepare(self, earlier: Search | None) -> None:
-        interdiction, size = self.interdiction, self.interdiction.demands[0].round_size
+        interdiction = self.interdiction
         self.by_demand: dict[int, DemandSearch] = {
             demand: self._inherit(demand, earlier.by_demand.get(demand) if isinstance(earlier, DetourSearch) else None)
             for demand, flow in enumerate(self.undisrupted)
             if flow.link_flow @ interdiction.loss > 0 and interdiction.threat.limit
         }
-        self._estimates = int(np.clip(size // PARAMS.round_size_an_estimate, *PARAMS.estimates_a_round))
         most_units = max((one.proposals.most_units for one in self.by_demand.values()), default=0)
         patience = min(PARAMS.patience_a_unit, PARAMS.patience_a_unit_pair * int(np.count_nonzero(interdiction.weight)))
-        self._leader: list[tuple[int, Cluster]] = []
-        self._patience, self._idle = max(most_units - 1, 0) * patience / self._estimates, False
+        self._work = 0.0
+        self._patience, self._idle = max(most_units - 1, 0) * patience / PARAMS.estimates_a_round, False
 
     def _inherit(self, demand: int, earlier: DemandSearch | None) -> DemandSearch:
         """A demand's search, with the earlier one's estimates if they rest on the same flow, and its best as seeds."""
@@ -81,7 +135,8 @@ class DetourSearch(Search):
             clusters = Clusters(interdiction, earlier.clusters.estimator, earlier.clusters.known)
         else:
             clusters = Clusters(interdiction, Estimator(interdiction.demands[demand], flow), {})
-        best = [one for listed in earlier.clusters.by_size for one in listed[: PARAMS.inherited]] if earlier else []
+        lists = [*earlier.clusters.by_size, earlier.clusters.joined] if earlier else []
+        best = [one for listed in lists for one in listed.clusters[: PARAMS.inherited]]
         seeds = [tuple(unit for unit in one.units if clusters.weight[unit]) for one in best]
         return DemandSearch(clusters, seeds, self.random)
 
@@ -103,80 +158,73 @@ class DetourSearch(Search):
 
     def _round(self, threads: int, enough: float) -> list[Evaluation]:
         for search in self.by_demand.values():
-            self.explore(search, threads)
-        chosen = self._worth_solving()
-        self._idle = not chosen and not any(one.untried_singles for one in self.by_demand.values())
-        leader, self._leader = self._leader, chosen[:1]
-        if leader != chosen[:1] and self.rounds_done % PARAMS.most_rounds_unsolved and not self.interdiction.is_small:
-            return []
-        outcomes = self.measure_all([(self._filled(demand, cluster), demand) for demand, cluster in chosen], threads)
-        for (demand, cluster), outcome in zip(chosen, outcomes, strict=True):
-            if not self.halt[0]:
-                cluster.solved_delay = outcome.vehicle_hours - self.undisrupted[demand].estimate
-                self.by_demand[demand].solved.append(cluster)
-        return [one for one in outcomes if self._is_close(one)]
+            search.explore(threads, self.halt)
+        close: list[Evaluation] = []
+        earned = PARAMS.work_a_round * (1 + self.rounds_without_gain // PARAMS.rounds_to_more_work)
+        self._work = min(self._work + earned, PARAMS.rounds_of_work_saved * earned)
+        for _ in range(PARAMS.most_batches_a_round):
+            trials = self._worth_solving(max(one.vehicle_hours for one in (self.worst, *close)))
+            self._idle = not trials and not any(one.untried_singles for one in self.by_demand.values())
+            if not trials or self._work < 0 or any(one.vehicle_hours > enough for one in close):
+                break
+            close += self._solve_all(trials, threads)
+        return close
 
-    def explore(self, search: DemandSearch, threads: int) -> None:
-        """One round's estimates for one demand."""
-        clusters, proposals, count, halt = search.clusters, search.proposals, self._estimates, self.halt
-        singles, seeds, search.seeds = PARAMS.singles_an_estimate * count, search.seeds, []
-        untried = [units for units in search.untried_singles if not clusters.get(units)]
-        clusters.add([*seeds, *untried[:singles]], threads, halt)
-        search.untried_singles = untried if halt[0] else untried[singles:]
-        if proposals.most_units > 1:
-            trips, cut_sets = int(PARAMS.trips_an_estimate * count), int(PARAMS.cut_set_share * count)
-            thinned = proposals.thinned(int(PARAMS.swapping_share * count))
-            first = [*proposals.cut_sets(trips, cut_sets, threads, halt), *(units for units, _ in thinned)]
-            clusters.add([*first, *proposals.grown(int(PARAMS.growing_share * count))], threads, halt)
-            clusters.add(
-                [*proposals.regrown(thinned), *proposals.joined(int(PARAMS.joining_share * count))], threads, halt
-            )
-        refined, ranked = int(PARAMS.refined_an_estimate * count), clusters.most_harmful()[: PARAMS.compared]
-        leading = [one for listed in clusters.by_size for one in beam(listed, 2)]
-        rough = [*islice((one for one in ranked if not one.is_fine), refined), *beam(ranked, self.params.most_kept)]
-        clusters.refine([*rough, *leading], threads, halt)
+    def _solve_all(self, trials: list[Trial], threads: int) -> list[Evaluation]:
+        """Those of the trials that were solved closely. All correct the estimates."""
+        traffic, close = self.interdiction.demands[0], []
+        for trial, outcome in zip(trials, each_solved(self._solve, trials, traffic, threads), strict=True):
+            if outcome:
+                self._work -= outcome.rounds * traffic.round_size
+                trial.cluster.solved_delay = outcome.vehicle_hours - self.undisrupted[trial.demand].estimate
+                is_close = outcome.flow.gap <= accuracy_for(traffic).gap or trial.cluster.solved_delay >= trial.to_beat
+                self.by_demand[trial.demand].solved[trial.cluster] = is_close
+                close += [outcome] * is_close
+        for search in self.by_demand.values():
+            search.clusters.rank()
+        return close
 
-    def _worth_solving(self) -> list[tuple[int, Cluster]]:
+    def _worth_solving(self, worst_hours: float) -> list[Trial]:
         """The clusters that may be the worst case; and then, to list beside it, the best that are unlike it."""
-        hopes: list[tuple[float, int, Cluster]] = []
+        margins: dict[Trial, float] = {}
         for demand, search in self.by_demand.items():
-            base, ranked = self.undisrupted[demand].estimate, search.clusters.most_harmful()
-            for cluster in ranked[: PARAMS.compared]:
-                if cluster.is_fine and cluster not in search.solved:
-                    hopes.append((base + _hope(cluster, search.solved) - self.worst.vehicle_hours, demand, cluster))
-            others = beam(ranked, self.params.most_kept) if self.thorough and self.rounds_without_gain else []
-            hopes += [(0.0, demand, one) for one in others if one.is_fine and one.solved_delay is None]
-        hopes.sort(key=lambda hope: -hope[0])
-        count = PARAMS.small_solves_a_round if self.interdiction.is_small else PARAMS.solves_a_round
-        hopeful = dict.fromkeys((demand, cluster) for margin, demand, cluster in hopes if margin >= 0)
-        return [] if self.halt[0] else [*hopeful][:count]
+            to_beat = worst_hours - self.undisrupted[demand].estimate
+            hopeful = {one: hope for one, hope in search.hopes().items() if hope > to_beat}
+            margins |= {Trial(demand, one, to_beat): hope - to_beat for one, hope in hopeful.items()}
+            if self.thorough and self.rounds_without_gain:
+                others = [one for one in search.clusters.refined.beam[: PARAMS.others] if one not in hopeful]
+                margins |= {Trial(demand, one, -np.inf): 0.0 for one in others if not search.solved.get(one)}
+        count = PARAMS.small_solves_a_batch if self.interdiction.is_small else PARAMS.solves_a_batch
+        count = 1 if is_huge(self.interdiction.demands[0]) else count
+        return [] if self.halt[0] else sorted(margins, key=margins.__getitem__, reverse=True)[:count]
 
-    def _filled(self, demand: int, cluster: Cluster) -> Offsets:
-        """A cluster's steps. Any that are too few for a whole unit go to the best single, or to the next."""
-        clusters = self.by_demand[demand].clusters
-        if self.interdiction.threat.takes_added_lanes and not self.interdiction.is_convex:
-            return clusters.steps(cluster.units)
-        return clusters.steps(dict.fromkeys([*cluster.units, *(one.units[0] for one in clusters.by_size[0])]))
+    def _solve(self, trial: Trial, threads: int) -> Evaluation | None:
+        """The whole network under a cluster, solved in stages, for only as long as it may yet be the worst case.
 
-    def _is_close(self, outcome: Evaluation) -> bool:
-        """Whether a solve got far enough to compare. One that the clock cut short overstates its delay."""
-        return not self.halt[0] or outcome.flow.gap <= accuracy_for(self.interdiction.demands[0]).gap
+        None if the clock cut it short, since its total would then be too high.
+        """
+        interdiction, steps = self.interdiction, self._steps(trial)
+        flow = self.undisrupted[trial.demand]
+        base, close = flow.estimate, accuracy_for(interdiction.demands[trial.demand])
+        stages = PARAMS.stages if trial.to_beat > 0 and not interdiction.is_small else ()
+        gaps, rounds = [(share * trial.to_beat / (base + trial.to_beat), margin) for share, margin in stages], 0
+        for gap, margin in [*gaps, (close.gap, 0.0)]:
+            accuracy = close._replace(gap=max(gap, close.gap))
+            outcome = evaluate(interdiction, steps, trial.demand, flow, self.halt, accuracy, threads)
+            flow, rounds = outcome.flow, rounds + outcome.rounds
+            if self.halt[0] or outcome.flow.gap <= close.gap or (outcome.vehicle_hours - base) * margin < trial.to_beat:
+                break
+        return None if self.halt[0] and outcome.flow.gap > close.gap else replace(outcome, rounds=rounds)
+
+    def _steps(self, trial: Trial) -> Offsets:
+        """A cluster's steps. Any that are too few for a whole unit go to the most harmful single."""
+        search = self.by_demand[trial.demand]
+        spare = self.interdiction.threat.limit - trial.cluster.weight
+        singles = search.clusters.by_size[0].top if 0 < spare < search.proposals.least_weight else []
+        return search.clusters.steps(dict.fromkeys([*trial.cluster.units, *(one.units[0] for one in singles)]))
 
     def keep(self, outcomes: list[Evaluation]) -> None:
         """On a large network only the worst keeps its routes, which the final flows start from."""
         super().keep(outcomes)
         if not self.interdiction.is_small:
             self.found[1:] = [one.without_routes(self.interdiction.demands[one.demand]) for one in self.found[1:]]
-
-
-def _hope(cluster: Cluster, solved: Sequence[Cluster]) -> float:
-    """The most that a cluster's delay is likely to be. Its estimate errs as did that of the solved one most like it."""
-    if cluster.solved_delay is not None:
-        return cluster.solved_delay
-    units, likeness, error = set(cluster.units), 0.0, 1.0
-    for other in solved:
-        share = len(units.intersection(other.units)) / max(len(units), len(other.units))
-        if share > likeness and other.estimate.delay > 0:
-            likeness, error = share, other.delay / other.estimate.delay
-    margin = PARAMS.error_of_a_variant * likeness + PARAMS.error_of_a_stranger * (1 - likeness)
-    return cluster.delay * (1 + (error - 1) * likeness + margin)

@@ -6,7 +6,7 @@ import numpy as np
 
 from solver.arrays import Flags, Floats, Offsets
 from solver.disruption.detours.estimate import Estimate
-from solver.disruption.evaluation import each_solved, flow_on
+from solver.disruption.evaluation import each_solved, evaluate
 from solver.expansion.options import with_count
 from solver.expansion.pool import Pool
 from solver.expansion.reopening import reopening_order
@@ -65,7 +65,7 @@ def _reopening_savings(pool: Pool, plan: Offsets, demand: int, undisrupted: Flow
         if halt[0]:
             return 0.0
         reopened = problem.interdiction(with_count(plan, option, plan[option] + 1))
-        flow = flow_on(reopened.demands[demand], reopened.lanes, undisrupted, halt, threads=threads)
+        flow = evaluate(reopened, reopened.threat.nothing, demand, undisrupted, halt, threads=threads).flow
         return undisrupted.estimate - flow.estimate
 
     savings[likeliest] = each_solved(saving, likeliest, problem.demands[demand], pool.settings.threads)
