@@ -124,7 +124,9 @@ def evaluate(
     traffic, lanes = interdiction.demands[demand], interdiction.lanes_after(steps)
     gap, rounds = accuracy or accuracy_for(traffic)
     if traffic.is_small:
-        return Evaluation(steps, demand, quick_solve(traffic, lanes, start, gap, unless_instant(traffic, halt), rounds=rounds))
+        return Evaluation(
+            steps, demand, quick_solve(traffic, lanes, start, gap, unless_instant(traffic, halt), rounds=rounds)
+        )
     gaps: list[float] = []
     stop = Stop(cancelled=lambda: bool(halt[0]) or len(gaps) >= rounds)
     flow = PathEngine(traffic, gap, threads).solve(lanes, start, stop, gaps.append)

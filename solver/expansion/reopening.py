@@ -13,10 +13,10 @@ def reopening_order(pool: Pool, plan: Offsets, halt: Flags) -> Offsets:
     problem, options = pool.problem, pool.problem.options
     closed, use = problem.interdiction(plan).lanes < CLOSED_BELOW, np.zeros(len(plan))
     whole = problem.interdiction_with(problem.lanes_added(plan), np.ones(len(closed)))
-    for traffic, start in zip(whole.demands, pool.undisrupted, strict=True):
+    for demand, (traffic, start) in enumerate(zip(whole.demands, pool.undisrupted, strict=True)):
         if closed.any() and not halt[0]:
-            flow = flow_on(traffic, whole.lanes, start, halt, threads=pool.settings.threads).link_flow
-            use += (options.lanes + options.hardens).sign() @ (flow * closed * traffic.network.hours)
+            flow = evaluate(whole, whole.threat.nothing, demand, start, halt, threads=pool.settings.threads).flow
+            use += (options.lanes + options.hardens).sign() @ (flow.link_flow * closed * traffic.network.hours)
     return options.by_benefit_cost(use * (plan < options.most))
 
 
