@@ -58,6 +58,13 @@ def test_design_finds_the_best_corridors_or_projects(model, seed, features):
     assert model != "blocks" or result.bounds.worst_case_at_most is not None
 
 
+@pytest.mark.parametrize(("model", "seed"), [("blocks", 1024), ("bpr-user", 1024)])
+def test_the_planner_of_larger_networks_finds_the_same(model, seed, monkeypatch):
+    monkeypatch.setattr(Enumeration, "suits", staticmethod(lambda _interdiction: False))
+    result, _ = audited(random_road_job("design", seed, model, roads=5))
+    assert result.investments
+
+
 @pytest.mark.parametrize("model", ["blocks", "bpr-user"])
 def test_each_cell_of_a_sweep_closes_its_own_count(model):
     job = random_road_job("sweep", 30, model, ["projects"], roads=5, closure_counts=[1, 2])
