@@ -1,5 +1,6 @@
 """`python -m benchmarks [NAME ...]` runs each benchmark in a process of its own, all of them by default."""
 
+import os
 import subprocess
 import sys
 
@@ -7,6 +8,7 @@ ALL = [
     "resolving",
     "worst_case",
     "plans",
+    "regional",
     "regional_design",
     "chicago",
     "milp_backends",
@@ -18,5 +20,6 @@ ALL = [
 
 if unknown := [name for name in sys.argv[1:] if name not in ALL]:
     sys.exit(f"There is no benchmark {unknown[0]}. Choose from: {' '.join(ALL)}")
+os.environ["ROADHOLD_CACHE_BYTES"] = "0"  # every job solves its own first equilibrium
 failed = [name for name in sys.argv[1:] or ALL if subprocess.call([sys.executable, "-m", f"benchmarks.{name}"])]
 sys.exit(f"\nTargets missed in: {' '.join(failed)}" if failed else 0)

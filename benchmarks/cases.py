@@ -18,14 +18,19 @@ from services.solving import HeadStart, solve, warm_up
 # Shape and load: the trips, as a share of all the lanes' capacity.
 GENERATED = ["grid-light", "grid-heavy", "radial-heavy", "river-light", "scattered-heavy"]
 _LOADS = {"light": 0.08, "heavy": 0.2}
+_FOLDERS = {"Tucson": "gmns/tucson", "Roanoke": "gmns/roanoke", "Lima": "gmns/lima"}
+_OPTIONS = {
+    "Berlin-Center": ImportOptions(length_unit="m", time_unit="s"),
+    "Roanoke": ImportOptions(productions=["0.6*HH"], attractions=["EMP"]),
+}
 
 
 @cache
 def case(name: str) -> ResolvedJob:
     if name in GENERATED:
         return _generated(*name.split("-"))
-    options = ImportOptions(length_unit="m", time_unit="s") if name == "Berlin-Center" else None
-    imported = import_path(IOWA if name == "Iowa" else published_data() / "tntp" / name, options)
+    path = IOWA if name == "Iowa" else published_data() / _FOLDERS.get(name, f"tntp/{name}")
+    imported = import_path(path, _OPTIONS.get(name))
     return ResolvedJob("assign", imported.network, [imported.demand])
 
 

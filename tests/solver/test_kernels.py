@@ -9,6 +9,7 @@ from solver import kernels
 AFTER_WARMING_UP = """
 import sys
 from services.solving import solve, warm_up
+from tests.support.cities import river_city
 from tests.support.networks import random_job
 
 def compiled():
@@ -19,6 +20,8 @@ warm_up()
 ready = compiled()
 for kind, features in [("design", ["closure"]), ("design", ["user"]), ("rank", ["bpr"]), ("assign", [])]:
     solve(random_job(kind, 0, features, max_iterations=3))
+solve(river_city("rank", side=16, closures=2, max_iterations=1))
+solve(river_city("design", side=16, closures=2, max_iterations=1, budget=5e6))
 print(len(ready), sorted(compiled() - ready))
 """
 

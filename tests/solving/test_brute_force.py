@@ -3,6 +3,7 @@
 import pytest
 
 from services.solving import solve
+from solver.disruption.proof import highs
 from tests.support.audit import audited
 from tests.support.networks import random_job, varied
 from tests.support.oracle import Oracle
@@ -97,3 +98,11 @@ def test_under_user_equilibrium_only_the_floor_is_proved(seed, features):
     result, _ = audited(random_job("design", seed, ["user", *features], **SMALLER, budget=4, disruption_limit=1))
     assert (result.stopped_because, result.bounds.worst_case_at_most) == ("converged", None)
     assert result.bounds.best_plan_at_least > 0
+
+
+def test_a_bound_below_what_was_found_is_withheld_and_proves_nothing(monkeypatch, caplog):
+    monkeypatch.setattr(highs, "least_cost", lambda *_: 0.0)  # a prover that always claims 0
+    result = solve(random_job("assess", 0, target_gap=0))
+    assert (result.bounds.worst_case_at_most, result.stopped_because) == (None, "converged")
+    assert "bound_withheld" in [notice.code for notice in result.notices]
+    assert [record.levelname for record in caplog.records] == ["ERROR"]

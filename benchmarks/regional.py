@@ -1,0 +1,118 @@
+"""Real networks under the regional preset: the worst closures, the ranking of every road, and the largest network."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+
+import numpy as np
+
+from benchmarks.cases import job, on_time, peak_megabytes, run
+from benchmarks.table import Table, finish, published_data
+from services.solving import warm_up
+from services.solving.ranked_losses import RankedUnits
+from services.solving.translation import Translation
+from solver.disruption.assessment import Settings
+from solver.disruption.single_losses import single_losses
+from solver.disruption.undisrupted import first_flows
+from solver.stopping import NEVER
+
+SEEDS = (0, 1, 2)
+ENOUGH = 0.99
+# The delay that a one-core prototype of this search found on Tucson at 30 lanes.
+TUCSON_LANES = 2274
+
+
+def _closures(names: list[str], seconds: float) -> Table:
+    title = f"Worst closures in {seconds:g} s, stopped at {ENOUGH:.0%} of the best known delay"
+    table = Table(title, "network", "closures", "best known", "share found, by seed", "seconds, by seed")
+    for name in names:
+        known = json.loads((published_data() / "best_known" / f"{name.lower()}_closures.json").read_text())
+        for count in (1, 3, 5):
+            base = known["undisrupted_vehicle_hours"]
+            delay, asked = known[str(count)]["vehicle_hours"] - base, {"closures": count, "time_limit": seconds}
+            runs = [
+                run(job(name, "assess", preset="regional", seed=seed, **asked), enough=base + (ENOUGH + 0.001) * delay)
+                for seed in SEEDS
+            ]
+            shares = [(one.vehicle_hours - one.undisrupted_vehicle_hours) / delay for one in runs]
+            cells = ", ".join(f"{share:.1%}" for share in shares), ", ".join(f"{one.seconds:.0f}" for one in runs)
+            holds = min(shares) >= ENOUGH and all(on_time(one, seconds) for one in runs)
+            table.row(name, count, f"{delay:,.0f}", *cells, holds=holds)
+    return table
+
+
+def closures() -> Table:
+    return _closures(["Tucson", "Roanoke", "Lima"], 120)
+
+
+def austin() -> Table:
+    return _closures(["Austin"], 300)
+
+
+def lanes() -> Table:
+    table = Table("The study preset on Tucson, 30 lanes, 120 s", "delay", "prototype", "seconds")
+    result = run(job("Tucson", "assess", disruption_limit=30, time_limit=120))
+    delay = result.vehicle_hours - result.undisrupted_vehicle_hours
+    holds = delay >= TUCSON_LANES and on_time(result, 120)
+    table.row(f"{delay:,.0f}", f"{TUCSON_LANES:,}", f"{result.seconds:.0f}", holds=holds)
+    return table
+
+
+def ranking() -> Table:
+    """Against one warm whole solve for each road, on the same threads, which also gives the true ranking."""
+    table, asked = Table("Ranking Tucson", "measure", "figure", "target"), job("Tucson", "rank", preset="regional")
+    whole_job, source, settings = run(asked), Translation(asked), Settings(threads=2)
+    singles = RankedUnits(source).singles
+    undisrupted, seconds, lists = first_flows(singles, settings, NEVER), [], []
+    for may_estimate in (True, False):
+        began = time.perf_counter()
+        lists.append(single_losses(singles, undisrupted, may_estimate, settings, NEVER))
+        seconds.append(time.perf_counter() - began)
+    ours, true = lists
+    missed = len({loss.unit for loss in true[:10]} - {loss.unit for loss in ours[:20]})
+    estimates = {loss.unit: loss.delay for loss in ours if loss.estimated}
+    errors = [abs(estimates[loss.unit] / loss.delay - 1) for loss in true[:500] if loss.unit in estimates]
+    table.row(f"whole solves of {len(true):,} roads", f"{seconds[1]:.0f} s", "")
+    ratio = seconds[1] / seconds[0]
+    table.row("the ranking", f"{seconds[0]:.1f} s, {ratio:.0f} times as fast", "100 times", holds=ratio >= 100)
+    table.row("the job, with its worst 3 closures", f"{whole_job.seconds:.0f} s", "")
+    table.row("of the true top 10, missing from the top 20", missed, 0, holds=not missed)
+    table.row(
+        "error of estimates in the true top 500",
+        "median {:.0%}, 90th centile {:.0%}".format(*np.quantile(errors, [0.5, 0.9])),
+        "",
+    )
+    return table
+
+
+def _chicago(kind: str) -> Table:
+    table = Table(f"Chicago Regional, {kind}", "worst 3", "solved whole", "seconds (900)", "MB (6,000)", "notices")
+    result = run(job("Chicago-Regional", kind, preset="regional"))
+    delay = f"{result.vehicle_hours - result.undisrupted_vehicle_hours:,.0f}"
+    solved, codes = sum(not one.estimated for one in result.ranking or ()), [one.code for one in result.notices]
+    holds = result.seconds <= 900 and peak_megabytes() <= 6000 and (kind != "rank" or solved >= 20)
+    table.row(delay, solved, f"{result.seconds:.0f}", f"{peak_megabytes():.0f}", " ".join(codes), holds=holds)
+    return table
+
+
+def chicago_rank() -> Table:
+    return _chicago("rank")
+
+
+def chicago_assess() -> Table:
+    return _chicago("assess")
+
+
+def main() -> None:
+    os.environ["ROADHOLD_CACHE_BYTES"] = "0"
+    parts = {part.__name__: part for part in (closures, austin, lanes, ranking, chicago_rank, chicago_assess)}
+    if len(asked := sys.argv[1:] or [*parts]) > 1:  # each in a process of its own, for its peak memory
+        sys.exit(max(subprocess.call([sys.executable, "-m", "benchmarks.regional", name]) for name in asked))
+    warm_up()
+    finish(parts[asked[0]]())
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,94 @@
+"""What only a large network gets: estimates, the search that closes the detours, and the stored first equilibrium."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from services.documents import Scenario
+from services.solving import solve
+from services.solving.translation import Translation
+from solver.disruption import undisrupted
+from solver.disruption.detours.estimate import FINE, ROUGH, Estimator
+from solver.flow.paths import PathEngine
+from tests.support.cities import bridges, river_city
+from tests.support.networks import road
+from tests.support.road_jobs import regional
+
+
+def codes(told):
+    return [notice.code for notice in told.notices]
+
+
+def delay_without(links):
+    """By two `assign` jobs, which neither estimate nor search."""
+    whole = river_city("assign")
+    closed = Scenario(lanes_lost={link.id: link.lanes for link in whole.network.links if link.id in links})
+    return solve(replace(whole, scenario=closed)).vehicle_hours - solve(whole).vehicle_hours
+
+
+@pytest.mark.parametrize("effort", [ROUGH, FINE])
+@pytest.mark.parametrize(("detour_hours", "delay", "given_up"), [(1.5, 100 * 0.5, 0), (4, 100 * 2, 100)])
+def test_an_estimate_takes_the_detour_or_gives_up(effort, detour_hours, delay, given_up):
+    # 100 trips on a 1 h road that closes. They bear up to 2 h more.
+    links = [road("AB", 1, alpha=0), road("AB2", detour_hours, alpha=0)]
+    source = Translation(regional("assess", links, {"AB": 100}))
+    traffic, lanes = source.problem.demands[0], source.problem.demands[0].network.lanes
+    estimator = Estimator(traffic, PathEngine(traffic, 1e-9).solve(lanes))
+    estimate = estimator.estimate(np.where(traffic.network.hours == 1, 0.0, lanes), effort)
+    assert (estimate.delay, estimate.unserved_trips) == pytest.approx((delay, given_up))
+    assert estimate.given_up_delay == pytest.approx(2 * given_up)
+
+
+def test_the_search_finds_the_bridges_that_only_matter_together_whatever_the_threads():
+    job = river_city("assess", closures=4, max_iterations=2)
+    one, other = (solve(job, threads=threads) for threads in (1, 2))
+    assert sorted(map(sorted, bridges())) == sorted(sorted(closure.links) for closure in one.closures)
+    # 128 × 128 pairs cross each way, with 0.1 trips each.
+    assert one.unserved_trips == pytest.approx(2 * 128 * 128 * 0.1)
+    assert one.vehicle_hours - one.undisrupted_vehicle_hours == pytest.approx(delay_without(set().union(*bridges())))
+    assert len(one.cut_off) == 128
+    assert one.model_dump(exclude={"seconds"}) == other.model_dump(exclude={"seconds"})
+
+
+def test_a_ranking_solves_its_top_and_estimates_the_rest():
+    result = solve(river_city("rank", closures=1, max_iterations=1))
+    solved = [one for one in result.ranking if not one.estimated]
+    assert len(result.ranking) == 2 * 16 * 15 - 12
+    assert len(solved) >= 20
+    assert result.ranking[: len(solved)] == solved
+    for one, error in ((solved[0], 0.01), (solved[19], 0.05), (result.ranking[len(solved)], 0.5)):
+        assert one.delay_vehicle_hours == pytest.approx(delay_without(one.links), rel=error)
+
+
+def test_a_second_question_on_the_same_inputs_starts_from_the_stored_equilibrium(tmp_path, monkeypatch):
+    monkeypatch.setenv("ROADHOLD_CACHE_DIR", str(tmp_path))
+    started = []
+    monkeypatch.setattr(undisrupted, "PathEngine", lambda *given: started.append(given) or PathEngine(*given))
+    first = solve(river_city("assign"))
+    assert solve(river_city("assess", closures=1, max_iterations=1)).undisrupted_vehicle_hours == first.vehicle_hours
+    assert len(started) == 1
+
+    [stored] = tmp_path.glob("*/*")
+    stored.write_bytes(stored.read_bytes()[:1000])
+    assert solve(river_city("assign")).vehicle_hours == first.vehicle_hours
+    assert solve(river_city("assign", routing="system")).vehicle_hours != first.vehicle_hours
+    assert (len(started), len([*tmp_path.glob("*/*")])) == (3, 2)
+
+    monkeypatch.setenv("ROADHOLD_CACHE_BYTES", str(stored.stat().st_size * 3 // 2))
+    solve(river_city("assign", tolerable_delay_hours=3))
+    assert len([*tmp_path.glob("*/*")]) == 1
+
+
+def test_a_first_equilibrium_that_needs_more_than_the_limit_says_so_at_the_start(monkeypatch):
+    monkeypatch.setenv("ROADHOLD_CACHE_BYTES", "0")
+    iterations = []
+    result = solve(river_city("assess", time_limit=1e-6), report=iterations.append)
+    assert (codes(iterations[0]), iterations[0].has_figures) == (["slow_equilibrium"], False)
+    assert {"slow_equilibrium", "still_gaining"} <= {*codes(result)}
+
+
+@pytest.mark.parametrize("preset", ["study", "regional"])
+def test_a_study_job_on_a_finely_drawn_network_is_steered_to_the_regional_preset(preset):
+    steering = [one for one in solve(river_city("assign", preset=preset)).notices if one.code == "finely_drawn"]
+    assert ["--preset regional" in one.message for one in steering] == [True] * (preset == "study")
