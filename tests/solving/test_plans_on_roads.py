@@ -114,3 +114,14 @@ def test_a_worst_case_that_was_reported_outlives_a_last_search_that_missed_it(mo
     monkeypatch.setitem(design.PLANNERS, "trilevel", forgets)
     monkeypatch.setattr(design._Steps, "with_swap", lambda _steps, choice, _stop: choice)
     assert solve(job).vehicle_hours == pytest.approx(expected)
+
+
+def test_a_flooded_route_is_reopened_though_none_of_its_roads_helps_alone(as_if_large):
+    # The way from A to C by B takes 0.4 h, and both its roads are under water. The way round takes 1 h.
+    links = [*two_way("ABC", 0.2, alpha=0), *two_way("AxC", 0.5, alpha=0), *two_way("BD", 0.2, alpha=0)]
+    flooded = {"west": ["AB", "BA"], "east": ["BC", "CB"]}
+    projects = [Project(name=name, cost=1, links=ids, lanes_added=0, harden=True) for name, ids in flooded.items()]
+    lost = dict.fromkeys([*flooded["west"], *flooded["east"]], 1)
+    job = regional("design", links, {"AC": 1000}, closures=1, budget=2, lost=lost, exposed=["BD"], projects=projects)
+    result = solve(job)
+    assert (result.no_expansion.vehicle_hours, result.vehicle_hours) == pytest.approx((1000 * 1, 1000 * 0.4))

@@ -55,7 +55,7 @@ class _ScenarioGeneration:
         self.pool, self.problem, self.options, self.stop = pool, pool.problem, pool.problem.options, stop
         self.scenarios, self._report, self._iterations = Scenarios(pool), report, 0
         self._trials: dict[bytes, Trial] = {}
-        self._undisrupted = max(flow.estimate for flow in pool.undisrupted)
+        self._undisrupted = max(flow.estimate for flow in pool.undisrupted)  # the least on any plan so far
         self._value = 0.0  # the master's last
         self._relevant: list[Scenario] = []  # those above its aim
 
@@ -67,7 +67,8 @@ class _ScenarioGeneration:
         for plan in first_plans:
             if not (self._trials and planning.interrupted()):
                 self._search(plan, planning)
-        same_lanes = np.where(self.problem.changes_lanes, options.least, options.most)
+        self._keep_unexplained_lanes()
+        same_lanes = np.where(self.problem.changes_lanes, self.options.least, options.most)
         self._generate(same_lanes, stop.within(PARAMS.hardening_time_share, counted and counted // 2))
         while True:
             has_no_more = self._generate(options.most, stop.within(PARAMS.generating_time_share, counted))
@@ -77,6 +78,16 @@ class _ScenarioGeneration:
                 has_no_more = has_no_more and (self._incumbent.plan == plan).all()
                 if reason := stop.interrupted() or ("converged" if has_no_more else planning.reason(self._iterations)):
                     return Choice(plan, assessment, None, reason, likeliest=self._likeliest)
+
+    def _keep_unexplained_lanes(self) -> None:
+        """Require the incumbent's lanes from now on, if they save much more together than they do one by one.
+
+        That is so where a flood closes whole routes. The master adds savings up, and so would never choose them.
+        """
+        best = self._incumbent
+        if self.scenarios.forget_misjudging(best.plan, PARAMS.reach * self._delay(best.vehicle_hours)):
+            least = np.where(self.problem.changes_lanes, best.plan, self.options.least)
+            self.options = replace(self.options, least=least)
 
     def _generate(self, most: Offsets, stop: Stop) -> bool:
         """Search the master's plans in turn. Returns whether it has nothing more to offer."""
@@ -130,8 +141,10 @@ class _ScenarioGeneration:
         return max((one.widened_hours(plan) for one in left_by(plan, self._relevant)[:1]), default=0.0)
 
     def _hours(self, trial: Trial) -> float:
-        """A plan's worst case, by its own search and by what has been found against other plans."""
-        return max(trial.vehicle_hours, self._known_hours(trial.plan))
+        """A plan's worst case, by its own search and by those of other plans with the same lanes."""
+        own = self.scenarios.layouts_of(trial.plan)
+        left = left_by(trial.plan, (one for one in self._relevant if one.layout in own))
+        return max([trial.vehicle_hours, *(one.vehicle_hours for one in left[:1])])
 
     @property
     def _incumbent(self) -> Trial:
@@ -164,6 +177,7 @@ class _ScenarioGeneration:
         self.pool.add(plan, found[: PARAMS.pooled])
         if isinstance(search, DetourSearch):
             self.scenarios.add(plan, search)
+            self._undisrupted = min(self._undisrupted, max(flow.estimate for flow in search.undisrupted))
         if self._value:
             self._relevant = self.scenarios.above(self._value - PARAMS.reach * self._delay(self._value))
 

@@ -78,6 +78,22 @@ class Scenarios:
             layout.estimator = one.clusters.estimator
             layout.known.update(one.clusters.known)
 
+    def layouts_of(self, plan: Offsets) -> list[Layout]:
+        return self._layouts.get(plan_key(plan * self._problem.changes_lanes), [])
+
+    def forget_misjudging(self, plan: Offsets, tolerance: float) -> bool:
+        """Forget the layouts that overstate a searched plan's undisrupted hours. Returns whether there were any."""
+        own, count = self.layouts_of(plan), len(self._layouts)
+        self._layouts = {
+            key: layouts
+            for key, layouts in self._layouts.items()
+            if all(
+                Scenario(other).widened_hours(plan) <= true.vehicle_hours + tolerance
+                for other, true in zip(layouts, own, strict=False)
+            )
+        }
+        return len(self._layouts) < count
+
     def above(self, vehicle_hours: float) -> list[Scenario]:
         """Those that cost more than this, worst first. Of those that the same options defuse, each layout's worst."""
         worst: dict[tuple[Layout, frozenset[int]], Scenario] = {}
