@@ -6,6 +6,7 @@ from itertools import count
 import numpy as np
 
 from solver.arrays import Flags, Offsets
+from solver.disruption import evaluation
 from solver.disruption.assessment import Assessment
 from solver.disruption.detours.search import DetourSearch
 from solver.disruption.evaluation import Evaluation
@@ -24,6 +25,7 @@ from solver.stopping import TOLERANCE, Stop
 class ScenarioParams:
     # Shares of the time that is then left. A plan with other lanes needs all its estimates made again, so the first
     # part of the generating leaves the lanes alone.
+    first_plan_time_share: float = 0.5
     hardening_time_share: float = 0.25
     generating_time_share: float = 0.3
     covering_time_share: float = 0.25
@@ -66,7 +68,7 @@ class _ScenarioGeneration:
             first_plans = [options.least, *earlier.plans, *reopening_plans(self.pool, halt)]
         for plan in first_plans:
             if not (self._trials and planning.interrupted()):
-                self._search(plan, planning)
+                self._search(plan, planning.within(PARAMS.first_plan_time_share))
         self._keep_unexplained_lanes()
         same_lanes = np.where(self.problem.changes_lanes, self.options.least, options.most)
         self._generate(same_lanes, stop.within(PARAMS.hardening_time_share, counted and counted // 2))
@@ -154,13 +156,14 @@ class _ScenarioGeneration:
         return self.scenarios.disruptions(left_by(plan, self._relevant)[: PARAMS.seeds])
 
     def _search(self, plan: Offsets, stop: Stop) -> None:
-        """Give a plan a few rounds of the search. It counts as a candidate only if they were not cut short."""
+        """Give a plan a few rounds of the search. It is a candidate unless time ran out before its traffic settled."""
         threads = self.pool.settings.threads
         with stop.halt_flag() as halt:
             search = self.pool.search(DetourSearch, plan, halt, int(self.pool.random.integers(2**31)))
             search.adopt(self._likeliest(plan), threads)
             self._advance(search, halt)
-            if not (halt[0] and self._trials):
+            is_settled = all(flow.gap <= evaluation.PARAMS.rough_gap for flow in search.undisrupted)
+            if not self._trials or (is_settled and not self.stop.interrupted()):
                 self._record(plan, search.found, search)
                 self._iterations += 1
                 self._report(Iteration(self._trials[plan_key(plan)], self._incumbent))
