@@ -4,12 +4,19 @@ from solver.disruption.enumeration import Enumeration
 from solver.expansion.local_search.planner import plan_by_local_search
 from solver.expansion.planner import Choice, Earlier, Report
 from solver.expansion.pool import Pool
+from solver.expansion.problem import Problem
 from solver.expansion.scenario_generation.planner import plan_by_scenario_generation
 from solver.stopping import Stop
 
 
 def plan_by_trilevel(pool: Pool, earlier: Earlier, stop: Stop, report: Report) -> Choice:
-    """Scenario generation against closures; but local search, which can prove its plan, where they are very few."""
-    unbuilt = pool.problem.interdiction(pool.problem.options.nothing)
-    generates = unbuilt.threat.takes_added_lanes and not (unbuilt.is_tiny and Enumeration.suits(unbuilt))
-    return (plan_by_scenario_generation if generates else plan_by_local_search)(pool, earlier, stop, report)
+    planner = plan_by_scenario_generation if _suits_scenario_generation(pool.problem) else plan_by_local_search
+    return planner(pool, earlier, stop, report)
+
+
+def _suits_scenario_generation(problem: Problem) -> bool:
+    """Closures do, unless so few that local search proves its plan. So does hardening a large network's roads."""
+    unbuilt = problem.interdiction(problem.options.nothing)
+    if problem.threat.takes_added_lanes:
+        return not (unbuilt.is_tiny and Enumeration.suits(unbuilt))
+    return bool(problem.least_benefit_share and problem.options.hardens.nnz) and not problem.is_small

@@ -86,8 +86,11 @@ def test_the_study_s_planners_work_under_closures(method):
     assert all(one.vehicle_hours_worse_without > 0 for one in result.investments)
 
 
-def test_corridors_are_planned_against_lost_lanes_on_a_large_network(as_if_large):
-    job = random_road_job("design", 6, roads=4, disruption_limit=1.2, disruption_step=0.6, max_iterations=6)
+@pytest.mark.parametrize("features", [[], ["projects"]], ids=str)
+def test_roads_are_planned_against_lost_lanes_on_a_large_network(as_if_large, features):
+    job = random_road_job(
+        "design", 6, "bpr-user", features, roads=4, disruption_limit=1.2, disruption_step=0.6, max_iterations=6
+    )
     result, _ = audited(job, exact=False, threads=1)
     assert result.vehicle_hours < 0.99 * result.no_expansion.vehicle_hours
 

@@ -1,1 +1,1 @@
-"""The planner for closures: defuse the worst known closures, search the plan for more, and repeat."""
+"""The planner for real roads: defuse the worst known disruptions, search the plan for more, and repeat."""

@@ -165,8 +165,19 @@ class _ScenarioGeneration:
             is_settled = all(flow.gap <= evaluation.PARAMS.rough_gap for flow in search.undisrupted)
             if not self._trials or (is_settled and not self.stop.interrupted()):
                 self._record(plan, search.found, search)
+                if halt[0]:
+                    self._solve_likeliest(plan, search)
                 self._iterations += 1
                 self._report(Iteration(self._trials[plan_key(plan)], self._incumbent))
+
+    def _solve_likeliest(self, plan: Offsets, search: DetourSearch) -> None:
+        """Give a plan whose search was cut short one whole solve, or it might be reported as having no delay."""
+        known = self._likeliest(plan)[:1] or self.pool.disruptions(self.pool.likeliest(plan, 1))
+        possible = [(np.minimum(steps, search.interdiction.weight), demand) for steps, demand in known]
+        with self.stop.halt_flag() as halt:
+            found = self.pool.measure(search.interdiction, possible, halt)
+        close = [one for one in found if one.flow.gap <= evaluation.PARAMS.rough_gap]
+        self._record(plan, evaluation.worst_first([*close, *search.found]), None)
 
     def _advance(self, search: DetourSearch, halt: Flags) -> None:
         for rounds in count(1):

@@ -33,7 +33,7 @@ class Layout:
 
 @dataclass(eq=False)
 class Scenario:
-    """Some links closed on a layout, or none."""
+    """Some links lost on a layout, or none. Under the lane model they are narrowed, and otherwise closed."""
 
     layout: Layout
     links: tuple[int, ...] = ()
@@ -121,8 +121,8 @@ class Scenarios:
             cluster, estimator = scenario.cluster, scenario.layout.estimator
             if not cluster or not estimator or cluster.is_fine or halt[0]:
                 return False
-            lanes = estimator.undisrupted.lanes.copy()
-            lanes[[*scenario.links]] = 0.0
+            lanes, links = estimator.undisrupted.lanes.copy(), [*scenario.links]
+            lanes[links] = np.maximum(lanes - self._problem.threat.full_loss(lanes), 0.0)[links]
             cluster.estimate, cluster.is_fine = estimator.estimate(lanes, FINE), True
             return True
 
