@@ -94,8 +94,8 @@ class FinalFlows:
             flow, engine = start, PathEngine.name
         else:
             flow, engine = solver.solve(lanes, start, stop), solver.name
-        if flow.gap > start.gap and is_solved(traffic, lanes, start, start.gap):  # there was no time to better it
-            flow, engine = start, PathEngine.name
+        if engine == PathEngine.name and flow.gap > start.gap and is_solved(traffic, lanes, start, start.gap):
+            flow = start  # there was no time to better it
         if traffic.is_instant and flow.gap > max(evaluation.PARAMS.rough_gap, asked or 0.0):
             self._overtime = self._overtime or Stop(time.monotonic() + PARAMS.overtime_seconds)
             flow, engine = PathEngine(traffic, PARAMS.overtime_gap).solve(lanes, flow, self._overtime), PathEngine.name

@@ -45,8 +45,8 @@ def test_demo_ends_with_a_report_and_leaves_nothing_else(installed, tmp_path):
     assert ran.returncode == 0, ran.stderr
 
     without, with_plan, saving = (
-        int(re.search(rf"{label} ([\d,]+) vehicle-hours", ran.stdout)[1].replace(",", ""))
-        for label in ("without the plan:", "with the plan:", "saves")
+        int(re.search(rf"{label} ([\d,]+) ", ran.stdout)[1].replace(",", ""))
+        for label in ("vehicle-hours, against", "trips take", "The saving of")
     )
     assert without > 2 * 162_114
     assert saving == pytest.approx(without - with_plan, abs=1)
