@@ -32,6 +32,6 @@ def load_kernels() -> None:
     search = Annealing(interdiction, first_flows(interdiction, Settings(), Stop()), halt, 0)
     search.advance(1)
     giving_up_hours(traffic, next(search.flows_past_the_limit(0)))
-    DetourSearch(interdiction, search.undisrupted, halt, 0).advance(1)
+    DetourSearch(Interdiction([traffic], threat, ones, ones), search.undisrupted, halt, 0).advance(1)
     plan = np.zeros(2, np.int64)
     neighbours(plan, ones, np.ones((2, 2)), Limits(plan, plan, ones, ones, np.arange(3), plan, ones), 1, 1, 0, halt)

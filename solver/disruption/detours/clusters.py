@@ -1,5 +1,6 @@
 """Clusters of units that are lost together, and all that has been estimated of them under one demand."""
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +11,7 @@ import numpy as np
 
 from solver.arrays import Flags, Offsets
 from solver.disruption.detours.estimate import FINE, ROUGH, Estimate, Estimator
+from solver.disruption.detours.stretches import stretches_of
 from solver.disruption.interdiction import Interdiction
 from solver.threads import side_by_side
 
@@ -20,8 +22,9 @@ Units = tuple[int, ...]
 class ClusterParams:
     most_units: int = 6  # in a cluster that is grown; a disruption of more joins several
     most_listed: int = 500  # of each size; the rest are only remembered, so that none is estimated twice
+    most_variants: int = 16  # of those, on the same stretches
     beam_width: int = 48
-    alike_share: float = 0.45  # a beam passes over clusters that share more of their units with a better one
+    alike_share: float = 0.45  # a beam passes over clusters that share more of their stretches with a better one
 
 
 PARAMS = ClusterParams()
@@ -30,6 +33,7 @@ PARAMS = ClusterParams()
 @dataclass(eq=False, slots=True)
 class Cluster:
     units: Units
+    stretches: frozenset[int]
     weight: int
     estimate: Estimate
     rough_delay: float
@@ -60,7 +64,13 @@ class Leaders:
     """The most harmful clusters of one kind, worst first, and the selections from them that the moves draw on."""
 
     def __init__(self, clusters: Iterable[Cluster], by: str) -> None:
-        self.clusters = sorted(clusters, key=attrgetter(by), reverse=True)[: PARAMS.most_listed]
+        listed: list[Cluster] = []
+        variants: Counter[frozenset[int]] = Counter()
+        for cluster in sorted(clusters, key=attrgetter(by), reverse=True):
+            variants[cluster.stretches] += 1
+            if variants[cluster.stretches] <= PARAMS.most_variants or cluster.is_fine:
+                listed.append(cluster)
+        self.clusters = listed[: PARAMS.most_listed]
         self.top = self.clusters[: PARAMS.beam_width]
 
     @cached_property
@@ -81,6 +91,7 @@ class Clusters:
         self.weight: list[int] = np.minimum(interdiction.weight, threat.limit).tolist()
         first, members = threat.members.indptr.tolist(), threat.members.indices.tolist()
         self._links = [[link for link in members[a:b] if harmful[link]] for a, b in pairwise(first)]
+        self._stretch = stretches_of(interdiction, estimator.sample, estimator.undisrupted.link_flow)
         self.singles: dict[int, Cluster] = {}
         self._unlisted = [
             one for links, one in known.items() if self.is_possible(one.units) and self.key(one.units) == links
@@ -92,6 +103,9 @@ class Clusters:
 
     def key(self, units: Units) -> Units:
         return tuple(sorted({link for unit in units for link in self._links[unit]}))
+
+    def stretches(self, units: Iterable[int]) -> frozenset[int]:
+        return frozenset(self._stretch[unit] for unit in units)
 
     def is_possible(self, units: Units) -> bool:
         weights = [self.weight[unit] for unit in units]
@@ -116,7 +130,7 @@ class Clusters:
             lanes = self.interdiction.lanes_after(self.steps(units))
             weight, is_joined = sum(self.weight[unit] for unit in units), joined or len(units) > PARAMS.most_units
             estimate = self.estimator.estimate(lanes, ROUGH)
-            return Cluster(units, weight, estimate, estimate.delay, is_joined and len(units) > 1)
+            return Cluster(units, self.stretches(units), weight, estimate, estimate.delay, is_joined and len(units) > 1)
 
         found = {
             key: one for key, one in zip(new, side_by_side(estimated, [*new.values()], threads), strict=True) if one
@@ -158,11 +172,11 @@ def beam(ranked: Iterable[Cluster], width: int = PARAMS.beam_width) -> list[Clus
     kept: list[Cluster] = []
     holders: dict[int, list[int]] = {}
     for cluster in ranked:
-        sharing = [number for unit in cluster.units for number in holders.get(unit, ())]
-        most_shared = PARAMS.alike_share * len(cluster.units)
+        sharing = [number for stretch in cluster.stretches for number in holders.get(stretch, ())]
+        most_shared = PARAMS.alike_share * len(cluster.stretches)
         if len(sharing) <= most_shared or max(map(sharing.count, set(sharing))) <= most_shared:
-            for unit in cluster.units:
-                holders.setdefault(unit, []).append(len(kept))
+            for stretch in cluster.stretches:
+                holders.setdefault(stretch, []).append(len(kept))
             kept.append(cluster)
             if len(kept) == width:
                 break

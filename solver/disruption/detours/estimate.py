@@ -51,20 +51,20 @@ class Estimator:
         table[:, STIFFNESS] *= PARAMS.stiffening
         self.traffic, self.undisrupted, self.table, self.cost = traffic, undisrupted, table, costs_at(table, flow)
         self.trips = Trips.of(traffic, self.cost, giving_up_hours(traffic, undisrupted))
-        self._sample = PathSample.of(undisrupted)
+        self.sample = PathSample.of(undisrupted)
 
     def pairs_through(self, links: Sequence[int], count: int, random: np.random.Generator) -> Ints:
         """The pairs of some trips over these links, drawn by flow."""
         flow = self.undisrupted.link_flow[[*links]]
         drawn = random.choice(links, count, p=flow / flow.sum()) if flow.any() else np.zeros(0, int)
-        paths = self._sample.draws[drawn, random.integers(DRAWS_A_LINK, size=len(drawn))]
-        return np.asarray(self._sample.pair[paths[paths >= 0]])
+        paths = self.sample.draws[drawn, random.integers(DRAWS_A_LINK, size=len(drawn))]
+        return np.asarray(self.sample.pair[paths[paths >= 0]])
 
     def estimate(self, lanes: Floats, effort: Effort = ROUGH, traffic: Traffic | None = None) -> Estimate:
         """The delay on these lanes. With lanes added, give the widened `traffic`; they draw only displaced trips."""
         arrays, base = (traffic or self.traffic).arrays, self.undisrupted.link_flow
         table, changed = changed_curves(arrays, lanes, self.undisrupted, self.table)
-        flow, pair, unserved = rerouted(arrays.graph, self._sample, self.trips, base, self.cost, table, changed, effort)
+        flow, pair, unserved = rerouted(arrays.graph, self.sample, self.trips, base, self.cost, table, changed, effort)
         rise, detours = rise_and_detours(arrays, self.table, table, base, flow, changed, PARAMS.detour_share)
         gains = flow[detours] - base[detours]
         most = np.argsort(-gains, kind="stable")[: PARAMS.most_detours]

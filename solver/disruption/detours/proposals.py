@@ -1,5 +1,6 @@
 """The moves of the search: ways to make new clusters from the network and from the best so far."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -21,7 +22,7 @@ class ProposalParams:
     cut_set_shares: int = 4  # of a round's trips, for the threads
     boredom: float = 0.15  # each cut-set tried on the same roads divides a promise by this much more
     most_waiting: int = 400  # cut-sets of each size that wait for their estimate
-    rank_bias: float = 3.0  # a parent's place in its beam is a uniform draw to this power
+    rank_bias: float = 0.75  # a move takes each parent in inverse proportion to this power of its place in its list
     second_beam_share: float = 0.35  # of parents, from the beam ranked by the threat to their detours
     variant_share: float = 0.35  # of parents, from the plain list, whose top is the variants of the best
     slide_share: float = 0.3  # of swaps, to a road next to the one dropped; the rest are to a detour
@@ -57,6 +58,7 @@ class Proposals:
         capacities = self._terrain.capacity[self._unit >= 0]
         self._main_capacities = np.quantile(capacities, np.linspace(*PARAMS.main_road_quantiles))
         self._tried = np.zeros((self.most_units + 1, len(known.weight)))
+        self._uses: defaultdict[str, Counter[Cluster]] = defaultdict(Counter)  # as a parent, by move
         self._waiting: list[dict[Units, float]] = [{} for _ in range(self.most_units + 1)]
 
     def _terrain_of(self, known: Clusters) -> Terrain:
@@ -109,10 +111,8 @@ class Proposals:
     def recut(self, trips: int, count: int, threads: int, halt: Flags) -> list[Units]:
         """Good clusters, or parts of them, with the cut-set that best parts the trips that they delay."""
         known, random, searches = self._known, self._random, []
-        parents = self._parents(
-            known.by_size[: self.most_units] + known.by_size[self.most_units - 1 : self.most_units],
-            count // 2,
-        )
+        sizes = known.by_size[: self.most_units]
+        parents = self._parents("recut", [*sizes, sizes[-1]], count // 2)
         for parent in parents:
             most_kept = min(len(parent.units), self.most_units - 1)
             kept = tuple(random.permutation(parent.units)[: max(random.integers(0, most_kept + 1, 2))].tolist())
@@ -143,6 +143,7 @@ class Proposals:
             every = (
                 ((*kept, *units[trip, size, :size].tolist()), promises[trip, size])
                 for trip, size in np.argwhere(promises > 0).tolist()
+                if size
             )
             return {tuple(sorted(cut_set)): delay for cut_set, delay in every}
 
@@ -150,14 +151,21 @@ class Proposals:
 
     def grown(self, count: int) -> Iterator[Units]:
         """Clusters with one of their detours closed too."""
-        for parent in self._parents(self._known.by_size[: self.most_units - 1], count):
+        for parent in self._parents("grow", self._known.by_size[: self.most_units - 1], count):
             yield self._with_detour(parent)
 
     def to_swap(self, count: int) -> list[Cluster]:
         """Parents for swaps: half from the clusters of each size, and half from the worst that are closely known."""
         known = self._known
-        by_size = self._parents(known.by_size[self.most_units - 1 : 0 : -1], count // 2)
-        return [one for one in by_size + self._parents([known.solved, known.refined], count // 2) if len(one.units) > 1]
+        by_size = self._parents("swap", known.by_size[self.most_units - 1 : 0 : -1], count // 2)
+        worst = self._parents("swap", [known.solved, known.refined], count // 2)
+        return [one for one in by_size + worst if len(one.units) > 1]
+
+    def to_exchange(self, count: int) -> list[Cluster]:
+        """Parents for exchanges: most from the worst that are closely known, and the rest from those of each size."""
+        known = self._known
+        by_size = self._parents("exchange", [*known.by_size[self.most_units - 1 : 0 : -1], known.joined], count // 3)
+        return self._parents("exchange", [known.solved, known.refined], count - count // 3) + by_size
 
     def thinned(self, parent: Cluster) -> tuple[Units, int]:
         """A cluster less a unit or two, to be grown again, and a unit that it has lost."""
@@ -180,35 +188,35 @@ class Proposals:
                 yield self._with_detour(rest)
 
     def joined(self, count: int) -> Iterator[Units]:
-        """Disruptions that fill the limit with clusters that share no unit, nearly in order of delay a step."""
+        """Disruptions that fill the limit with clusters that share no stretch, nearly in order of delay a step."""
         known, random, limit = self._known, self._random, self._known.interdiction.threat.limit
         parts = [one for listed in known.by_size for one in listed.beam if one.delay > 0]
         worth = np.array([one.delay_a_step for one in parts])
         with_room = [listed for listed in known.by_size if listed.clusters and listed.clusters[0].weight < limit]
-        parents = self._parents([*with_room, known.joined], count // 2)
-        for parent in [*parents, *self._parents([known.joined], count - count // 2)] if parts else ():
+        parents = self._parents("join", [*with_room, known.joined], count // 2)
+        for parent in [*parents, *self._parents("join", [known.joined], count - count // 2)] if parts else ():
             units = set(parent.units)
             if parent.is_joined:  # it fills the limit already, so make room
                 units.difference_update(random.choice(parent.units, random.integers(1, PARAMS.most_freed + 1)).tolist())
-            left = limit - sum(known.weight[unit] for unit in units)
+            left, stretches = limit - sum(known.weight[unit] for unit in units), known.stretches(units)
             for part in np.argsort(-worth * random.lognormal(0, PARAMS.joining_noise, len(parts))).tolist():
                 if left < self.least_weight:
                     break
-                if parts[part].weight <= left and units.isdisjoint(parts[part].units):
+                if parts[part].weight <= left and stretches.isdisjoint(parts[part].stretches):
                     units.update(parts[part].units)
-                    left -= parts[part].weight
+                    left, stretches = left - parts[part].weight, stretches | parts[part].stretches
             yield tuple(units)
 
-    def _parents(self, lists: Sequence[Leaders], count: int) -> list[Cluster]:
-        """Draws that favour the best, from each list alike."""
-        pools = [listed for listed in lists if listed.clusters]
+    def _parents(self, move: str, lists: Sequence[Leaders], count: int) -> list[Cluster]:
+        """From each list alike, those that a move has taken least often for their place. So a newcomer catches up."""
+        filled, uses, parents = [listed for listed in lists if listed.clusters], self._uses[move], []
         shares = 1 - PARAMS.second_beam_share - PARAMS.variant_share, PARAMS.second_beam_share, PARAMS.variant_share
-        kinds, places = self._random.choice(3, count, p=shares), self._random.random(count) ** PARAMS.rank_bias
-        drawn = (
-            getattr(pools[number % len(pools)], _POOLS[kind])
-            for number, kind in enumerate(kinds.tolist() if pools else ())
-        )
-        return [pool[int(place * len(pool))] for pool, place in zip(drawn, places, strict=False)]
+        for number, kind in enumerate(self._random.choice(3, count, p=shares).tolist() if filled else ()):
+            pool = getattr(filled[number % len(filled)], _POOLS[kind])
+            turns = [(uses[one] + 1) * place**PARAMS.rank_bias for place, one in enumerate(pool, start=1)]
+            parents.append(pool[turns.index(min(turns))])
+            uses[parents[-1]] += 1
+        return parents
 
     def _with_detour(self, parent: Cluster) -> Units:
         """A cluster and a detour, drawn by the flow that it gains and the hours that its closure costs a vehicle."""

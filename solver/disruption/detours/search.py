@@ -11,6 +11,7 @@ from solver.arrays import Flags, Offsets
 from solver.disruption.detours.clusters import Cluster, Clusters, Units, beam
 from solver.disruption.detours.correction import Correction
 from solver.disruption.detours.estimate import Estimator
+from solver.disruption.detours.interactions import Interactions
 from solver.disruption.detours.proposals import Proposals
 from solver.disruption.evaluation import Evaluation, accuracy_for, each_solved, evaluate, is_huge
 from solver.disruption.interdiction import Disruption, Interdiction
@@ -20,11 +21,11 @@ from solver.disruption.search import Search
 @dataclass(frozen=True)
 class DetourParams:
     estimates_a_round: int = 240
-    # Of those: cut-sets, clusters recut, clusters grown, swaps (which may take two) and clusters joined.
-    shares: tuple[float, ...] = (0.2, 0.2, 0.15, 0.25, 0.1)
+    # Of those: cut-sets, clusters recut, clusters grown, swaps (which may take two), exchanges and clusters joined.
+    shares: tuple[float, ...] = (0.16, 0.14, 0.22, 0.16, 0.16, 0.1)
     trips_a_cut_set: int = 12  # a trip's cut-sets take a twentieth of the time of one estimate
     single_rounds: int = 4  # over which every unit is estimated alone, so that a short search still gets further
-    refined_a_round: int = 10
+    refined_a_round: int = 7
     refined_of_each_size: int = 2  # besides those, since they are the parts that are joined
     # Whole solves get about a third of the time, counted as their rounds × a round's size; more as the search stalls.
     work_a_round: float = 2.5e8
@@ -35,6 +36,9 @@ class DetourParams:
     small_solves_a_batch: int = 8
     # A solve pauses at these gaps, as shares of the delay to beat, and ends if it is short by more than the margin.
     stages: tuple[tuple[float, float], ...] = ((0.1, 1.02), (0.01, 1.01))
+    # Where a whole solve takes only this share of a round's work, those within this share of the worst are solved too.
+    cheap_solve_share: float = 0.2
+    near_miss: float = 0.85
     others: int = 6  # unlike clusters that are solved closely, the worst case among them
     # A cluster is looked at more closely in the order of its estimate, raised by the error to be expected.
     rough_errors: tuple[float, float] = (0.25, 0.08)  # of a stranger, and of a variant of those seen
@@ -82,30 +86,33 @@ class DemandSearch:
 
     def _move(self, threads: int, halt: Flags) -> None:
         clusters, proposals = self.clusters, self.proposals
-        cut_sets, recuts, grown, swaps, joins = (int(share * PARAMS.estimates_a_round) for share in PARAMS.shares)
+        counts = (int(share * PARAMS.estimates_a_round) for share in PARAMS.shares)
+        cut_sets, recuts, grown, swaps, exchanges, joins = counts
         together = proposals.cut_sets(PARAMS.trips_a_cut_set * cut_sets, cut_sets, threads, halt)
         together += [*proposals.recut(PARAMS.trips_a_cut_set * recuts, recuts, threads, halt), *proposals.grown(grown)]
-        parents = proposals.to_swap(swaps)
+        parents, elite = proposals.to_swap(swaps), proposals.to_exchange(exchanges)
+        interactions = Interactions(clusters, elite)
         for joined, fresh in ((False, together), (True, [*proposals.joined(joins)])):
+            fresh += interactions.exchanged(parent for parent in elite if parent.is_joined == joined)
             thinned = [proposals.thinned(parent) for parent in parents if parent.is_joined == joined]
             clusters.add([*fresh, *(units for units, _ in thinned)], threads, halt, joined)
             clusters.add(proposals.regrown(thinned), threads, halt, joined)
 
     def _worth_refining(self) -> list[Cluster]:
         clusters, most = self.clusters, PARAMS.refined_of_each_size
-        seen = [(one.units, one.rough_delay, one.estimate.delay) for one in reversed(clusters.refined.clusters)]
+        seen = [(one.stretches, one.rough_delay, one.estimate.delay) for one in reversed(clusters.refined.clusters)]
         correction = Correction(seen, *PARAMS.rough_errors)
         rough = [*islice((one for one in clusters.most_harmful if not one.is_fine), PARAMS.compared)]
-        rough.sort(key=lambda one: -correction.hope(one.units, one.delay))
+        rough.sort(key=lambda one: -correction.hope(one.stretches, one.delay))
         parts = [one for listed in clusters.by_size for one in (*listed.top[:most], *listed.beam[:most])]
         return [*rough[: PARAMS.refined_a_round], *beam(rough, most), *parts]
 
     def hopes(self) -> dict[Cluster, float]:
         """For the refined clusters that this search has not solved: the most that each one's delay is likely to be."""
-        seen = [(one.units, one.estimate.delay, one.delay) for one in reversed(self.clusters.solved.clusters)]
+        seen = [(one.stretches, one.estimate.delay, one.delay) for one in reversed(self.clusters.solved.clusters)]
         correction = Correction(seen, *PARAMS.fine_errors)
         return {
-            one: correction.hope(one.units, one.delay) if one.solved_delay is None else one.delay
+            one: correction.hope(one.stretches, one.delay) if one.solved_delay is None else one.delay
             for one in self.clusters.refined.clusters
             if one not in self.solved
         }
@@ -125,7 +132,7 @@ class DetourSearch(Search):
         }
         most_units = max((one.proposals.most_units for one in self.by_demand.values()), default=0)
         patience = min(PARAMS.patience_a_unit, PARAMS.patience_a_unit_pair * int(np.count_nonzero(interdiction.weight)))
-        self._work = 0.0
+        self._work = self._solve_work = 0.0  # in hand, and that the latest solve took
         self._patience, self._idle = max(most_units - 1, 0) * patience / PARAMS.estimates_a_round, False
 
     def _inherit(self, demand: int, earlier: DemandSearch | None) -> DemandSearch:
@@ -161,10 +168,14 @@ class DetourSearch(Search):
             search.explore(threads, self.halt)
         close: list[Evaluation] = []
         earned = PARAMS.work_a_round * (1 + self.rounds_without_gain // PARAMS.rounds_to_more_work)
+        has_spare_work = self.thorough and 0 < self._solve_work < PARAMS.cheap_solve_share * PARAMS.work_a_round
         self._work = min(self._work + earned, PARAMS.rounds_of_work_saved * earned)
         for _ in range(PARAMS.most_batches_a_round):
-            trials = self._worth_solving(max(one.vehicle_hours for one in (self.worst, *close)))
+            worst_hours = max(one.vehicle_hours for one in (self.worst, *close))
+            trials = self._worth_solving(worst_hours)
             self._idle = not trials and not any(one.untried_singles for one in self.by_demand.values())
+            if not trials and has_spare_work:
+                trials, has_spare_work = self._worth_solving(worst_hours, PARAMS.near_miss), False
             if not trials or self._work < 0 or any(one.vehicle_hours > enough for one in close):
                 break
             close += self._solve_all(trials, threads)
@@ -175,7 +186,8 @@ class DetourSearch(Search):
         traffic, close = self.interdiction.demands[0], []
         for trial, outcome in zip(trials, each_solved(self._solve, trials, traffic, threads), strict=True):
             if outcome:
-                self._work -= outcome.rounds * traffic.round_size
+                self._solve_work = outcome.rounds * traffic.round_size
+                self._work -= self._solve_work
                 trial.cluster.solved_delay = outcome.vehicle_hours - self.undisrupted[trial.demand].estimate
                 is_close = outcome.flow.gap <= accuracy_for(traffic).gap or trial.cluster.solved_delay >= trial.to_beat
                 self.by_demand[trial.demand].solved[trial.cluster] = is_close
@@ -184,12 +196,12 @@ class DetourSearch(Search):
             search.clusters.rank()
         return close
 
-    def _worth_solving(self, worst_hours: float) -> list[Trial]:
+    def _worth_solving(self, worst_hours: float, share: float = 1.0) -> list[Trial]:
         """The clusters that may be the worst case; and then, to list beside it, the best that are unlike it."""
         margins: dict[Trial, float] = {}
         for demand, search in self.by_demand.items():
             to_beat = worst_hours - self.undisrupted[demand].estimate
-            hopeful = {one: hope for one, hope in search.hopes().items() if hope > to_beat}
+            hopeful = {one: hope for one, hope in search.hopes().items() if hope > share * to_beat}
             margins |= {Trial(demand, one, to_beat): hope - to_beat for one, hope in hopeful.items()}
             if self.thorough and self.rounds_without_gain:
                 others = [one for one in search.clusters.refined.beam[: PARAMS.others] if one not in hopeful]
