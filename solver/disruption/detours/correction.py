@@ -10,9 +10,9 @@ class Correction:
     def __init__(
         self, examples: Iterable[tuple[Collection[int], float, float]], stranger: float, variant: float
     ) -> None:
-        """`examples` have a cluster's stretches, its cheap figure and its close one, and come in rising order of weight.
+        """`examples` have a cluster's stretches, its cheap figure and its close one, in rising order of weight.
 
-        `stranger` and `variant` are the errors to allow where none of a cluster's stretches has been seen, and all have.
+        `stranger` and `variant` are the errors to allow where none of a cluster's stretches is known, and all are.
         """
         self._stranger, self._variant = stranger, variant
         self._log_ratios: dict[int, float] = {}
