@@ -76,7 +76,7 @@ def what_it_does(job: ResolvedJob, result: Result) -> str:
 def saving_findings(job: ResolvedJob, result: Result) -> Iterator[str]:
     if (saving := saving_of(job, result)) and saving.is_found:
         share = "" if job.by_road else f" ({percent(saving.share)})"
-        unproved = "" if saving.least is not None else ", and the bounds do not prove that anything is saved"
+        unproved = "" if saving.least is not None else ", and no saving is proved"
         yield (
             f"The saving of {number(saving.found)} vehicle-hours{share} is the gap between two found figures, "
             f"so the true saving may be smaller or larger{unproved}."
