@@ -23,7 +23,7 @@ from solver.stopping import Reason, Stop
 @dataclass(frozen=True)
 class RankingParams:
     first_flows_time_share: float = 0.4
-    losses_time_share: float = 0.75
+    losses_time_share: float = 0.95
     together_time_share: float = 0.3
     least_search_seconds: float = 3.0  # the search beside the ranking gets this long, or as long as the ranking took
     worst_case_time_share: float = 0.8  # of the time for the final flows; the top of the ranking gets the rest

@@ -26,6 +26,7 @@ class SingleLossParams:
     estimate_error: float = 0.25
     refined: int = 60  # the best by the first estimate, which get a second from a larger sample
     estimates_time_share: float = 0.5
+    further_time_share: float = 0.8  # only the top of the list may take the rest
     rounds_factor: int = 5  # a small delay is the difference of two large totals, so it is given longer to settle
 
 
@@ -51,16 +52,18 @@ def single_losses(
     """Each unit's loss, whole solves before estimates. If time runs out, the least used are left out."""
     use = np.max([singles.threat.by_unit(flow.link_flow * (singles.loss > 0)) for flow in undisrupted], axis=0)
     units = [unit for unit in np.argsort(-use, kind="stable").tolist() if singles.weight[unit]]
+    further = stop.within(PARAMS.further_time_share)
     if singles.is_small or not may_estimate:
-        return _worst_first(_solved(singles, undisrupted, units, settings, stop))
+        return _worst_first(_solved(singles, undisrupted, units, settings, further))
     estimates = _estimated(singles, undisrupted, units, settings.threads, stop.within(PARAMS.estimates_time_share))
-    by_made_delay = sorted(estimates, key=lambda loss: loss.given_up_delay - loss.delay)[: PARAMS.solved_by_made_delay]
-    top = [*dict.fromkeys(loss.unit for loss in (*estimates[: PARAMS.least_solved], *by_made_delay))]
+    top = [loss.unit for loss in estimates[: PARAMS.least_solved]]
     solved = _worst_first(_solved(singles, undisrupted, top, settings, stop))
     if len(solved) >= PARAMS.least_solved:
         to_reach = solved[PARAMS.assured - 1].delay / (1 + PARAMS.estimate_error)
-        more = [loss.unit for loss in estimates[: PARAMS.most_solved] if loss.delay > to_reach and loss.unit not in top]
-        solved += _solved(singles, undisrupted, more, settings, stop)
+        near = [loss for loss in estimates[: PARAMS.most_solved] if loss.delay > to_reach]
+        by_made_delay = sorted(estimates, key=lambda loss: loss.given_up_delay - loss.delay)
+        more = dict.fromkeys(loss.unit for loss in (*by_made_delay[: PARAMS.solved_by_made_delay], *near))
+        solved += _solved(singles, undisrupted, [unit for unit in more if unit not in top], settings, further)
     return _worst_first([*estimates, *solved])
 
 
