@@ -12,12 +12,13 @@ from scipy.spatial import Delaunay
 from benchmarks.table import published_data
 from roadhold.examples import IOWA
 from services.documents import Demand, Disruption, Kind, Link, Network, Node, Parameters, Plan, ResolvedJob, Result
-from services.importing import ImportOptions, import_path
+from services.importing import ImportOptions, import_network, import_path, import_scenario
 from services.solving import HeadStart, solve, warm_up
 
 # Shape and load: the trips, as a share of all the lanes' capacity.
 GENERATED = ["grid-light", "grid-heavy", "radial-heavy", "river-light", "scattered-heavy"]
 _LOADS = {"light": 0.08, "heavy": 0.2}
+_MIAMI_BEACH_TRIPS = 20_000
 _FOLDERS = {"Tucson": "gmns/tucson", "Roanoke": "gmns/roanoke", "Lima": "gmns/lima"}
 _OPTIONS = {
     "Berlin-Center": ImportOptions(length_unit="m", time_unit="s"),
@@ -29,6 +30,8 @@ _OPTIONS = {
 def case(name: str) -> ResolvedJob:
     if name in GENERATED:
         return _generated(*name.split("-"))
+    if name == "Miami Beach":
+        return _miami_beach()
     path = IOWA if name == "Iowa" else published_data() / _FOLDERS.get(name, f"tntp/{name}")
     imported = import_path(path, _OPTIONS.get(name))
     return ResolvedJob("assign", imported.network, [imported.demand])
@@ -64,6 +67,20 @@ def on_time(result: Result, limit: float) -> bool:
 
 def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
+def _miami_beach() -> ResolvedJob:
+    """Under its 100-year flood, with a synthetic demand: a gravity model among a hundred of its nodes."""
+    folder, random = published_data() / "gis" / "miami_beach", np.random.default_rng(0)
+    network = import_network(folder / "base_graph_edges.gpkg")[0]
+    zones = [network.nodes[at] for at in random.choice(len(network.nodes), 100, replace=False)]
+    at, size = np.array([(zone.lon, zone.lat) for zone in zones]), random.lognormal(0, 0.5, len(zones))
+    apart = np.hypot(*(at[:, None] - at).T)
+    trips = np.outer(size, size) * np.exp(-apart / apart.mean()) * (apart > 0)
+    trips *= _MIAMI_BEACH_TRIPS / trips.sum()
+    rows = [{"origin": zones[a].id, "destination": zones[b].id, "volume": trips[a, b]} for a, b in np.argwhere(trips)]
+    flood = import_scenario(folder / "RP_100.tif", network)[0]
+    return ResolvedJob("assign", network, [Demand.model_validate({"trips": rows})], flood)
 
 
 def _generated(shape: str, load: str) -> ResolvedJob:

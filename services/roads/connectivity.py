@@ -104,6 +104,9 @@ class _JunctionGraph:
         self.arrival[~self.through] = np.arange(len(ids), self.size)
         self.start = np.array([self.index[chain.start] for chain in chains])
         self.end = np.array([self.index[chain.end] for chain in chains])
+        arcs, self._arc_of = np.unique(self.start * self.size + self.arrival[self.end], return_inverse=True)
+        self._heads = (arcs % self.size).astype(np.int32)
+        self._first_arc = np.searchsorted(arcs // self.size, np.arange(self.size + 1))
         # A chain to or from a zone belongs to the part that holds its other end.
         self._first = np.where(self.through[self.start], self.start, self.end)
         self._last = np.where(self.through[self.end], self.end, self._first)
@@ -116,8 +119,11 @@ class _JunctionGraph:
         return np.array([any(flags[at] for at in chain.links) for chain in self.chains])
 
     def matrix(self, chains: Flags) -> Any:
-        ends = self.start[chains], self.arrival[self.end[chains]]
-        return csr_array((np.ones(len(ends[0])), ends), shape=(self.size, self.size))
+        """With the rows made directly, since a ranking needs thousands. Parallel chains are one entry."""
+        is_arc = np.zeros(len(self._heads), bool)
+        is_arc[self._arc_of[chains]] = True
+        heads, first = self._heads[is_arc], np.append(0, np.cumsum(is_arc))[self._first_arc].astype(np.int32)
+        return csr_array((np.ones(len(heads)), heads, first), shape=(self.size, self.size))
 
     def largest_part(self, chains: Flags) -> Flags:
         """The junctions of the strongly connected part with most miles. Ties go to places, then to the least id."""

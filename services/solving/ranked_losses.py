@@ -29,6 +29,10 @@ class RankedUnits:
         self._lost = source.job.parameters.loss_share * at_risk * (network.exposed & ~network.hardened)
         loss = network.merging.reduced(np.minimum, self._lost)
         self.singles = replace(problem.interdiction(source.nothing), threat=self._units.threat, loss=loss)
+        # These take seconds on a large network, so they come first, and the solver has the time that is left.
+        self._detours = None
+        if isinstance(self._units, RoadClosures):
+            self._detours = detours(source.job.network, network.road_map, self._lanes < CLOSED_BELOW, self._lost > 0)
 
     def ranking(self, losses: Sequence[Loss], worst_steps: Offsets) -> list[RankedLoss]:
         source = self._source
@@ -37,9 +41,8 @@ class RankedUnits:
         if self._units is not source.threat:
             in_worst_case = self.singles.threat.by_unit(source.problem.threat.lanes_lost(worst_steps)).astype(bool)
         rows = [self._row(loss, bool(in_worst_case[loss.unit])) for loss in losses]
-        if not isinstance(self._units, RoadClosures):
+        if (found := self._detours) is None or not isinstance(self._units, RoadClosures):
             return rows
-        found = detours(source.job.network, source.network.road_map, self._lanes < CLOSED_BELOW, self._lost > 0)
         for row, loss in zip(rows, losses, strict=True):
             road, row.miles = self._units.road_numbers[loss.unit], self._units.road(loss.unit).miles
             row.detour_minutes = None if math.isnan(found.minutes[road]) else float(found.minutes[road])

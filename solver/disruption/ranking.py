@@ -23,7 +23,7 @@ from solver.stopping import Reason, Stop
 @dataclass(frozen=True)
 class RankingParams:
     first_flows_time_share: float = 0.4
-    losses_time_share: float = 0.95
+    losses_time_share: float = 0.8
     together_time_share: float = 0.3
     least_search_seconds: float = 3.0  # the search beside the ranking gets this long, or as long as the ranking took
     worst_case_time_share: float = 0.8  # of the time for the final flows; the top of the ranking gets the rest
@@ -60,7 +60,7 @@ def rank(
         return Ranking(harmless, 0, None, assign(interdiction, settings, stop))
     began, searching = time.monotonic(), leaving_time_for_final_flows(interdiction, settings, stop)
     undisrupted = first_flows(interdiction, settings, stop, PARAMS.first_flows_time_share)
-    losses = single_losses(singles, undisrupted, may_estimate, settings, searching.within(PARAMS.losses_time_share))
+    losses = single_losses(singles, undisrupted, may_estimate, settings, stop.within(PARAMS.losses_time_share))
     left_out = int(np.count_nonzero(singles.weight)) - len(losses)
 
     top = _top(interdiction, singles, losses)
@@ -71,7 +71,7 @@ def rank(
     brief, now = searching, time.monotonic()
     if stop.max_iterations is None:
         brief = replace(brief, deadline=min(brief.deadline, now + max(PARAMS.least_search_seconds, now - began)))
-    start = WarmStart(undisrupted, [(top, together.demand), *known])
+    start = WarmStart(undisrupted, [*[(top, together.demand)] * bool(losses), *known])
     assessment = strong_search(interdiction, start, settings, brief, report, brief=True)
 
     cut_short = None if assessment.reason in ("proved", "converged") else searching.interrupted()

@@ -161,7 +161,8 @@ class _Steps:
         with stop.within(self._params.late_time_share).halt_flag() as halt:
             late = pool.measure(unbuilt, [(worst.steps, worst.demand)], halt)
             entries = pool.likeliest(baseline.plan, self._params.late_disruptions)
-            late += pool.against(unbuilt, entries, halt, accuracy_for(unbuilt.demands[0]).gap)
+            if unbuilt.is_small or not halt[0]:
+                late += pool.against(unbuilt, entries, halt, accuracy_for(unbuilt.demands[0]).gap)
         sound = [one for one in late if one.is_sound(baseline.assessment.worst.vehicle_hours)]
         found = worst_first([*sound, *baseline.assessment.found])[:1]
         if choice.plan.any():

@@ -62,13 +62,15 @@ class LowerBound:
         interdiction = self._problem.interdiction_with(added, hardened)
         close, rounds = accuracy_for(interdiction.demands[0])
 
-        def measure(disruption: Disruption) -> Evaluation:
+        def measure(disruption: Disruption) -> Evaluation | None:
             (steps, demand), traffic = disruption, interdiction.demands[disruption[1]]
+            if halt[0] and not traffic.is_instant and disruption is not disruptions[0]:
+                return None
             start = self._flows.get((demand, steps.tobytes())) or cold_start(traffic)
             flow = quick_solve(traffic, interdiction.lanes_after(steps), start, gap or close, halt, 0, rounds)
             return Evaluation(steps, demand, flow)
 
-        found = worst_first(side_by_side(measure, disruptions, self._threads))
+        found = worst_first(filter(None, side_by_side(measure, disruptions, self._threads)))
         self._flows = {(one.demand, one.steps.tobytes()): one.flow for one in found}
         count = PARAMS.small_cuts_a_point if interdiction.is_small else PARAMS.large_cuts_a_point
         cuts = [Cut.under(one, self._problem, added, hardened) for one in found[:count]]

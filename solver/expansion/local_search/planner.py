@@ -178,7 +178,8 @@ class _LocalSearch:
         return self.pool.disruptions(self.pool.likeliest(plan, most if self._small else PARAMS.for_large))
 
     def _raise_bound(self, stop: Stop) -> None:
-        if self.bound and not stop.cancelled():
+        is_late = stop.interrupted() and not self.pool.problem.is_small  # there even one cut takes seconds
+        if self.bound and not stop.cancelled() and not is_late:
             if self._tiny:
                 stop = replace(stop, max_iterations=min(stop.max_iterations or 0, PARAMS.tiny_bound_rounds))
             incumbent = self.candidates.incumbent
