@@ -59,7 +59,7 @@ def compile_solver() -> None:
         def on_start(self, _compilation: object) -> None:
             if not self.announced:
                 self.announced = True
-                note("Compiling the solver. This happens once, and takes about a minute.")
+                note("Compiling the solver. This happens once, and takes a minute or two.")
 
         def on_end(self, _compilation: object) -> None:
             pass
