@@ -12,12 +12,16 @@ __all__ = ["LEADING", "stated", "statements_of"]
 
 # The headline and the statements up to this many are the answer, and the rest qualify it.
 LEADING = 3
+# Traffic that has only begun to find its detours can show many times the true delay.
+_UNSETTLED_ABOVE_GAP = 0.02
 
 
 def statements_of(job: ResolvedJob, result: Result) -> list[Statement]:
     """A headline and what was found; then what is proved; then what is assumed. Each is one sentence."""
+    is_unsettled = (result.flow_gap or 0.0) > _UNSETTLED_ABOVE_GAP
+    doubt = "; but the traffic had not settled, so these figures may be far off" * is_unsettled
     return [
-        Statement(kind="found", text=f"{headline_of(job, result)}."),
+        Statement(kind="found", text=f"{headline_of(job, result)}{doubt}."),
         *(Statement(kind="found", text=text) for text in findings(job, result)),
         *(Statement(kind="proved", text=text) for text in proofs(job, result)),
         *(Statement(kind="assumed", text=text) for text in assumptions(job)),

@@ -23,6 +23,9 @@ class FinalFlowParams:
     small_time_share: float = 0.02  # of the time left, kept back from the search for these flows
     small_most_seconds: float = 1.0
     large_time_share: float = 0.15  # about ten whole solves, at the default limits
+    # Under a short limit, up to this share goes to one whole solve, which takes about so long a step of its round.
+    most_time_share: float = 0.5
+    solve_seconds_a_step: float = 2.5e-7
     overtime_seconds: float = 4.0  # a small network's flows need milliseconds, so they get them on a busy machine too
     overtime_gap: float = 2e-4
 
@@ -32,7 +35,10 @@ PARAMS = FinalFlowParams()
 
 def leaving_time_for_final_flows(interdiction: Interdiction, settings: Settings, stop: Stop) -> Stop:
     """The rule for the search."""
-    reserve = PARAMS.large_time_share * stop.seconds_left
+    one_solve = min(
+        PARAMS.solve_seconds_a_step * interdiction.demands[0].round_size, PARAMS.most_time_share * stop.seconds_left
+    )
+    reserve = max(PARAMS.large_time_share * stop.seconds_left, one_solve)
     if interdiction.demands[0].is_instant and settings.engine != "pdlp":
         reserve = min(PARAMS.small_time_share * stop.seconds_left, PARAMS.small_most_seconds)
     return replace(stop, deadline=stop.deadline - reserve)
@@ -117,8 +123,16 @@ class FinalFlows:
         disrupted = found if found.steps.any() else replace(found, flow=undisrupted)
         return Outcome(disrupted, *self._undisrupted[found.demand])
 
-    def settled(self, found: Evaluation, stop: Stop) -> Outcome:
-        """The outcome of a disruption, solved afresh from a search's flow."""
-        if (steps := np.minimum(found.steps, self.interdiction.weight)).any():
-            return self.outcome(self.solve(steps, found.demand, found.flow, stop.within(1 / 2)), stop)
-        return self.outcome(replace(found, steps=steps), stop)
+    def settled(self, found: Evaluation, stop: Stop, at_latest: Stop | None = None) -> Outcome:
+        """The outcome of a disruption, solved afresh from a search's flow.
+
+        A flow so rough that it would mislead goes on until `at_latest`, since nothing else is worth having without it.
+        """
+        if not (steps := np.minimum(found.steps, self.interdiction.weight)).any():
+            return self.outcome(replace(found, steps=steps), stop)
+        widest_before, found = self.widest_gap, self.solve(steps, found.demand, found.flow, stop.within(1 / 2))
+        is_rough = found.flow.gap > max(evaluation.PARAMS.rough_gap, self.settings.flow_gap or 0.0)
+        if is_rough and at_latest and not at_latest.interrupted():
+            self.widest_gap = widest_before
+            found = self.solve(steps, found.demand, found.flow, at_latest)
+        return self.outcome(found, stop)

@@ -29,6 +29,7 @@ METHODS: dict[str, Method] = {
 class WorstCaseParams:
     first_flows_time_share: float = 0.6  # what is left must serve at least one disrupted solve
     worst_time_share: float = 0.5  # of the time for the final flows
+    rough_time_share: float = 0.85  # for as long as its flow is far from settled
     others_time_share: float = 0.3
     others_listed: int = 5
 
@@ -78,7 +79,7 @@ def assess(
 
 def conclude(assessment: Assessment, final: FinalFlows, stop: Stop) -> WorstCase:
     """The worst case with its final flows, the bound that they leave standing, and what else is nearly as bad."""
-    worst = final.settled(assessment.worst, stop.within(PARAMS.worst_time_share))
+    worst = final.settled(assessment.worst, stop.within(PARAMS.worst_time_share), stop.within(PARAMS.rough_time_share))
     rivals = _closely(final, distinct(assessment.found, 1 + PARAMS.others_listed)[1:], stop)
     found = [worst.disrupted, *rivals]
     # A search that was cut short ranks by rough figures, so close ones may show that another is the worst.

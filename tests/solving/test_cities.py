@@ -1,6 +1,7 @@
 """What only a large network gets: estimates, the search that closes the detours, and the stored first equilibrium."""
 
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -9,8 +10,16 @@ from services.documents import Scenario
 from services.solving import solve
 from services.solving.translation import Translation
 from solver.disruption import undisrupted
+from solver.disruption.assessment import Settings
+from solver.disruption.detours.clusters import Clusters
 from solver.disruption.detours.estimate import FINE, ROUGH, Estimator
+from solver.disruption.detours.interactions import Interactions
+from solver.disruption.detours.sample import PathSample
+from solver.disruption.detours.stretches import stretches_of
+from solver.disruption.evaluation import Evaluation
+from solver.disruption.final_flows import FinalFlows
 from solver.flow.paths import PathEngine
+from solver.stopping import NEVER, Stop
 from tests.support.cities import bridges, river_city
 from tests.support.networks import road
 from tests.support.road_jobs import regional
@@ -59,6 +68,44 @@ def test_a_ranking_solves_its_top_and_estimates_the_rest():
     assert result.ranking[: len(solved)] == solved
     for one, error in ((solved[0], 0.01), (solved[19], 0.05), (result.ranking[len(solved)], 0.5)):
         assert one.delay_vehicle_hours == pytest.approx(delay_without(one.links), rel=error)
+
+
+def undisrupted_closures(job):
+    """Each road's links, the problem, and its flow with no road closed."""
+    source = Translation(job)
+    interdiction = source.problem.interdiction(source.nothing)
+    units = range(len(interdiction.weight))
+    roads = [{job.network.links[link].id for link in source.threat.road(unit).links} for unit in units]
+    return roads, interdiction, PathEngine(interdiction.demands[0], 1e-6).solve(interdiction.lanes)
+
+
+def test_roads_in_series_are_one_stretch_and_a_road_beside_them_is_another():
+    # A's trips to C pass B, where a few more start. D's trips have a road of their own.
+    job = regional("assess", [road("AB", 1), road("BC", 1), road("DC", 1)], {"AC": 100, "BC": 10, "DC": 50})
+    roads, interdiction, flow = undisrupted_closures(job)
+    stretches = stretches_of(interdiction, PathSample.of(flow), flow.link_flow)
+    of = dict(zip(map(min, roads), stretches, strict=True))
+    assert of["AB"] == of["BC"] != of["DC"]
+
+
+def test_an_exchange_brings_in_the_bridge_that_mattered_beside_each_of_the_others():
+    roads, interdiction, flow = undisrupted_closures(river_city("assess", closures=4))
+    (*three, last), streets = [roads.index(bridge) for bridge in bridges()], range(0, 60, 10)
+    clusters = Clusters(interdiction, Estimator(interdiction.demands[0], flow), {})
+    pairs = combinations([*three, last, *streets], 2)
+    clusters.add([*pairs, *combinations([*three, last], 3), (*three, 0)], 1, np.zeros(1, bool))
+    clusters.rank()
+    parent = clusters.get(tuple(sorted((*three, 0))))
+    assert [*Interactions(clusters, [parent]).exchanged([parent])] == [tuple(sorted((*three, last)))]
+
+
+def test_a_worst_case_whose_traffic_has_not_settled_gets_the_time_of_what_would_follow_it():
+    roads, interdiction, flow = undisrupted_closures(river_city("assess", closures=3))
+    steps = np.array([links in bridges()[:3] for links in roads])
+    final = FinalFlows(interdiction, [flow], Settings())
+    outcome = final.settled(Evaluation(steps.astype(np.int64), 0, flow), Stop(deadline=0), NEVER)
+    assert outcome.delay == pytest.approx(delay_without(set().union(*bridges()[:3])), rel=1e-3)
+    assert final.widest_gap < 1e-5
 
 
 def test_a_second_question_on_the_same_inputs_starts_from_the_stored_equilibrium(tmp_path, monkeypatch):

@@ -64,6 +64,11 @@ def test_a_bound_on_lanes_does_not_cover_the_ranking_but_one_on_closures_does():
     assert "ranking" not in on_closures
 
 
+@pytest.mark.parametrize(("gap", "doubted"), [(1e-3, False), (0.5, True)])
+def test_the_headline_itself_doubts_traffic_that_had_not_settled(gap, doubted):
+    assert ("may be far off" in said("found", job("design"), design(flow_gap=gap))[0]) == doubted
+
+
 def test_rough_flows_do_not_make_the_worst_found_the_worst_there_is():
     def upper_bound(gap):
         return said("proved", job("design"), design(bounds={"worst_case_at_most": 600}, flow_gap=gap))[0]
