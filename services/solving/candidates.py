@@ -13,6 +13,7 @@ from services.solving.built import hardening_cost, lane_cost
 from services.solving.job_network import JobNetwork
 from solver.arrays import Floats, Offsets
 from solver.expansion.options import ROUNDING, Options
+from solver.flow.traffic import CLOSED_BELOW
 
 
 @dataclass(frozen=True)
@@ -75,10 +76,15 @@ def _lanes(network: JobNetwork) -> Iterator[Candidate]:
 
 
 def _corridors(network: JobNetwork) -> Iterator[Candidate]:
-    """Each corridor widened both ways; and hardened, if any of it could lose lanes."""
+    """Each corridor widened both ways; and hardened, if any of it could lose lanes.
+
+    One that the scenario closes is not widened: a lane added under water would count as open.
+    """
     job, at_risk = network.job, (network.exposed | (network.lost > 0)) & ~network.hardened
+    closed = (network.lanes - network.lost < CLOSED_BELOW) & ~network.hardened
     for corridor in network.road_map.corridors:
-        yield _widening(network, corridor.links, corridor.name, corridor.miles)
+        if not closed[corridor.links].any():
+            yield _widening(network, corridor.links, corridor.name, corridor.miles)
         if at_risk[corridor.links].any():
             soft = (link for link in corridor.links if not network.hardened[link])
             cost = sum(hardening_cost(job, job.network.links[link], network.added[link]) for link in soft)

@@ -65,7 +65,8 @@ class _ScenarioGeneration:
         stop, options, counted = self.stop, self.options, self.stop.max_iterations
         planning = stop.within(PARAMS.planning_time_share, counted)
         with planning.halt_flag() as halt:
-            first_plans = [options.least, *earlier.plans, *reopening_plans(self.pool, halt)]
+            worst = self.pool.disruptions(self.pool.likeliest(options.least, 1))
+            first_plans = [options.least, *earlier.plans, *reopening_plans(self.pool, halt, worst)]
         for plan in first_plans:
             if not (self._trials and planning.interrupted()):
                 self._search(plan, planning.within(PARAMS.first_plan_time_share))

@@ -67,7 +67,7 @@ class Scenarios:
         key = plan_key(plan * self._problem.changes_lanes)
         if key not in self._layouts:
             self._layouts[key] = [
-                Layout(demand, flow.estimate, Savings(self._pool, plan, demand, flow, search.halt))
+                Layout(demand, flow.estimate, Savings(self._pool, plan, demand, search))
                 for demand, flow in enumerate(search.undisrupted)
             ]
         for layouts in [*self._layouts.values()][1:]:
