@@ -113,8 +113,13 @@ class Job(Spellchecked):
 
     @model_serializer(mode="wrap")
     def _dump_the_parameters_given(self, dump: SerializerFunctionWrapHandler, info: SerializationInfo):  # type: ignore[no-untyped-def]
-        """Every dump of a job keeps exactly those. It has no return type, so that the schema stays the fields'."""
+        """A dump keeps exactly those; but a study job's Python dump has them all, as programs for 1.0 expect.
+
+        It has no return type, so that the schema stays the fields'.
+        """
         dumped, given = dump(self), self.parameters.given()
+        if self.parameters.is_as_in_study and info.mode == "python":
+            return dumped
         picked = info.include is not None or "parameters" in (info.exclude or ())
         if not picked and (given or "parameters" in dumped):
             dumped["parameters"] = given

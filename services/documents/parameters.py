@@ -22,6 +22,7 @@ Roads = Annotated[int, Field(ge=0, le=1000), IS_NUMBER]
 REGIONAL_CLOSURES = 3
 REGIONAL_TOLERABLE_DELAY_HOURS = 2.0
 
+_STUDY_SLOPES = (1.0, 5.0, 32.8)
 _IN_ROADS = ("closures", "closure_counts")
 _IN_LANES = ("disruption_limit", "disruption_limits")
 
@@ -86,7 +87,7 @@ class Parameters(Spellchecked):
         "only). Under regional with those: bottleneck.",
     )
     block_slopes: list[Slope] = Field(
-        [1.0, 5.0, 32.8], min_length=1, max_length=12, description="Each block's time, as a multiple of free flow."
+        [*_STUDY_SLOPES], min_length=1, max_length=12, description="Each block's time, as a multiple of free flow."
     )
     distance_weight: Amount = Field(0.0, description="Minutes per unit of length that route choice adds (bpr only).")
     toll_weight: Amount = Field(0.0, description="Minutes per unit of toll that route choice adds (bpr only).")
@@ -121,15 +122,24 @@ class Parameters(Spellchecked):
 
     def given(self) -> dict[str, Any]:
         """The parameters that were given, even at their defaults, in the order of the fields."""
-        return {name: value for name, value in self if name in self.model_fields_set and value is not None}
+        # A list can be changed in place, unseen.
+        names = self.model_fields_set | ({"block_slopes"} if self.block_slopes != [*_STUDY_SLOPES] else set())
+        return {name: value for name, value in self if name in names and value is not None}
 
     def changed(self, **given: object) -> Self:
         """A variant, with the preset applied afresh. None takes a parameter back to its default."""
         return self.model_validate(self.given() | given)
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        """An update goes through `changed`, since one parameter may move the defaults of others."""
-        return self.changed(**update) if update else super().model_copy(deep=deep)
+        """An update goes through `changed` where one parameter may move the defaults of others."""
+        if update and not (self.is_as_in_study and {"preset", *_IN_ROADS}.isdisjoint(update)):
+            return self.changed(**update)
+        return super().model_copy(update=update, deep=deep)
+
+    @property
+    def is_as_in_study(self) -> bool:
+        """Whether every default is the field's own."""
+        return self.preset == "study" and self.closures is None
 
     @model_validator(mode="before")
     @classmethod

@@ -43,6 +43,15 @@ def test_a_job_keeps_exactly_the_parameters_given(given):
         assert again.parameters.given() == given
 
 
+def test_a_program_for_the_first_release_may_still_change_and_dump_parameters_as_it_did():
+    job = Job(kind="design", network="n", demand="d")
+    assert job.model_dump()["parameters"]["budget"] == 4e8
+    job.parameters.block_slopes.append(60)
+    assert Job.model_validate_json(job.model_dump_json(exclude_defaults=True)).parameters.block_slopes[-1] == 60
+    by_steps = Parameters().model_copy(update={"routing": "user"}).model_copy(update={"cost_model": "bpr"})
+    assert by_steps == Parameters(routing="user", cost_model="bpr")
+
+
 def test_a_variant_takes_the_preset_afresh():
     regional = Parameters(**REGIONAL)
     for blocks in (regional.changed(cost_model="blocks"), regional.model_copy(update={"cost_model": "blocks"})):
