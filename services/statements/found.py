@@ -4,11 +4,20 @@ from collections.abc import Iterator
 
 from services.documents import Disruption, ResolvedJob, Result
 from services.documents.result import OtherDisruption, SweepCell, WorstCase
-from services.statements.plans import investments, saving_findings, what_it_does, what_to_build
+from services.statements.plans import investments, more_given_up, saving_findings, what_it_does, what_to_build
 from services.statements.rankings import ranking_findings
 from services.statements.saving import delay_of, worst_case_range
 from services.statements.sweeps import finished_cells, leading_cell, sweep_findings
-from services.statements.terms import MODEL_NAMES, cell_threat, closes_roads, giving_up, links_hit, threat, under_demand
+from services.statements.terms import (
+    MODEL_NAMES,
+    cell_threat,
+    closes_roads,
+    giving_up,
+    links_hit,
+    setting,
+    threat,
+    under_demand,
+)
 from services.statements.wording import (
     capitalised,
     compared,
@@ -73,6 +82,8 @@ def _design(job: ResolvedJob, result: Result) -> Iterator[str]:
     if result.closures:
         yield f"With the plan, the worst case found {what_is_lost(job, result)}."
     yield from _harm(job, result, " in the worst case with the plan")
+    if trips := more_given_up(result):
+        yield f"Another disruption found against the plan gives up more trips: {number(trips)}."
     yield from _how_sure(job, result)
     yield from saving_findings(job, result)
 
@@ -129,10 +140,10 @@ def what_is_lost(job: ResolvedJob, case: Result | WorstCase | OtherDisruption) -
 def _worst_case(job: ResolvedJob, result: Result) -> Iterator[str]:
     total = f"{number(result.vehicle_hours)} vehicle-hours{under_demand(job, result.demand)}"
     if links_hit(result.disruption):
-        yield f"The worst {threat(job)} that was found {what_is_lost(job, result)}."
+        yield capitalised(f"{setting(job)}the worst {threat(job)} that was found {what_is_lost(job, result)}.")
         yield f"One peak hour's trips then take {total}{_above_undisrupted(result)}."
     else:
-        yield f"No {threat(job)} was found to slow traffic."
+        yield capitalised(f"{setting(job)}no {threat(job)} was found to slow traffic.")
         yield f"One peak hour's trips take {total}."
 
 
@@ -159,10 +170,12 @@ def _given_up(job: ResolvedJob, case: Result | WorstCase | SweepCell, when: str)
         part = None if isinstance(case, SweepCell) else case.unserved_vehicle_hours
         trips = trips if part is None else f"{number(part)} vehicle-hours for {trips}"
         return [f"The total{when} includes {trips} given up, so it rests partly on the rule that {rule}."]
+    beyond = " more than in the scenario alone" * bool(job.scenario and job.kind != "assign")
     return [
         capitalised(
             f"{when.strip() + ', ' if when else ''}the trips that are still made {gain_or_loss(made)}, and the {trips} "
-            f"given up {'adds' if trips == '1 trip' else 'add'} {number(given_up)}, by the rule that {rule}."
+            f"given up {'adds' if trips == '1 trip' else 'add'} {number(given_up)}{beyond}, "
+            f"by the rule that {rule}."
         )
     ]
 

@@ -5,9 +5,19 @@ from collections.abc import Iterator
 from services.documents import Plan, ResolvedJob, Result
 from services.documents.result import Investment
 from services.statements.economics import Appraisal
-from services.statements.saving import NOISE, Saving, delay_of, saving_of
-from services.statements.terms import chooses_corridors, threat, under_demand
-from services.statements.wording import at_most, counted, listed, money, number, percent, ratio, roads_listed
+from services.statements.saving import NOISE, Saving, compares_delays, delay_of, saving_of
+from services.statements.terms import chooses_corridors, setting, threat, under_demand
+from services.statements.wording import (
+    at_most,
+    capitalised,
+    counted,
+    listed,
+    money,
+    number,
+    percent,
+    ratio,
+    roads_listed,
+)
 
 
 def investments(job: ResolvedJob, result: Result) -> list[Investment]:
@@ -61,15 +71,18 @@ def what_to_build(job: ResolvedJob, result: Result, chosen: list[Investment]) ->
 def what_it_does(job: ResolvedJob, result: Result) -> str:
     before = result.no_expansion
     text = (
-        f"Under the worst {threat(job)} found against it, one peak hour's trips take "
+        f"{capitalised(setting(job) + 'under')} the worst {threat(job)} found against it, one peak hour's trips take "
         f"{number(result.vehicle_hours)} vehicle-hours{under_demand(job, result.demand)}"
     )
     if before is None:
         return f"{text}."
     other = "" if before.demand == result.demand else under_demand(job, before.demand)
     text += f", against {number(before.vehicle_hours)}{other} without the plan"
-    if job.by_road:
+    if compares_delays(job, result):
         text += f": a delay of {number(delay_of(result))} in place of {number(delay_of(before))}"
+    elif job.by_road:
+        calm = (number(case.undisrupted_vehicle_hours) for case in (result, before))
+        text += "; with no disruption, they take {} against {}".format(*calm)
     return f"{text}."
 
 
@@ -137,8 +150,16 @@ def plan_headline(job: ResolvedJob, result: Result) -> str:
     return f"A {plan} takes {percent(saving.share)} off travel time in the worst case found"
 
 
+def more_given_up(result: Result) -> float | None:
+    """The most trips that another disruption gives up, if that is more than the worst case does."""
+    most = max((other.unserved_trips or 0.0 for other in result.other_disruptions), default=0.0)
+    return most if round(most) > round(result.unserved_trips) else None
+
+
 def _trips_kept(result: Result) -> str:
-    """How a plan changes the trips given up, on which much of a saving in delay may rest."""
+    """How a plan changes the trips given up, on which much of a saving may rest; unless that would flatter it."""
+    if more_given_up(result):
+        return ""
     before, after = (
         round(result.no_expansion.unserved_trips if result.no_expansion else 0),
         round(result.unserved_trips),

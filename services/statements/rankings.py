@@ -26,7 +26,7 @@ def ranking_findings(job: ResolvedJob, ranking: list[RankedLoss]) -> Iterator[st
     fate = "was closed" if share == 1 else f"lost {percent(share)} of its lanes"
     each = f"Each of {ranked_things(job, ranking)} {fate} in turn" if len(ranking) > 1 else f"One road {fate}"
     if not job.demands:
-        yield f"{each}, and ranked by the miles of road that it cuts off, then by the length of its detour."
+        yield f"{each}, and ranked by the miles of road and the places that it cuts off, then by its detour."
         yield from _by_connection(ranking)
         return
     text = (
@@ -54,8 +54,8 @@ def _by_connection(ranking: list[RankedLoss]) -> Iterator[str]:
     if severing := [loss for loss in ranking if loss.miles_cut_off]:
         most = max(severing, key=lambda loss: loss.miles_cut_off or 0.0)
         yield (
-            f"Other roads are cut off by {len(severing):,} of them, and most by {most.name}, "
-            f"which severs {counted(most.miles_cut_off or 0.0, 'mile')}."
+            f"Of these, {counted(len(severing), 'cuts', 'cut')} off other roads, and {most.name} "
+            f"severs the most: {counted(most.miles_cut_off or 0.0, 'mile')}."
         )
     else:
         yield "None of them cuts off another road."
@@ -69,7 +69,7 @@ def ranking_headline(job: ResolvedJob, result: Result) -> str:
         return "No road was ranked"
     top = result.ranking[0]
     if not job.demands:
-        harm = "cuts off the most" if top.miles_cut_off else "has the worst detour"
+        harm = "cuts off the most" if top.miles_cut_off or top.places_cut_off else "has the worst detour"
         return f"The road that {harm} when it closes is {top.name}"
     if top.delay_vehicle_hours <= NOISE:
         return "No road that was ranked was found to cause delay when lost alone"

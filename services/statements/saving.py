@@ -12,6 +12,8 @@ from services.statements.wording import share_saved
 
 # A smaller share of a total is rounding error.
 NOISE = 1e-6
+# Each delay is above its own undisrupted total. Where those differ by this share of it, delays cannot be compared.
+_SAME_BASE_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -81,11 +83,19 @@ def worst_case_range(job: ResolvedJob, result: Result, case: Result | WorstCase)
     return WorstCaseRange(found, found * max(1 - gap, 0), case.bounds.worst_case_at_most)
 
 
+def compares_delays(job: ResolvedJob, result: Result) -> bool:
+    """Whether a plan is judged by delay. One that reopens flooded roads can lower the total and yet raise the delay."""
+    if not job.by_road or (before := result.no_expansion) is None:
+        return job.by_road
+    shift = (before.undisrupted_vehicle_hours or 0.0) - (result.undisrupted_vehicle_hours or 0.0)
+    return abs(shift) <= _SAME_BASE_SHARE * (delay_of(before) or 0.0) + NOISE * before.vehicle_hours
+
+
 def saving_of(job: ResolvedJob, result: Result) -> Saving | None:
     if (before := result.no_expansion) is None or result.vehicle_hours is None:
         return None
     # On a region's network a few roads change the total by little, so the share of the total says nothing.
-    by_delay = job.by_road and (delay_of(before) or 0.0) > NOISE * before.vehicle_hours
+    by_delay = compares_delays(job, result) and (delay_of(before) or 0.0) > NOISE * before.vehicle_hours
     return Saving(
         worst_case_range(job, result, before),
         worst_case_range(job, result, result),

@@ -81,6 +81,14 @@ def under_demand(job: ResolvedJob, name: str | None) -> str:
     return f" under the demand “{name}”" if name and len(job.demands) > 1 else ""
 
 
+def setting(job: ResolvedJob) -> str:
+    """A phrase that opens a sentence about a worst case, where that is not one of the whole network as it stands."""
+    parts = ["the given plan built"] * bool(job.plan)
+    parts += [f"the scenario “{job.scenario.name}” already in force"] if job.scenario else []
+    parts += [f"only {counted(len(job.exposed), 'link')} exposed"] if job.exposed is not None else []
+    return f"with {listed(parts)}, " if parts else ""
+
+
 def giving_up(given: Parameters) -> str:
     """The rule by which a trip is not made, as a clause."""
     if given.tolerable_delay_hours is None:
@@ -127,6 +135,8 @@ def _rules_of_lane_loss(job: ResolvedJob) -> list[str]:
     elif given.min_lanes:
         rules.append(keeps)
     rules += ["a road's loss counts once in each direction"] * job.by_road
+    if given.preset == "regional" and given.lane_loss == "spread":
+        rules.append("a road loses no more than its link with least to lose")
     rules += ["added lanes are never lost"] * may_widen(job)
     together = ["both directions of a road"] * given.both_directions + ["the links of a group"] * bool(job.groups)
     if together:

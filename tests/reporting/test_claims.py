@@ -59,7 +59,7 @@ def test_flows_too_rough_to_trust_prove_no_saving():
 def test_a_ceiling_above_the_worst_case_without_the_plan_proves_no_saving():
     page = report(job("design"), design(bounds={"worst_case_at_most": 1050}))
     assert "off the true worst case" not in page.one(".proved").text
-    assert "do not prove that anything is saved" in page.one(".found").text
+    assert "no saving is proved" in page.one(".found").text
     assert "Least saving proved" not in page.text
 
 

@@ -94,9 +94,7 @@ def test_trips_that_were_given_up_anyway_are_not_blamed_on_the_closure():
 def test_a_regional_plan_is_judged_by_delay_and_lists_corridors():
     page = report(*CASES["design"])
     # 1 − 250 ÷ 1,000.
-    assert page.one("h1").text.endswith(
-        "75% off the delay in the worst case found, with 0 trips given up in place of 150"
-    )
+    assert page.one("h1").text.endswith("75% off the delay in the worst case found")
     corridor = page.table("What to build")[0]
     assert (corridor["Corridor"], corridor["Work"], corridor["Miles"]) == (MAIN, "Harden", "50.0")
 

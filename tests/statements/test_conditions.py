@@ -5,7 +5,7 @@ import re
 import pytest
 
 from services.documents import Group, Plan, Project, Result, Scenario
-from services.documents.result import Notice
+from services.documents.result import Notice, OtherDisruption
 from services.statements import stated, statements_of
 from services.statements.notices import once_each
 from services.statements.wording import percent
@@ -67,6 +67,31 @@ def test_a_bound_on_lanes_does_not_cover_the_ranking_but_one_on_closures_does():
 @pytest.mark.parametrize(("gap", "doubted"), [(1e-3, False), (0.5, True)])
 def test_the_headline_itself_doubts_traffic_that_had_not_settled(gap, doubted):
     assert ("may be far off" in said("found", job("design"), design(flow_gap=gap))[0]) == doubted
+
+
+def test_a_worst_case_says_when_it_is_not_that_of_the_whole_network_as_it_stands():
+    inputs = {"plan": Plan(hardened=["we"]), "scenario": Scenario(name="flood"), "exposed": ["we", "ew"]}
+    opening = "With the given plan built, the scenario “flood” already in force and only 2 links exposed, the worst"
+    assert said("found", job("assess", parameters=CLOSURES, **inputs), worst_closure())[1].startswith(opening)
+
+
+def test_a_plan_that_changes_the_undisrupted_total_is_not_judged_by_delay():
+    asked, plan = job("design", parameters={"preset": "regional"}), corridor_plan()
+    assert "off the delay" in said("found", asked, plan)[0]
+    plan.undisrupted_vehicle_hours /= 2
+    found = " ".join(said("found", asked, plan))
+    assert "off travel time" in found
+    assert "in place of" not in found
+
+
+def test_a_plan_claims_no_fall_in_trips_given_up_where_another_disruption_gives_up_more():
+    asked, plan = job("design", parameters={"preset": "regional"}), corridor_plan()
+    plan.other_disruptions = []
+    assert said("found", asked, plan)[0].endswith(", with 0 trips given up in place of 150.")
+    plan.other_disruptions = [OtherDisruption(vehicle_hours=1, unserved_trips=2614, disruption=plan.disruption)]
+    headline, *rest = said("found", asked, plan)
+    assert "given up" not in headline
+    assert "Another disruption found against the plan gives up more trips: 2,614." in rest
 
 
 def test_rough_flows_do_not_make_the_worst_found_the_worst_there_is():

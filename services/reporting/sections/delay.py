@@ -8,7 +8,7 @@ from services.documents.result import DelayParts, OtherDisruption, WorstCase
 from services.reporting.content import Block, Column, Table, Tile
 from services.reporting.drawing.charts import Bar, BarChart
 from services.reporting.subject import Subject
-from services.statements.saving import delay_of
+from services.statements.saving import compares_delays, delay_of
 from services.statements.wording import ABSENT, number
 
 
@@ -47,7 +47,7 @@ def comparison(subject: Subject, cases: Sequence[Case], calm: Sequence[Bar] = ()
     figures = [case.figures for case in cases]
     delays = [delay_of(one) for one in figures]
     blocks: list[Block] = []
-    if not subject.job.by_road or None in delays:
+    if not compares_delays(subject.job, subject.result) or None in delays:
         bars = [Bar(name, one.vehicle_hours or 0.0, tone, _upper_bound(one)) for name, one, tone in cases]
         if not calm and (undisrupted := subject.result.undisrupted_vehicle_hours) is not None:
             calm = [Bar("No disruption", undisrupted, "calm")]
