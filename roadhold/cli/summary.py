@@ -86,7 +86,7 @@ def _plan(result: Result, names: Mapping[str, str]) -> None:
             "Cost": [money(one.cost, short=True) for one in chosen],
             "Worse\nwithout": [_figure(one.vehicle_hours_worse_without) for one in chosen],
         }
-        _table(title, columns, most=MOST_INVESTMENTS)
+        _table(f"{title} (each item's worth is over the disruptions found)", columns, most=MOST_INVESTMENTS)
     elif result.plan_cost:
         added, hardened = result.plan.lanes_added, set(result.plan.hardened)
         links = [*dict.fromkeys([*added, *result.plan.hardened])]
@@ -119,7 +119,8 @@ def _ranking(result: Result) -> None:
         "Miles\ncut off": [_figure(loss.miles_cut_off or None) for loss in ranking],
     }
     if not result.vehicle_hours and not any(loss.delay_vehicle_hours for loss in ranking):
-        _table("Each road closed alone", columns)
+        places = {"Places\ncut off": [_figure(loss.places_cut_off or None) for loss in ranking]}
+        _table("Each road closed alone", columns | places)
         return
     columns |= {
         "Delay": ["est. " * loss.estimated + number(loss.delay_vehicle_hours) for loss in ranking],

@@ -149,6 +149,9 @@ class RankedLoss(DelayParts):
     miles_cut_off: float | None = Field(
         None, description="For a road: the miles of other roads that its closure severs from the rest of the network."
     )
+    places_cut_off: int | None = Field(
+        None, description="For a road: the zones and other ends of trips that its closure severs from the rest."
+    )
 
 
 class SweepCell(DelayParts):

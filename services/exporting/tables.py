@@ -87,6 +87,7 @@ def loss_details(losses: Sequence[RankedLoss | None], has_demand: bool) -> list[
         flags("estimated", (has_demand and loss is not None and loss.estimated for loss in losses)),
         *reals_of([loss if has_demand else None for loss in losses], *DELAY_PARTS),
         *reals_of(losses, "detour_minutes", "miles_cut_off"),
+        integers("places_cut_off", (loss.places_cut_off if loss else None for loss in losses)),
     ]
 
 

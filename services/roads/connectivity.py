@@ -25,39 +25,54 @@ class Detours(NamedTuple):
     """The free-flow time between its ends without it, less its own, in the worse direction; NaN with no route."""
     miles_cut_off: Floats
     """The miles of other roads, counted in one direction, that it severs from the largest connected part."""
+    places_cut_off: Integers
+    """The origins that can then no longer reach that part, and the destinations that it no longer reaches."""
 
 
-def detours(network: Network, road_map: RoadMap, closed: Flags, shut: Flags | None = None) -> Detours:
+def detours(
+    network: Network,
+    road_map: RoadMap,
+    closed: Flags,
+    shut: Flags | None = None,
+    origins: Collection[str] = (),
+    destinations: Collection[str] = (),
+) -> Detours:
     """The links in `closed` are gone already. Closing a road shuts those of its links that are in `shut`, or all."""
     layout = road_map.layout
     graph = _JunctionGraph(network, layout.chains)
     is_open = ~graph.holding(closed)
     can_shut = graph.holding(np.array([not link.fixed for link in network.links]) & (True if shut is None else shut))
     router = Router(layout, graph.start.tolist(), graph.arrival[graph.end].tolist(), np.flatnonzero(is_open).tolist())
-    connected = graph.within(graph.largest_part(is_open), is_open)
+    largest = graph.largest_part(is_open)
+    connected = graph.within(largest, is_open)
+    receives, sends = (
+        joined & np.array([junction in places for junction in graph.index])
+        for joined, places in zip(graph.reach(int(np.argmax(largest)), is_open), (destinations, origins), strict=True)
+    )
     centreline_miles = np.array(layout.centreline_miles)
     one_way = np.array([chain.reverse is None for chain in layout.chains])
 
-    def miles_cut_off(gone: set[int], own: list[int]) -> float:
-        left = connected.copy()
+    def cut_off(gone: set[int], own: list[int]) -> tuple[float, int]:
+        left = is_open.copy()
         left[[*gone]] = False
-        part = graph.largest_part(left)
-        lost = left & ~graph.within(part, left)
+        part = graph.largest_part(left & connected)
+        reached, reaching = graph.reach(int(np.argmax(part)), left)
+        lost = left & connected & ~graph.within(part, left)
         lost[own] = False
-        if (lost & one_way).any():
-            # The ramps and carriageways that lead up to a closure, or away from it, are idle but not cut off.
-            reached, reaching = graph.reach(int(np.argmax(part)), left)
-            lost &= ~(one_way & (reached[graph.start] | reaching[graph.end]))
-        return float(centreline_miles[lost].sum())
+        # The ramps and carriageways that lead up to a closure, or away from it, are idle but not cut off.
+        lost &= ~(one_way & (reached[graph.start] | reaching[graph.end]))
+        places = ((receives & ~reached) | (sends & ~reaching)) & ~part
+        return float(centreline_miles[lost].sum()), int(places.sum())
 
-    found = Detours(np.zeros(len(road_map.roads)), np.zeros(len(road_map.roads)))
+    count = len(road_map.roads)
+    found = Detours(np.zeros(count), np.zeros(count), np.zeros(count, np.int64))
     for number, road in enumerate(road_map.roads):
         gone = {chain for chain in road.chains if can_shut[chain]}
         runs = end_to_end(layout, sorted(gone))
         extra = [router.extra_minutes(run, gone) for run in runs]
         # Where each shut chain has a way round, whatever was connected still is.
         if math.inf in extra or len(runs) < len(gone):
-            found.miles_cut_off[number] = miles_cut_off(gone, road.chains) if connected[[*gone]].any() else 0.0
+            found.miles_cut_off[number], found.places_cut_off[number] = cut_off(gone, road.chains)
             extra = [router.extra_minutes(router.from_exit_to_entry(run, gone), gone) for run in runs]
         found.minutes[number] = max(extra, default=0.0)
     found.minutes[np.isinf(found.minutes)] = np.nan

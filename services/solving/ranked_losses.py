@@ -25,14 +25,15 @@ class RankedUnits:
         else:
             self._units = RoadClosures(network) if source.job.by_road else LostLanes(network, whole_links=True)
         self._lanes = np.maximum(network.lanes + network.added - network.lost * ~network.hardened, 0.0)
-        at_risk = self._lanes if problem.threat.takes_added_lanes else np.maximum(self._lanes - network.added, 0.0)
+        at_risk = self._lanes if source.job.by_road else np.maximum(self._lanes - network.added, 0.0)
         self._lost = source.job.parameters.loss_share * at_risk * (network.exposed & ~network.hardened)
         loss = network.merging.reduced(np.minimum, self._lost)
         self.singles = replace(problem.interdiction(source.nothing), threat=self._units.threat, loss=loss)
         # These take seconds on a large network, so they come first, and the solver has the time that is left.
         self._detours = None
         if isinstance(self._units, RoadClosures):
-            self._detours = detours(source.job.network, network.road_map, self._lanes < CLOSED_BELOW, self._lost > 0)
+            closed, shut = self._lanes < CLOSED_BELOW, self._lost > 0
+            self._detours = detours(source.job.network, network.road_map, closed, shut, *network.trip_ends)
 
     def ranking(self, losses: Sequence[Loss], worst_steps: Offsets) -> list[RankedLoss]:
         source = self._source
@@ -46,10 +47,12 @@ class RankedUnits:
         for row, loss in zip(rows, losses, strict=True):
             road, row.miles = self._units.road_numbers[loss.unit], self._units.road(loss.unit).miles
             row.detour_minutes = None if math.isnan(found.minutes[road]) else float(found.minutes[road])
-            row.miles_cut_off = float(found.miles_cut_off[road])
+            row.miles_cut_off, row.places_cut_off = float(found.miles_cut_off[road]), int(found.places_cut_off[road])
         if source.job.demands:
             return rows
-        return sorted(rows, key=lambda row: (-(row.miles_cut_off or 0.0), -(row.detour_minutes or 0.0)))
+        return sorted(
+            rows, key=lambda row: (-(row.miles_cut_off or 0), -(row.places_cut_off or 0), -(row.detour_minutes or 0))
+        )
 
     def _row(self, loss: Loss, in_worst_case: bool) -> RankedLoss:
         network, threat = self._source.network, self.singles.threat

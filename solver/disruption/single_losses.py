@@ -79,7 +79,7 @@ def _solved(
         def solved(unit: int, threads: int) -> Loss | None:
             losses = []
             for demand, before in enumerate(undisrupted):
-                after, steps = before, threat.spend(np.array([unit]))
+                after, steps = before, threat.alone(unit)
                 if before.link_flow @ singles.lanes_lost(steps):
                     after = (
                         before if halt[0] else evaluate(singles, steps, demand, before, halt, accuracy, threads).flow
@@ -104,7 +104,7 @@ def _estimated(
         def estimated(unit: int, effort: Effort) -> Loss | None:
             if halt[0]:
                 return None
-            lanes = singles.lanes_after(singles.threat.spend(np.array([unit])))
+            lanes = singles.lanes_after(singles.threat.alone(unit))
             under_each = enumerate(estimator.estimate(lanes, effort) for estimator in estimators)
             demand, worst = max(under_each, key=lambda one: one[1].delay)
             delay = max(worst.delay, 0.0) if singles.is_convex else worst.delay

@@ -52,6 +52,10 @@ class Threat(ABC):
         """The own lanes that each link loses, if none is hardened."""
         return self.cap * self.share_lost(steps)
 
+    def alone(self, unit: int) -> Offsets:
+        """The steps of one unit lost in full, whatever the limit."""
+        return self.spend(np.array([unit]), limit=int(self.weight[unit]))
+
     def spend(self, order: Offsets, amounts: Offsets | None = None, limit: int | None = None) -> Offsets:
         """The disruption that takes units in this order, each in full or by its amount, until the limit is spent."""
         wanted, steps = (self.weight if amounts is None else amounts)[order], self.nothing

@@ -17,7 +17,7 @@ SQUARE = street("ABCDA"), street("DEF", length=0.5)
 def detours_of(network, trip_ends, closed="", shut=None, groups=()):
     """Each road's detour and miles cut off, by its first link."""
     found = road_map(network, trip_ends, groups)
-    minutes, miles = detours(network, found, flags_of(network, closed), shut and flags_of(network, shut))
+    minutes, miles, _ = detours(network, found, flags_of(network, closed), shut and flags_of(network, shut))
     return {
         ids_of(network, road.links[:1]): (None if math.isnan(extra) else pytest.approx(extra), pytest.approx(cut))
         for road, extra, cut in zip(found.roads, minutes, miles, strict=True)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from services.documents import Plan
+from services.documents import Plan, Project
 from services.solving import solve
 from tests.support.networks import road
 from tests.support.road_jobs import regional, two_way
@@ -118,6 +118,47 @@ def test_rank_gives_each_road_its_detour():
         ("Road from node C to node D", near(80 * 2), None),
         ("Road from node D to node E", near(30 * 2), None),
     ]
+
+
+def test_a_ranking_closes_each_road_whatever_the_threat_beside_it():
+    def delays(**given):
+        return [
+            (one.name, near(one.delay_vehicle_hours)) for one in solve(regional("rank", TOWNS, TRIPS, **given)).ranking
+        ]
+
+    assert delays(closures=0)[0] == ("Road from node A to node B", 400 * 0.5)
+    assert delays(disruption_limit=1, plan=Plan(lanes_added=dict.fromkeys(["Et", "tD"], 1)))[2] == (
+        "Road from node D to node E",
+        30 * 2,
+    )
+
+
+def test_the_only_road_to_a_zone_ranks_above_any_detour():
+    links = [*two_way("AB", 0.1), *two_way("BC", 0.2), *two_way("CA", 0.25), *two_way("CZ", 0.2), *two_way("BY", 0.1)]
+    job = regional("rank", links, {"AB": 1})
+    nodes = [node.model_copy(update={"zone": node.id}) if node.id != "Y" else node for node in job.network.nodes]
+    result = solve(replace(job, demands=[], network=job.network.model_copy(update={"nodes": nodes})))
+    cut_off = [(min(one.links), one.places_cut_off) for one in result.ranking]
+    assert cut_off == [("CZ", 1), ("AB", 0), ("BC", 0), ("AC", 0), ("BY", 0)]
+
+
+def test_a_bottleneck_can_take_more_lanes_from_a_wide_link_than_its_narrow_neighbour_has():
+    links = [road("Am", 0.1, 1, lane_capacity=2000, alpha=0), road("mB", 0.1, 3, lane_capacity=700, alpha=0)]
+    result = solve(regional("assess", links, {"AB": 1000}, disruption_limit=2, min_lanes=1))
+    assert result.vehicle_hours - result.undisrupted_vehicle_hours == near(1000 * (1000 / 700 - 1) / 2)
+
+
+@pytest.mark.parametrize("projects", [None, [Project(name="raise", cost=5, links=["Ax"], harden=True)]])
+def test_a_plan_raises_a_flooded_detour_that_matters_only_once_the_main_road_closes(projects):
+    # The spurs make too many pairs for every plan to be tried. The main road costs too much to harden.
+    spurs = "abcdefghijklmnopqrstuvwy"
+    links = [road("AB", 0.1, 30, alpha=0), road("Ax", 0.1, alpha=0), road("xB", 0.1, alpha=0)]
+    links += [link for spur in spurs for link in two_way("A" + spur, 0.01, alpha=0)]
+    trips = {"AB": 500} | {one + other: 0.01 for one in spurs for other in spurs if one != other}
+    given = {"closures": 1, "budget": 20, "hardening_unit_cost": 1, "exposed": ["AB"], "projects": projects}
+    result = solve(regional("design", links, trips, lost={"Ax": 1}, **given))
+    assert ("Ax" in result.plan.hardened, result.plan.lanes_added, result.unserved_trips) == (True, {}, 0)
+    assert result.no_expansion.vehicle_hours - result.vehicle_hours == near(500 * (2.1 - 0.2))
 
 
 def test_with_no_demand_rank_goes_by_what_is_cut_off_and_then_by_detour():

@@ -48,6 +48,7 @@ def _loss_columns(subject: Subject, rows: list[Row]) -> list[Column]:
             Column("Miles", [number(None if subject.job.demands else loss.miles) for loss in losses]),
             Column("Detour, minutes", [_detour(loss) for loss in losses]),
             Column("Miles cut off", [number(loss.miles_cut_off or None) for loss in losses]),
+            Column("Places cut off", [number(loss.places_cut_off or None) for loss in losses]),
         ]
     else:
         columns += [

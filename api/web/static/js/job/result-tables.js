@@ -115,6 +115,7 @@ function ranking(result, { byRoad, job }, onPick) {
       ...partColumns(rows),
       byRoad && numberColumn("Detour, minutes", (row) => row.detour_minutes, detour),
       byRoad && numberColumn("Miles cut off", (row) => row.miles_cut_off || null, miles),
+      byRoad && numberColumn("Places cut off", (row) => row.places_cut_off || null),
     ],
   });
 }
