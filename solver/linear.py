@@ -66,7 +66,6 @@ class Solution:
     values: Floats
     duals: Floats
     bound: float  # proved: no solution costs less
-    optimal: bool
 
 
 def load(programme: Programme, backend: str, settings: str = "") -> pywraplp.Solver:
@@ -103,4 +102,4 @@ def run(solver: pywraplp.Solver, stop: Stop, gap: float = 0.0) -> Solution | Non
     answer = linear_solver_pb2.MPSolutionResponse()
     solver.FillSolutionResponseProto(answer)
     bound = answer.best_objective_bound if solver.IsMip() else answer.objective_value
-    return Solution(np.array(answer.variable_value), np.array(answer.dual_value), bound, status == solver.OPTIMAL)
+    return Solution(np.array(answer.variable_value), np.array(answer.dual_value), bound)

@@ -15,7 +15,6 @@ from services.importing.reading import Reading
 
 TABLES = (".csv", ".tsv", ".txt", ".tab", ".xlsx", ".xlsm", ".dbf")
 LAYERS = (".gpkg", ".shp", ".geojson", ".json", ".gdb")
-RASTERS = (".tif", ".tiff")
 MOST_FILES = 2000
 _DEEPEST_FOLDER = 4
 
