@@ -38,7 +38,8 @@ class EvaluationParams:
     rough_gap: float = 2e-3  # a figure with a wider gap than this misleads
     unsound_gap: float = 0.02  # with a wider gap than this, a flow counts for no more than its lower bound
     alike_share: float = 0.7  # disruptions with more of their steps in common than this are variants of one
-    huge_above_pairs: int = 1_000_000  # routes take a gigabyte, so solves share their threads rather than memory
+    huge_above_pairs: int = 1_000_000
+    huge_solves_at_once: int = 2  # each takes a gigabyte; but a third of one solve cannot use a second thread
 
 
 PARAMS = EvaluationParams()
@@ -141,7 +142,6 @@ def is_solved(traffic: Traffic, lanes: Floats, flow: Flow, gap: float) -> bool:
 def each_solved(
     solve: Callable[[_Item, int], _Answer], items: Sequence[_Item], traffic: Traffic, threads: int
 ) -> list[_Answer]:
-    """The answers of `solve(item, its threads)`: side by side where memory allows, else one after another."""
-    if len(items) == 1 or is_huge(traffic):
-        return [solve(item, threads) for item in items]
-    return side_by_side(lambda item: solve(item, 1), items, threads)
+    """The answers of `solve(item, its threads)`, with as many side by side as memory allows."""
+    at_once = max(min(threads, len(items), PARAMS.huge_solves_at_once if is_huge(traffic) else threads), 1)
+    return side_by_side(lambda item: solve(item, threads // at_once), items, at_once)

@@ -6,10 +6,11 @@ from operator import attrgetter
 
 import numpy as np
 
+from solver.arrays import Flags, Offsets
 from solver.disruption.assessment import Settings
 from solver.disruption.detours.estimate import FAIR, FINE, Estimator
 from solver.disruption.detours.rerouting import Effort
-from solver.disruption.evaluation import Accuracy, accuracy_for, each_solved, evaluate
+from solver.disruption.evaluation import Accuracy, accuracy_for, each_solved, evaluate, is_huge
 from solver.disruption.final_flows import giving_up_hours
 from solver.disruption.interdiction import Interdiction
 from solver.flow.engine import Flow
@@ -28,6 +29,10 @@ class SingleLossParams:
     estimates_time_share: float = 0.5
     further_time_share: float = 0.8  # only the top of the list may take the rest
     rounds_factor: int = 5  # a small delay is the difference of two large totals, so it is given longer to settle
+    # On a huge network the last digit of the gap takes a third of a solve. So one may end at this gap, if that is
+    # under this share of its delay. On Austin and Chicago Regional the delay then errs by under 0.5%.
+    huge_gap: float = 1e-4
+    huge_gap_delay_share: float = 0.02
 
 
 PARAMS = SingleLossParams()
@@ -71,19 +76,15 @@ def _solved(
     singles: Interdiction, undisrupted: Sequence[Flow], units: Sequence[int], settings: Settings, stop: Stop
 ) -> list[Loss]:
     """The losses of as many of these units as there is time for, each from a solve of the whole network."""
-    threat, close = singles.threat, accuracy_for(singles.demands[0])
-    accuracy = Accuracy(settings.flow_gap or close.gap, PARAMS.rounds_factor * close.rounds)
     giving_up = [giving_up_hours(*both) for both in zip(singles.demands, undisrupted, strict=True)]
     with stop.halt_flag() as halt:
 
         def solved(unit: int, threads: int) -> Loss | None:
             losses = []
             for demand, before in enumerate(undisrupted):
-                after, steps = before, threat.alone(unit)
+                after, steps = before, singles.threat.alone(unit)
                 if before.link_flow @ singles.lanes_lost(steps):
-                    after = (
-                        before if halt[0] else evaluate(singles, steps, demand, before, halt, accuracy, threads).flow
-                    )
+                    after = _flow_after(singles, steps, demand, before, settings.flow_gap, halt, threads)
                     if halt[0]:
                         return None
                 delay, given_up = after.vehicle_hours - before.vehicle_hours, after.unserved - before.unserved
@@ -92,6 +93,26 @@ def _solved(
             return max(losses, key=attrgetter("delay"))
 
         return [*filter(None, each_solved(solved, units, singles.demands[0], settings.threads))]
+
+
+def _flow_after(
+    singles: Interdiction, steps: Offsets, demand: int, before: Flow, asked_gap: float | None, halt: Flags, threads: int
+) -> Flow:
+    """The flow under a loss, close enough for its delay to stand out from the noise; of no use once halted."""
+    traffic, flow = singles.demands[demand], before
+    close = accuracy_for(traffic)
+    gaps = [asked_gap or close.gap]
+    if is_huge(traffic) and not asked_gap and close.gap < PARAMS.huge_gap:
+        gaps.insert(0, PARAMS.huge_gap)
+    for gap in gaps:
+        if halt[0]:
+            break
+        accuracy = Accuracy(gap, PARAMS.rounds_factor * close.rounds)
+        flow = evaluate(singles, steps, demand, flow, halt, accuracy, threads).flow
+        delay = flow.vehicle_hours - before.vehicle_hours
+        if flow.gap <= gaps[-1] or flow.gap * flow.vehicle_hours <= PARAMS.huge_gap_delay_share * delay:
+            break
+    return flow
 
 
 def _estimated(

@@ -9,7 +9,7 @@ import pytest
 from services.documents import Scenario
 from services.solving import solve
 from services.solving.translation import Translation
-from solver.disruption import undisrupted
+from solver.disruption import evaluation, single_losses, undisrupted
 from solver.disruption.assessment import Settings
 from solver.disruption.detours.clusters import Clusters
 from solver.disruption.detours.estimate import FINE, ROUGH, Estimator
@@ -77,6 +77,25 @@ def undisrupted_closures(job):
     units = range(len(interdiction.weight))
     roads = [{job.network.links[link].id for link in source.threat.road(unit).links} for unit in units]
     return roads, interdiction, PathEngine(interdiction.demands[0], 1e-6).solve(interdiction.lanes)
+
+
+def test_a_huge_ranking_ends_a_solve_early_only_where_its_delay_stands_out_from_the_gap(monkeypatch):
+    _, interdiction, flow = undisrupted_closures(river_city("rank", closures=1))
+
+    def solved(threads):
+        losses = single_losses.single_losses(interdiction, [flow], True, Settings(threads=threads), NEVER)
+        return [loss for loss in losses if not loss.estimated][:20]
+
+    close = {loss.unit: loss.delay for loss in solved(2)}
+    monkeypatch.setattr(evaluation, "PARAMS", replace(evaluation.PARAMS, huge_above_pairs=0))
+    share = 0.0015  # so strict that some of this small city's solves must go on
+    monkeypatch.setattr(single_losses, "PARAMS", replace(single_losses.PARAMS, huge_gap_delay_share=share))
+    huge = solved(4)
+    early = [loss for loss in huge if loss.gap > 1e-5]
+    assert 0 < len(early) < len(huge)
+    assert all(loss.gap * flow.vehicle_hours <= share * loss.delay for loss in early)
+    assert [loss.delay for loss in huge[:10]] == pytest.approx([close[loss.unit] for loss in huge[:10]], rel=0.02)
+    assert solved(1) == huge
 
 
 def test_roads_in_series_are_one_stretch_and_a_road_beside_them_is_another():
