@@ -1,6 +1,8 @@
 # Every target sets up what it needs, from Python 3.11 or newer.
 PYTHON ?= python3
 BIN := .venv/bin
+# Most installed modules are never imported, and compiling them all takes half a minute.
+INSTALL := $(BIN)/python -m pip install --quiet --no-deps --no-compile
 # The tests start many processes, and each would otherwise compile every import again.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -35,12 +37,12 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/runtime: requirements.lock pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-deps --requirement requirements.lock
-	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	$(INSTALL) --requirement requirements.lock
+	$(INSTALL) --editable .
 	touch $@
 
 .venv/development: requirements-dev.lock .venv/runtime
-	$(BIN)/python -m pip install --quiet --no-deps --requirement requirements-dev.lock
+	$(INSTALL) --requirement requirements-dev.lock
 	touch $@
 
 # The peer brings packages that change how pandas behaves, so it stays out of the environment that is tested.
