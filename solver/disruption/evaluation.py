@@ -38,8 +38,8 @@ class EvaluationParams:
     rough_gap: float = 2e-3  # a figure with a wider gap than this misleads
     unsound_gap: float = 0.02  # with a wider gap than this, a flow counts for no more than its lower bound
     alike_share: float = 0.7  # disruptions with more of their steps in common than this are variants of one
-    huge_above_pairs: int = 1_000_000
-    huge_solves_at_once: int = 2  # each takes a gigabyte; but a third of one solve cannot use a second thread
+    huge_above_pairs: int = 1_000_000  # one solve's routes then take about a gigabyte
+    huge_solves_at_once: int = 2  # few for memory's sake; not one, since a third of a solve uses only one thread
 
 
 PARAMS = EvaluationParams()
