@@ -9,6 +9,7 @@ from rich.text import Text
 from roadhold.cli.terminal import printable, say
 from services.documents import Network, Parameters, Result
 from services.documents.result import DelayParts, RankedLoss, StoppedBecause
+from services.statements.plans import worth_explained, worth_shown
 from services.statements.saving import delay_of
 from services.statements.terms import cell_limit, cell_threat, closes_roads
 from services.statements.wording import at_most, counted, listed, money, number, percent
@@ -84,9 +85,11 @@ def _plan(result: Result, names: Mapping[str, str]) -> None:
             "Miles": [_figure(one.miles) for one in chosen],
             "Work": [_work(one.lanes_added, one.hardened) for one in chosen],
             "Cost": [money(one.cost, short=True) for one in chosen],
-            "Worse\nwithout": [_figure(one.vehicle_hours_worse_without) for one in chosen],
+            "Worse\nwithout": [*map(worth_shown, chosen)],
         }
-        _table(f"{title} (each item's worth is over the disruptions found)", columns, most=MOST_INVESTMENTS)
+        _table(title, columns, most=MOST_INVESTMENTS)
+        if note := worth_explained(chosen):
+            say(Padding(Text(note, "dim"), _INDENT))
     elif result.plan_cost:
         added, hardened = result.plan.lanes_added, set(result.plan.hardened)
         links = [*dict.fromkeys([*added, *result.plan.hardened])]

@@ -115,7 +115,12 @@ class Investment(Document):
     cost: float
     miles: float | None = Field(None, description="A corridor's length, counted in one direction.")
     vehicle_hours_worse_without: float | None = Field(
-        description="The rise in the worst known disruption's cost without it; null if time ran out."
+        description="The rise in the worst case found if it alone is left out; null if time ran out."
+    )
+    searched_without: bool = Field(
+        False,
+        description="Whether the plan without it was searched. If not, that rise is judged against known disruptions "
+        "only, and may be far too low.",
     )
 
 

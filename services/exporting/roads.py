@@ -50,6 +50,7 @@ def road_layers(network: Network, result: Result) -> list[RoadLayer]:
         integers("lanes_added", (item.lanes_added for item in built)),
         flags("hardened", (item.hardened for item in built)),
         *reals_of(built, "miles", "cost", "vehicle_hours_worse_without"),
+        flags("searched_without", (item.searched_without for item in built)),
     ]
     layers = [
         RoadLayer("closures", closures, [lines(road.links) for _, _, road in closed]),

@@ -27,7 +27,7 @@ class LinkFigures:
 
     source: Translation
     plan: Offsets
-    steps: Offsets
+    steps: Floats
     solved: Flow
 
     @cached_property

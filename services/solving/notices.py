@@ -31,6 +31,12 @@ def of_worst_case(source: Translation, answer: WorstCase, links: LinkFigures) ->
             code="bound_withheld",
             message="A bound contradicted a figure that was found, so it is withheld. Please report this as a fault.",
         )
+    if answer.unsolved_hours:
+        yield Notice(
+            code="unsolved_disruption",
+            message="The traffic under one disruption would not settle, so it is not ruled out. It may be worse than "
+            f"the one shown, up to {answer.unsolved_hours:,.0f} vehicle-hours.",
+        )
     if unexplained := int((answer.outcome.disrupted.steps > 0).sum()) - len(answer.contributions):
         message = f"There was no time to work out what {unexplained} of the losses contribute."
         yield Notice(code="contributions_incomplete", message=message)
@@ -46,7 +52,8 @@ def of_worst_case(source: Translation, answer: WorstCase, links: LinkFigures) ->
         yield Notice(code="rough_flows", message=f"{message} Raise time_limit.")
     if given.engine not in ("auto", answer.engine):
         message = (
-            f"{given.engine} did not finish in time, so the flows are the compiled engine's, to a gap of {gap:.2g}."
+            f"{given.engine} did not finish in time or was not accurate enough, so the flows are the compiled "
+            f"engine's, to a gap of {gap:.2g}."
         )
         yield Notice(code="engine_fallback", message=message)
     for demand in job.demands:
@@ -88,9 +95,15 @@ def of_design(job: ResolvedJob, answer: Design) -> Iterator[Notice]:
             message="The search for this plan's worst case was still gaining when it had to stop, so the worst case "
             "may be worse than the one shown. Assess the plan with more time before relying on it.",
         )
-    if unvalued := int(np.count_nonzero(answer.plan)) - len(answer.worse_without):
+    if unvalued := int(np.count_nonzero(answer.plan)) - len(answer.worth):
         message = f"There was no time to work out what {unvalued} of the investments are worth."
         yield Notice(code="investments_incomplete", message=message)
+    if unsearched := sum(not worth.searched for worth in answer.worth.values()):
+        yield Notice(
+            code="investments_not_searched",
+            message=f"There was no time to search the plan without {unsearched} of the investments. Each of those is "
+            "judged against known disruptions only, and may be worth more than is shown.",
+        )
     before, after = (one.outcome.disrupted.flow.unserved.sum() for one in (answer.no_expansion, answer.worst_case))
     if round(before - after) > 0:
         rule, parameter = _giving_up(job.parameters)
@@ -140,11 +153,11 @@ def _overloaded(source: Translation, links: LinkFigures) -> Iterator[Notice]:
 
 def _of_threat(source: Translation) -> Iterator[Notice]:
     given, threat = source.job.parameters, source.problem.threat
-    if given.disruption_limit >= (threat.limit + 1 - NEGLIGIBLE) * threat.step:
-        message = f"The links can lose only {threat.limit * threat.step:g} lanes in all, fewer than the limit."
+    if given.disruption_limit >= (threat.weight.sum() + 1 - NEGLIGIBLE) * threat.step:
+        message = f"The links can lose only {threat.weight.sum() * threat.step:g} lanes in all, fewer than the limit."
         yield Notice(code="limit_not_reached", message=message)
     if (given.closures or 0) > threat.limit:
-        message = f"Only {threat.limit:,} of the roads can close, fewer than the {given.closures:,} asked for."
+        message = f"Only {threat.limit:,.0f} of the roads can close, fewer than the {given.closures:,} asked for."
         yield Notice(code="limit_not_reached", message=message)
     # Under the regional preset this is the model that was asked for, and the statements say what is not proved.
     if not source.problem.demands[0].is_convex and given.preset == "study":

@@ -11,7 +11,7 @@ from services.roads import detours
 from services.solving.threats.closures import RoadClosures
 from services.solving.threats.lane_losses import LostLanes
 from services.solving.translation import LANE_DECIMALS, Translation
-from solver.arrays import Offsets
+from solver.arrays import Floats
 from solver.disruption.single_losses import Loss
 from solver.flow.traffic import CLOSED_BELOW
 
@@ -35,7 +35,7 @@ class RankedUnits:
             closed, shut = self._lanes < CLOSED_BELOW, self._lost > 0
             self._detours = detours(source.job.network, network.road_map, closed, shut, *network.trip_ends)
 
-    def ranking(self, losses: Sequence[Loss], worst_steps: Offsets) -> list[RankedLoss]:
+    def ranking(self, losses: Sequence[Loss], worst_steps: Floats) -> list[RankedLoss]:
         source = self._source
         # Roads that share a carriageway share links, so among roads only the very one that is closed counts.
         in_worst_case = worst_steps

@@ -123,6 +123,7 @@ def _contributions(source: Translation, answer: WorstCase, plan: Offsets) -> lis
 
 def _investment(source: Translation, answer: Design, option: int) -> Investment:
     chosen, count, network = source.candidates[option], int(answer.plan[option]), source.network
+    worth = answer.worth.get(option)
     return Investment(
         name=chosen.name or network.name(network.merging.links(chosen.links)),
         links=[network.link_ids[link] for link in chosen.links],
@@ -130,5 +131,6 @@ def _investment(source: Translation, answer: Design, option: int) -> Investment:
         hardened=chosen.hardens,
         cost=chosen.cost * count,
         miles=chosen.miles,
-        vehicle_hours_worse_without=answer.worse_without.get(option),
+        vehicle_hours_worse_without=worth and worth.vehicle_hours,
+        searched_without=bool(worth and worth.searched),
     )

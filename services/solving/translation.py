@@ -43,17 +43,17 @@ class Translation:
         link_of = self.network.merging.link_of
         return self.problem.lanes_added(plan)[link_of], self.problem.hardened(plan)[link_of]
 
-    def lanes_lost(self, steps: Offsets, plan: Offsets) -> Floats:
+    def lanes_lost(self, steps: Floats, plan: Offsets) -> Floats:
         """By drawn link."""
         return self.threat.lanes_lost(steps, *self.built(plan)).round(LANE_DECIMALS)
 
-    def disruption(self, steps: Offsets, plan: Offsets | None = None) -> Disruption:
+    def disruption(self, steps: Floats, plan: Offsets | None = None) -> Disruption:
         return Disruption(lanes_lost=self._nonzero(self.lanes_lost(steps, self.nothing if plan is None else plan)))
 
-    def closures(self, steps: Offsets, plan: Offsets) -> list[Closure]:
+    def closures(self, steps: Floats, plan: Offsets) -> list[Closure]:
         return self.threat.closures(steps, self.lanes_lost(steps, plan))
 
-    def steps(self, disruption: Disruption) -> Offsets:
+    def steps(self, disruption: Disruption) -> Floats:
         return self.problem.threat.steps_for(self._most(disruption.lanes_lost))
 
     def plan(self, plan: Offsets) -> Plan:

@@ -19,11 +19,32 @@ from services.statements.wording import (
     roads_listed,
 )
 
+_KNOWN_ONLY = "*"
+
 
 def investments(job: ResolvedJob, result: Result) -> list[Investment]:
     """What a design builds, the most needed first. A job that was killed lists none, so they are read from its plan."""
     chosen = result.investments or (_read_from_plan(job, result.plan) if result.kind == "design" else [])
     return sorted(chosen, key=lambda item: -(item.vehicle_hours_worse_without or 0))
+
+
+def worth_shown(item: Investment) -> str:
+    """An item's figure in a table, marked as `worth_explained` says."""
+    if item.vehicle_hours_worse_without is None:
+        return number(None)
+    return f"{number(item.vehicle_hours_worse_without)}{'' if item.searched_without else _KNOWN_ONLY}"
+
+
+def worth_explained(chosen: list[Investment]) -> str:
+    """The note for a table of those figures; empty if there are none."""
+    valued = [item for item in chosen if item.vehicle_hours_worse_without is not None]
+    notes = [
+        "The last column is the rise in the worst case found, in vehicle-hours, if that item alone is dropped.",
+        "Items work together, so these do not add up.",
+    ] * bool(valued)
+    if not all(item.searched_without for item in valued):
+        notes.append(f"A figure marked {_KNOWN_ONLY} is judged against known disruptions only, and may be too low.")
+    return " ".join(notes + ["A dash is a figure that was not worked out."] * (0 < len(valued) < len(chosen)))
 
 
 def _read_from_plan(job: ResolvedJob, plan: Plan) -> list[Investment]:

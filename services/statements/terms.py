@@ -128,7 +128,8 @@ def _rules_of_closure(job: ResolvedJob) -> list[str]:
 
 def _rules_of_lane_loss(job: ResolvedJob) -> list[str]:
     given = job.parameters
-    rules = [f"lanes are lost in steps of {exact(given.disruption_step)}"]
+    may_close = not given.min_lanes or any(link.max_lanes_lost == link.lanes for link in job.network.links)
+    rules = [f"lanes are lost in steps of {exact(given.disruption_step)}" + " (or all of a link's own)" * may_close]
     keeps = f"each link keeps {counted(given.min_lanes, 'lane')}"
     if _has_own_caps(job):
         rules.append(f"{keeps} or loses at most its own cap" if given.min_lanes else "each link stays within its cap")

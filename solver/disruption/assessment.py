@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Protocol
 
-from solver.arrays import Floats, Offsets
+from solver.arrays import Floats
 from solver.disruption.evaluation import Evaluation
 from solver.disruption.interdiction import Disruption, Interdiction
 from solver.disruption.search import Search
@@ -46,7 +46,7 @@ class Settings:
         return self._solvers[traffic]
 
     def evaluate(
-        self, interdiction: Interdiction, steps: Offsets, demand: int, start: Flow | None, stop: Stop
+        self, interdiction: Interdiction, steps: Floats, demand: int, start: Flow | None, stop: Stop
     ) -> Evaluation:
         """The flow under a disruption by the job's own engine, as a step of a search."""
         solver = self.solver(interdiction.demands[demand])
@@ -71,6 +71,7 @@ class Assessment:
     reason: Reason
     settled: bool = True  # false if it was stopped while it was still finding worse
     search: Search | None = field(default=None, repr=False)  # for a later one to learn from
+    unsolved_hours: float = 0.0  # the most that a disruption may cost whose flow would not converge
 
     @property
     def worst(self) -> Evaluation:

@@ -23,7 +23,7 @@ PARAMS = EnumerationParams()
 
 def _sizes(interdiction: Interdiction) -> range:
     """The numbers of roads to close. Where traffic is convex a further closure never helps, so only the most."""
-    most = min(interdiction.threat.limit, int(np.count_nonzero(interdiction.weight)))
+    most = min(int(interdiction.threat.limit), int(np.count_nonzero(interdiction.weight)))
     return range(most, most - 1 if interdiction.is_convex else -1, -1)
 
 
@@ -58,6 +58,10 @@ class Enumeration(Search):
     @property
     def is_settled(self) -> bool:
         return self._finished
+
+    @property
+    def has_untried_losses(self) -> bool:
+        return not self._finished
 
     def upper_bounds(self) -> list[float] | None:
         """Any feasible flow takes at least as long as the best, so the most that any took is a proof."""

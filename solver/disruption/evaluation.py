@@ -7,14 +7,15 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Offsets
+from solver.arrays import Flags, Floats
 from solver.disruption.interdiction import Interdiction
+from solver.flow.column_generation import ColumnGeneration
 from solver.flow.curves import STIFFNESS
 from solver.flow.engine import Flow
 from solver.flow.paths import PathEngine, quick_solve
 from solver.flow.routes import Routes
 from solver.flow.traffic import Traffic
-from solver.stopping import Stop
+from solver.stopping import TOLERANCE, Stop
 from solver.threads import side_by_side
 
 _Item = TypeVar("_Item")
@@ -37,6 +38,7 @@ class EvaluationParams:
     large_smooth: Accuracy = Accuracy(1e-5, 60)  # a total then errs by about a thousandth of a serious delay
     rough_gap: float = 2e-3  # a figure with a wider gap than this misleads
     unsound_gap: float = 0.02  # with a wider gap than this, a flow counts for no more than its lower bound
+    rounds_factor: int = 10  # a flow that is still that far off gets this many times its rounds to finish
     alike_share: float = 0.7  # disruptions with more of their steps in common than this are variants of one
     huge_above_pairs: int = 1_000_000  # one solve's routes then take about a gigabyte
     huge_solves_at_once: int = 2  # few for memory's sake; not one, since a third of a solve uses only one thread
@@ -49,7 +51,7 @@ PARAMS = EvaluationParams()
 class Evaluation:
     """A disruption, the demand that it meets, and the flow that results."""
 
-    steps: Offsets
+    steps: Floats
     demand: int
     flow: Flow
     rounds: int = 0  # that the solve took, on a large network
@@ -111,7 +113,7 @@ def unless_instant(traffic: Traffic, halt: Flags) -> Flags:
 
 def evaluate(
     interdiction: Interdiction,
-    steps: Offsets,
+    steps: Floats,
     demand: int,
     start: Flow,
     halt: Flags,
@@ -125,13 +127,28 @@ def evaluate(
     traffic, lanes = interdiction.demands[demand], interdiction.lanes_after(steps)
     gap, rounds = accuracy or accuracy_for(traffic)
     if traffic.is_small:
-        return Evaluation(
-            steps, demand, quick_solve(traffic, lanes, start, gap, unless_instant(traffic, halt), rounds=rounds)
-        )
+        flow = quick_solve(traffic, lanes, start, gap, unless_instant(traffic, halt), rounds=rounds)
+        widest = TOLERANCE if interdiction.is_tiny else PARAMS.rough_gap
+        return Evaluation(steps, demand, finished(traffic, flow, max(gap, widest), halt))
     gaps: list[float] = []
-    stop = Stop(cancelled=lambda: bool(halt[0]) or len(gaps) >= rounds)
-    flow = PathEngine(traffic, gap, threads).solve(lanes, start, stop, gaps.append)
+
+    def is_over() -> bool:
+        is_far_off = bool(gaps) and gaps[-1] >= PARAMS.unsound_gap
+        return bool(halt[0]) or len(gaps) >= rounds * (PARAMS.rounds_factor if is_far_off else 1)
+
+    flow = PathEngine(traffic, gap, threads).solve(lanes, start, Stop(cancelled=is_over), gaps.append)
     return Evaluation(steps, demand, flow, len(gaps))
+
+
+def finished(traffic: Traffic, flow: Flow, gap: float, halt: Flags) -> Flow:
+    """A small network's flow, solved again by a surer way if it is short of this gap and there is time."""
+    if flow.gap <= gap or halt[0]:
+        return flow
+    if traffic.model.slopes is None:
+        rounds = PARAMS.rounds_factor * accuracy_for(traffic).rounds
+        return quick_solve(traffic, flow.lanes, flow, gap, halt, rounds=rounds)
+    exact = ColumnGeneration(traffic).solve(flow.lanes, flow, Stop(cancelled=lambda: bool(halt[0])))
+    return exact._replace(routes=flow.routes, curves=flow.curves) if exact and exact.gap < flow.gap else flow
 
 
 def is_solved(traffic: Traffic, lanes: Floats, flow: Flow, gap: float) -> bool:

@@ -1,21 +1,22 @@
 """The flows that a result reports: solved by the job's own engine, as closely as the time allows."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.arrays import Floats, Offsets
+from solver.arrays import Flags, Floats
 from solver.disruption import evaluation
 from solver.disruption.assessment import Settings
-from solver.disruption.evaluation import Evaluation, is_solved
+from solver.disruption.evaluation import Evaluation, accuracy_for, evaluate, finished, is_solved
 from solver.disruption.interdiction import Interdiction
 from solver.flow.engine import Flow
 from solver.flow.paths import PathEngine
 from solver.flow.routes import link_flows, travelled_hours, unserved_trips
+from solver.flow.selection import error_of
 from solver.flow.traffic import Traffic
-from solver.stopping import Stop
+from solver.stopping import TOLERANCE, Stop
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,11 @@ def leaving_time_for_final_flows(interdiction: Interdiction, settings: Settings,
     if interdiction.demands[0].is_instant and settings.engine != "pdlp":
         reserve = min(PARAMS.small_time_share * stop.seconds_left, PARAMS.small_most_seconds)
     return replace(stop, deadline=stop.deadline - reserve)
+
+
+def widened_by(gap: float, flows: Iterable[Flow]) -> float:
+    """The widest gap, once some further flows are reported too. One within the solvers' tolerance counts as exact."""
+    return max([gap, *(flow.gap for flow in flows if flow.gap > TOLERANCE)])
 
 
 def travel_hours(traffic: Traffic, flow: Flow) -> Floats:
@@ -88,7 +94,7 @@ class FinalFlows:
         self._undisrupted: dict[int, tuple[Flow, Floats]] = {}
         self._overtime: Stop | None = None
 
-    def solve(self, steps: Offsets, demand: int, start: Flow | None, stop: Stop) -> Evaluation:
+    def solve(self, steps: Floats, demand: int, start: Flow | None, stop: Stop) -> Evaluation:
         traffic, steps = self.interdiction.demands[demand], np.minimum(steps, self.interdiction.weight)
         solver, lanes, asked = (
             self.settings.solver(traffic),
@@ -105,11 +111,24 @@ class FinalFlows:
         if traffic.is_instant and flow.gap > max(evaluation.PARAMS.rough_gap, asked or 0.0):
             self._overtime = self._overtime or Stop(time.monotonic() + PARAMS.overtime_seconds)
             flow, engine = PathEngine(traffic, PARAMS.overtime_gap).solve(lanes, flow, self._overtime), PathEngine.name
-        # PDLP's flows are feasible only to a tolerance, so their total can even fall short of the lower bound.
-        shortfall = 1 - flow.vehicle_hours / flow.lower_bound if traffic.is_convex and flow.lower_bound > 0 else 0.0
         found = Evaluation(steps, demand, flow)
-        self.widest_gap, self.engines[found.key] = max(self.widest_gap, flow.gap, shortfall), engine
+        self.widest_gap, self.engines[found.key] = max(self.widest_gap, error_of(traffic, flow)), engine
         return found
+
+    def closely(self, found: Evaluation, halt: Flags, threads: int) -> Evaluation | None:
+        """The flow for a figure beside the worst case, from a similar one. None if it is too rough to be reported."""
+        interdiction, asked = self.interdiction, self.settings.flow_gap
+        traffic, steps = interdiction.demands[found.demand], np.minimum(found.steps, interdiction.weight)
+        close = accuracy_for(traffic)._replace(gap=asked or accuracy_for(traffic).gap)
+        if not is_solved(traffic, interdiction.lanes_after(steps), found.flow, close.gap):
+            if halt[0] and not traffic.is_instant:
+                return None
+            start = found.flow if len(found.flow.routes.flow) else self._similar[found.demand]
+            found = evaluate(interdiction, steps, found.demand, start, halt, close, threads)
+        flow = finished(traffic, found.flow, asked or TOLERANCE, halt) if traffic.is_instant else found.flow
+        return (
+            replace(found, steps=steps, flow=flow) if flow.gap <= max(evaluation.PARAMS.rough_gap, close.gap) else None
+        )
 
     def undisrupted(self, demand: int, stop: Stop) -> Flow:
         if demand not in self._undisrupted:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.arrays import Floats, Offsets
+from solver.arrays import Floats
 from solver.disruption.threat import Threat
 from solver.flow.traffic import Traffic
 
@@ -15,7 +15,7 @@ _TINY_UNITS = 40
 _TINY_PAIRS = 500
 
 # A disruption's steps, and the number of the demand that it meets.
-Disruption = tuple[Offsets, int]
+Disruption = tuple[Floats, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,16 +27,26 @@ class Interdiction:
     lanes: Floats  # before the disruption
     loss: Floats  # what each link loses when its unit is lost in full; 0 if it is hardened
 
-    def lanes_lost(self, steps: Offsets) -> Floats:
+    def lanes_lost(self, steps: Floats) -> Floats:
         return self.loss * self.threat.share_lost(steps)
 
-    def lanes_after(self, steps: Offsets) -> Floats:
+    def lanes_after(self, steps: Floats) -> Floats:
         return np.maximum(self.lanes - self.lanes_lost(steps), 0.0)
 
     @cached_property
-    def weight(self) -> Offsets:
+    def weight(self) -> Floats:
         """The units' weights, but 0 for those that hardening has made harmless."""
-        return np.where(self.threat.by_unit(self.loss) > 0, self.threat.weight, 0)
+        return np.where(self.threat.by_unit(self.loss) > 0, self.threat.weight, 0.0)
+
+    @cached_property
+    def most_steps(self) -> Floats:
+        """The most that each unit can lose within the limit."""
+        return self.threat.rounded_down(np.minimum(self.weight, self.threat.limit))
+
+    @property
+    def limit(self) -> float:
+        """The threat's limit, held to what hardening has left to lose."""
+        return min(self.threat.limit, float(np.ceil(self.weight.sum())))
 
     @property
     def is_convex(self) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.arrays import Offsets
+from solver.arrays import Floats
 from solver.disruption.assessment import Report, Settings, WarmStart
 from solver.disruption.evaluation import worst_first
 from solver.disruption.final_flows import FinalFlows, Outcome, leaving_time_for_final_flows
@@ -79,13 +79,13 @@ def rank(
     assessment = replace(assessment, found=worst_first([together, *assessment.found]), reason=reason)
     final, closing = FinalFlows(interdiction, undisrupted, settings), stop.with_grace()
     concluding = closing.within(PARAMS.worst_case_time_share)
-    worst_case = explained(conclude(assessment, final, concluding), settings, concluding)
+    worst_case = explained(conclude(assessment, final, concluding), final, concluding)
     outcome = final.settled(together, closing)
-    flow_gap = max(final.widest_gap, *(loss.gap for loss in losses if not loss.estimated), 0.0)
+    flow_gap = max(final.widest_gap, worst_case.flow_gap, *(loss.gap for loss in losses if not loss.estimated), 0.0)
     return Ranking(losses, left_out, outcome, replace(worst_case, flow_gap=flow_gap))
 
 
-def _top(interdiction: Interdiction, singles: Interdiction, losses: Sequence[Loss]) -> Offsets:
+def _top(interdiction: Interdiction, singles: Interdiction, losses: Sequence[Loss]) -> Floats:
     """The disruption that spends the limit down the ranking."""
     order = np.array([loss.unit for loss in losses], np.int64)
     if singles.threat is not interdiction.threat:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.arrays import Flags, Offsets
+from solver.arrays import Flags, Floats
 from solver.disruption.evaluation import Evaluation, distinct, each_solved, evaluate, unless_instant, worst_first
 from solver.disruption.interdiction import Disruption, Interdiction
 from solver.disruption.proof.relaxation import Effort, Relaxation, relax, relaxation_of
@@ -44,6 +44,7 @@ class Search(ABC):
         self.random, self.params = np.random.default_rng(seed), SMALL if interdiction.is_small else LARGE
         self.found = worst_first(Evaluation(interdiction.threat.nothing, *one) for one in enumerate(undisrupted))
         self.rounds_done = self.rounds_without_gain = 0
+        self.unsolved_hours = 0.0  # the most that a disruption may cost whose flow would not converge
         self._prepare(earlier)
 
     @staticmethod
@@ -66,6 +67,11 @@ class Search(ABC):
     @abstractmethod
     def is_settled(self) -> bool:
         """Whether it has gone long enough without a gain for its worst case to be quoted without a warning."""
+
+    @property
+    def has_untried_losses(self) -> bool:
+        """Whether it has yet to look at some losses that it tries in turn, so that rounds with no gain say little."""
+        return False
 
     @property
     def worst(self) -> Evaluation:
@@ -91,7 +97,7 @@ class Search(ABC):
         held_delay = relaxation_of(self.interdiction, self.worst.demand, self.worst.flow).held_delay
         return self.interdiction.threat.spend(np.argsort(-held_delay, kind="stable")), self.worst.demand
 
-    def measure(self, steps: Offsets, demand: int, start: Flow | None = None, threads: int = 1) -> Evaluation:
+    def measure(self, steps: Floats, demand: int, start: Flow | None = None, threads: int = 1) -> Evaluation:
         """The close evaluation of any steps; they need not keep the limit."""
         steps, start = np.minimum(steps, self.interdiction.weight), start or self.undisrupted[demand]
         return evaluate(self.interdiction, steps, demand, start, self.halt, threads=threads)
@@ -119,12 +125,15 @@ class Search(ABC):
     def keep(self, outcomes: list[Evaluation]) -> None:
         """Of two that are alike only the worse stays, so that one good disruption cannot crowd out the rest."""
         sound = [one for one in outcomes if one.is_sound(self.worst.vehicle_hours)]
+        if not self.halt[0]:
+            unsound = (one.flow.vehicle_hours for one in outcomes if one not in sound)
+            self.unsolved_hours = max([self.unsolved_hours, *unsound])
         self.found = distinct(worst_first([*self.found, *sound]), self.params.most_kept)
 
     def flows_past_the_limit(self, demand: int) -> Iterator[Flow]:
         """Flows under more than the limit allows, whose detours the prover is likely to need."""
         return iter(())
 
-    def worst_at_limits(self, demand: int, limits: Sequence[int]) -> Iterator[Evaluation]:
+    def worst_at_limits(self, demand: int, limits: Sequence[float]) -> Iterator[Evaluation]:
         """A bad disruption at each of some other limits, from which the prover prices a step."""
         return iter(())

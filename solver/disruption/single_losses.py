@@ -6,7 +6,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from solver.arrays import Flags, Offsets
+from solver.arrays import Flags, Floats
 from solver.disruption.assessment import Settings
 from solver.disruption.detours.estimate import FAIR, FINE, Estimator
 from solver.disruption.detours.rerouting import Effort
@@ -96,7 +96,7 @@ def _solved(
 
 
 def _flow_after(
-    singles: Interdiction, steps: Offsets, demand: int, before: Flow, asked_gap: float | None, halt: Flags, threads: int
+    singles: Interdiction, steps: Floats, demand: int, before: Flow, asked_gap: float | None, halt: Flags, threads: int
 ) -> Flow:
     """The flow under a loss, close enough for its delay to stand out from the noise; of no use once halted."""
     traffic, flow = singles.demands[demand], before

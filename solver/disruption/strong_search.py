@@ -57,7 +57,7 @@ def strong_search(
     if prover.failure:
         raise prover.failure
     settled = reason in ("proved", "converged") or search.is_settled
-    return Assessment(search.found, prover.upper_bound, reason, settled, search)
+    return Assessment(search.found, prover.upper_bound, reason, settled, search, search.unsolved_hours)
 
 
 def _alternate(search: Search, prover: Prover, threads: int, stop: Stop, report: Report, brief: bool) -> Reason:

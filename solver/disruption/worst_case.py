@@ -8,13 +8,14 @@ import numpy as np
 
 from solver.disruption import evaluation
 from solver.disruption.assessment import Assessment, Method, Report, Settings, WarmStart, unless_refuted
-from solver.disruption.evaluation import Evaluation, accuracy_for, distinct, each_solved, evaluate, is_solved
-from solver.disruption.final_flows import FinalFlows, Outcome, leaving_time_for_final_flows
+from solver.disruption.evaluation import Evaluation, distinct, each_solved
+from solver.disruption.final_flows import FinalFlows, Outcome, leaving_time_for_final_flows, widened_by
 from solver.disruption.interdiction import Disruption, Interdiction
 from solver.disruption.strong_search import strong_search
 from solver.disruption.study.rules_of_thumb import ByScore, congestion_index, volume_capacity
 from solver.disruption.study.swap import swap
 from solver.disruption.undisrupted import first_flows
+from solver.flow.engine import Flow
 from solver.stopping import TOLERANCE, Reason, Stop
 
 METHODS: dict[str, Method] = {
@@ -49,6 +50,7 @@ class WorstCase:
     settled: bool = True  # false if the search was stopped while it was still finding worse
     upper_bound: float | None = None  # proved: no disruption within the limit costs more
     bound_withheld: bool = False
+    unsolved_hours: float | None = None  # a disruption whose flow would not converge may cost more, up to this
     others: Sequence[Outcome] = ()  # the next worst that are not like it
     contributions: Mapping[int, float] = field(default_factory=dict)  # by unit: the fall if it alone is spared
 
@@ -74,7 +76,7 @@ def assess(
     final, closing = FinalFlows(interdiction, undisrupted, settings), stop.with_grace()
     if METHODS[method] is not strong_search:  # the rest of what the study's methods meet is only their way there
         assessment = replace(assessment, found=assessment.found[:1])
-    return explained(conclude(assessment, final, closing), settings, closing)
+    return explained(conclude(assessment, final, closing), final, closing)
 
 
 def conclude(assessment: Assessment, final: FinalFlows, stop: Stop) -> WorstCase:
@@ -91,57 +93,49 @@ def conclude(assessment: Assessment, final: FinalFlows, stop: Stop) -> WorstCase
     claimed = assessment.raw_upper_bound
     if (upper_bound := unless_refuted(claimed, worst.disrupted.flow.lower_bound)) != claimed:
         logging.getLogger(__name__).error("Upper bound %r is below a disruption's %r", claimed, worst.vehicle_hours)
+    unsolved_hours = min(assessment.unsolved_hours, upper_bound or np.inf)
     return WorstCase(
         final.interdiction,
         worst,
         final.engines[worst.disrupted.key],
-        final.widest_gap,
+        widened_by(final.widest_gap, (one.flow for one in others)),
         "converged" if upper_bound != claimed and assessment.reason == "proved" else assessment.reason,
         assessment.settled,
         # A flow's total lies above its optimum by up to its gap, and so may lie that little above a true bound.
         upper_bound and max(upper_bound, worst.vehicle_hours),
         upper_bound != claimed,
+        unsolved_hours if unsolved_hours > worst.vehicle_hours * (1 + evaluation.PARAMS.rough_gap) else None,
         [final.outcome(one, stop) for one in others],
     )
 
 
-def explained(worst_case: WorstCase, settings: Settings, stop: Stop) -> WorstCase:
+def explained(worst_case: WorstCase, final: FinalFlows, stop: Stop) -> WorstCase:
     """The worst case with each unit's contribution, for as many as there is time for."""
-    interdiction, outcome, worst = worst_case.interdiction, worst_case.outcome, worst_case.outcome.disrupted
-    traffic, units = interdiction.demands[worst.demand], np.flatnonzero(worst.steps).tolist()
+    outcome, worst = worst_case.outcome, worst_case.outcome.disrupted
+    traffic, units = final.interdiction.demands[worst.demand], np.flatnonzero(worst.steps).tolist()
     with stop.halt_flag() as halt:
 
-        def fall_without(unit: int, threads: int) -> float | None:
+        def flow_without(unit: int, threads: int) -> Flow | None:
             steps = worst.steps.copy()
             steps[unit] = 0
             if not steps.any() or halt[0]:
-                return None if steps.any() else outcome.delay
-            flow = evaluate(interdiction, steps, worst.demand, worst.flow, halt, threads=threads).flow
-            return None if halt[0] else outcome.vehicle_hours - flow.vehicle_hours
+                return None if steps.any() else outcome.undisrupted
+            found = final.closely(replace(worst, steps=steps), halt, threads)
+            return found.without_routes(traffic).flow if found and not halt[0] else None
 
-        falls = each_solved(fall_without, units, traffic, settings.threads)
+        answers = each_solved(flow_without, units, traffic, final.settings.threads)
+    flows = {unit: flow for unit, flow in zip(units, answers, strict=True) if flow}
     least = 0.0 if traffic.is_convex else -np.inf
-    parts = {unit: max(fall, least) for unit, fall in zip(units, falls, strict=True) if fall is not None}
-    return replace(worst_case, contributions=parts)
+    parts = {unit: max(outcome.vehicle_hours - flow.vehicle_hours, least) for unit, flow in flows.items()}
+    return replace(worst_case, contributions=parts, flow_gap=widened_by(worst_case.flow_gap, flows.values()))
 
 
 def _closely(final: FinalFlows, found: Sequence[Evaluation], stop: Stop) -> list[Evaluation]:
     """Close figures for disruptions that a search may have judged only roughly, while there is time."""
-    interdiction, settings, closer = final.interdiction, final.settings, []
     with stop.within(PARAMS.others_time_share).halt_flag() as halt:
-        for one in found:
-            traffic, steps = interdiction.demands[one.demand], np.minimum(one.steps, interdiction.weight)
-            accuracy = accuracy_for(traffic)
-            accuracy = accuracy._replace(gap=max(accuracy.gap, settings.flow_gap or 0.0))
-            if is_solved(traffic, interdiction.lanes_after(steps), one.flow, accuracy.gap):
-                closer.append(replace(one, steps=steps))
-            elif traffic.is_instant or not halt[0]:
-                closer.append(evaluate(interdiction, steps, one.demand, one.flow, halt, accuracy, settings.threads))
-    return closer
+        return [*filter(None, (final.closely(one, halt, final.settings.threads) for one in found))]
 
 
 def _least_hours(final: FinalFlows, found: Evaluation) -> float:
     """What a flow shows that its disruption costs at least."""
-    if final.interdiction.is_convex:
-        return found.flow.lower_bound
-    return found.flow.vehicle_hours if found.flow.gap <= evaluation.PARAMS.rough_gap else 0.0
+    return found.flow.lower_bound if final.interdiction.is_convex else found.flow.vehicle_hours

@@ -4,21 +4,24 @@ import logging
 import time
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from solver.arrays import Offsets
 from solver.disruption import evaluation
 from solver.disruption.assessment import Assessment, Settings, WarmStart, unless_refuted
-from solver.disruption.evaluation import Evaluation, accuracy_for, worst_first
-from solver.disruption.final_flows import FinalFlows, leaving_time_for_final_flows
+from solver.disruption.evaluation import accuracy_for, worst_first
+from solver.disruption.final_flows import FinalFlows, leaving_time_for_final_flows, widened_by
 from solver.disruption.study.swap import swap
 from solver.disruption.undisrupted import first_flows
 from solver.disruption.worst_case import WorstCase, conclude, explained
-from solver.expansion.investments import quick_rises, trimmed
+from solver.expansion.investments import Without, against_known, reportable, searched
 from solver.expansion.options import plan_key
 from solver.expansion.planner import Choice, Earlier, Iteration, Planner, Report, Trial
 from solver.expansion.pool import Pool
 from solver.expansion.problem import Problem
 from solver.expansion.study import plan_by_benders, plan_by_greedy
 from solver.expansion.trilevel import plan_by_trilevel
+from solver.expansion.trimming import trimmed
 from solver.stopping import TOLERANCE, Stop
 
 PLANNERS: dict[str, Planner] = {"trilevel": plan_by_trilevel, "benders": plan_by_benders, "greedy": plan_by_greedy}
@@ -48,15 +51,19 @@ class DesignParams:
     first_swap_time_share: float = 0.04
     trimming_time_share: float = 0.65
     last_swap_time_share: float = 0.4
+    valuing_time_share: float = 0.7
     late_time_share: float = 0.3
     no_expansion_time_share: float = 0.3
     worst_case_time_share: float = 0.7
+    investments_time_share: float = 0.5
     least_swap_seconds: float = 0.6  # on a small network, where that is enough for it to finish
     counted_opening_rounds: int = 10
     cuts_reported: int = 4
 
 
-SMALL = DesignParams(opening=TimeShare(0.06, 1.0), closing=TimeShare(0.02, 1.5), late_disruptions=60)
+SMALL = DesignParams(
+    opening=TimeShare(0.06, 1.0), closing=TimeShare(0.1, 1.5), late_disruptions=60, valuing_time_share=0.88
+)
 LARGE = DesignParams(opening=TimeShare(0.06, 30.0), closing=TimeShare(0.1, 1.5), late_disruptions=3)
 # Here each item must prove its worth, which takes many solves where the planner has spent the whole budget.
 ON_ROADS = DesignParams(opening=TimeShare(0.15, 0.0), closing=TimeShare(0.2, 1.5), late_disruptions=3, is_brief=False)
@@ -67,6 +74,14 @@ ON_CLOSED_ROADS = DesignParams(
 
 
 @dataclass(frozen=True)
+class Worth:
+    """The rise in a plan's worst case if one item were left out."""
+
+    vehicle_hours: float
+    searched: bool  # if not, it is judged against the disruptions that were already known
+
+
+@dataclass(frozen=True)
 class Design:
     plan: Offsets
     worst_case: WorstCase  # its `reason`, `flow_gap` and `bound_withheld` are the whole design's
@@ -74,7 +89,7 @@ class Design:
     lower_bound: float | None  # proved: no plan within the budget has a lower worst case
     by_swap: float | None
     no_expansion_by_swap: float | None
-    worse_without: dict[int, float]  # by chosen option: the rise in the worst known case if it were left out
+    worth: dict[int, Worth]  # by chosen option, for those that there was time for
 
 
 def design(problem: Problem, planner: str, earlier: Earlier, settings: Settings, whole: Stop, report: Report) -> Design:
@@ -91,13 +106,16 @@ def design(problem: Problem, planner: str, earlier: Earlier, settings: Settings,
     choice = PLANNERS[planner](pool, earlier, planning, steps.report)
     choice = steps.with_reported(choice, stop)
     if problem.least_benefit_share:
-        choice, rises = trimmed(pool, choice, whole.within(params.trimming_time_share, whole.max_iterations))
+        choice, known = trimmed(pool, choice, whole.within(params.trimming_time_share, whole.max_iterations))
         stop = leaving_time_for_final_flows(unbuilt, settings, whole)
     choice = steps.with_swap(choice, stop.within(params.last_swap_time_share))
-    baseline, choice = steps.with_late_finds(baseline, choice, stop)
+    built = FinalFlows(problem.interdiction(choice.plan), pool.undisrupted_near(choice.plan), settings)
+    valuing = stop.within(params.valuing_time_share, stop.max_iterations)
     if not problem.least_benefit_share:
-        rises = quick_rises(pool, choice, stop)
-    return steps.concluded(baseline, choice, rises, whole.with_grace())
+        known = against_known(pool, choice, valuing)
+    choice, without = searched(pool, choice, known, valuing)
+    baseline, choice = steps.with_late_finds(baseline, choice, stop)
+    return steps.concluded(baseline, choice, built, without, whole.with_grace())
 
 
 class _Steps:
@@ -142,7 +160,7 @@ class _Steps:
             return choice
         found = swap(self._problem.interdiction(choice.plan), WarmStart(pool.undisrupted), pool.settings, stop)
         if found.worst.flow.gap < evaluation.PARAMS.unsound_gap:
-            choice = _with_found(choice, [found.worst])
+            choice = choice.with_found([found.worst])
         return replace(choice, by_swap=found.worst.flow.vehicle_hours if found.reason == "converged" else None)
 
     def with_reported(self, choice: Choice, stop: Stop) -> Choice:
@@ -151,8 +169,8 @@ class _Steps:
         if trial is None or trial.vehicle_hours <= choice.assessment.worst.vehicle_hours * (1 + TOLERANCE):
             return choice
         with stop.with_grace().within(self._params.late_time_share).halt_flag() as halt:
-            return _with_found(
-                choice, self._pool.measure(self._problem.interdiction(choice.plan), [trial.disruption], halt)
+            return choice.with_found(
+                self._pool.measure(self._problem.interdiction(choice.plan), [trial.disruption], halt)
             )
 
     def with_late_finds(self, baseline: Choice, choice: Choice, stop: Stop) -> tuple[Choice, Choice]:
@@ -172,12 +190,13 @@ class _Steps:
         both = replace(choice.assessment, found=found, raw_upper_bound=bound)
         return replace(baseline, assessment=both), replace(choice, assessment=both)
 
-    def concluded(self, baseline: Choice, choice: Choice, rises: dict[int, float], stop: Stop) -> Design:
+    def concluded(
+        self, baseline: Choice, choice: Choice, built: FinalFlows, without: dict[int, Without], stop: Stop
+    ) -> Design:
         """The final flows of both worst cases, and the bounds that those leave standing."""
         pool, params, assessment = self._pool, self._params, choice.assessment
-        unbuilt, built = (
-            FinalFlows(self._problem.interdiction(one.plan), pool.undisrupted_near(one.plan), pool.settings)
-            for one in (baseline, choice)
+        unbuilt = FinalFlows(
+            self._problem.interdiction(baseline.plan), pool.undisrupted_near(baseline.plan), pool.settings
         )
         # A planner can run to its end on flows and searches that the clock has already cut short.
         cut_short = choice.reason == "converged" and assessment.reason == "time_limit" and not assessment.settled
@@ -190,19 +209,24 @@ class _Steps:
             before = after = conclude(assessment, built, stop)
         hours, lower_bound = after.outcome.vehicle_hours, _unless_above(choice.lower_bound, after.upper_bound)
         withheld = after.bound_withheld or lower_bound != choice.lower_bound
+        without = reportable(pool, choice.plan, without, stop.within(params.investments_time_share))
+        if np.count_nonzero(choice.plan) == 1:
+            without = {int(choice.plan.argmax()): Without(before.outcome.disrupted, baseline.assessment.settled)}
+        least = 0.0 if self._problem.is_convex else -np.inf
+        worth = {
+            at: Worth(max(one.worst.flow.vehicle_hours - hours, least), one.searched) for at, one in without.items()
+        }
+        after = explained(after, built, stop)
         after = replace(
-            explained(after, pool.settings, stop),
+            after,
             reason="converged" if withheld and after.reason == "proved" else after.reason,
-            flow_gap=max(after.flow_gap, unbuilt.widest_gap),
+            flow_gap=widened_by(max(after.flow_gap, unbuilt.widest_gap), (one.worst.flow for one in without.values())),
             bound_withheld=withheld or before.bound_withheld,
+            unsolved_hours=after.unsolved_hours or before.unsolved_hours,
             # A lower bound above the worst case found shows that there is a worse one.
             settled=after.settled and (lower_bound or 0.0) <= hours * (1 + max(after.flow_gap, TOLERANCE)),
         )
-        return Design(choice.plan, after, before, lower_bound, choice.by_swap, baseline.by_swap, rises)
-
-
-def _with_found(choice: Choice, found: list[Evaluation]) -> Choice:
-    return replace(choice, assessment=replace(choice.assessment, found=worst_first([*found, *choice.assessment.found])))
+        return Design(choice.plan, after, before, lower_bound, choice.by_swap, baseline.by_swap, worth)
 
 
 def _no_better_than(

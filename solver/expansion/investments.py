@@ -1,15 +1,16 @@
-"""What each item of a plan is worth, and the plan without the items that are worth too little to pay for."""
+"""What each item of a plan is worth: the worst case of the plan without it."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver.arrays import Flags, Offsets
+from solver.arrays import Offsets
 from solver.disruption import evaluation
-from solver.disruption.assessment import Assessment
-from solver.disruption.evaluation import Evaluation, each_solved, evaluate, worst_first
+from solver.disruption.evaluation import Evaluation, worst_first
+from solver.disruption.final_flows import FinalFlows
 from solver.disruption.interdiction import Disruption
-from solver.expansion.options import plan_key, with_count
+from solver.disruption.strong_search import search_for
+from solver.expansion.options import with_count
 from solver.expansion.planner import Choice
 from solver.expansion.pool import Pool
 from solver.stopping import TOLERANCE, Stop
@@ -18,164 +19,102 @@ from solver.stopping import TOLERANCE, Stop
 @dataclass(frozen=True)
 class InvestmentParams:
     from_pool: int  # the likeliest disruptions that a plan without an item faces, beside the whole plan's worst case
-    from_planner: int
-    gap: float = 1e-4  # for those of the pool, where no item is dropped on the figure
-    search_time_share: float = 0.6  # of the time left, for a leaner plan; its items must then be valued again
-    most_refusals: int = 8  # of leaner plans that a search shows to be worse; after those, the next is taken as it is
+    starts: int  # of those, that its search starts from
+    ranking_gap: float = 1e-3  # enough to tell which of them to solve closely
+    least_rounds: int = 3  # with no gain, before it counts as searched; it has more while its share of the time lasts
+    searching_time_share: float = 0.9  # the rest is for what the searches found
 
 
-SMALL = InvestmentParams(from_pool=16, from_planner=16)
-LARGE = InvestmentParams(from_pool=1, from_planner=2)
+SMALL = InvestmentParams(from_pool=16, starts=4)
+LARGE = InvestmentParams(from_pool=0, starts=1)
 
 
-def trimmed(pool: Pool, choice: Choice, stop: Stop) -> tuple[Choice, dict[int, float]]:
-    """The choice, less what the problem would not pay for; and by option, the rise in its worst case without it.
+@dataclass(frozen=True)
+class Without:
+    """The worst case found for a plan without one of its items."""
 
-    Options that there was no time for have no figure.
-    """
-    params, refusals = SMALL if pool.problem.is_small else LARGE, 0
-    with stop.halt_flag() as halt:
-        valuation = _Valuation(pool, choice, halt)
-        while (plan := valuation.trimmed(choice.plan)) is not choice.plan:
-            expected, allowance = valuation.found(plan), valuation.least_rise(plan)
-            assessment = _searched(pool, plan, expected, stop.within(params.search_time_share, stop.max_iterations))
-            if not halt[0]:
-                valuation.learn(assessment.worst)
-            if (
-                assessment.worst.vehicle_hours > expected[0].vehicle_hours + allowance
-                and refusals < params.most_refusals
-            ):
-                refusals += 1  # an item was worth more than the known disruptions showed
-                continue
-            is_proved = choice.lower_bound and stop.proves(choice.lower_bound, assessment.upper_bound)
-            reason = "converged" if choice.reason == "proved" and not is_proved else choice.reason
-            choice = replace(choice, plan=plan, assessment=assessment, reason=reason, by_swap=None)
-        # Valuing the items may have met a worse case for the plan itself.
-        known = [one for one in valuation.found(choice.plan) if one.key != choice.assessment.worst.key]
-        assessment = replace(choice.assessment, found=worst_first([*known[:1], *choice.assessment.found]))
-        return replace(choice, assessment=assessment), valuation.rises(choice.plan)
+    worst: Evaluation
+    searched: bool = False  # if not, it is only the worst of the disruptions that were already known
 
 
-def _searched(pool: Pool, plan: Offsets, known: list[Evaluation], stop: Stop) -> Assessment:
-    """The strong search's assessment of a plan, with what is known of it even if there is no time to search."""
-    if stop.interrupted():
-        return Assessment(known, None, "time_limit", settled=False)
-    assessment = pool.assess(plan, [(one.steps, one.demand) for one in known], stop, brief=not pool.problem.is_small)
-    close = [one for one in assessment.found if one.flow.gap <= evaluation.PARAMS.rough_gap]
-    pool.add(plan, close[:1])
-    return replace(assessment, found=worst_first([*close, *known] if stop.interrupted() else [*known, *close]))
-
-
-def quick_rises(pool: Pool, choice: Choice, stop: Stop) -> dict[int, float]:
-    """By option, while there is time: the rise in the worst known case without it, where no item is to be dropped."""
-    worst, rises, least = choice.assessment.worst, {}, 0.0 if pool.problem.is_convex else -np.inf
+def against_known(pool: Pool, choice: Choice, stop: Stop) -> dict[int, Without]:
+    """By chosen option, while there is time: the worst known case without it."""
+    worst, params, known = choice.assessment.worst, SMALL if pool.problem.is_small else LARGE, {}
     with stop.halt_flag() as halt:
         for option in np.flatnonzero(choice.plan).tolist():
             if halt[0]:
                 break
             plan = with_count(choice.plan, option, 0)
             interdiction = pool.problem.interdiction(plan)
-            entries = pool.likeliest(plan, SMALL.from_pool * interdiction.is_small)
             found = pool.measure(interdiction, [(worst.steps, worst.demand)], halt, worst.flow)
-            found += pool.against(interdiction, entries, halt, SMALL.gap)
+            for rival in pool.against(interdiction, pool.likeliest(plan, params.from_pool), halt, params.ranking_gap)[
+                :1
+            ]:
+                found += pool.measure(interdiction, [(rival.steps, rival.demand)], halt, rival.flow)
             if not halt[0]:
-                rises[option] = max(max(one.vehicle_hours for one in found) - worst.vehicle_hours, least)
-    return rises
+                known[option] = Without(_kept(pool, worst_first(found)[0]))
+    return known
 
 
-class _Valuation:
-    """Plans' worst known cases by whole solves. No network is solved twice, and no unfinished solve is used."""
+def searched(pool: Pool, choice: Choice, known: dict[int, Without], stop: Stop) -> tuple[Choice, dict[int, Without]]:
+    """The same after a search of each leaner plan, dearest item first; and the choice, with any worse case they met."""
+    params, without = SMALL if pool.problem.is_small else LARGE, dict(known)
+    # A plan without its only item is the network with nothing built, which has had its search.
+    valued = known if np.count_nonzero(choice.plan) > 1 else {}
+    items = sorted(valued, key=lambda option: -pool.problem.options.cost[option])
+    searching, built, met = stop.within(params.searching_time_share), pool.problem.interdiction(choice.plan), []
+    with searching.halt_flag() as halt:
+        for done, option in enumerate(items):
+            if searching.interrupted():
+                break
+            plan, before = with_count(choice.plan, option, 0), known[option].worst
+            starts = [(before.steps, before.demand), *choice.likeliest(plan)[: params.starts]]
+            starts += pool.disruptions(pool.likeliest(plan, params.starts))
+            own_share = searching.within(0.0 if stop.max_iterations else 1 / (len(items) - done))
+            after = _search(pool, plan, starts, replace(searching, max_iterations=stop.max_iterations), own_share)
+            if after.worst.flow.gap <= evaluation.PARAMS.rough_gap:
+                pool.add(plan, [after.worst])
+                without[option] = replace(after, worst=_kept(pool, worst_first([after.worst, before])[0]))
+                if after.worst.key != before.key and not halt[0]:
+                    met += pool.measure(built, [(after.worst.steps, after.worst.demand)], halt)
+    worst = choice.assessment.worst
+    close = (one for one in worst_first(met) if one.flow.gap <= evaluation.PARAMS.rough_gap)
+    if (rival := next(close, worst)).vehicle_hours > worst.vehicle_hours * (1 + TOLERANCE):
+        choice = choice.with_found([rival])
+        for option, again in against_known(pool, choice, stop).items():
+            earlier = without.get(option, again)
+            without[option] = replace(earlier, worst=worst_first([earlier.worst, again.worst])[0])
+    return choice, without
 
-    def __init__(self, pool: Pool, choice: Choice, halt: Flags) -> None:
-        self._pool, self._problem, self._likeliest, self._halt = pool, pool.problem, choice.likeliest, halt
-        self._params, self._start = SMALL if pool.problem.is_small else LARGE, choice.assessment.worst
-        self._always: list[Disruption] = [(self._start.steps, self._start.demand)]
-        self._solved: dict[tuple[int, int, int], Evaluation] = {}
-        self._by_plan: dict[bytes, list[Evaluation | None]] = {}
 
-    def learn(self, found: Evaluation) -> None:
-        self._always.append((found.steps, found.demand))
-        self._by_plan.clear()
+def reportable(pool: Pool, plan: Offsets, without: dict[int, Without], stop: Stop) -> dict[int, Without]:
+    """Those whose flows are close enough to report. A small network's are first made as close as they can be."""
+    closer = dict(without)
+    with stop.halt_flag() as halt:
+        for option, one in without.items() if pool.problem.demands[0].is_instant else ():
+            final = FinalFlows(pool.problem.interdiction(with_count(plan, option, 0)), pool.undisrupted, pool.settings)
+            if not halt[0]:
+                closer[option] = replace(one, worst=final.closely(one.worst, halt, 1) or one.worst)
+    return {option: one for option, one in closer.items() if one.worst.flow.gap <= evaluation.PARAMS.rough_gap}
 
-    def trimmed(self, plan: Offsets) -> Offsets:
-        """The plan less each item, or last lane of one, that lowers its worst known case too little; dearest first."""
-        options, before = self._problem.options, None
-        if (plan > options.least).any() and self._is_idle(plan, options.least):
-            return options.least
-        while plan is not before and not self._halt[0]:
-            before, chosen = plan, np.flatnonzero(plan > options.least)
-            for option in chosen[np.argsort(-options.cost[chosen], kind="stable")].tolist():
-                for count in dict.fromkeys((options.least[option], plan[option] - 1)):
-                    if not self._halt[0] and self._is_idle(plan, leaner := with_count(plan, option, count)):
-                        plan = leaner
-                        break
-        return plan
 
-    def rises(self, plan: Offsets) -> dict[int, float]:
-        every = {option: self._rise(plan, with_count(plan, option, 0)) for option in np.flatnonzero(plan).tolist()}
-        least = 0.0 if self._problem.is_convex else -np.inf
-        return {option: max(rise, least) for option, rise in every.items() if rise is not None}
+def _search(pool: Pool, plan: Offsets, starts: list[Disruption], stop: Stop, own_share: Stop) -> Without:
+    """A tiny network gets the whole search and its proof. Any other gets a few rounds, and more if there is time."""
+    interdiction, threads = pool.problem.interdiction(plan), pool.settings.threads
+    if interdiction.is_tiny:
+        assessment = pool.assess(plan, starts, stop, brief=True)
+        return Without(assessment.worst, assessment.settled or assessment.reason == "max_iterations")
+    with stop.halt_flag() as halt:
+        search = pool.search(search_for(interdiction), plan, halt, int(pool.random.integers(2**31)))
+        search.begin(starts, threads)
+        while not halt[0]:
+            search.advance(threads)
+            has_stood = search.rounds_without_gain >= SMALL.least_rounds and not search.has_untried_losses
+            if not halt[0] and (search.is_exhausted(brief=True) or (has_stood and own_share.interrupted())):
+                return Without(search.worst, searched=True)
+    return Without(search.worst)
 
-    def least_rise(self, plan: Offsets) -> float:
-        """What an item must take off the plan's worst case. Where there is no delay, more than rounding error."""
-        worst, demand = self.found(plan)[0], self.found(plan)[0].demand
-        undisrupted = self._solve(plan, [(self._problem.threat.nothing, demand)])[0]
-        delay = worst.vehicle_hours - (undisrupted or self._pool.undisrupted[demand]).vehicle_hours
-        return max(self._problem.least_benefit_share * delay, TOLERANCE * worst.vehicle_hours)
 
-    def found(self, plan: Offsets) -> list[Evaluation]:
-        """The known disruptions that there has been time to solve on a plan, worst first."""
-        return worst_first(filter(None, self._known(plan)))
-
-    def _is_idle(self, plan: Offsets, leaner: Offsets) -> bool:
-        """Whether a leaner plan is known to be about as good. One solve clears most items that are worth having."""
-        if not all(self._known(plan)):
-            return False
-        worst, least_rise = self.found(plan)[0], self.least_rise(plan)
-        for disruption in [*self._likeliest(leaner)[:1], (worst.steps, worst.demand)]:
-            [found] = self._solve(leaner, [disruption])
-            if found is None or found.vehicle_hours > worst.vehicle_hours + least_rise:
-                return False
-        rise = self._rise(plan, leaner)
-        return rise is not None and rise <= least_rise
-
-    def _rise(self, plan: Offsets, leaner: Offsets) -> float | None:
-        """None where time ran out, unless what was solved already shows that the rise is large enough."""
-        if not all(self._known(plan)):
-            return None
-        worst = self.found(plan)[0]
-        if not any(without := [*self._solve(leaner, [(worst.steps, worst.demand)]), *self._known(leaner)]):
-            return None
-        rise = max(one.vehicle_hours for one in without if one) - worst.vehicle_hours
-        return rise if all(without) or rise > self.least_rise(plan) else None
-
-    def _known(self, plan: Offsets) -> list[Evaluation | None]:
-        if plan_key(plan) not in self._by_plan:
-            from_planner = self._likeliest(plan)[: self._params.from_planner]
-            from_pool = self._pool.disruptions(self._pool.likeliest(plan, self._params.from_pool))
-            self._by_plan[plan_key(plan)] = self._solve(plan, [*from_planner, *self._always, *from_pool])
-        return self._by_plan[plan_key(plan)]
-
-    def _solve(self, plan: Offsets, disruptions: list[Disruption]) -> list[Evaluation | None]:
-        interdiction, halt, start = self._problem.interdiction(plan), self._halt, self._start
-        added = hash(self._problem.lanes_added(plan).tobytes())
-        possible = [(np.minimum(steps, interdiction.weight), demand) for steps, demand in disruptions]
-        keys = [(added, hash(interdiction.lanes_after(steps).tobytes()), demand) for steps, demand in possible]
-        new = {key: one for key, one in zip(keys, possible, strict=True) if key not in self._solved}
-
-        def solved(disruption: Disruption, threads: int) -> Evaluation | None:
-            if halt[0]:
-                return None
-            steps, demand = disruption
-            is_like = len(start.flow.routes.flow) and start.is_like(Evaluation(steps, demand, start.flow))
-            flow = start.flow if is_like else self._pool.undisrupted[demand]
-            found = evaluate(interdiction, steps, demand, flow, halt, threads=threads)
-            traffic = interdiction.demands[demand]
-            return None if halt[0] and not traffic.is_instant else found.without_routes(traffic)
-
-        answers = each_solved(solved, [*new.values()], interdiction.demands[0], self._pool.settings.threads)
-        self._solved.update((key, one) for key, one in zip(new, answers, strict=True) if one)
-        return [
-            Evaluation(*one, self._solved[key].flow) if key in self._solved else None
-            for key, one in zip(keys, possible, strict=True)
-        ]
+def _kept(pool: Pool, found: Evaluation) -> Evaluation:
+    """An evaluation as it is held for each item: on a large network, without its routes."""
+    return found if pool.problem.is_small else found.without_routes(pool.problem.demands[found.demand])

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.arrays import Flags, Floats, Offsets
-from solver.disruption.evaluation import Evaluation, accuracy_for, worst_first
+from solver.disruption.evaluation import Evaluation, accuracy_for, finished, worst_first
 from solver.disruption.interdiction import Disruption
 from solver.expansion.master import Master
 from solver.expansion.problem import Cut, Problem
 from solver.flow.engine import Flow
 from solver.flow.paths import cold_start, quick_solve
-from solver.stopping import NEVER, Stop
+from solver.stopping import NEVER, TOLERANCE, Stop
 from solver.threads import side_by_side
 
 
@@ -68,7 +68,8 @@ class LowerBound:
                 return None
             start = self._flows.get((demand, steps.tobytes())) or cold_start(traffic)
             flow = quick_solve(traffic, interdiction.lanes_after(steps), start, gap or close, halt, 0, rounds)
-            return Evaluation(steps, demand, flow)
+            is_exact = gap is None and interdiction.is_tiny and traffic.is_small
+            return Evaluation(steps, demand, finished(traffic, flow, TOLERANCE / 10, halt) if is_exact else flow)
 
         found = worst_first(filter(None, side_by_side(measure, disruptions, self._threads)))
         self._flows = {(one.demand, one.steps.tobytes()): one.flow for one in found}

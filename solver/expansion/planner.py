@@ -1,12 +1,12 @@
 """The interface of every planner: what it takes, what it reports, and what it gives."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
-from solver.arrays import Offsets
+from solver.arrays import Floats, Offsets
 from solver.disruption.assessment import Assessment
-from solver.disruption.evaluation import Evaluation
+from solver.disruption.evaluation import Evaluation, worst_first
 from solver.disruption.interdiction import Disruption
 from solver.expansion.pool import Pool
 from solver.expansion.problem import Cut
@@ -18,7 +18,7 @@ class Trial:
     """A plan, and the worst disruption that is known against it."""
 
     plan: Offsets
-    steps: Offsets
+    steps: Floats
     demand: int = 0
     vehicle_hours: float = 0.0
     least_vehicle_hours: float = 0.0  # the lower bound of that disruption's flow
@@ -64,6 +64,10 @@ class Choice:
     by_swap: float | None = field(default=None, kw_only=True)
     # What the planner expects to hurt any plan most, worst first, beyond what is in the pool.
     likeliest: Callable[[Offsets], Sequence[Disruption]] = field(default=lambda _plan: (), kw_only=True)
+
+    def with_found(self, found: Sequence[Evaluation]) -> "Choice":
+        """The choice with further disruptions that were solved on its plan."""
+        return replace(self, assessment=replace(self.assessment, found=worst_first([*found, *self.assessment.found])))
 
 
 class Planner(Protocol):

@@ -12,7 +12,8 @@ import numpy as np
 from solver.arrays import Flags, Floats, Offsets
 from solver.disruption.assessment import Assessment, Report, Settings, WarmStart, unreported
 from solver.disruption.detours.search import DetourSearch
-from solver.disruption.evaluation import Evaluation, evaluate, unless_instant, worst_first
+from solver.disruption.evaluation import PARAMS as EVALUATION
+from solver.disruption.evaluation import Evaluation, evaluate, finished, unless_instant, worst_first
 from solver.disruption.interdiction import Disruption, Interdiction
 from solver.disruption.search import Search
 from solver.disruption.strong_search import strong_search
@@ -43,7 +44,7 @@ PARAMS = PoolParams()
 
 @dataclass
 class _Entry:
-    steps: Offsets
+    steps: Floats
     demand: int
     flow: Flow | None = None  # from the last plan that it met, to start the next from
 
@@ -115,8 +116,10 @@ class Pool:
         flag = unless_instant(interdiction.demands[0], halt)
         for entry in (self._entries[index] for index in entries):
             start, lanes = entry.flow or self.undisrupted[entry.demand], interdiction.lanes_after(entry.steps)
-            flow = quick_solve(interdiction.demands[entry.demand], lanes, start, gap, flag, near_share * worst, rounds)
+            traffic = interdiction.demands[entry.demand]
+            flow = quick_solve(traffic, lanes, start, gap, flag, near_share * worst, rounds)
             if np.isfinite(flow.lower_bound):
+                flow = finished(traffic, flow, EVALUATION.unsound_gap, halt) if interdiction.is_small else flow
                 found.append(Evaluation(entry.steps, entry.demand, flow))
                 worst = max(worst, flow.estimate)
             if worst > enough or halt[0]:

@@ -72,7 +72,7 @@ class Problem:
 class Cut:
     """Under its disruption and demand, any plan takes ≥ constant − lane_gain · added − hardening_gain · hardened."""
 
-    steps: Offsets
+    steps: Floats
     demand: int
     constant: float
     lane_gain: Floats

@@ -20,10 +20,17 @@ _MOST_SPLIT_PAIRS = 20_000
 _SPLIT_PAIRS_AT_ONCE = 500  # so few take a moment, and are finished even with no time left
 _SECONDS_A_STEP = 2  # what a search can spare for one of its steps
 _PDLP_TOLERANCE = 1e-6  # it brings the total within about 1e-3; tighter takes many times as long
+_MOST_LINEAR_ERROR = 2e-3  # a programme's absolute tolerances can swamp a very small or very uneven problem
+
+
+def error_of(traffic: Traffic, flow: Flow) -> float:
+    """A flow's gap. PDLP's flows are feasible only to a tolerance, so a total can fall short of its lower bound."""
+    shortfall = 1 - flow.vehicle_hours / flow.lower_bound if traffic.is_convex and flow.lower_bound > 0 else 0.0
+    return max(flow.gap, shortfall)
 
 
 class FlowSolver:
-    """The engine that a job asked for, backed by the compiled engine, whose flow it gives if that does not finish."""
+    """The engine that a job asked for, backed by the compiled engine, whose flow it gives if that one fails."""
 
     def __init__(self, traffic: Traffic, name: EngineName = "auto", gap: float | None = None, threads: int = 1) -> None:
         blocks = traffic.model.slopes is not None
@@ -43,7 +50,7 @@ class FlowSolver:
         if self._asked == "auto" and not self._worth_finishing(flow, stop.seconds_left if final else _SECONDS_A_STEP):
             return flow
         exact = self._linear.solve(lanes, flow, stop)
-        if exact is None:
+        if exact is None or error_of(self.traffic, exact) > max(flow.gap, _MOST_LINEAR_ERROR):
             return flow
         self.name = self._linear.name
         return exact._replace(routes=flow.routes, curves=flow.curves)

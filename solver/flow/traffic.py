@@ -19,6 +19,8 @@ __all__ = ["CLOSED_BELOW", "Network", "Traffic", "TrafficArrays"]
 
 # A rounded kink raises the toll by the link's free-flow time over this share of one lane's capacity.
 _KINK_WIDTH = 0.1
+# Under steeper slopes the kinks are stiffer, so that no toll has more than this many of those rises to climb.
+_MOST_RISES = 32.0
 # In a round of the flow engine, a pair takes about as long as this many links of one origin's tree.
 _STEPS_A_PAIR = 20
 # A round of fewer steps than this takes a few milliseconds.
@@ -142,7 +144,7 @@ def _arrays_with_no_lanes(network: Network, pairs: Pairs, model: CostModel) -> T
     """The model's terms as arrays, with a table in which every link is still closed."""
     terms, drawn, links = model.terms(network), network.drawn, len(network.lanes)
     jumps = np.zeros((links, 0)) if terms.step_hours is None else terms.step_hours
-    stiffness = terms.base_hours / (_KINK_WIDTH * network.lane_capacity)
+    stiffness = np.maximum(terms.base_hours, jumps.sum(axis=1) / _MOST_RISES) / (_KINK_WIDTH * network.lane_capacity)
     table = curves.block_table(np.full(links, np.inf), stiffness, np.zeros_like(jumps), jumps)
     table[:, curves.POWER] = 0.0 if terms.power is None else terms.power
     at_capacity = np.zeros(len(drawn.hours)) if terms.hours_at_capacity is None else terms.hours_at_capacity

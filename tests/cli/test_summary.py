@@ -3,6 +3,7 @@ import pytest
 from roadhold.cli.summary import summarise
 from roadhold.cli.terminal import say_json
 from services.documents import Bounds, Parameters
+from services.documents.result import Investment
 from services.statements import stated
 from tests.support import triangle
 
@@ -51,3 +52,14 @@ def test_a_sweep_shows_every_cell_and_why_one_has_no_figures(summary):
     assert ["search", "1", "10", "11"] in lines
     assert ["search", "2", "20"] in lines
     assert "ran out of memory" in summary(triangle.sweep())
+
+
+@pytest.mark.parametrize("searched", [True, False])
+def test_a_worth_that_was_not_searched_is_marked(summary, searched):
+    item = Investment(
+        name="Levee", links=["ab"], lanes_added=1, hardened=False, cost=1, vehicle_hours_worse_without=750
+    )
+    chosen = [item.model_copy(update={"searched_without": searched})]
+    text = summary(triangle.design().model_copy(update={"investments": chosen}))
+    assert "750" in text
+    assert ("750*" in text) == ("judged against known disruptions only" in " ".join(text.split())) == (not searched)

@@ -18,6 +18,6 @@ def test_a_closed_link_is_priced_by_what_trips_would_gain_from_it():
     network = Network(np.ones(2, bool), at, at + 1, np.array([1.0, 2.0, 3.0]), one, 2000 * one)
     traffic, threat = Traffic.of(network, at[:1], at[:1] + 1, np.array([100.0]), Blocks()), LaneLosses.of(one, 2)
     problem = InterdictionArrays.of(Interdiction([traffic], threat, one, threat.cap), 0, np.zeros(1, bool))
-    flow = flow_under(problem, np.array([10, 0, 10]), cold_start(traffic), 1e-9, 0.0, 20)
+    flow = flow_under(problem, np.array([10.0, 0, 10]), cold_start(traffic), 1e-9, 0.0, 20)
     prices = numba.njit(lambda problem, flow: compiled_prices(problem, flow))
     assert prices(problem, flow) == pytest.approx([10, 0, 0])

@@ -3,9 +3,11 @@
 import pytest
 
 from services.solving import solve
+from solver.disruption.enumeration import Enumeration
 from solver.disruption.proof import highs
+from solver.expansion.lower_bound import LowerBound
 from tests.support.audit import audited
-from tests.support.networks import random_job, varied
+from tests.support.networks import mixed_job, random_job, varied
 from tests.support.oracle import Oracle
 
 MIXES = [
@@ -40,9 +42,22 @@ def test_trilevel_proves_the_best_plan(seed, features):
     assert any(iteration.cuts for iteration in iterations)
 
 
-@pytest.mark.parametrize("seed", range(2))
-def test_trilevel_proves_the_best_plan_on_twenty_links(seed):
-    result = solve(random_job("design", seed, nodes=8, links=20, pairs=15, disruption_limit=5.3, budget=14))
+@pytest.mark.parametrize("seed", range(8))
+def test_trilevel_proves_the_best_plan_under_any_mix(seed):
+    assert audited(mixed_job("design", seed, links=7, target_gap=0))[0].stopped_because == "proved"
+
+
+def test_a_cut_from_a_flow_that_settles_slowly_still_closes_the_gap():
+    job = random_job("design", 98, ["groups", "closure", "steep", "step"], links=8, target_gap=0)
+    assert audited(job)[0].stopped_because == "proved"
+
+
+@pytest.mark.parametrize(
+    "threat", [{"disruption_limit": 5.3}, {"disruption_limit": None, "closures": 2}], ids=["lanes", "closures"]
+)
+def test_trilevel_proves_the_best_plan_on_twenty_links(threat, monkeypatch):
+    monkeypatch.setattr(Enumeration, "suits", lambda _: False)  # as where there are too many closures to solve them all
+    result = solve(random_job("design", 1, nodes=8, links=20, pairs=15, budget=14, **threat))
     assert result.stopped_because == "proved"
     assert [*dict(result.bounds).values()] == pytest.approx([result.vehicle_hours] * 2, rel=1e-3)
 
@@ -106,3 +121,11 @@ def test_a_bound_below_what_was_found_is_withheld_and_proves_nothing(monkeypatch
     assert (result.bounds.worst_case_at_most, result.stopped_because) == (None, "converged")
     assert "bound_withheld" in [notice.code for notice in result.notices]
     assert [record.levelname for record in caplog.records] == ["ERROR"]
+
+
+def test_a_lower_bound_above_a_plan_s_upper_bound_is_withheld_and_proves_nothing(monkeypatch, caplog):
+    monkeypatch.setattr(LowerBound, "value", 1e12)
+    result = solve(random_job("design", 0))
+    assert (result.bounds.best_plan_at_least, result.stopped_because) == (None, "converged")
+    assert "bound_withheld" in [notice.code for notice in result.notices]
+    assert {record.levelname for record in caplog.records} == {"ERROR"}

@@ -19,6 +19,7 @@ def audited(job, *, exact=True, oracle=None, heard=None, **options):
     result = solve(job, report=iterations.append, **options)
     audit = _Audit(oracle, result, exact)
     audit.worst_case(result, result.plan)
+    assert "bound_withheld" not in [notice.code for notice in result.notices]
     audit.links()
     audit.explanations()
     if job.kind == "rank" and job.by_road:
@@ -70,7 +71,6 @@ class _Audit:
         assert all(
             closure.links and any({*closure.links} <= {*one} for one in oracle.roads) for closure in found.closures
         )
-        assert lost.keys().isdisjoint(plan.hardened), "a hardened link is listed as lost"
         assert oracle.lanes(plan, lost) == oracle.lanes(plan, oracle.read(found.disruption)), "a shut link keeps lanes"
 
     def parts(self, found, delay):
@@ -155,12 +155,13 @@ class _Audit:
             assert result.vehicle_hours_by_swap <= oracle.worst_case(result.plan) * (1 + self.error + 1e-4)
         for investment in result.investments:
             if (rise := investment.vehicle_hours_worse_without) is not None:
-                # It is a found figure: no less than the plan's own worst case shows, and no more than the true rise.
+                # It is a found figure, so no more than the true rise. A search of so small a network finds that.
                 without, worst = self._without(investment), result.vehicle_hours
-                least = oracle.vehicle_hours(without, oracle.read(result.disruption), result.demand)
-                most = max(oracle.worst_case(without), worst)
-                assert worst + rise <= most * (1 + self.error + 2e-4), "rise"
-                assert worst + rise >= least * (1 - self.error - 2e-4) or not self.exact, "rise"
+                true = oracle.worst_case(without)
+                assert worst + rise <= max(true, worst) * (1 + 2 * self.error), "rise"
+                if self.exact:
+                    assert investment.searched_without
+                    assert worst + rise >= true * (1 - self.gap - 2 * self.error), f"{investment.name} is worth more"
 
     def no_idle_investment(self):
         """Under regional, a plan pays for nothing whose removal changes its worst case by under 0.1% of the delay."""

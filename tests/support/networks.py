@@ -61,6 +61,17 @@ def random_job(kind, seed, features=(), nodes=5, links=10, pairs=4, **parameters
     return job_of(kind, roads, demands, **settings | parameters)
 
 
+def mixed_job(kind, seed, **settings):
+    """A random job with a random mix of the features that the proofs must hold under."""
+    draw = random.Random(seed)
+    likely = ("odd_lanes", "steep")
+    every = ["odd_lanes", "scenario_and_plan", "groups", "both_directions", "projects", "demands", "closure", "steep"]
+    features = [one for one in [*every, "step"] if draw.random() < (0.5 if one in likely else 0.3)]
+    job = random_job(kind, seed, features, **settings)
+    soft = [link.id for link in job.network.links if not job.scenario or link.id not in job.scenario.lanes_lost]
+    return replace(job, plan=(job.plan or Plan()).model_copy(update={"hardened": draw.sample(soft, seed % 3)}))
+
+
 def _some(draw, roads, count):
     return draw.sample([link["id"] for link in roads if not link.get("fixed")], count)
 
@@ -91,6 +102,14 @@ def _projects(draw, roads):
     return {"projects": projects, "budget": draw.randint(4, 10), "max_capacity_share": draw.choice([None, 0.4])}
 
 
+def _odd_lanes(draw, roads):
+    """Links that may close, though their lanes are no multiple of the step."""
+    for link in draw.sample(roads, len(roads) // 2):
+        link["lanes"] = max(draw.choice([0.35, 0.75, 1.05, 1.25, 1.75]), link.get("max_lanes_lost", 0))
+    step, limit = draw.choice([0.1, 0.3, 0.5, 1]), draw.randint(10, 60) / 20
+    return {"min_lanes": 0, "disruption_step": step, "disruption_limit": limit}
+
+
 def _bpr(draw, roads):
     for link in roads:
         link["alpha"], link["beta"] = draw.choice([(0.15, 4), (0.15, 4), (0.15, 4), (0.5, 2), (1, 1), (0, 4), (0.3, 0)])
@@ -109,5 +128,9 @@ FEATURES = {
     "closure": lambda draw, _roads: {"min_lanes": 0, "unserved_trip_hours": draw.choice([1, 24, 500])},
     "demands": lambda _draw, _roads: {},
     "slopes": lambda draw, _roads: {"block_slopes": draw.choice([[2], [0.5, 3], [1.5, 2, 4, 9, 60]])},
+    "steep": lambda draw, _roads: {
+        "block_slopes": draw.choice([[1, 1000], [0.001, 10000], [1, 1.1, 5000], [0.1, 900, 901]])
+    },
+    "odd_lanes": _odd_lanes,
     "step": lambda draw, _roads: {"disruption_step": draw.choice([0.05, 0.25, 0.3, 1])},
 }

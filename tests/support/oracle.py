@@ -62,13 +62,14 @@ class Oracle(FlowOracle):
 
     @cached_property
     def _caps(self):
-        """The most steps that each stretch can lose, by those of its links that can lose any."""
+        """The most steps that each stretch can lose, by its links that can lose any; whole, unless one may close."""
 
         def most(link):
             own = link.lanes - self.given.min_lanes if link.max_lanes_lost is None else link.max_lanes_lost
-            return own - self.scenario.get(link.id, 0)
+            steps = round((own - self.scenario.get(link.id, 0)) / self.given.disruption_step, 9)
+            return steps if own == link.lanes else math.floor(steps)
 
-        caps = {a.id: self._steps(most(a)) for a in self.links if self._is_exposed(a.id)}
+        caps = {a.id: most(a) for a in self.links if self._is_exposed(a.id)}
         losing = (sorted(a for a in stretch if caps.get(a, 0) > 0) for stretch in self._stretches)
         return {tuple(links): min(caps[a] for a in links) for links in losing if links}
 
@@ -85,22 +86,19 @@ class Oracle(FlowOracle):
             [min(links, key=lambda a: self.by_id[a].lanes * self.by_id[a].lane_capacity)] if self.bottleneck else links
         )
 
-    def _steps(self, lanes):
-        return math.floor(round(lanes / self.given.disruption_step, 6))
-
     def disruptions(self, corners=False):
-        """Every one within the limit; or only those that spend it all with at most one unit partly cut."""
+        """Every one within the limit; or only those that leave no step, and stop short on at most one unit."""
         if self.closes:
             chosen = (some for size in range(self.given.closures + 1) for some in combinations(self.roads, size))
             return [{link: math.inf for road in some for link in road} for some in chosen]
-        weights = [sum(unit.values()) for unit in self.units]
+        weights = [round(sum(unit.values()), 7) for unit in self.units]
 
         def spend(first, left, may_split):
-            if first == len(weights) or not left:
-                yield from [{}] * (not corners or not left)
+            if first == len(weights) or left < 1e-6:
+                yield from [{}] * (not corners or left < 1 - 1e-6)
                 return
-            for steps in range(min(weights[first], left) + 1):
-                split = corners and 0 < steps < weights[first]
+            for steps in (one for one in (*range(math.ceil(weights[first])), weights[first]) if one <= left + 1e-6):
+                split = corners and 0 < steps < math.floor(weights[first])
                 share = steps / weights[first] * self.given.disruption_step
                 here = {
                     a: cap * share for links, cap in self.units[first].items() if steps for a in self._losing(links)
@@ -108,7 +106,7 @@ class Oracle(FlowOracle):
                 if may_split or not split:
                     yield from (here | rest for rest in spend(first + 1, left - steps, may_split and not split))
 
-        return [*spend(0, min(self._steps(self.given.disruption_limit), sum(weights)), True)]
+        return [*spend(0, min(self.given.disruption_limit / self.given.disruption_step, sum(weights)), True)]
 
     @cached_property
     def _contenders(self):
@@ -125,20 +123,26 @@ class Oracle(FlowOracle):
         return {a: math.inf for road in self.roads if lost.keys() & road for a in road} if self.closes else lost
 
     def is_possible(self, disruption, plan=None):
-        """A link that is hardened, or that the scenario has closed, need not be listed with the rest of its road."""
+        """A link that is hardened is never listed, and one that the scenario has closed need not be."""
         plan = plan or self.built
         spared = {link.id for link, lanes in zip(self.links, self.lanes(plan, {}), strict=True) if not lanes}
         spared |= {*plan.hardened}
+        if disruption.keys() & {*plan.hardened}:
+            return False
         if self.closes:
             closed = [{*road} for road in self.roads if disruption.keys() & road]
             whole = set().union(*closed)
             return len(closed) <= self.given.closures and whole - spared <= disruption.keys() <= whole
         step, left, spent = self.given.disruption_step, dict(disruption), 0.0
         for unit in self.units:
-            lost = np.array([self._loss_of(links, left, spared) for links in unit]) / step
-            shares, spent = lost / [*unit.values()], spent + lost.sum() * step
-            if not np.ptp(shares) <= 1e-6 or shares[0] > 1 + 1e-6 or abs(lost.sum() - round(lost.sum())) > 1e-6:
+            soft = [links for links in unit if not {*plan.hardened}.issuperset(links)]
+            shares = [self._loss_of(links, left, spared) / step / unit[links] for links in soft] or [0.0]
+            steps = shares[0] * sum(unit.values())  # a hardened member counts toward the limit
+            if not np.ptp(shares) <= 1e-6 or shares[0] > 1 + 1e-6:
                 return False
+            if shares[0] < 1 - 1e-6 and abs(steps - round(steps)) > 1e-6:
+                return False
+            spent += steps * step
         return not left and spent <= self.given.disruption_limit + 1e-8
 
     def _loss_of(self, links, listed, spared):

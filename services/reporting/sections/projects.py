@@ -3,7 +3,8 @@
 from services.documents.result import Investment
 from services.reporting.content import Block, Column, Table, bar_shares
 from services.reporting.subject import Subject
-from services.statements.wording import counted, listed, money, number
+from services.statements.plans import worth_explained, worth_shown
+from services.statements.wording import counted, listed, money
 
 MOST_CANDIDATES = 25
 
@@ -38,18 +39,12 @@ def project_table(subject: Subject, chosen: list[Investment]) -> Table:
             total=f"{sum(lengths):,.{decimals}f}",
         ),
         Column("Cost", [f"${item.cost:,.0f}" for item in chosen], total=f"${subject.result.plan_cost:,.0f}"),
-        Column("Worse without it", [number(x) for x in losses], bars=bar_shares([x or 0 for x in losses])),
+        Column("Worse without it", [*map(worth_shown, chosen)], bars=bar_shares([x or 0 for x in losses])),
     ]
     note = "A link is one direction of a road, and lengths count each direction."
     if by_corridor:
         note = "Each corridor is built whole and both ways, and its length counts one direction."
-    if any(loss is not None for loss in losses):
-        note += (
-            " The last column is the rise in vehicle-hours, in the worst of the disruptions already found, if that "
-            "item alone is dropped. Items work together, so these do not add up."
-        )
-        note += " A dash is a figure that was not worked out." * (None in losses)
-    return Table("What to build", columns, note)
+    return Table("What to build", columns, f"{note} {worth_explained(chosen)}".strip())
 
 
 def passed_over_table(subject: Subject) -> list[Block]:

@@ -8,7 +8,7 @@ from services.documents import ResolvedJob
 from services.documents.result import Closure
 from services.roads import Road
 from services.solving.job_network import JobNetwork
-from solver.arrays import Flags, Floats, Offsets
+from solver.arrays import Flags, Floats
 from solver.disruption.threat import Threat
 from solver.disruption.threats.closures import Closures
 
@@ -33,12 +33,12 @@ class RoadClosures:
     def road(self, unit: int) -> Road:
         return self._network.road_map.roads[self.road_numbers[unit]]
 
-    def lanes_lost(self, steps: Offsets, added: Floats, hardened: Flags) -> Floats:
+    def lanes_lost(self, steps: Floats, added: Floats, hardened: Flags) -> Floats:
         network = self._network
         shut = (self.threat.share_lost(steps) > 0)[network.merging.link_of] & ~hardened
         return np.maximum(network.lanes + added - network.lost, 0.0) * shut
 
-    def closures(self, steps: Offsets, lanes_lost: Floats) -> list[Closure]:
+    def closures(self, steps: Floats, lanes_lost: Floats) -> list[Closure]:
         roads, ids = map(self.road, np.flatnonzero(steps).tolist()), self._network.link_ids
         every = (
             Closure(name=road.name, links=[ids[link] for link in road.links if lanes_lost[link]], miles=road.miles)
@@ -49,7 +49,7 @@ class RoadClosures:
     def name(self, unit: int) -> str:
         return self.road(unit).name
 
-    def lanes_counted(self, unit: int, steps: Offsets, lanes_lost: Floats) -> float:
+    def lanes_counted(self, unit: int, steps: Floats, lanes_lost: Floats) -> float:
         chains = self._network.road_map.chains
         return sum(_fewest(lanes_lost[link] for link in chains[chain]) for chain in self.road(unit).chains)
 

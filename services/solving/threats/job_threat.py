@@ -5,7 +5,7 @@ from typing import Protocol
 from services.documents import ResolvedJob
 from services.documents.result import Closure
 from services.solving.job_network import JobNetwork
-from solver.arrays import Flags, Floats, Offsets
+from solver.arrays import Flags, Floats
 from solver.disruption.threat import Threat
 
 
@@ -19,13 +19,13 @@ class JobThreat(Protocol):
     @staticmethod
     def is_asked_by(job: ResolvedJob) -> bool: ...
 
-    def lanes_lost(self, steps: Offsets, added: Floats, hardened: Flags) -> Floats:
+    def lanes_lost(self, steps: Floats, added: Floats, hardened: Flags) -> Floats:
         """A disruption as a result lists it, by drawn link."""
 
-    def closures(self, steps: Offsets, lanes_lost: Floats) -> list[Closure]:
+    def closures(self, steps: Floats, lanes_lost: Floats) -> list[Closure]:
         """A disruption as roads, if it closes roads."""
 
     def name(self, unit: int) -> str: ...
 
-    def lanes_counted(self, unit: int, steps: Offsets, lanes_lost: Floats) -> float:
+    def lanes_counted(self, unit: int, steps: Floats, lanes_lost: Floats) -> float:
         """The lanes that a unit loses, each direction of a road counted once."""

@@ -8,9 +8,9 @@ import numpy as np
 from services.documents import ResolvedJob
 from services.documents.result import Closure
 from services.solving.job_network import JobNetwork
-from solver.arrays import Flags, Floats, Ints, Offsets
+from solver.arrays import Flags, Floats, Ints
 from solver.disruption.threat import Threat
-from solver.disruption.threats.lane_losses import LaneLosses, whole_steps
+from solver.disruption.threats.lane_losses import LaneLosses, caps_of
 
 
 class LostLanes:
@@ -23,43 +23,53 @@ class LostLanes:
             link.lanes - given.min_lanes if link.max_lanes_lost is None else link.max_lanes_lost
             for link in network.job.network.links
         ]
-        cap = network.merging.reduced(np.minimum, (1.0 if whole_links else most - network.lost) * network.exposed)
-        chain, counted = network.merging.chain, None
+        by_drawn = (
+            1.0 if whole_links else caps_of(most - network.lost, network.lanes - network.lost, given.disruption_step)
+        )
+        cap = network.merging.reduced(np.minimum, by_drawn * network.exposed)
+        chain, self._counted = network.merging.chain, np.ones(len(cap), bool)
         # A spread loss falls on all of a chain, however many of the solver's links that is, and is counted at one.
         along_chains = chain is not None and given.preset == "regional" and given.lane_loss == "spread"
         self._group: Ints = network.joined(groups=True, chains=along_chains)
         if chain is not None and along_chains:
-            losing, fewest = np.flatnonzero(whole_steps(cap, given.disruption_step) > 0), np.full(len(cap), np.inf)
+            losing, fewest = np.flatnonzero(cap), np.full(len(cap), np.inf)
             np.minimum.at(fewest, chain[losing], cap[losing])
-            cap[losing], counted = fewest[chain[losing]], np.zeros(len(cap), bool)
-            counted[losing[np.unique(chain[losing], return_index=True)[1]]] = True
+            cap[losing], self._counted[:] = fewest[chain[losing]], False
+            self._counted[losing[np.unique(chain[losing], return_index=True)[1]]] = True
         limit, step = (len(cap), 1.0) if whole_links else (given.disruption_limit, given.disruption_step)
-        self.threat: Threat = LaneLosses.of(cap, limit, step, self._group, counted)
+        self.threat: Threat = LaneLosses.of(cap, limit, step, self._group, self._counted)
 
     @staticmethod
     def is_asked_by(job: ResolvedJob) -> bool:
         return True
 
-    def lanes_lost(self, steps: Offsets, added: Floats, hardened: Flags) -> Floats:
-        """A bottleneck is listed at one link of its road, the narrowest; a spread loss at every link."""
+    def lanes_lost(self, steps: Floats, added: Floats, hardened: Flags) -> Floats:
+        """A bottleneck is listed at one link of its road, the narrowest; a spread loss at every link.
+
+        A hardened link loses nothing, and so is not listed, though its group's loss counts it toward the limit.
+        """
         network, by_link = self._network, self.threat.lanes_lost(steps)
         if network.job.parameters.lane_loss != "bottleneck":
-            return by_link[network.merging.link_of]
+            return by_link[network.merging.link_of] * ~hardened
         lost, lanes = np.zeros(len(added)), network.lanes + added - network.lost
         for link in np.flatnonzero(by_link).tolist():
             run = network.merging.runs[link]
             lost[run[np.argmin((lanes[run] - by_link[link]) * network.lane_capacity[run])]] = by_link[link]
-        return lost
+        return lost * ~hardened
 
-    def closures(self, steps: Offsets, lanes_lost: Floats) -> list[Closure]:
+    def closures(self, steps: Floats, lanes_lost: Floats) -> list[Closure]:
         return []
 
     def name(self, unit: int) -> str:
         links = self.threat.links_of(unit).tolist()
         return " + ".join(self._group_names.get(int(self._group[links[0]]), [])) or self._network.name(links)
 
-    def lanes_counted(self, unit: int, steps: Offsets, lanes_lost: Floats) -> float:
-        return float(steps[unit] * self.threat.step)
+    def lanes_counted(self, unit: int, steps: Floats, lanes_lost: Floats) -> float:
+        merging, links = self._network.merging, self.threat.links_of(unit)
+        lost = merging.reduced(np.maximum, lanes_lost)[links]
+        if self._counted[links].all() or merging.chain is None:
+            return float(lost.sum())
+        return float(sum(dict(zip(merging.chain[links[lost > 0]].tolist(), lost[lost > 0], strict=True)).values()))
 
     @cached_property
     def _group_names(self) -> dict[int, list[str]]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Count, Flags, Floats, Ints, Offsets
+from solver.arrays import Count, Flags, Floats, Ints
 from solver.disruption.interdiction import Interdiction
 from solver.disruption.threats.lane_losses import LaneLosses
 from solver.flow.curves import link_total
@@ -23,8 +23,8 @@ class InterdictionArrays(NamedTuple):
     lanes: Floats
     loss: Floats
     unit: Ints  # of each link; −1 where there is nothing to lose
-    weight: Offsets
-    limit: int
+    weight: Floats
+    limit: float
     closure_hours: float  # the most that a vehicle on a link can lose when it closes
     halt: Flags
 
@@ -33,13 +33,13 @@ class InterdictionArrays(NamedTuple):
         assert isinstance(interdiction.threat, LaneLosses)
         traffic, loss, weight = interdiction.demands[demand], interdiction.loss, interdiction.weight
         unit = np.where(loss > 0, interdiction.threat.unit, -1).astype(np.int32)
-        limit = min(interdiction.threat.limit, int(weight.sum()))
-        return cls(traffic.arrays, interdiction.lanes, loss, unit, weight, limit, traffic.most_unserved_hours, halt)
+        lanes, limit = interdiction.lanes, interdiction.limit
+        return cls(traffic.arrays, lanes, loss, unit, weight, limit, traffic.most_unserved_hours, halt)
 
 
 @kernel
 def flow_under(
-    problem: InterdictionArrays, steps: Offsets, start: Flow, gap: float, useless_below: float, rounds: Count
+    problem: InterdictionArrays, steps: Floats, start: Flow, gap: float, useless_below: float, rounds: Count
 ) -> Flow:
     """The flow under a disruption. Once it is time to stop, a stand-in that every comparison rejects."""
     if problem.halt[0]:

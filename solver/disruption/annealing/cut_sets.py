@@ -6,7 +6,7 @@ prices and single-link moves cannot see it.
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints, Offsets
+from solver.arrays import Flags, Floats, Ints
 from solver.disruption.annealing.arrays import InterdictionArrays
 from solver.flow.engine import Flow
 from solver.kernels import inner_kernel
@@ -57,7 +57,7 @@ def lightening_node(
         saved[far[way]] += weight[unit[way]] if unit[way] >= 0 else 0
     for node in range(len(saved)):
         if saved[node] > 0 and not inside[node] and node != kept_out:
-            added = 0
+            added = 0.0
             for way in across[first[node] : first[node + 1]]:
                 added += weight[unit[way]] if unit[way] >= 0 and not inside[far[way]] else 0
             if added < saved[node]:
@@ -105,7 +105,7 @@ def grow_place(problem: InterdictionArrays, flow: Flow, link: int, outward: bool
 
 
 @inner_kernel
-def overflow_score(problem: InterdictionArrays, flow: Flow, steps: Offsets, cut_set: Ints) -> float:
+def overflow_score(problem: InterdictionArrays, flow: Flow, steps: Floats, cut_set: Ints) -> float:
     """The traffic that a cut-set could no longer carry once lost, in vehicle-hours for each of its steps."""
     vehicles = room = hours = further = whole = 0.0
     for link in cut_set:
@@ -119,7 +119,7 @@ def overflow_score(problem: InterdictionArrays, flow: Flow, steps: Offsets, cut_
 
 
 @inner_kernel
-def add_cluster(problem: InterdictionArrays, steps: Offsets, donor: Offsets) -> None:
+def add_cluster(problem: InterdictionArrays, steps: Floats, donor: Floats) -> None:
     """Add to `steps` one cluster of another disruption: the links that touch a first one, or nearly do."""
     graph, unit = problem.traffic.graph, problem.unit
     first = draw(1.0 * ((donor > 0) & (steps == 0) & (problem.weight > 0)))
@@ -139,7 +139,7 @@ def add_cluster(problem: InterdictionArrays, steps: Offsets, donor: Offsets) -> 
 
 
 @inner_kernel
-def add_cut_set(problem: InterdictionArrays, flow: Flow, steps: Offsets, focus: Floats) -> None:
+def add_cut_set(problem: InterdictionArrays, flow: Flow, steps: Floats, focus: Floats) -> None:
     """Add to `steps` the most promising cut-set of a few random places."""
     graph, unit, odds = problem.traffic.graph, problem.unit, np.zeros(len(problem.unit))
     at_a_loss = np.zeros(len(graph.through), np.bool_)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Offsets
+from solver.arrays import Flags, Floats
 from solver.disruption.annealing.arrays import InterdictionArrays, flow_under, held_delays, prices
 from solver.disruption.annealing.cut_sets import add_cluster, add_cut_set, draw, happens
 from solver.flow.engine import Flow
@@ -42,7 +42,7 @@ _LEAST_TAKEN_BACK, _TAKEN_BACK_SPREAD = 0.15, 0.65
 class Hints(NamedTuple):
     """Where a run should look."""
 
-    donors: Offsets  # other disruptions, one a row, to take clusters from
+    donors: Floats  # other disruptions, one a row, to take clusters from
     focus: Floats  # by link: how much likelier a cut-set is to hold it
 
 
@@ -55,7 +55,7 @@ def noise(size: int, spread: float) -> Floats:
 
 
 @inner_kernel
-def restore(problem: InterdictionArrays, steps: Offsets, flow: Flow, favoured: Flags, useless_below: float) -> Flow:
+def restore(problem: InterdictionArrays, steps: Floats, flow: Flow, favoured: Flags, useless_below: float) -> Flow:
     """Restore the least harmful lanes, a few at a time, until the limit holds. Returns the flow after that."""
     excess = steps.sum() - problem.limit
     while excess > 0 and flow.vehicle_hours >= useless_below:
@@ -66,8 +66,8 @@ def restore(problem: InterdictionArrays, steps: Offsets, flow: Flow, favoured: F
         idle, allowance = _IDLE_SHARE * harm.mean(), excess // _RESTORING_STAGES
         harm[favoured[lost] & (harm > idle)] *= _FAVOUR
         for index in np.argsort(harm):
-            amount = min(steps[lost[index]], excess) if harm[index] > idle else steps[lost[index]]
-            steps[lost[index]] -= amount
+            kept = np.floor(max(steps[lost[index]] - excess, 0.0)) if harm[index] > idle else 0.0
+            amount, steps[lost[index]] = steps[lost[index]] - kept, kept
             excess -= amount
             allowance -= amount if harm[index] > idle else 0
             if excess <= 0 or (harm[index] > idle and allowance <= 0):
@@ -77,20 +77,20 @@ def restore(problem: InterdictionArrays, steps: Offsets, flow: Flow, favoured: F
 
 
 @inner_kernel
-def best_reply(problem: InterdictionArrays, steps: Offsets, flow: Flow) -> Offsets:
+def best_reply(problem: InterdictionArrays, steps: Floats, flow: Flow) -> Floats:
     """The limit spent on the highest prices. By the dual bound this never does less harm than `steps`."""
     merit = prices(problem, flow) + _HELD_DELAY_TIE * held_delays(problem, flow) + _LOST_TIE * (steps > 0)
     reply, left = np.zeros_like(steps), problem.limit
     for unit in np.argsort(-merit):
-        reply[unit] = min(problem.weight[unit], left)
+        reply[unit] = problem.weight[unit] if problem.weight[unit] <= left else np.floor(left)
         left -= reply[unit]
     return reply
 
 
 @inner_kernel
-def climb(problem: InterdictionArrays, steps: Offsets, flow: Flow, useless_below: float) -> tuple[Offsets, Flow]:
+def climb(problem: InterdictionArrays, steps: Floats, flow: Flow, useless_below: float) -> tuple[Floats, Flow]:
     """Alternate between the flow and the best reply to its tolls, for as long as that gains."""
-    if steps.sum() < problem.limit and problem.traffic.is_convex:
+    if steps.sum() + 1 <= problem.limit and problem.traffic.is_convex:
         steps = best_reply(problem, steps, flow)
     flow = flow_under(problem, steps, flow, FINE, useless_below, FINE_ROUNDS)
     while flow.vehicle_hours >= useless_below and not problem.halt[0]:
@@ -105,7 +105,7 @@ def climb(problem: InterdictionArrays, steps: Offsets, flow: Flow, useless_below
 
 
 @inner_kernel
-def add_detours(problem: InterdictionArrays, steps: Offsets, flow: Flow) -> Flow:
+def add_detours(problem: InterdictionArrays, steps: Floats, flow: Flow) -> Flow:
     """Add to `steps` a busy unit, and perhaps those that its traffic turns to. The flow is from before the last."""
     before = held_delays(problem, flow)
     odds = before + _LEAST_ODDS
@@ -120,7 +120,7 @@ def add_detours(problem: InterdictionArrays, steps: Offsets, flow: Flow) -> Flow
 
 
 @inner_kernel
-def add_losses(problem: InterdictionArrays, hints: Hints, steps: Offsets, flow: Flow) -> Flow:
+def add_losses(problem: InterdictionArrays, hints: Hints, steps: Floats, flow: Flow) -> Flow:
     """Add to `steps` by one of the three moves, whatever the limit. Returns a flow to start from."""
     kind = np.random.random()
     if kind < _CLUSTER_BELOW and len(hints.donors) > 0:
@@ -136,14 +136,14 @@ def add_losses(problem: InterdictionArrays, hints: Hints, steps: Offsets, flow: 
 def anneal(
     problem: InterdictionArrays,
     hints: Hints,
-    steps: Offsets,
+    steps: Floats,
     start: Flow,
     undisrupted: float,
     moves: int,
     heat: float,
     enough: float,
     seed: int,
-) -> tuple[Offsets, Flow]:
+) -> tuple[Floats, Flow]:
     """The worst disruption met in a run from `steps`, which may pass the limit. It ends early above `enough`.
 
     The temperature falls to zero from `heat` times the delay that an average unit causes.
@@ -161,8 +161,8 @@ def anneal(
         to_beat = flow.estimate + temperature * np.log(np.random.random() + 1e-300)
         useless_below, trial, outcome = to_beat if convex else 0.0, steps.copy(), flow
         if not convex and happens(_SPARING_CHANCE) and trial.any():
-            unit = draw(trial * 1.0)
-            trial[unit] = np.random.randint(0, trial[unit]) * np.random.randint(0, 2)
+            unit = draw(trial)
+            trial[unit] = np.floor(trial[unit] * np.random.random()) * np.random.randint(0, 2)
         else:
             outcome = add_losses(problem, hints, trial, flow)
         # Most moves end here, since they gain less than restoring their excess is likely to take back.
@@ -187,7 +187,7 @@ def anneal(
 
 @kernel
 def flow_past_limit(
-    problem: InterdictionArrays, hints: Hints, steps: Offsets, flow: Flow, moves: int, seed: int
+    problem: InterdictionArrays, hints: Hints, steps: Floats, flow: Flow, moves: int, seed: int
 ) -> Flow:
     """The flow after a few moves with nothing restored. It shows the detours that defeat those moves."""
     np.random.seed(seed)

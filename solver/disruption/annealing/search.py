@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Flags, Offsets
+from solver.arrays import Flags, Floats
 from solver.disruption.annealing.arrays import InterdictionArrays
 from solver.disruption.annealing.run import Hints, anneal, flow_past_limit
 from solver.disruption.evaluation import Evaluation
@@ -63,7 +63,7 @@ class Run:
     """Where one annealing run starts, and how long and how hot it is."""
 
     demand: int
-    steps: Offsets
+    steps: Floats
     start: Flow
     moves: int
     heat: float
@@ -82,7 +82,7 @@ class Annealing(Search):
         self._problems = [InterdictionArrays.of(interdiction, one, self.halt) for one in range(len(self.undisrupted))]
         affordable = np.clip(PARAMS.work_a_run / interdiction.demands[0].round_size, *PARAMS.moves)
         self.moves = int(min(affordable, PARAMS.moves_a_unit * self._units + PARAMS.spare_moves))
-        self.hints = Hints(np.zeros((0, len(interdiction.weight)), np.int64), np.ones(len(interdiction.lanes)))
+        self.hints = Hints(np.zeros((0, len(interdiction.weight))), np.ones(len(interdiction.lanes)))
 
     def is_exhausted(self, brief: bool = False) -> bool:
         patience = PARAMS.least_patience + PARAMS.patience_a_unit * self._units
@@ -104,7 +104,7 @@ class Annealing(Search):
         runs = [self._next_run() for _ in range(PARAMS.runs_a_round)]
         return side_by_side(lambda run: self.run(run, enough), runs, threads)
 
-    def run(self, run: Run, enough: float = np.inf, limit: int | None = None) -> Evaluation:
+    def run(self, run: Run, enough: float = np.inf, limit: float | None = None) -> Evaluation:
         problem = self._problems[run.demand] if limit is None else self._problems[run.demand]._replace(limit=limit)
         whole = self.undisrupted[run.demand].estimate
         steps, flow = anneal(
@@ -121,7 +121,7 @@ class Annealing(Search):
             start = parent.flow if parent.demand == demand else self.undisrupted[demand]
             yield flow_past_limit(self._problems[demand], self.hints, parent.steps, start, moves, seed)
 
-    def worst_at_limits(self, demand: int, limits: Sequence[int]) -> Iterator[Evaluation]:
+    def worst_at_limits(self, demand: int, limits: Sequence[float]) -> Iterator[Evaluation]:
         parents, moves = self.found[: PARAMS.parents_at_limits], PARAMS.longer_at_limits * self.moves
         for seed, limit in enumerate(limits):
             steps = parents[seed % len(parents)].steps
@@ -133,7 +133,7 @@ class Annealing(Search):
         super().keep(outcomes)
         self.remember(one.steps for one in outcomes)
 
-    def remember(self, disruptions: Iterable[Offsets]) -> None:
+    def remember(self, disruptions: Iterable[Floats]) -> None:
         """Keep the latest few as donors of clusters."""
         donors = np.vstack((*disruptions, self.hints.donors))[: 2 * self.params.most_kept]
         self.hints = self.hints._replace(donors=donors)
@@ -151,7 +151,7 @@ class Annealing(Search):
         if kind < PARAMS.rounded_below:
             noise = random.lognormal(0, random.uniform(*PARAMS.rounding_noise), len(first.steps))
             order = np.argsort(-self.relaxations[demand].held_delay * noise)
-            limit = int(interdiction.threat.limit * random.uniform(*PARAMS.rounding_limits))
+            limit = interdiction.threat.limit * random.uniform(*PARAMS.rounding_limits)
             steps = interdiction.threat.spend(order, limit=limit)
         elif kind < PARAMS.union_below:
             donors = self.hints.donors[: PARAMS.recent_donors]
@@ -167,14 +167,14 @@ class Annealing(Search):
             steps, moves = first.steps, PARAMS.longer * moves
         return Run(demand, steps, start, moves, random.choice(PARAMS.heats), int(random.integers(2**31)))
 
-    def _reversed(self, steps: Offsets) -> Offsets:
+    def _reversed(self, steps: Floats) -> Floats:
         """The same roads lost the other way: the ways into a place for the ways out."""
         network, unit = self.interdiction.demands[0].network, self._problems[0].unit
         tail, head, lost = network.tail.astype(np.int64), network.head.astype(np.int64), np.append(steps, 0)[unit] > 0
         opposite = np.isin(head << 32 | tail, (tail << 32 | head)[lost])
         return np.where(self.interdiction.threat.by_unit(opposite * 1.0) > 0, self.interdiction.weight, 0)
 
-    def _region(self, steps: Offsets) -> Flags:
+    def _region(self, steps: Floats) -> Flags:
         """The units within a few links of one that is lost."""
         network, unit = self.interdiction.demands[0].network, self._problems[0].unit
         region, near = np.zeros(len(steps) + 1, bool), np.zeros(len(network.through), bool)

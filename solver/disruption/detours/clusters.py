@@ -9,7 +9,7 @@ from operator import attrgetter
 
 import numpy as np
 
-from solver.arrays import Flags, Offsets
+from solver.arrays import Flags, Floats
 from solver.disruption.detours.estimate import FINE, ROUGH, Estimate, Estimator
 from solver.disruption.detours.stretches import stretches_of
 from solver.disruption.interdiction import Interdiction
@@ -34,7 +34,7 @@ PARAMS = ClusterParams()
 class Cluster:
     units: Units
     stretches: frozenset[int]
-    weight: int
+    weight: float
     estimate: Estimate
     rough_delay: float
     is_joined: bool  # made of parts that lie apart, which would crowd out those that have more still to give
@@ -88,7 +88,7 @@ class Clusters:
     def __init__(self, interdiction: Interdiction, estimator: Estimator, known: dict[Units, Cluster]) -> None:
         self.interdiction, self.estimator, self.known = interdiction, estimator, known
         threat, harmful = interdiction.threat, (interdiction.loss > 0).tolist()
-        self.weight: list[int] = np.minimum(interdiction.weight, threat.limit).tolist()
+        self.weight: list[float] = interdiction.most_steps.tolist()
         first, members = threat.members.indptr.tolist(), threat.members.indices.tolist()
         self._links = [[link for link in members[a:b] if harmful[link]] for a, b in pairwise(first)]
         self._stretch = stretches_of(interdiction, estimator.sample, estimator.undisrupted.link_flow)
@@ -111,7 +111,7 @@ class Clusters:
         weights = [self.weight[unit] for unit in units]
         return bool(weights) and all(weights) and sum(weights) <= self.interdiction.threat.limit
 
-    def steps(self, units: Iterable[int]) -> Offsets:
+    def steps(self, units: Iterable[int]) -> Floats:
         return self.interdiction.threat.spend(np.array([*units], np.int64))
 
     def get(self, units: Units) -> Cluster | None:

@@ -33,8 +33,8 @@ class Terrain(NamedTuple):
     cost: Floats  # undisrupted
     whole: Floats  # the table of curves
     lost: Floats
-    weight: Offsets
-    limit: int
+    weight: Floats
+    limit: float
     most_units: int
     ends: Ints  # the nodes at which a sample of trips start and end; each trip stands for `trip_volume`
     origin: Offsets  # as a place in `ends`

@@ -53,7 +53,7 @@ class Proposals:
         )
         self._neighbours = (at_nodes @ at_nodes.T).tocsr()
         self.least_weight = min(filter(None, known.weight), default=1)
-        self.most_units = min(interdiction.threat.limit // self.least_weight, clusters.PARAMS.most_units)
+        self.most_units = min(int(interdiction.threat.limit // self.least_weight), clusters.PARAMS.most_units)
         self._terrain = self._terrain_of(known)
         capacities = self._terrain.capacity[self._unit >= 0]
         self._main_capacities = np.quantile(capacities, np.linspace(*PARAMS.main_road_quantiles))
@@ -75,9 +75,9 @@ class Proposals:
             estimator.cost,
             estimator.table,
             traffic.curves(left),
-            np.array(known.weight, np.int64),
-            int(interdiction.threat.limit),
-            int(self.most_units),
+            interdiction.most_steps,
+            interdiction.threat.limit,
+            self.most_units,
             ends,
             place[:count],
             place[count:],
@@ -192,7 +192,7 @@ class Proposals:
         known, random, limit = self._known, self._random, self._known.interdiction.threat.limit
         parts = [one for listed in known.by_size for one in listed.beam if one.delay > 0]
         worth = np.array([one.delay_a_step for one in parts])
-        with_room = [listed for listed in known.by_size if listed.clusters and listed.clusters[0].weight < limit]
+        with_room = [listed for listed in known.by_size if listed.clusters and listed.clusters[0].weight + 1 <= limit]
         parents = self._parents("join", [*with_room, known.joined], count // 2)
         for parent in [*parents, *self._parents("join", [known.joined], count - count // 2)] if parts else ():
             units = set(parent.units)

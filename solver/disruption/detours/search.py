@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Offsets
+from solver.arrays import Flags, Floats
 from solver.disruption.detours.clusters import Cluster, Clusters, Units, beam
 from solver.disruption.detours.correction import Correction
 from solver.disruption.detours.estimate import Estimator
@@ -128,7 +128,7 @@ class DetourSearch(Search):
         self.by_demand: dict[int, DemandSearch] = {
             demand: self._inherit(demand, earlier.by_demand.get(demand) if isinstance(earlier, DetourSearch) else None)
             for demand, flow in enumerate(self.undisrupted)
-            if flow.link_flow @ interdiction.loss > 0 and interdiction.threat.limit
+            if flow.link_flow @ interdiction.loss > 0 and interdiction.most_steps.any()
         }
         most_units = max((one.proposals.most_units for one in self.by_demand.values()), default=0)
         patience = min(PARAMS.patience_a_unit, PARAMS.patience_a_unit_pair * int(np.count_nonzero(interdiction.weight)))
@@ -152,8 +152,11 @@ class DetourSearch(Search):
 
     @property
     def is_settled(self) -> bool:
-        untried = any(one.untried_singles for one in self.by_demand.values())
-        return not untried and self.rounds_without_gain >= max(PARAMS.settled_share * self._patience, 1)
+        return not self.has_untried_losses and self.rounds_without_gain >= max(PARAMS.settled_share * self._patience, 1)
+
+    @property
+    def has_untried_losses(self) -> bool:
+        return any(one.untried_singles for one in self.by_demand.values())
 
     def adopt(self, known: Sequence[Disruption], threads: int) -> None:
         """Take in disruptions from elsewhere as seeds. On a large network their estimates decide which are solved."""
@@ -173,7 +176,7 @@ class DetourSearch(Search):
         for _ in range(PARAMS.most_batches_a_round):
             worst_hours = max(one.vehicle_hours for one in (self.worst, *close))
             trials = self._worth_solving(worst_hours)
-            self._idle = not trials and not any(one.untried_singles for one in self.by_demand.values())
+            self._idle = not trials and not self.has_untried_losses
             if not trials and has_spare_work:
                 trials, has_spare_work = self._worth_solving(worst_hours, PARAMS.near_miss), False
             if not trials or self._work < 0 or any(one.vehicle_hours > enough for one in close):
@@ -228,11 +231,11 @@ class DetourSearch(Search):
                 break
         return None if self.halt[0] and outcome.flow.gap > close.gap else replace(outcome, rounds=rounds)
 
-    def _steps(self, trial: Trial) -> Offsets:
+    def _steps(self, trial: Trial) -> Floats:
         """A cluster's steps. Any that are too few for a whole unit go to the most harmful single."""
         search = self.by_demand[trial.demand]
         spare = self.interdiction.threat.limit - trial.cluster.weight
-        singles = search.clusters.by_size[0].top if 0 < spare < search.proposals.least_weight else []
+        singles = search.clusters.by_size[0].top if 1 <= spare < search.proposals.least_weight else []
         return search.clusters.steps(dict.fromkeys([*trial.cluster.units, *(one.units[0] for one in singles)]))
 
     def keep(self, outcomes: list[Evaluation]) -> None:

@@ -5,6 +5,7 @@ potential passes the tolled time of any of its paths. Each toll piece is split i
 for it lost, and a binary chooses between them. Leaving out paths only loosens it, so it stays an upper bound.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,16 +46,22 @@ class DualModel:
 
     programme: Programme
     offset: float
-    weight: Offsets
-    lost: Offsets
+    states: Sequence[tuple[Offsets, Floats]]  # a binary for each unit, and the steps that it stands for
     partly: Offsets | None = None
     bits: Offsets | None = None
 
-    def steps(self, values: Floats) -> Offsets:
-        steps = (values[self.lost] > 0.5) * self.weight
+    def steps(self, values: Floats) -> Floats:
+        steps = np.sum([(values[chosen] > 0.5) * amount for chosen, amount in self.states], axis=0)
         if self.partly is not None and self.bits is not None:
             steps += (values[self.partly] > 0.5) * int((values[self.bits] > 0.5) @ 2 ** np.arange(len(self.bits)))
-        return steps
+        return np.asarray(steps)
+
+
+def reach_of(interdiction: Interdiction) -> float:
+    """How far from the limit the two whole losses can lie, of which a worst case is a mix."""
+    weight = interdiction.weight
+    is_whole = not (interdiction.threat.weight % 1).any()
+    return float(weight.max()) - is_whole
 
 
 def whole_loss_model(interdiction: Interdiction, demand: int, paths: PathPool, step_hours: float) -> DualModel:
@@ -63,30 +70,35 @@ def whole_loss_model(interdiction: Interdiction, demand: int, paths: PathPool, s
     Some worst case loses every unit in full or not at all, but for one. It is a mix of two whole losses, one each side
     of the limit, so by convexity this is an upper bound at any price. For closures it is the worst case itself.
     """
-    builder, weight, limit = (
-        _Builder(interdiction, demand, paths, step_hours),
-        interdiction.weight,
-        interdiction.threat.limit,
-    )
-    reach, limit = weight.max() - 1, min(limit, int(weight.sum()))
+    builder, weight = _Builder(interdiction, demand, paths, step_hours), interdiction.weight
+    reach, limit = reach_of(interdiction), min(interdiction.threat.limit, float(weight.sum()))
     builder.programme.put(builder.programme.rows(limit - reach, limit + reach), builder.lost, weight)
-    return DualModel(builder.programme, step_hours * limit, weight, builder.lost)
+    return DualModel(builder.programme, step_hours * limit, [(builder.lost, weight)])
 
 
 def exact_model(interdiction: Interdiction, demand: int, paths: PathPool) -> DualModel:
-    """The worst case itself: one unit may be partly lost, by a number of steps written in binary. Slower to solve."""
+    """The worst case itself: one unit may be partly lost, by a number of steps written in binary. Slower to solve.
+
+    A unit whose weight is not whole has a third extreme state, at its last whole step, and any number may be in that.
+    """
     builder, weight = _Builder(interdiction, demand, paths, 0.0), interdiction.weight
     programme, units, links = builder.programme, builder.units, builder.links
     partly = programme.columns(np.zeros(len(weight)), weight > 1, integer=True)
     programme.put(programme.rows(upper=1), partly)
-    programme.put(programme.rows(upper=np.ones(len(weight))), np.stack((partly, builder.lost)))
+    last_step = np.floor(weight) * (weight % 1 > 0)
+    nearly = programme.columns(np.zeros(len(weight)), last_step > 0, integer=True)
+    programme.put(programme.rows(upper=np.ones(len(weight))), np.stack((partly, nearly, builder.lost)))
+    odd = last_step[units] > 0
+    programme.put(builder.whole_rows[:, odd], nearly[units[odd]], builder.jump[:, links[odd]])
+    left = interdiction.lanes[links] - interdiction.loss[links] * last_step[units] / weight[units]
+    builder.toll_part(links[odd], left[odd], nearly[units[odd]])
     programme.put(builder.whole_rows, partly[units], builder.jump[:, links])
     tolls = builder.toll_part(links, interdiction.lanes[links], partly[units])
 
     # Each step of the partial loss earns that unit's price, which is linear in its tolls.
     price = builder.blocks * builder.lane_capacity[links] * interdiction.loss[links] / weight[units]
     most = np.bincount(units, (price * builder.jump[:, links]).sum(axis=0)).max(initial=1.0) or 1.0
-    places = 2.0 ** np.arange(int(weight.max() - 1).bit_length())
+    places = 2.0 ** np.arange(int(np.ceil(weight.max()) - 1).bit_length())
     bits, earned = programme.columns(0 * places, 1, integer=True), programme.columns(-places * most, 1)
     below_price, below_bit = programme.rows(upper=0 * places), programme.rows(upper=0 * places)
     programme.put(np.stack((below_price, below_bit)), earned)
@@ -94,9 +106,10 @@ def exact_model(interdiction: Interdiction, demand: int, paths: PathPool) -> Dua
     programme.put(below_bit, bits, -1.0)
     within_unit, within_limit = programme.rows(upper=0), programme.rows(upper=interdiction.threat.limit)
     programme.put(np.stack((within_unit, within_limit)), bits, places)
-    programme.put(within_unit, partly, 1 - weight)
+    programme.put(within_unit, partly, 1 - np.ceil(weight))
     programme.put(within_limit, builder.lost, weight)
-    return DualModel(programme, 0.0, weight, builder.lost, partly, bits)
+    programme.put(within_limit, nearly, last_step)
+    return DualModel(programme, 0.0, [(builder.lost, weight), (nearly, last_step)], partly, bits)
 
 
 class _Builder:

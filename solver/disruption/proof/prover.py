@@ -9,7 +9,7 @@ import numpy as np
 from solver.arrays import Floats
 from solver.disruption.interdiction import Disruption
 from solver.disruption.proof import highs
-from solver.disruption.proof.dual_model import DualModel, PathPool, exact_model, whole_loss_model
+from solver.disruption.proof.dual_model import DualModel, PathPool, exact_model, reach_of, whole_loss_model
 from solver.disruption.search import Search
 from solver.stopping import TOLERANCE, Stop
 
@@ -76,7 +76,7 @@ class Prover(threading.Thread):
 
     def _stages(self) -> tuple[bool, ...]:
         """For each programme in turn, whether it models a partial loss. A unit of one step has none."""
-        if self._nodes or self._interdiction.weight.max() == 1:
+        if self._nodes or np.isin(self._interdiction.threat.weight, (0, 1)).all():
             return (False,)
         return (True,) if self._interdiction.is_tiny else (False, True)
 
@@ -111,7 +111,7 @@ class Prover(threading.Thread):
     def step_price(self, demand: int, paths: PathPool) -> tuple[float, float]:
         """The price of a step at which the whole losses found near the limit give the lowest bound, and that bound."""
         search, weight, limit = self._search, self._interdiction.weight, self._interdiction.threat.limit
-        reach, known = int(weight.max()) - 1, search.found[: PARAMS.priced_disruptions]
+        reach, known = reach_of(self._interdiction), search.found[: PARAMS.priced_disruptions]
         if not reach:
             return 0.0, 0.0
         offsets = np.array((-reach, reach, -reach // 2, reach // 2) * PARAMS.runs_at_each_limit)
@@ -119,7 +119,7 @@ class Prover(threading.Thread):
             if self._is_over(self.stop):
                 break
             known.append(found)
-        whole = [np.where(rounded, weight, 0) for one in known for rounded in (one.steps > 0, one.steps == weight)]
+        whole = [np.where(rounded, weight, 0.0) for one in known for rounded in (one.steps > 0, one.steps == weight)]
         near = [search.measure(steps, demand) for steps in whole if abs(steps.sum() - limit) <= reach]
         if not near:
             return 0.0, 0.0

@@ -66,7 +66,7 @@ def relaxation_of(interdiction: Interdiction, demand: int, flow: Flow) -> Relaxa
     whole, lost = (link_vehicle_hours(traffic.arrays, one, flow.link_flow) for one in (table, narrowed))
     lost = np.where(left < CLOSED_BELOW, traffic.most_unserved_hours * flow.link_flow, lost)
     held_delay = threat.by_unit(np.maximum(lost - whole, 0.0) * (interdiction.loss > 0)) / threat.weight
-    steps = threat.spend(np.argsort(-held_delay, kind="stable"))
+    steps = threat.spend_in_fractions(np.argsort(-held_delay, kind="stable"))
     total = float(whole.sum() + (held_delay * steps).sum() + (flow.unserved * traffic.pairs.unserved_hours).sum())
     return Relaxation(total, total, flow, held_delay, float(held_delay[steps > 0].min()) if steps.any() else 0.0)
 

@@ -33,7 +33,7 @@ def swap(
 ) -> Assessment:
     """The study's worst case. It ignores `start`: tolls are not unique, so only a cold start repeats its moves."""
     settings, threat = settings.cold(), interdiction.threat
-    moved = 1 if threat.takes_added_lanes else max(1, int(whole_steps(settings.swap_lanes, threat.step)))
+    moved = 1.0 if threat.takes_added_lanes else max(1.0, float(whole_steps(settings.swap_lanes, threat.step)))
     found: list[Evaluation] = []
     reason: Reason | None = None
     for demand, traffic in enumerate(interdiction.demands):
@@ -54,15 +54,14 @@ def swap(
     return Assessment(found, None, reason or stop.interrupted() or "converged")
 
 
-def _swapped(interdiction: Interdiction, present: Evaluation, score: Floats, moved: int) -> Offsets:
+def _swapped(interdiction: Interdiction, present: Evaluation, score: Floats, moved: float) -> Floats:
     """The steps after taking some from the highest-scoring links, and giving as many back to the lowest-scoring."""
     threat, steps, order = interdiction.threat, present.steps, ranked_units(interdiction, score, present.flow)
-    taken = threat.spend(order, threat.weight - steps, moved)
-    excess = int(steps.sum() + taken.sum()) - threat.limit
-    return steps + taken - threat.spend(order[::-1], steps, excess)
+    more = threat.rounded_down(steps + threat.spend_in_fractions(order, threat.weight - steps, moved))
+    return threat.rounded_down(more - threat.spend_in_fractions(order[::-1], steps, more.sum() - threat.limit))
 
 
-def _first_steps(interdiction: Interdiction, traffic: Traffic, stop: Stop) -> Offsets:
+def _first_steps(interdiction: Interdiction, traffic: Traffic, stop: Stop) -> Floats:
     """The minimum cut-set of the largest pair, then of the next, until the limit is spent."""
     order: dict[int, None] = {}
     for pair in np.argsort(-traffic.pairs.volume, kind="stable")[: PARAMS.most_pairs]:

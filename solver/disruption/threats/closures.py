@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Offsets
+from solver.arrays import Flags, Floats
 from solver.disruption.threat import Threat, membership
 
 
@@ -19,7 +19,7 @@ class Closures(Threat):
     def of(cls, roads: list[list[int]], own_lanes: Floats, closures: int) -> "Closures":
         members = membership(roads, len(own_lanes))
         cap = np.maximum(own_lanes, 0.0) * (members.sum(axis=0) > 0)
-        return cls(members, cap, np.ones(len(roads), np.int64), min(closures, len(roads)), 1.0)
+        return cls(members, cap, np.ones(len(roads)), float(min(closures, len(roads))), 1.0)
 
     @cached_property
     def _exposed(self) -> Flags:
@@ -28,13 +28,13 @@ class Closures(Threat):
     def full_loss(self, lanes: Floats) -> Floats:
         return lanes * self._exposed
 
-    def share_lost(self, steps: Offsets) -> Floats:
+    def share_lost(self, steps: Floats) -> Floats:
         share = np.zeros(len(self.cap))
         for road in np.flatnonzero(steps).tolist():
             share[self.links_of(road)] = 1.0
         return share
 
-    def steps_for(self, lanes_lost: Floats) -> Offsets:
+    def steps_for(self, lanes_lost: Floats) -> Floats:
         """The roads that cover the links: first those with least else in them, then those that cover most."""
         steps, uncovered = self.nothing, (lanes_lost > 0) * 1.0
         unlisted = self.by_unit((1 - uncovered) * (self.cap > 0))

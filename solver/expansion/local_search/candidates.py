@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Flags, Offsets
+from solver.arrays import Flags, Floats, Offsets
 from solver.disruption.annealing.search import Annealing
-from solver.disruption.evaluation import Evaluation
+from solver.disruption.evaluation import Evaluation, evaluate
 from solver.disruption.strong_search import search_for
 from solver.expansion.options import plan_key
 from solver.expansion.planner import Trial
 from solver.expansion.pool import Pool
 from solver.expansion.problem import Cut
+from solver.stopping import TOLERANCE
 from solver.threads import side_by_side
 
 
@@ -76,7 +77,12 @@ class Candidates:
     def record(self, candidate: Candidate, found: list[Evaluation]) -> None:
         """Take in what was found against a candidate, worst first."""
         if found and found[0].vehicle_hours > candidate.vehicle_hours:
-            candidate.trial = Trial.of(candidate.plan, found[0])
+            worst, interdiction = found[0], self.problem.interdiction(candidate.plan)
+            if interdiction.is_tiny and interdiction.is_small and worst.flow.gap > TOLERANCE:
+                # A figure that is a little too high could hide the best plan, and so leave the gap open.
+                worst = evaluate(interdiction, worst.steps, worst.demand, worst.flow, np.zeros(1, bool))
+            if worst.vehicle_hours > candidate.vehicle_hours:
+                candidate.trial = Trial.of(candidate.plan, worst)
         self.new_cuts += self.pool.add(candidate.plan, found)[: self._params.cuts_reported]
 
     def test(self, plan: Offsets, halt: Flags, margin: float | None = None) -> Candidate:
@@ -116,7 +122,7 @@ class Candidates:
         while self.qualified and self.incumbent.pool_seen < len(self.pool) and not halt[0]:
             self._catch_up(self.incumbent, halt, np.inf)
 
-    def donors(self, plan: Offsets) -> Offsets:
+    def donors(self, plan: Offsets) -> Floats:
         """Disruptions that should hurt a plan, one a row."""
         entries = self.pool.likeliest(plan, self._params.donor_choices)[::2]
         return np.array([steps for steps, _ in self.pool.disruptions(entries)] or [self.problem.threat.nothing])

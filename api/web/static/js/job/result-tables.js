@@ -32,6 +32,9 @@ function lostLinks(result, roads) {
   }));
 }
 
+const isUnsearched = (row) => typeof row.vehicle_hours_worse_without === "number" && !row.searched_without;
+const judgedAgainst = (row) => (isUnsearched(row) ? "Known disruptions only" : row.searched_without ? "A search" : "");
+
 /** Likewise a design with no investments, whose plan may still add lanes. */
 function builtLinks(result, roads) {
   if (result.investments.length || result.kind !== "design" || !result.plan_cost) return result.investments;
@@ -147,7 +150,7 @@ export function resultTables(result, study, show) {
     ranking(result, study, onPick),
     panel(
       "What to build",
-      "“Worse without it” is the rise in the worst known disruption’s vehicle-hours if this alone is left out.",
+      "“Worse without it” is the rise in the worst case found, in vehicle-hours, if this alone is left out.",
       {
         rows: builtLinks(result, study.roads),
         sortBy: "Worse without it",
@@ -161,6 +164,7 @@ export function resultTables(result, study, show) {
               numberColumn("Links", (row) => row.links.length, number),
           numberColumn("Cost", (row) => row.cost, money),
           numberColumn("Worse without it", (row) => row.vehicle_hours_worse_without, signed),
+          result.investments.some(isUnsearched) && textColumn("Judged against", judgedAgainst),
         ],
       },
     ),
