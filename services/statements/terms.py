@@ -152,14 +152,18 @@ def allowed_plans(job: ResolvedJob, budget: str) -> str:
     given = job.parameters
     if given.max_capacity_share is not None:
         budget += f" (at most {percent(given.max_capacity_share)} of it for added lanes)"
+    has_own_limits = any(link.max_added_lanes is not None for link in job.network.links)
     if job.projects is not None:
-        required = " and funds the required ones" * any(project.required for project in job.projects)
-        return f"plan within {budget} that chooses from the {counted(len(job.projects), 'candidate project')}{required}"
-    most = f"at most {counted(given.max_added_lanes, 'lane')}"
-    if any(link.max_added_lanes is not None for link in job.network.links):
-        most += " (or a link's own limit)"
+        rules = [f"chooses from the {counted(len(job.projects), 'candidate project')}"]
+        rules += ["funds the required ones"] * any(project.required for project in job.projects)
+        rules += ["keeps their exclusions"] * any(project.excludes for project in job.projects)
+        rules += ["keeps each link's own limit on added lanes"] * has_own_limits
+        return f"plan within {budget} that {listed(rules, len(rules))}"
+    most = f"at most {counted(given.max_added_lanes, 'lane')}" + " (or a link's own limit)" * has_own_limits
+    unless_fixed = " and changes no fixed link" * any(link.fixed for link in job.network.links)
     if chooses_corridors(job):
-        return f"plan within {budget} that hardens whole corridors or widens them by {most} each way"
-    return (
-        f"plan within {budget} that adds {most} to {'both directions of a road' if given.both_directions else 'a link'}"
+        return f"plan within {budget} that hardens whole corridors or widens them by {most} each way{unless_fixed}"
+    where = (
+        "both directions of a road" if given.both_directions else "one direction of a road" if job.by_road else "a link"
     )
+    return f"plan within {budget} that adds {most} to {where}{' from junction to junction' * job.by_road}{unless_fixed}"

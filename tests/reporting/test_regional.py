@@ -97,6 +97,8 @@ def test_a_regional_plan_is_judged_by_delay_and_lists_corridors():
     assert page.one("h1").text.endswith("75% off the delay in the worst case found")
     corridor = page.table("What to build")[0]
     assert (corridor["Corridor"], corridor["Work"], corridor["Miles"]) == (MAIN, "Harden", "50.0")
+    assert corridor["Worse without it"] == "750*"
+    assert "marked * is judged against known disruptions only" in page.text
 
 
 def test_estimates_are_marked_everywhere(terminal):

@@ -125,6 +125,15 @@ def test_a_lost_lease_can_write_nothing_and_iterations_stay_unbroken(client):
     assert client.get(f"/v1/jobs/{job}").json()["progress"]["iterations"] == 5
 
 
+def test_a_lease_that_was_renewed_after_it_was_seen_to_lapse_is_not_taken_back(client):
+    job, state = towns.submit(client, towns.job("assess")), client.app.state
+    lease = claim(client)
+    with state.database.transaction() as session:
+        leases.take_back(session, job, state.settings)
+    report(client, lease, 1)
+    assert client.get(f"/v1/jobs/{job}").json()["status"] == "running"
+
+
 def test_a_job_whose_workers_keep_vanishing_fails_at_the_cap(client):
     job = towns.submit(client, towns.job())
     for _ in range(3):

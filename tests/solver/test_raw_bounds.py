@@ -6,13 +6,15 @@ import numpy as np
 import pytest
 
 from services.solving.translation import Translation
+from solver.disruption.annealing.search import Annealing
 from solver.disruption.assessment import Settings
 from solver.disruption.evaluation import evaluate
 from solver.disruption.proof import highs
 from solver.disruption.proof.dual_model import PathPool, exact_model, whole_loss_model
+from solver.disruption.proof.prover import Prover
 from solver.disruption.proof.relaxation import Effort, relax
 from solver.disruption.undisrupted import first_flows
-from solver.stopping import NEVER
+from solver.stopping import NEVER, Stop
 from tests.support.networks import job_of, mixed_job, road
 from tests.support.oracle import Oracle
 
@@ -79,3 +81,11 @@ def test_the_exact_bound_is_the_worst_case(case):
     interdiction, flows, worst = problem(case)
     bounds = [proved(interdiction, *one, exact_model) for one in enumerate(flows)]
     assert max(bounds) == pytest.approx(worst, rel=2 * SLACK)
+
+
+@pytest.mark.parametrize("case", ["twins", "halves", *range(10)])
+def test_the_prover_reaches_the_worst_case_beside_a_search_that_has_found_nothing(case):
+    interdiction, flows, worst = problem(case)
+    prover = Prover(Annealing(interdiction, flows, GO_ON, seed=0), Stop(target_gap=0))
+    prover.run()
+    assert (prover.failure, prover.upper_bound) == (None, pytest.approx(worst, rel=2 * SLACK))

@@ -1,6 +1,6 @@
 import pytest
 
-from services.documents import Group
+from services.documents import Group, Plan
 from services.solving import CellOutcome, gather_sweep, solve, sweep_cells
 from tests.support.networks import job_of, random_job, road
 from tests.support.oracle import Oracle
@@ -113,3 +113,16 @@ def test_a_cancelled_sweep_keeps_its_finished_cells():
     result = solve(job_of("sweep", ROADS, TRIPS, disruption_limits=[0.6, 1]), report=done.append, cancelled=done.copy)
     assert result.stopped_because == "cancelled"
     assert [cell.vehicle_hours for cell in result.cells] == [pytest.approx(CUT + 500), None]
+
+
+def test_rank_marks_the_links_of_the_worst_case_and_leaves_out_a_hardened_one():
+    links, trips = [*ROADS, road("EF", 2)], TRIPS | {"EF": 1000}
+    result = solve(job_of("rank", links, trips, disruption_limit=0.6, plan=Plan(hardened=["EF"])))
+    assert [(one.links, one.in_worst_case) for one in result.ranking] == [(["AB"], True), (["CD"], False)]
+
+
+def test_a_saving_by_swap_compares_two_figures_by_swap(budgets):
+    job, (small, large) = budgets
+    before = small.no_expansion.model_copy(update={"vehicle_hours_by_swap": 1000})
+    seen = small.model_copy(update={"vehicle_hours_by_swap": 250, "no_expansion": before})
+    assert gather_sweep(job, [CellOutcome(result=seen), CellOutcome(result=large)], 1.0).cells[0].saving_by_swap == 0.75

@@ -6,8 +6,9 @@ import pytest
 
 from services.documents import Disruption, Iteration, Plan, Result
 from services.solving import HeadStart, salvage, solve
+from solver.disruption import worst_case
 from tests.support.audit import audited
-from tests.support.networks import random_job, varied
+from tests.support.networks import job_of, random_job, road, varied
 from tests.support.oracle import Oracle
 
 SEARCHES = [("assess", "search"), ("assess", "swap"), ("design", "trilevel"), ("design", "benders")]
@@ -106,3 +107,30 @@ def test_salvage_rebuilds_the_answer_from_the_last_iteration(features):
         [getattr(result, name) for name in figures], rel=1e-4
     )
     assert salvage(job, []) is None
+
+
+def stored_iteration(number, seconds, **fields):
+    return Iteration(number=number, seconds=seconds, vehicle_hours=1, best_vehicle_hours=1, **fields)
+
+
+def test_a_retry_with_no_time_to_search_still_has_the_worst_case_that_was_stored():
+    # Either twin has room for all its trips, so a first guess takes the busy short road.
+    links, twins = [road("AB", 2), road("AB2", 2.1), road("CD", 0.1)], {"AB": 0.6, "AB2": 0.6}
+    job = job_of("assess", links, {"AB": 1000, "CD": 1000}, disruption_limit=1.2)
+    head_start = HeadStart([stored_iteration(1, 1, disruption=Disruption(lanes_lost=twins))])
+    assert solve(job, cancelled=lambda: True).disruption.lanes_lost != twins
+    assert solve(job, cancelled=lambda: True, head_start=head_start).disruption.lanes_lost == twins
+
+
+@pytest.mark.parametrize(("spent", "left"), [(40, 60), (99, 25)])
+def test_a_retry_has_the_time_and_the_iterations_that_are_left_but_at_least_a_quarter(spent, left, monkeypatch):
+    stops, assess = [], worst_case.assess
+
+    def recorded(interdiction, method, known, settings, stop, report):
+        stops.append((stop.seconds_left, stop.max_iterations))
+        return assess(interdiction, method, known, settings, stop, report)
+
+    monkeypatch.setattr(worst_case, "assess", recorded)
+    job = job_of("assess", [road("AB", 1)], {"AB": 1}, time_limit=100, max_iterations=10)
+    solve(job, head_start=HeadStart([stored_iteration(7, spent)]))
+    assert stops == [(pytest.approx(left, abs=10), 3)]

@@ -9,9 +9,10 @@ from services.documents.result import Notice, OtherDisruption
 from services.statements import stated, statements_of
 from services.statements.notices import once_each
 from services.statements.wording import percent
-from tests.support.reports import corridor_plan, design, job, worst_closure
+from tests.support.reports import corridor_plan, design, job, towns, worst_closure
 
 LEVEE = Project(name="levee", cost=1, links=["we"], harden=True)
+RIVAL = Project(name="rival", cost=1, links=["we"], lanes_added=1, excludes=["levee"])
 CLOSURES = {"closures": 2}
 
 
@@ -51,10 +52,18 @@ def test_every_proved_sentence_carries_the_condition(parameters, inputs, conditi
         ({"max_capacity_share": 0.4}, {}, "(at most 40% of it for added lanes)"),
         ({"candidates": "corridors"}, {}, "that hardens whole corridors or widens them by at most 1 lane each way"),
         ({}, {"projects": [LEVEE]}, "that chooses from the 1 candidate project has"),
+        ({}, {"projects": [LEVEE, RIVAL]}, "that chooses from the 2 candidate projects and keeps their exclusions has"),
+        (CLOSURES | {"candidates": "links"}, {}, "at most 1 lane to one direction of a road from junction to junction"),
     ],
 )
 def test_a_lower_bound_says_which_plans_it_covers(parameters, inputs, plans):
     assert plans in said("proved", job("design", parameters=parameters, **inputs), design())[-1]
+
+
+def test_a_lower_bound_leaves_out_plans_that_widen_a_fixed_link():
+    network = towns()
+    network.links[-1].fixed = True
+    assert "to a link and changes no fixed link has" in said("proved", job("design", network), design())[-1]
 
 
 def test_a_bound_on_lanes_does_not_cover_the_ranking_but_one_on_closures_does():
