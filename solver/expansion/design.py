@@ -45,13 +45,13 @@ class DesignParams:
     closing: TimeShare  # kept from the planner, for the steps between it and the final flows
     late_disruptions: int  # the pool's likeliest, that are tried with nothing built at the end
     is_brief: bool = True  # whether the search with nothing built is
+    after_valuing: TimeShare = TimeShare(0.05, 5.0, 0.3)  # kept from the search of the plan without each item
     # Each step's share of the time that is then left.
     first_flows_time_share: float = 0.3
     earlier_time_share: float = 0.03
     first_swap_time_share: float = 0.04
     trimming_time_share: float = 0.65
     last_swap_time_share: float = 0.4
-    valuing_time_share: float = 0.7
     late_time_share: float = 0.3
     no_expansion_time_share: float = 0.3
     worst_case_time_share: float = 0.7
@@ -62,7 +62,10 @@ class DesignParams:
 
 
 SMALL = DesignParams(
-    opening=TimeShare(0.06, 1.0), closing=TimeShare(0.1, 1.5), late_disruptions=60, valuing_time_share=0.88
+    opening=TimeShare(0.06, 1.0),
+    closing=TimeShare(0.1, 1.5),
+    late_disruptions=60,
+    after_valuing=TimeShare(0.05, 1.0, 0.3),
 )
 LARGE = DesignParams(opening=TimeShare(0.06, 30.0), closing=TimeShare(0.1, 1.5), late_disruptions=3)
 # Here each item must prove its worth, which takes many solves where the planner has spent the whole budget.
@@ -110,7 +113,7 @@ def design(problem: Problem, planner: str, earlier: Earlier, settings: Settings,
         stop = leaving_time_for_final_flows(unbuilt, settings, whole)
     choice = steps.with_swap(choice, stop.within(params.last_swap_time_share))
     built = FinalFlows(problem.interdiction(choice.plan), pool.undisrupted_near(choice.plan), settings)
-    valuing = stop.within(params.valuing_time_share, stop.max_iterations)
+    valuing = stop.within(1 - params.after_valuing.of(stop), stop.max_iterations)
     if not problem.least_benefit_share:
         known = against_known(pool, choice, valuing)
     choice, without = searched(pool, choice, known, valuing)

@@ -21,7 +21,8 @@ class InvestmentParams:
     from_pool: int  # the likeliest disruptions that a plan without an item faces, beside the whole plan's worst case
     starts: int  # of those, that its search starts from
     ranking_gap: float = 1e-3  # enough to tell which of them to solve closely
-    least_rounds: int = 3  # with no gain, before it counts as searched; it has more while its share of the time lasts
+    least_rounds: int = 3  # with no gain, before it counts as searched; it has more while its time lasts
+    further_time_share: float = 0.5  # of an equal share, since a later item may need more for its first rounds
     searching_time_share: float = 0.9  # the rest is for what the searches found
 
 
@@ -70,7 +71,9 @@ def searched(pool: Pool, choice: Choice, known: dict[int, Without], stop: Stop) 
             plan, before = with_count(choice.plan, option, 0), known[option].worst
             starts = [(before.steps, before.demand), *choice.likeliest(plan)[: params.starts]]
             starts += pool.disruptions(pool.likeliest(plan, params.starts))
-            own_share = searching.within(0.0 if stop.max_iterations else 1 / (len(items) - done))
+            own_share = searching.within(
+                0.0 if stop.max_iterations else params.further_time_share / (len(items) - done)
+            )
             after = _search(pool, plan, starts, replace(searching, max_iterations=stop.max_iterations), own_share)
             if after.worst.flow.gap <= evaluation.PARAMS.rough_gap:
                 pool.add(plan, [after.worst])
