@@ -234,7 +234,7 @@ class Result(DelayParts):
 class Cut(Document):
     """Under its disruption, every plan takes at least constant + Σ coefficients × lanes_added vehicle-hours."""
 
-    disruption: Disruption
+    disruption: Disruption = Field(description="As with nothing chosen, so it lists links that a plan may harden.")
     constant: float
     coefficients: dict[str, float]
     hardening_coefficients: dict[str, float] | None = Field(None, description="Each counts if its link is hardened.")

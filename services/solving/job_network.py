@@ -94,7 +94,7 @@ class JobNetwork:
             for link in dict.fromkeys(named.links):
                 named_by[link].append(number)
         fields = ["fixed", "max_lanes_lost", "max_added_lanes", *self.cost_model.must_agree]
-        narrows = job.kind != "assign" and job.parameters.closures is None and job.parameters.lane_loss == "bottleneck"
+        narrows = job.kind != "assign" and job.parameters.closures is None
         fields += ["lanes"] * (narrows or (job.kind == "rank" and job.parameters.loss_share < 1))
         columns = [[getattr(link, field) for link in job.network.links] for field in fields]
         columns += [array.tolist() for array in (self.lost, self.added, self.hardened, self.exposed)]

@@ -25,7 +25,7 @@ class RankedUnits:
         else:
             self._units = RoadClosures(network) if source.job.by_road else LostLanes(network, whole_links=True)
         self._lanes = np.maximum(network.lanes + network.added - network.lost * ~network.hardened, 0.0)
-        at_risk = self._lanes if source.job.by_road else np.maximum(self._lanes - network.added, 0.0)
+        at_risk = self._lanes if problem.threat.takes_added_lanes else np.maximum(self._lanes - network.added, 0.0)
         self._lost = source.job.parameters.loss_share * at_risk * (network.exposed & ~network.hardened)
         loss = network.merging.reduced(np.minimum, self._lost)
         self.singles = replace(problem.interdiction(source.nothing), threat=self._units.threat, loss=loss)

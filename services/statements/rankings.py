@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from services.documents import ResolvedJob, Result
 from services.documents.result import RankedLoss
 from services.statements.saving import NOISE
-from services.statements.terms import under_demand
+from services.statements.terms import closes_roads, links_widened, under_demand
 from services.statements.wording import counted, gain_or_loss, number, percent
 
 
@@ -24,6 +24,8 @@ def ranking_findings(job: ResolvedJob, ranking: list[RankedLoss]) -> Iterator[st
         return
     share, top = job.parameters.loss_share, ranking[0]
     fate = "was closed" if share == 1 else f"lost {percent(share)} of its lanes"
+    if not closes_roads(job.parameters) and links_widened(job.plan):
+        fate = f"lost {'all' if share == 1 else percent(share)} of its own lanes (but no added one)"
     each = f"Each of {ranked_things(job, ranking)} {fate} in turn" if len(ranking) > 1 else f"One road {fate}"
     if not job.demands:
         yield f"{each}, and ranked by the miles of road and the places that it cuts off, then by its detour."

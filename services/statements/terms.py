@@ -135,15 +135,15 @@ def _rules_of_lane_loss(job: ResolvedJob) -> list[str]:
         rules.append(f"{keeps} or loses at most its own cap" if given.min_lanes else "each link stays within its cap")
     elif given.min_lanes:
         rules.append(keeps)
-    rules += ["a road's loss counts once in each direction"] * job.by_road
-    if given.preset == "regional" and given.lane_loss == "spread":
-        rules.append("a road loses no more than its link with least to lose")
+    spreads = given.preset == "regional" and given.lane_loss == "spread"
+    where = " (at its link that loses most, while the rest lose the same share of what they can)" * spreads
+    rules += [f"a road's loss counts once in each direction{where}"] * job.by_road
     rules += ["added lanes are never lost"] * may_widen(job)
     together = ["both directions of a road"] * given.both_directions + ["the links of a group"] * bool(job.groups)
     if together:
-        rules.append(f"{listed(together)} are struck together")
+        rules.append(f"{listed(together)} are struck together (each losing the same share of what it can lose)")
     if may_harden(job):
-        rules.append("a hardened link loses nothing" + " but still counts toward the limit" * bool(together))
+        rules.append("a hardened link loses nothing" + " but still counts toward the limit" * bool(together or spreads))
     return rules
 
 

@@ -1,5 +1,6 @@
 """Each upper bound as its prover gives it, with no search to lean on, against brute force."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -89,3 +90,16 @@ def test_the_prover_reaches_the_worst_case_beside_a_search_that_has_found_nothin
     prover = Prover(Annealing(interdiction, flows, GO_ON, seed=0), Stop(target_gap=0))
     prover.run()
     assert (prover.failure, prover.upper_bound) == (None, pytest.approx(worst, rel=2 * SLACK))
+
+
+def test_flows_that_were_cut_short_price_no_step():
+    interdiction, flows, _ = problem("twins")
+    search = Annealing(interdiction, flows, GO_ON, seed=0)
+    prover, measure = Prover(search, NEVER), search.measure
+
+    def cut_short(*disruption):
+        found = measure(*disruption)
+        return replace(found, flow=found.flow._replace(lower_bound=-1e5, gap=1.3))
+
+    search.measure = cut_short
+    assert prover.step_price(0, PathPool(len(interdiction.lanes))) == (0, 0)

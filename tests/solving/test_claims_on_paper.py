@@ -56,6 +56,22 @@ def test_so_does_a_whole_road(lane_loss, is_small, monkeypatch):
     assert [part.lanes_lost for part in result.contributions] == [1.75]
 
 
+@pytest.mark.parametrize("model", [{"cost_model": "blocks"}, {"routing": "system"}], ids=str)
+@pytest.mark.parametrize(
+    ("first_lanes", "inputs", "limit"),
+    [
+        (1, {}, 1),
+        (1, {"plan": Plan(hardened=["Ax"])}, 2),
+        (2, {"plan": Plan(lanes_added={"Ax": 1}), "lost": {"Ax": 1.95}}, 2),
+        (2, {"lost": {"Ax": 1.95}}, 0.05),
+    ],
+)
+def test_no_link_of_a_road_keeps_another_from_closing(first_lanes, inputs, limit, model):
+    links = [road("Ax", 0.5, first_lanes, alpha=0), road("xB", 0.5, 2, alpha=0)]
+    job = regional("assess", links, {"AB": 100}, min_lanes=0, disruption_limit=limit, **inputs, **model)
+    assert audited(job)[0].vehicle_hours == pytest.approx(300)
+
+
 def test_it_does_not_close_on_less_than_its_lanes():
     # 1.7 of 1.75 lanes go, which leaves room for 50: 0.5 × (50 + 50 × 5 + 1,400 × 32.8).
     result = solve(job_of("assess", BRIDGE, TRIPS, lost={"AB": 0.25}, min_lanes=0, disruption_limit=1.74))
@@ -85,7 +101,10 @@ def test_a_hardened_link_is_not_listed_as_lost_but_counts_toward_the_limit():
     assert (result.vehicle_hours, result.disruption.lanes_lost) == (pytest.approx(1750), {"AB": 1})
     assert [(part.links, part.lanes_lost) for part in result.contributions] == [(["AB"], 1)]
     assert {link for one in iterations for link in one.disruption.lanes_lost} == {"AB"}
-    assert "struck together, a hardened link loses nothing but still counts toward the limit" in proofs(result)[0]
+    assert (
+        "same share of what it can lose), a hardened link loses nothing but still counts toward the limit"
+        in proofs(result)[0]
+    )
 
 
 def test_a_ranking_takes_no_added_lane_and_its_bound_says_what_it_leaves_out():
@@ -95,6 +114,13 @@ def test_a_ranking_takes_no_added_lane_and_its_bound_says_what_it_leaves_out():
     assert result.bounds.worst_case_at_most == pytest.approx(0.5 * (1400 + 100 * 5), rel=1e-3)
     assert "added lanes are never lost" in proofs(result)[0]
     assert "does not cover the ranking's losses" in proofs(result)[0]
+
+
+@pytest.mark.parametrize(("threat", "lanes"), [({"disruption_limit": 1}, 2), ({"closures": 1}, 3)], ids=str)
+def test_a_ranking_of_roads_takes_added_lanes_only_where_roads_close(threat, lanes):
+    result = solve(regional("rank", BRIDGE, TRIPS, plan=Plan(lanes_added={"AB": 1}), **threat))
+    assert result.ranking[0].lanes_lost == lanes
+    assert any("but no added one" in one.text for one in result.statements) == (lanes == 2)
 
 
 def steep(slopes):

@@ -48,6 +48,6 @@ def test_the_oracle_s_roads_and_their_losses():
         Oracle(regional("assess", links, {"AD": 1}, disruption_limit=0.8, lane_loss=loss))
         for loss in ("bottleneck", "spread")
     )
-    losses = [{"By": 0.6}, {"By": 0.6, "yC": 0.6}, {"yC": 0.7}, {"By": 0.6, "Ax": 0.3}]
+    losses = [{"By": 0.6}, {"By": 0.6, "yC": 0.8}, {"yC": 0.7}, {"By": 0.6, "Ax": 0.3}]
     assert [*map(queue.is_possible, losses)] == [True, False, False, False]
     assert [*map(spread.is_possible, losses)] == [False, True, False, False]

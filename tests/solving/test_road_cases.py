@@ -127,10 +127,7 @@ def test_a_ranking_closes_each_road_whatever_the_threat_beside_it():
         ]
 
     assert delays(closures=0)[0] == ("Road from node A to node B", 400 * 0.5)
-    assert delays(disruption_limit=1, plan=Plan(lanes_added=dict.fromkeys(["Et", "tD"], 1)))[2] == (
-        "Road from node D to node E",
-        30 * 2,
-    )
+    assert delays(disruption_limit=1)[2] == ("Road from node D to node E", 30 * 2)
 
 
 def test_the_only_road_to_a_zone_ranks_above_any_detour():

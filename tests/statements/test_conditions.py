@@ -33,7 +33,8 @@ def said(kind, asked, result):
         (
             {"both_directions": True},
             {"plan": Plan(hardened=["ew"])},
-            "both directions of a road are struck together, a hardened link loses nothing but still counts toward",
+            "both directions of a road are struck together (each losing the same share of what it can lose), a "
+            "hardened link loses nothing but still counts toward",
         ),
         (CLOSURES, {}, "closure of up to 2 roads"),
         (CLOSURES, {"projects": [LEVEE]}, "hardened links stay open"),

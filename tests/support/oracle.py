@@ -62,7 +62,7 @@ class Oracle(FlowOracle):
 
     @cached_property
     def _caps(self):
-        """The most steps that each stretch can lose, by its links that can lose any; whole, unless one may close."""
+        """The most steps that each link can lose, by stretch; whole, unless it may close."""
 
         def most(link):
             own = link.lanes - self.given.min_lanes if link.max_lanes_lost is None else link.max_lanes_lost
@@ -71,13 +71,23 @@ class Oracle(FlowOracle):
 
         caps = {a.id: most(a) for a in self.links if self._is_exposed(a.id)}
         losing = (sorted(a for a in stretch if caps.get(a, 0) > 0) for stretch in self._stretches)
-        return {tuple(links): min(caps[a] for a in links) for links in losing if links}
+        limit = round(self.given.disruption_limit / self.given.disruption_step, 9)
+
+        def held(links):
+            least = min(caps[a] for a in links)
+            if self.bottleneck:
+                return dict.fromkeys(links, least)
+            return {a: caps[a] if caps[a] <= limit else max(math.floor(limit), least) for a in links}
+
+        return {tuple(links): held(links) for links in losing if links}
 
     @cached_property
     def units(self):
         """What loses lanes together: for each, the most steps that each of its stretches can lose."""
         together = self._grouped(self._together(self._stretches))
-        units = ({links: cap for links, cap in self._caps.items() if links[0] in one} for one in together)
+        units = (
+            {links: max(caps.values()) for links, caps in self._caps.items() if links[0] in one} for one in together
+        )
         return [unit for unit in units if unit]
 
     def _losing(self, links):
@@ -101,7 +111,7 @@ class Oracle(FlowOracle):
                 split = corners and 0 < steps < math.floor(weights[first])
                 share = steps / weights[first] * self.given.disruption_step
                 here = {
-                    a: cap * share for links, cap in self.units[first].items() if steps for a in self._losing(links)
+                    a: self._caps[links][a] * share for links in self.units[first] if steps for a in self._losing(links)
                 }
                 if may_split or not split:
                     yield from (here | rest for rest in spend(first + 1, left - steps, may_split and not split))
@@ -136,7 +146,7 @@ class Oracle(FlowOracle):
         step, left, spent = self.given.disruption_step, dict(disruption), 0.0
         for unit in self.units:
             soft = [links for links in unit if not {*plan.hardened}.issuperset(links)]
-            shares = [self._loss_of(links, left, spared) / step / unit[links] for links in soft] or [0.0]
+            shares = [self._share_of(links, left, spared) / step for links in soft] or [0.0]
             steps = shares[0] * sum(unit.values())  # a hardened member counts toward the limit
             if not np.ptp(shares) <= 1e-6 or shares[0] > 1 + 1e-6:
                 return False
@@ -145,9 +155,9 @@ class Oracle(FlowOracle):
             spent += steps * step
         return not left and spent <= self.given.disruption_limit + 1e-8
 
-    def _loss_of(self, links, listed, spared):
-        """Take a stretch's loss out of those listed. NaN unless it is at one link, or alike at all, as it must be."""
-        losses = {link: listed.pop(link) for link in links if link in listed}
+    def _share_of(self, links, listed, spared):
+        """Take a stretch's losses out of those listed, over their caps. NaN unless at one link, or alike at all."""
+        losses = {link: listed.pop(link) / self._caps[links][link] for link in links if link in listed}
         if not losses:
             return 0.0
         placed = len(losses) == 1 if self.bottleneck else losses.keys() >= {*links} - spared

@@ -8,9 +8,10 @@ import numpy as np
 from services.documents import ResolvedJob
 from services.documents.result import Closure
 from services.solving.job_network import JobNetwork
-from solver.arrays import Flags, Floats, Ints
+from solver.arrays import Flags, Floats, Ints, Offsets
 from solver.disruption.threat import Threat
-from solver.disruption.threats.lane_losses import LaneLosses, caps_of
+from solver.disruption.threats.lane_losses import LaneLosses, caps_of, whole_steps
+from solver.flow.traffic import CLOSED_BELOW
 
 
 class LostLanes:
@@ -32,10 +33,7 @@ class LostLanes:
         along_chains = chain is not None and given.preset == "regional" and given.lane_loss == "spread"
         self._group: Ints = network.joined(groups=True, chains=along_chains)
         if chain is not None and along_chains:
-            losing, fewest = np.flatnonzero(cap), np.full(len(cap), np.inf)
-            np.minimum.at(fewest, chain[losing], cap[losing])
-            cap[losing], self._counted[:] = fewest[chain[losing]], False
-            self._counted[losing[np.unique(chain[losing], return_index=True)[1]]] = True
+            cap, self._counted = _spread_along(chain, cap, given.disruption_limit, given.disruption_step)
         limit, step = (len(cap), 1.0) if whole_links else (given.disruption_limit, given.disruption_step)
         self.threat: Threat = LaneLosses.of(cap, limit, step, self._group, self._counted)
 
@@ -69,7 +67,7 @@ class LostLanes:
         lost = merging.reduced(np.maximum, lanes_lost)[links]
         if self._counted[links].all() or merging.chain is None:
             return float(lost.sum())
-        return float(sum(dict(zip(merging.chain[links[lost > 0]].tolist(), lost[lost > 0], strict=True)).values()))
+        return float(sum(lost[merging.chain[links] == chain].max() for chain in {*merging.chain[links]}))
 
     @cached_property
     def _group_names(self) -> dict[int, list[str]]:
@@ -77,3 +75,18 @@ class LostLanes:
         for group in network.job.groups:
             names[int(self._group[network.merging.link_of[network.position[group.links[0]]]])].append(group.name)
         return names
+
+
+def _spread_along(chain: Offsets, cap: Floats, limit: float, step: float) -> tuple[Floats, Flags]:
+    """Each link's cap under a loss that falls on its whole chain, and the links that count: each chain's greatest.
+
+    A cap past the limit is held to it, or to the chain's least cap. Otherwise a wide link would keep a narrow one
+    from losing its own cap, though the limit allows that.
+    """
+    losing, least = np.flatnonzero(cap), np.full(len(cap), np.inf)
+    np.minimum.at(least, chain[losing], cap[losing])
+    held = np.minimum(cap, np.maximum(whole_steps(limit, step) * step, least[chain]))
+    cap, counted = np.where(cap > limit + CLOSED_BELOW, held, cap), np.zeros(len(cap), bool)
+    greatest_first = losing[np.argsort(-cap[losing], kind="stable")]
+    counted[greatest_first[np.unique(chain[greatest_first], return_index=True)[1]]] = True
+    return cap, counted

@@ -9,6 +9,7 @@ import numpy as np
 from solver.arrays import Flags, Floats, Ints
 from solver.disruption.annealing.arrays import InterdictionArrays
 from solver.flow.engine import Flow
+from solver.flow.lanes import CLOSED_BELOW
 from solver.kernels import inner_kernel
 
 # A place grows to a size that is drawn evenly in its logarithm, up to this many times the root of the node count.
@@ -108,13 +109,16 @@ def grow_place(problem: InterdictionArrays, flow: Flow, link: int, outward: bool
 def overflow_score(problem: InterdictionArrays, flow: Flow, steps: Floats, cut_set: Ints) -> float:
     """The traffic that a cut-set could no longer carry once lost, in vehicle-hours for each of its steps."""
     vehicles = room = hours = further = whole = 0.0
+    severs = True
     for link in cut_set:
         unit = problem.unit[link]
+        severs &= problem.lanes[link] - problem.loss[link] < CLOSED_BELOW
         if unit >= 0:
             vehicles += flow.link_flow[link]
             room += (problem.lanes[link] - problem.loss[link]) * problem.traffic.lane_capacity[link]
             hours += problem.traffic.base_hours[link] / len(cut_set)
             further, whole = further + problem.weight[unit] - steps[unit], whole + problem.weight[unit]
+    hours = problem.closure_hours if severs and whole <= problem.limit else hours
     return (max(vehicles - room, 0.0) + _UNCONGESTED_SHARE * vehicles) * hours / whole if further > 0 else 0.0
 
 

@@ -7,6 +7,7 @@ from queue import SimpleQueue
 import numpy as np
 
 from solver.arrays import Floats
+from solver.disruption import evaluation
 from solver.disruption.interdiction import Disruption
 from solver.disruption.proof import highs
 from solver.disruption.proof.dual_model import DualModel, PathPool, exact_model, reach_of, whole_loss_model
@@ -26,7 +27,7 @@ class ProverParams:
     runs_at_each_limit: int = 3
     most_price: float = 3.0  # as a multiple of the mean delay of a step
     prices_tried: int = 601
-    flat_price_share: float = 1.005  # prices whose bounds are within this of the best count as equally good
+    flat_price_share: float = 0.005  # prices whose bounds are within this of the best count as equally good
     past_reached: float = 1.0005  # the programme cannot end below what the priced disruptions reach
     target_gap_share: float = 0.99  # it looks only for figures that would leave the target gap open
     worth_measuring: float = 0.97  # of the cutoff: a lower answer shows no path that the programme needs
@@ -121,7 +122,7 @@ class Prover(threading.Thread):
             known.append(found)
         whole = [np.where(rounded, weight, 0.0) for one in known for rounded in (one.steps > 0, one.steps == weight)]
         near = [search.measure(steps, demand) for steps in whole if abs(steps.sum() - limit) <= reach]
-        if not near:
+        if not (near := [one for one in near if one.flow.gap < evaluation.PARAMS.unsound_gap]):
             return 0.0, 0.0
         for found in near:
             paths.add(found.flow.routes)
@@ -130,7 +131,7 @@ class Prover(threading.Thread):
         prices = np.linspace(0, PARAMS.most_price, PARAMS.prices_tried) * step_delay
         bounds = (hours + prices[:, None] * spare).max(axis=1)
         # Of the prices that are nearly as good, the one nearest the relaxation's leaves least to branch on.
-        flat = np.flatnonzero(bounds <= bounds.min() * PARAMS.flat_price_share)
+        flat = np.flatnonzero(bounds <= bounds.min() + PARAMS.flat_price_share * abs(bounds.min()))
         chosen = flat[np.argmin(abs(prices[flat] - search.relaxations[demand].step_hours))]
         return float(prices[chosen]), float(bounds[chosen])
 
