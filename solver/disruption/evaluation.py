@@ -101,6 +101,11 @@ def accuracy_for(traffic: Traffic) -> Accuracy:
     return PARAMS.large_smooth if traffic.model.slopes is None else PARAMS.large_blocks
 
 
+def widest_gap_for(interdiction: Interdiction) -> float:
+    """The gap beyond which a small network's flow is finished. A tiny one's must be exact, for its proof to close."""
+    return TOLERANCE if interdiction.is_tiny else PARAMS.rough_gap
+
+
 def is_huge(traffic: Traffic) -> bool:
     """Whether a solve takes seconds and a gigabyte."""
     return len(traffic.pairs.volume) > PARAMS.huge_above_pairs
@@ -128,8 +133,7 @@ def evaluate(
     gap, rounds = accuracy or accuracy_for(traffic)
     if traffic.is_small:
         flow = quick_solve(traffic, lanes, start, gap, unless_instant(traffic, halt), rounds=rounds)
-        widest = TOLERANCE if interdiction.is_tiny else PARAMS.rough_gap
-        return Evaluation(steps, demand, finished(traffic, flow, max(gap, widest), halt))
+        return Evaluation(steps, demand, finished(traffic, flow, max(gap, widest_gap_for(interdiction)), halt))
     gaps: list[float] = []
 
     def is_over() -> bool:

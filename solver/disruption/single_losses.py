@@ -89,7 +89,8 @@ def _solved(
                         return None
                 delay, given_up = after.vehicle_hours - before.vehicle_hours, after.unserved - before.unserved
                 delay, given_up_delay = max(delay, 0.0) if singles.is_convex else delay, given_up @ giving_up[demand]
-                losses.append(Loss(unit, demand, delay, float(given_up_delay), float(given_up.sum()), after.gap))
+                gap = max(before.gap, after.gap)
+                losses.append(Loss(unit, demand, delay, float(given_up_delay), float(given_up.sum()), gap))
             return max(losses, key=attrgetter("delay"))
 
         return [*filter(None, each_solved(solved, units, singles.demands[0], settings.threads))]

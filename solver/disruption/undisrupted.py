@@ -9,10 +9,10 @@ import numpy as np
 
 from solver.arrays import Flags
 from solver.disruption.assessment import Settings
-from solver.disruption.evaluation import accuracy_for, evaluate, is_solved
+from solver.disruption.evaluation import accuracy_for, evaluate, finished, is_solved, widest_gap_for
 from solver.disruption.interdiction import Interdiction
 from solver.flow.engine import Flow
-from solver.flow.paths import PathEngine, cold_start
+from solver.flow.paths import PathEngine, cold_start, quick_solve
 from solver.flow.traffic import Traffic
 from solver.stopping import Stop
 
@@ -30,10 +30,9 @@ PARAMS = UndisruptedParams()
 def first_flows(interdiction: Interdiction, settings: Settings, stop: Stop, time_share: float = 1.0) -> list[Flow]:
     """One flow for each demand, from nothing or from the store, in a share of the time left."""
     flows, count, allowed = [], len(interdiction.demands), stop.within(time_share)
-    nothing = interdiction.threat.nothing
     for done, traffic in enumerate(interdiction.demands):
         if interdiction.is_small:
-            flows.append(evaluate(interdiction, nothing, done, cold_start(traffic), np.zeros(1, bool)).flow)
+            flows.append(_small_flow(interdiction, done, allowed))
             continue
         gap = _gap_for(traffic, settings)
         if (flow := settings.store.load(traffic, interdiction.lanes, gap)) is None:
@@ -56,6 +55,15 @@ def undisrupted_flows(interdiction: Interdiction, similar: Sequence[Flow], halt:
         solved = is_solved(traffic, interdiction.lanes, start, accuracy.gap)
         flows.append(start if solved else evaluate(interdiction, nothing, demand, start, halt, accuracy, threads).flow)
     return flows
+
+
+def _small_flow(interdiction: Interdiction, demand: int, stop: Stop) -> Flow:
+    """Its first rounds are taken however late it is. Only finishing a flow that is slow to settle takes long."""
+    traffic = interdiction.demands[demand]
+    gap, rounds = accuracy_for(traffic)
+    flow = quick_solve(traffic, interdiction.lanes, cold_start(traffic), gap, np.zeros(1, bool), rounds=rounds)
+    with stop.halt_flag() as halt:
+        return finished(traffic, flow, widest_gap_for(interdiction), halt)
 
 
 def _gap_for(traffic: Traffic, settings: Settings) -> float:
