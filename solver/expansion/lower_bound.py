@@ -1,13 +1,18 @@
 """A proved lower bound on every plan's worst case, from the cuts of known disruptions."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import threading
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solver.arrays import Flags, Floats, Offsets
+from solver.disruption.annealing.search import Annealing
 from solver.disruption.evaluation import Evaluation, accuracy_for, finished, worst_first
 from solver.disruption.interdiction import Disruption
+from solver.expansion.branch_and_cut.method import BranchAndCut
 from solver.expansion.master import Master
 from solver.expansion.problem import Cut, Problem
 from solver.flow.engine import Flow
@@ -34,6 +39,7 @@ class LowerBound:
     def __init__(self, convex: Problem, threads: int) -> None:
         self.master, self._problem, self._threads = Master(convex), convex, threads
         self._flows: dict[tuple[int, bytes], Flow] = {}
+        self._branching: BranchAndCut | None = None
 
     @property
     def value(self) -> float | None:
@@ -54,6 +60,38 @@ class LowerBound:
                 if answer is None or master.lower_bound >= PARAMS.close_share * least or stop.reason(rounds):
                     return cuts
                 point = _towards(best[0], answer[0]), _towards(best[1], answer[1])
+
+    @property
+    def can_branch(self) -> bool:
+        """Whether a search for the worst case is quick enough to be made at hundreds of fractional plans."""
+        return Annealing.suits(self._problem.interdiction(self._problem.options.nothing))
+
+    def raise_by_branching(
+        self, plan: Offsets, disruptions: Sequence[Disruption], enough: float, seed: int, stop: Stop
+    ) -> tuple[list[Cut], Offsets | None]:
+        """Branch and cut until the bound is `enough`, from a good plan and its disruptions. The tree is kept.
+
+        Returns the last cuts, and the whole plan that holds the bound lower if it comes to one.
+        """
+        method = self._branching = self._branching or BranchAndCut(self.master, plan, seed)
+        holding = method.run(plan, disruptions, enough, self._threads, stop)
+        self.master.cuts += method.latest_cuts
+        return [*reversed(method.latest_cuts)], holding
+
+    @contextmanager
+    def branching_meanwhile(
+        self, plan: Offsets, disruptions: Sequence[Disruption], seed: int, stop: Stop
+    ) -> Iterator[None]:
+        """Branch and cut on one more thread until the block ends. Within it, only `value` may be used."""
+        method, ended = self._branching or BranchAndCut(self.master, plan, seed), threading.Event()
+        self._branching, until_ended = method, replace(stop, cancelled=lambda: ended.is_set() or stop.cancelled())
+        with ThreadPoolExecutor(1) as beside:
+            work = beside.submit(method.run, plan, disruptions, np.inf, 1, until_ended)
+            try:
+                yield
+            finally:
+                ended.set()
+        work.result()
 
     def _cut(
         self, added: Floats, hardened: Floats, disruptions: Sequence[Disruption], halt: Flags, gap: float | None

@@ -1,6 +1,7 @@
 """The local search from start to finish: improve a plan, bound every plan, and assess the incumbent in full."""
 
 from collections.abc import Iterator
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import dataclass, replace
 from itertools import chain, islice
 
@@ -89,6 +90,7 @@ class _LocalSearch:
         self._report, self._iterations, self._assessment_seconds = report, 0, 0.0
         few_options, self._small = len(self.options.most) <= PARAMS.tiny_options, self.problem.is_small
         self._tiny = few_options and self.problem.interdiction(self.options.least).is_tiny
+        self._branches = self.bound is not None and self.bound.can_branch and not self._tiny
         # With no convex problem, no master can tell which plans need not be tried.
         plans = [*islice(self.options.every_plan(), PARAMS.most_plans + 1)] if self._tiny and not convex else []
         self._every_plan = plans if len(plans) <= PARAMS.most_plans else []
@@ -96,12 +98,15 @@ class _LocalSearch:
     def run(self) -> Choice:
         stop, assessed = self.stop, dict[bytes, Assessment]()
         self._improve(stop.within(PARAMS.improving_time_share))
+        raise_bound = self._branch if self._branches else self._raise_bound
         if counted := stop.max_iterations:
-            self._raise_bound(stop.within(PARAMS.proving_time_share, min(counted, PARAMS.counted_bound_rounds)))
+            raise_bound(stop.within(PARAMS.proving_time_share, min(counted, PARAMS.counted_bound_rounds)))
         else:
-            self._raise_bound(stop.within(PARAMS.bound_time_share, PARAMS.bound_rounds))
+            raise_bound(stop.within(PARAMS.bound_time_share, PARAMS.bound_rounds))
         while True:
             share = PARAMS.proving_time_share if self._tiny or assessed else PARAMS.master_time_share
+            if assessed and self._branches and not counted:
+                self._branch(stop.within(share))
             exhausted, best = self._follow_master(stop.within(share)), self.candidates.incumbent
             if exhausted or not assessed:
                 best = self._trimmed(stop.within(PARAMS.trimming_time_share))
@@ -110,6 +115,8 @@ class _LocalSearch:
             assessment = assessed[plan_key(best.plan)]
             reason = self._reason(assessment) or ("converged" if exhausted and not is_new else None)
             if not reason and stop.seconds_left < PARAMS.least_assessment_share * self._assessment_seconds:
+                if self._branches and not counted:
+                    self._branch(stop)
                 self._follow_master(stop)
                 reason = self._reason(assessment) or "time_limit"
             if reason:
@@ -137,12 +144,13 @@ class _LocalSearch:
         """Swap options in and out until the incumbent has long stood."""
         candidates, screening, exchanges = self.candidates, Screening(self.candidates), Exchanges(self.pool)
         patience = PARAMS.least_patience + PARAMS.patience_an_option * len(self.options.most)
-        with stop.halt_flag() as halt:
+        with stop.halt_flag() as halt, ExitStack() as beside:
             for plan in chain(self.earlier.plans, self._first_plans(stop)):
                 if not (halt[0] and self._iterations):
                     self._tell(candidates.test(plan, halt), [])
                 if self._iterations == 1 and not self._tiny:
                     self._raise_bound(stop.within(PARAMS.first_bound_time_share, PARAMS.first_bound_rounds))
+                    beside.enter_context(self._branching_meanwhile(stop))
             idle = steps = 0
             while idle < (PARAMS.tiny_patience if self._tiny else patience) and not self._is_over(stop):
                 incumbent, steps = candidates.incumbent, steps + 1
@@ -182,10 +190,29 @@ class _LocalSearch:
         if self.bound and not stop.cancelled() and not is_late:
             if self._tiny:
                 stop = replace(stop, max_iterations=min(stop.max_iterations or 0, PARAMS.tiny_bound_rounds))
-            incumbent = self.candidates.incumbent
-            known = self._likeliest(incumbent.plan, PARAMS.for_bound)
-            known += self._likeliest(self.options.nothing, PARAMS.for_bound_unbuilt)
+            incumbent, known = self.candidates.incumbent, self._known_for_bound()
             self._tell(incumbent, self.bound.raise_relaxed(incumbent.plan, known, stop))
+
+    def _known_for_bound(self) -> list[Disruption]:
+        known = self._likeliest(self.candidates.incumbent.plan, PARAMS.for_bound)
+        return known + self._likeliest(self.options.nothing, PARAMS.for_bound_unbuilt)
+
+    def _branching_meanwhile(self, stop: Stop) -> AbstractContextManager[None]:
+        """Branch and cut beside the improvement, most of whose steps keep only one thread busy."""
+        in_turns = self.pool.settings.threads < 2 or self.stop.max_iterations is not None  # a counted run must repeat
+        if self.bound is None or not self._branches or in_turns or stop.interrupted():
+            return nullcontext()
+        plan, stop = self.candidates.incumbent.plan, replace(stop, max_iterations=PARAMS.bound_rounds)
+        return self.bound.branching_meanwhile(plan, self._known_for_bound(), self.pool.settings.seed, stop)
+
+    def _branch(self, stop: Stop) -> None:
+        """Raise the bound by branch and cut, and test any whole plan that it ends at."""
+        if self.bound and not stop.interrupted():
+            incumbent, known, seed = self.candidates.incumbent, self._known_for_bound(), self.pool.settings.seed
+            enough = incumbent.vehicle_hours / (1 + PARAMS.gap_share * stop.target_gap)
+            cuts, plan = self.bound.raise_by_branching(incumbent.plan, known, enough, seed, stop)
+            with stop.halt_flag() as halt:
+                self._tell(incumbent if plan is None else self.candidates.test(plan, halt), cuts)
 
     def _follow_master(self, stop: Stop) -> bool:
         """Test the master's plans, with cuts at each. Returns whether the master has nothing more to offer."""
