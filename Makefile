@@ -11,9 +11,9 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: .venv/runtime
 	$(BIN)/roadhold demo
 
-# The kernels are compiled once, beside the linters, rather than by every test process at the same time.
+# The kernels are compiled once, while the linters are installed and run, rather than by every test process at once.
 # Left to reorder, xdist starts the few long fault tests last, and the other processes sit idle.
-test: .venv/development
+test: .venv/runtime
 	$(MAKE) --no-print-directory -j2 lint .venv/kernels
 	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(PYTEST_ARGS)
 

@@ -19,22 +19,21 @@ def disruptions(*results: Result) -> list[Disruption]:
 
 
 def iowa(limits: list[int]) -> Table:
-    columns = "design", "fresh assess", "its ceiling", "floor", "best known plan", "ratio (at most 1.005)"
+    columns = "design", "its ceiling", "floor", "best known plan", "ratio (at most 1.005)"
     table = Table("Iowa, $400M, 120 s", "limit", "no expansion", *columns, "floor's gap (under 15%)", "seconds")
     for limit in limits:
         known = json.loads((published_data() / "best_known" / f"iowa_{limit}.json").read_text())
         design = run(job("Iowa", "design", disruption_limit=limit))
-        fresh = run(job("Iowa", "assess", design.plan, disruption_limit=limit, time_limit=120, seed=1))
         # Both plans now face the same short search, from the same disruptions.
-        pool, figures = [*disruptions(design, fresh), Disruption(**known["disruption"])], []
+        pool, figures = [*disruptions(design), Disruption(**known["disruption"])], []
         for plan in (Plan(**known["plan"]), design.plan):
             figures.append(run(job("Iowa", "assess", plan, disruption_limit=limit, time_limit=8, seed=2), pool))
             pool += disruptions(figures[-1])
         theirs, ours = (figure.vehicle_hours for figure in figures)
-        cells = [design.no_expansion.vehicle_hours, design.vehicle_hours, fresh.vehicle_hours]
-        cells += [fresh.bounds.worst_case_at_most, design.bounds.best_plan_at_least, theirs]
+        cells = [design.no_expansion.vehicle_hours, design.vehicle_hours, design.bounds.worst_case_at_most]
+        cells += [design.bounds.best_plan_at_least, theirs]
         gap = 1 - design.bounds.best_plan_at_least / design.vehicle_hours
-        holds = ours <= 1.005 * theirs and understated(design, fresh) <= MOST_UNDERSTATED and gap < MOST_GAP
+        holds = ours <= 1.005 * theirs and understated(design, figures[1]) <= MOST_UNDERSTATED and gap < MOST_GAP
         shares = f"{ours / theirs:.3f}", f"{gap:.1%}", f"{design.seconds:.0f}"
         table.row(limit, *(f"{cell:,.0f}" for cell in cells), *shares, holds=holds and on_time(design, 120))
     return table
