@@ -91,7 +91,7 @@ class Parameters(Spellchecked):
     )
     distance_weight: Amount = Field(0.0, description="Minutes per unit of length that route choice adds (bpr only).")
     toll_weight: Amount = Field(0.0, description="Minutes per unit of toll that route choice adds (bpr only).")
-    unserved_trip_hours: Hours = Field(24.0, description="The least that a trip which cannot be made counts for.")
+    unserved_trip_hours: Hours = Field(24.0, description="The least that a trip which is not made counts for.")
     tolerable_delay_hours: Hours | None = Field(
         None,
         description="A trip is given up, at this cost above its free-flow time, where every route is slower. It takes "

@@ -18,9 +18,11 @@ def proofs(job: ResolvedJob, result: Result) -> list[str]:
 
 def _one_run(job: ResolvedJob, result: Result) -> Iterator[str]:
     worst, lower_bound = worst_case_range(job, result, result), result.bounds.best_plan_at_least
+    several = len(job.demands) > 1
+    over_all = f" over the {len(job.demands)} demands" * several
     if worst.most is not None:
         opening = "With the plan, no" if result.plan_cost or result.investments else "No"
-        demands = f" under any of the {len(job.demands)} demands" * (len(job.demands) > 1)
+        demands = f" under any of the {len(job.demands)} demands" * several
         bound = f"{at_most(worst.most)} vehicle-hours{demands}{_margin(job, worst)}"
         yield f"{opening} {threat(job)} costs more than {bound}"
     if (saving := saving_of(job, result)) and saving.least is not None:
@@ -28,7 +30,7 @@ def _one_run(job: ResolvedJob, result: Result) -> Iterator[str]:
         most = "" if saving.most is None else f", and at most {at_most(saving.most)}"
         yield (
             f"Against a {threat(job)}, the plan takes at least {at_least(saving.least)} vehicle-hours{share} "
-            f"off the true worst case{most}"
+            f"off the true worst case{over_all}{most}"
         )
     if lower_bound is not None:
         room = ""
@@ -37,8 +39,8 @@ def _one_run(job: ResolvedJob, result: Result) -> Iterator[str]:
             by = f"{at_most(gap)} vehicle-hours" if job.by_road else percent_at_most(gap / worst.most)
             room = f", so none beats this one by more than {by}"
         yield (
-            f"Against a {threat(job)}, no {allowed_plans(job, money(job.parameters.budget))} has a worst case "
-            f"below {at_least(lower_bound)} vehicle-hours{room}"
+            f"Against a {threat(job)}, no {allowed_plans(job, money(job.parameters.budget))} has a worst case"
+            f"{over_all} below {at_least(lower_bound)} vehicle-hours{room}"
         )
 
 

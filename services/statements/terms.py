@@ -92,7 +92,7 @@ def setting(job: ResolvedJob) -> str:
 def giving_up(given: Parameters) -> str:
     """The rule by which a trip is not made, as a clause."""
     if given.tolerable_delay_hours is None:
-        return f"a trip that cannot be made counts as at least {counted(given.unserved_trip_hours, 'hour')}"
+        return f"a trip that is not made counts as at least {counted(given.unserved_trip_hours, 'hour')}"
     hours = counted(given.tolerable_delay_hours, "hour")
     return f"a trip with no route within {hours} of its free-flow time is given up and counts as {hours} late"
 
@@ -106,10 +106,13 @@ def conditions(job: ResolvedJob) -> str:
         rules.append(f"only the {counted(len(job.exposed), 'exposed link')} can be lost")
     if fixed if job.exposed is None else fixed.intersection(job.exposed):
         rules.append("fixed links are never lost")
+    if job.plan:
+        rules.append("the given plan is built")
     if job.scenario:
         rules.append(f"the scenario “{job.scenario.name}” has already struck")
     can_close = closes_roads(given) or not given.min_lanes or job.scenario or _has_own_caps(job)
-    if can_close or given.tolerable_delay_hours is not None:
+    # The BPR curve has no last slope, so a road that is open can still be slower than giving up.
+    if can_close or given.cost_model == "bpr" or given.tolerable_delay_hours is not None:
         rules.append(giving_up(given))
     if given.routing == "system":
         rules.append("traffic takes the routes that are best for all")
@@ -153,16 +156,19 @@ def allowed_plans(job: ResolvedJob, budget: str) -> str:
     if given.max_capacity_share is not None:
         budget += f" (at most {percent(given.max_capacity_share)} of it for added lanes)"
     has_own_limits = any(link.max_added_lanes is not None for link in job.network.links)
+    with_given = " (counting those of the given plan)" * bool(links_widened(job.plan))
     if job.projects is not None:
         rules = [f"chooses from the {counted(len(job.projects), 'candidate project')}"]
         rules += ["funds the required ones"] * any(project.required for project in job.projects)
         rules += ["keeps their exclusions"] * any(project.excludes for project in job.projects)
-        rules += ["keeps each link's own limit on added lanes"] * has_own_limits
+        rules += [f"keeps each link's own limit on added lanes{with_given}"] * has_own_limits
         return f"plan within {budget} that {listed(rules, len(rules))}"
     most = f"at most {counted(given.max_added_lanes, 'lane')}" + " (or a link's own limit)" * has_own_limits
+    most += with_given
     unless_fixed = " and changes no fixed link" * any(link.fixed for link in job.network.links)
     if chooses_corridors(job):
-        return f"plan within {budget} that hardens whole corridors or widens them by {most} each way{unless_fixed}"
+        each_way = "each way" + " (but widens none that the scenario closes)" * bool(job.scenario)
+        return f"plan within {budget} that hardens whole corridors or widens them by {most} {each_way}{unless_fixed}"
     where = (
         "both directions of a road" if given.both_directions else "one direction of a road" if job.by_road else "a link"
     )

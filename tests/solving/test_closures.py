@@ -5,7 +5,7 @@ import pytest
 from services.solving import solve
 from solver.disruption.enumeration import Enumeration
 from tests.support.audit import audited
-from tests.support.networks import varied
+from tests.support.networks import job_of, road, varied
 from tests.support.oracle import Oracle
 from tests.support.road_jobs import MODELS, random_road_job
 
@@ -56,6 +56,14 @@ def test_rank_closes_each_road_alone(model, seed, features):
 def test_design_finds_the_best_corridors_or_projects(model, seed, features):
     result, _ = audited(random_road_job("design", seed + 20, model, features, roads=5))
     assert model != "blocks" or result.bounds.worst_case_at_most is not None
+
+
+def test_the_floor_on_corridors_leaves_out_widening_one_that_is_under_water():
+    hours = {"AB": 0.2, "AC": 0.5, "CB": 0.5, "AD": 0.2, "BE": 0.2, "CF": 0.2}
+    links = [road(ends, time, 2) for name, time in hours.items() for ends in (name, name[::-1])]
+    asked = {"preset": "regional", "routing": "system", "closures": 1, "budget": 2, "time_limit": 5}
+    job = job_of("design", links, {"AB": 1000}, lost={"AB": 2, "BA": 2}, exposed=["CF", "FC"], **asked)
+    assert solve(job).bounds.best_plan_at_least == pytest.approx(Oracle(job).least_worst_case(), rel=0.01)
 
 
 @pytest.mark.parametrize(("model", "seed"), [("blocks", 1024), ("bpr-user", 1024)])

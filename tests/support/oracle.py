@@ -191,10 +191,11 @@ class Oracle(FlowOracle):
         return self.given.hardening_unit_cost * sum(lanes * miles for link, lanes, miles in every if link.id in links)
 
     def _corridor_plans(self):
-        """Each corridor may be widened or hardened, but not both."""
-        given = self.given
+        """Each corridor may be widened or hardened, but not both. One that the scenario closes is not widened."""
+        given, left = self.given, self.lanes(self.built, {})
+        closed = {link.id for link, lanes in zip(self.links, left, strict=True) if lanes < 1e-9}
         most_on_lanes = given.budget * (1 if given.max_capacity_share is None else given.max_capacity_share)
-        for plan, on_lanes in self._lane_plans(self.corridors, 0.0):
+        for plan, on_lanes in self._lane_plans([links for links in self.corridors if not links & closed], 0.0):
             widened = {link for link, lanes in plan.lanes_added.items() if lanes > self.built.lanes_added.get(link, 0)}
             soft = [
                 links - {*plan.hardened} for links in self.corridors if links - {*plan.hardened} and not links & widened
