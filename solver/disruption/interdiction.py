@@ -44,11 +44,6 @@ class Interdiction:
         return self.threat.rounded_down(np.minimum(self.weight, self.threat.limit))
 
     @property
-    def limit(self) -> float:
-        """The threat's limit, held to what hardening has left to lose."""
-        return min(self.threat.limit, float(np.ceil(self.weight.sum())))
-
-    @property
     def is_convex(self) -> bool:
         return self.demands[0].is_convex
 
@@ -60,3 +55,8 @@ class Interdiction:
     @property
     def is_tiny(self) -> bool:
         return bool(np.count_nonzero(self.weight) <= _TINY_UNITS and len(self.demands[0].pairs.volume) <= _TINY_PAIRS)
+
+    @property
+    def is_solved_exactly(self) -> bool:
+        """Whether both the worst case and each flow are cheap enough to be found exactly."""
+        return self.is_tiny and self.is_small

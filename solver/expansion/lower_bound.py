@@ -106,7 +106,7 @@ class LowerBound:
                 return None
             start = self._flows.get((demand, steps.tobytes())) or cold_start(traffic)
             flow = quick_solve(traffic, interdiction.lanes_after(steps), start, gap or close, halt, 0, rounds)
-            is_exact = gap is None and interdiction.is_tiny and traffic.is_small
+            is_exact = gap is None and interdiction.is_solved_exactly
             return Evaluation(steps, demand, finished(traffic, flow, TOLERANCE / 10, halt) if is_exact else flow)
 
         found = worst_first(filter(None, side_by_side(measure, disruptions, self._threads)))

@@ -33,8 +33,8 @@ class InterdictionArrays(NamedTuple):
         assert isinstance(interdiction.threat, LaneLosses)
         traffic, loss, weight = interdiction.demands[demand], interdiction.loss, interdiction.weight
         unit = np.where(loss > 0, interdiction.threat.unit, -1).astype(np.int32)
-        lanes, limit = interdiction.lanes, interdiction.limit
-        return cls(traffic.arrays, lanes, loss, unit, weight, limit, traffic.most_unserved_hours, halt)
+        limit = min(interdiction.threat.limit, float(np.ceil(weight.sum())))  # hardening may have left less to lose
+        return cls(traffic.arrays, interdiction.lanes, loss, unit, weight, limit, traffic.most_unserved_hours, halt)
 
 
 @kernel

@@ -34,6 +34,11 @@ class AnnealingParams:
     parent_powers: tuple[float, float] = (2.5, 1.2)
     least_parents: int = 4  # with fewer, the first rounds start only from the relaxation
     other_demand_chance: float = 0.5
+    # A search that inherits disruptions is near its end. The last percent then comes from exchanging one cluster of a
+    # very bad one, which a warm run wanders off from.
+    polishing_chance: float = 0.5
+    polishing_parent_power: float = 4
+    polishing_heat: float = 0.01
     # A uniform draw below each of these chooses how a run starts. Above them all, it goes on from a parent for longer.
     rounded_below: float = 0.35
     union_below: float = 0.7
@@ -83,6 +88,11 @@ class Annealing(Search):
         affordable = np.clip(PARAMS.work_a_run / interdiction.demands[0].round_size, *PARAMS.moves)
         self.moves = int(min(affordable, PARAMS.moves_a_unit * self._units + PARAMS.spare_moves))
         self.hints = Hints(np.zeros((0, len(interdiction.weight))), np.ones(len(interdiction.lanes)))
+        self._polishes = False
+
+    def begin(self, known: Sequence[Disruption], threads: int) -> None:
+        super().begin(known, threads)
+        self._polishes = self.thorough and len(known) >= PARAMS.least_parents
 
     def is_exhausted(self, brief: bool = False) -> bool:
         patience = PARAMS.least_patience + PARAMS.patience_a_unit * self._units
@@ -140,13 +150,16 @@ class Annealing(Search):
 
     def _next_run(self) -> Run:
         random, interdiction = self.random, self.interdiction
-        first, second = (self.found[int(len(self.found) * random.random() ** power)] for power in PARAMS.parent_powers)
+        has_parents = len(self.found) >= PARAMS.least_parents or self.rounds_done > 1
+        if self._polishes and has_parents and random.random() < PARAMS.polishing_chance:
+            best, seed = self._parent(PARAMS.polishing_parent_power), int(random.integers(2**31))
+            return Run(best.demand, best.steps, best.flow, self.moves, PARAMS.polishing_heat, seed)
+        first, second = map(self._parent, PARAMS.parent_powers)
         open_demands = [d for d, one in enumerate(self.relaxations) if one.upper_bound > self.worst.vehicle_hours]
         demand = first.demand
         if not interdiction.is_convex or (open_demands and random.random() < PARAMS.other_demand_chance):
             demand = int(random.choice(open_demands if interdiction.is_convex else len(interdiction.demands)))
         start = first.flow if first.demand == demand else self.undisrupted[demand]
-        has_parents = len(self.found) >= PARAMS.least_parents or self.rounds_done > 1
         kind, moves = random.random() if has_parents else 0.0, self.moves
         if kind < PARAMS.rounded_below:
             noise = random.lognormal(0, random.uniform(*PARAMS.rounding_noise), len(first.steps))
@@ -166,6 +179,9 @@ class Annealing(Search):
         else:
             steps, moves = first.steps, PARAMS.longer * moves
         return Run(demand, steps, start, moves, random.choice(PARAMS.heats), int(random.integers(2**31)))
+
+    def _parent(self, power: float) -> Evaluation:
+        return self.found[int(len(self.found) * self.random.random() ** power)]
 
     def _reversed(self, steps: Floats) -> Floats:
         """The same roads lost the other way: the ways into a place for the ways out."""

@@ -78,7 +78,7 @@ class Candidates:
         """Take in what was found against a candidate, worst first."""
         if found and found[0].vehicle_hours > candidate.vehicle_hours:
             worst, interdiction = found[0], self.problem.interdiction(candidate.plan)
-            if interdiction.is_tiny and interdiction.is_small and worst.flow.gap > TOLERANCE:
+            if interdiction.is_solved_exactly and worst.flow.gap > TOLERANCE:
                 # A figure that is a little too high could hide the best plan, and so leave the gap open.
                 worst = evaluate(interdiction, worst.steps, worst.demand, worst.flow, np.zeros(1, bool))
             if worst.vehicle_hours > candidate.vehicle_hours:
