@@ -25,7 +25,7 @@ router = APIRouter(prefix="/v1", tags=["imports"])
 
 class Reported(BaseModel):
     report: ImportReport
-    warnings: list[str] = Field(description="The report's assumed, dropped and noticed findings, a line each.")
+    warnings: list[str] = Field(description="The report's findings other than those read, a line each.")
 
 
 class ImportedDocument(Reported, StoredDocument):
@@ -71,7 +71,10 @@ NetworkDep = Annotated[Network, Depends(_named_network)]
 def import_network(
     upload: UploadDep, session: SessionDep, settings: SettingsDep, response: Response
 ) -> ImportedNetwork:
-    """GMNS, TNTP, GeoPackage, shapefile, GeoJSON or File Geodatabase. A demand among the files is stored too."""
+    """OpenStreetMap, GMNS, TNTP, or lines in GeoPackage, shapefile, GeoJSON or File Geodatabase.
+
+    A demand among the files is stored too.
+    """
     imported = importing.import_path(upload.path, upload.options, settings)
     stored = _store(session, imported.network, upload, imported.report, settings)
     demand = library.store_document(session, imported.demand, settings) if imported.demand else None
@@ -86,7 +89,7 @@ def import_network(
 def import_demand(
     upload: UploadDep, network: NetworkDep, session: SessionDep, settings: SettingsDep, response: Response
 ) -> ImportedDocument:
-    """A long or square table, OMX or TNTP; or, for the gravity model, a table of zones or of links' AADT."""
+    """A long or square table, OMX, TNTP or LODES; or, for the gravity model, a table of zones or of links' AADT."""
     demand, report = importing.import_demand(upload.path, network, upload.options, settings)
     stored = _store(session, demand, upload, report, settings)
     response.headers["Location"] = f"/v1/demands/{stored.id}"

@@ -62,8 +62,11 @@ def _save(parts: list[tuple[str, str | UploadFile]], scratch: Path) -> Upload:
     data = [part for key, part in files if key not in FILE_OPTIONS]
     if not data:
         raise InputError.at("file", "no file was sent. Send multipart/form-data, as in curl -F file=@network.zip.")
-    folder = scratch / "data" / _folder_name(data)
-    saved = [_write(part, folder) for part in data]
+    # Folders are flattened. A File Geodatabase keeps its own, unless it is all that was sent.
+    homes = [_parts_of(part)[-2:-1] for part in data]
+    inner = [home * (len({*map(tuple, homes)}) > 1 and "".join(home).lower().endswith(".gdb")) for home in homes]
+    folder = scratch / "data" / _folder_name([part for part, home in zip(data, inner, strict=True) if not home])
+    saved = [_write(part, folder.joinpath(*home)) for part, home in zip(data, inner, strict=True)]
 
     texts: dict[str, list[str]] = {}
     for key, part in parts:
@@ -97,7 +100,7 @@ def _folder_name(files: list[UploadFile]) -> str:
     """What the files were called together, which becomes the document's name."""
     paths = [_parts_of(file) for file in files]
     shapefiles = [parts[-1][:-4] for parts in paths if parts[-1].lower().endswith(".shp") and parts[-1][:-4].strip(".")]
-    name = paths[0][-2] if len(paths[0]) > 1 else shapefiles[0] if len(shapefiles) == 1 else "network"
+    name = paths[0][-2] if paths and len(paths[0]) > 1 else shapefiles[0] if len(shapefiles) == 1 else "network"
     is_geodatabase = any(parts[-1] == "a00000001.gdbtable" for parts in paths)
     return f"{name.removesuffix('.gdb')}.gdb" if is_geodatabase else name
 

@@ -19,9 +19,8 @@ from services.exporting import Format, export
 
 def answer(job: Job, inputs: Inputs, outputs: Sequence[Path], as_json: bool) -> None:
     check_not_read(outputs, inputs.files)
-    for report in inputs.reports:
-        for warning in report.warnings:
-            note(warning, "yellow")
+    for warning in inputs.warnings():
+        note(warning, "yellow")
 
     content: Callable[[Format], bytes]
     if client := inputs.client:

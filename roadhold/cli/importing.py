@@ -57,7 +57,7 @@ def import_files(
     key: options.KeyOption = None,
     reading: options.ImportFlags,
 ) -> None:
-    """Turn an agency's files into documents, and say what was read, assumed and dropped."""
+    """Turn an agency's files into documents, and say what was read, assumed, dropped and left unused."""
     if output:
         if output.suffix.lower() != ".json":
             raise InputError.at(f"--output {output}", "documents are written as JSON. Use the suffix .json.")
@@ -89,12 +89,12 @@ def _read(inputs: Inputs, path: str, demand: str | None, scenario: str | None) -
             "network": network,
             "demand": own_demand if demand is None else inputs.demands([demand], "--demand")[0],
             "scenario": None if scenario is None else inputs.scenario(scenario, "--scenario"),
-            "warnings": [warning for report in inputs.reports for warning in report.warnings],
+            "warnings": inputs.warnings(),
         }
     )
     for report in inputs.reports:
         for finding in report.read:
             note(f"Read: {finding}")
-        for warning in report.warnings:
-            note(warning, "yellow")
+    for warning in documents.warnings:
+        note(warning, "yellow")
     return documents

@@ -15,6 +15,8 @@ from services import importing
 from services.documents import Demand, ExposureRule, Group, Network, Plan, Project, Scenario
 from services.errors import Fault, InputError
 from services.importing import ImportOptions, ImportReport
+from services.importing.options import FILE_OPTIONS, SharedOptions
+from services.importing.report import refuse_idle_conditions
 
 if TYPE_CHECKING:
     from roadhold.client import Client
@@ -65,10 +67,10 @@ class Inputs:
             return given, None
         self._network_folders = (path,) if path.is_dir() else ()
         if with_demand:
-            imported = importing.import_path(path, self.options)
+            imported = importing.import_path(path, self._shared)
             network, demand, report = imported.network, imported.demand, imported.report
         else:
-            (network, report), demand = importing.import_network(path, self.options), None
+            (network, report), demand = importing.import_network(path, self._shared), None
         self._network = network
         self._keep(report, path)
         return network, demand
@@ -109,6 +111,18 @@ class Inputs:
     def projects(self, name: str, place: str) -> list[Project]:
         return self._read_file(name, place, importing.import_projects)
 
+    def warnings(self) -> list[str]:
+        """Of all the imports, once they are done. Raises InputError if an option was meant for none of them."""
+        refuse_idle_conditions(self.options, self.reports)
+        if self._stored_network and self.options.bridges:
+            raise InputError.at("--bridges", "is read with a network's files. Import the network again with it.")
+        read = {file.name for file in self.files}
+        return list(dict.fromkeys(line for report in self.reports for line in report.besides(read).warnings))
+
+    @property
+    def _shared(self) -> ImportOptions:
+        return SharedOptions.model_validate(self.options.model_dump(exclude_unset=True))
+
     def _is_rule(self, name: str) -> bool:
         """Whether the name is written as a rule, and is not that of a file, of links or of a stored scenario."""
         parts = _parts(name)
@@ -128,7 +142,10 @@ class Inputs:
         file, *own = [name] if self._locate(name) else _OWN_OPTION.split(name)
         if (path := self._find(file, place)) is None:
             return name
-        options = self.options.model_copy(update=dict.fromkeys(_NETWORK_ONLY) | read_pairs(ImportOptions, own, place))
+        given = read_pairs(ImportOptions, own, place)
+        options = (self.options if "where" in given else self._shared).model_copy(
+            update=dict.fromkeys(_NETWORK_ONLY) | given
+        )
         try:
             document, report = importer(path, self._loaded_network(), options)
         except InputError as error:
@@ -144,6 +161,7 @@ class Inputs:
     def _keep(self, report: ImportReport, path: Path) -> None:
         """Of a folder's files, those that the report names are inputs, and must not be overwritten."""
         self.reports.append(report)
+        self.files += filter(None, (getattr(self.options, name) for name in FILE_OPTIONS))
         named = {finding.message.partition(":")[0] for finding in report.read}
         self.files += [file for file in path.glob("*") if file.name in named]
 

@@ -102,9 +102,8 @@ def _read(inputs: Inputs, path: str, demand: str | None, scenario: str | None, o
     assert isinstance(network, Network)
     assert isinstance(trips, Demand)
     assert isinstance(flood, Scenario | None)
-    for report in inputs.reports:
-        for warning in report.warnings:
-            note(warning, "yellow")
+    for warning in inputs.warnings():
+        note(warning, "yellow")
     return Study(network, trips, flood, options)
 
 

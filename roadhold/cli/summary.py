@@ -117,6 +117,7 @@ def _ranking(result: Result) -> None:
     ranking = result.ranking or []
     columns = {
         "Road": [loss.name for loss in ranking],
+        "Bridges": [loss.bridges for loss in ranking],
         "Link": [listed(loss.links, 3) if loss.miles is None else "" for loss in ranking],
         "Detour\nminutes": [_detour(loss) for loss in ranking],
         "Miles\ncut off": [_figure(loss.miles_cut_off or None) for loss in ranking],

@@ -30,6 +30,17 @@ class Node(Document):
         return self
 
 
+class Structure(Document):
+    """A bridge or culvert, as an inventory has it."""
+
+    number: Id
+    name: Label = ""
+    condition: Literal["good", "fair", "poor"] | None = None
+
+    def __str__(self) -> str:
+        return (self.name or f"Structure {self.number}") + (f" ({self.condition})" if self.condition else "")
+
+
 class Link(Document):
     id: Id
     name: Label | None = None
@@ -47,6 +58,10 @@ class Link(Document):
     max_added_lanes: AddedLanes | None = Field(None, description="Default: the job's max_added_lanes.")
     expansion_cost: Amount | None = Field(None, description="Per added lane. Default: miles × cost_per_lane_mile.")
     bridge: bool = Field(False, description="A flood overlay can spare bridges.")
+    tunnel: bool = Field(False, exclude_if=lambda given: not given)
+    structures: list[Structure] = Field(
+        default_factory=list, exclude_if=lambda given: not given, description="Those that carry it."
+    )
     road_class: Label | None = Field(
         None, exclude_if=lambda given: given is None, description="Such as motorway, in the source's own word."
     )
@@ -65,6 +80,9 @@ class Link(Document):
 class Network(Document):
     name: Id = "network"
     description: Label | None = Field(None, description="Source, credit and caveats. Reports repeat it.")
+    credit: Label | None = Field(
+        None, exclude_if=lambda given: given is None, description="What its licence asks to be on every map and export."
+    )
     notes: Notes = Field(default_factory=list)
     length_unit: Literal["mi", "km"] = "mi"
     nodes: list[Node] = Field(min_length=1)

@@ -7,6 +7,7 @@ from pydantic import Field
 from services.documents.changes import Disruption, Plan
 from services.documents.fields import Document
 from services.documents.job import Kind
+from services.documents.network import Structure
 from services.documents.parameters import Method, TrafficModel
 
 StoppedBecause = Literal["proved", "converged", "time_limit", "max_iterations", "cancelled"]
@@ -157,6 +158,11 @@ class RankedLoss(DelayParts):
     places_cut_off: int | None = Field(
         None, description="For a road: the zones and other ends of trips that its closure severs from the rest."
     )
+    structures: list[Structure] = Field(default_factory=list, description="The inventory's bridges that it holds.")
+
+    @property
+    def bridges(self) -> str:
+        return "; ".join(map(str, self.structures))
 
 
 class SweepCell(DelayParts):
@@ -190,6 +196,7 @@ class Result(DelayParts):
     method: Method | None = None
     seconds: float
     stopped_because: StoppedBecause
+    credit: str | None = Field(None, description="The network's, which must go wherever its roads are shown.")
     vehicle_hours: float | None = Field(None, description="Under plan and disruption together. Null for a sweep.")
     undisrupted_vehicle_hours: float | None = Field(None, description="Without the disruption. Null for a sweep.")
     vehicle_hours_by_swap: float | None = Field(None, description="A design's worst case by the study's own search.")

@@ -7,7 +7,7 @@ from services.documents import ResolvedJob, Result
 from services.exporting.geojson import write_geojson
 from services.exporting.layers import Layer, link_layer, node_layer
 from services.exporting.spreadsheet import write_csv
-from services.exporting.tables import kind_table, statement_table
+from services.exporting.tables import Table, kind_table, statement_table, text
 
 Format = Literal["json", "geojson", "gpkg", "csv", "html"]
 
@@ -43,7 +43,9 @@ def _content(job: ResolvedJob, result: Result, format: Format) -> bytes:
         case "geojson":
             return write_geojson(links(), job.network.description)
         case "csv":
-            return write_csv(kind_table(result, bool(job.demands)) or links())
+            table = kind_table(result, bool(job.demands)) or links()
+            credit = [text("credit", (job.network.credit for _ in table.rows()))] if job.network.credit else []
+            return write_csv(Table(table.name, table.columns + credit))
         case "gpkg":
             from services.exporting.geopackage import write_geopackage
             from services.exporting.roads import road_layers

@@ -88,6 +88,7 @@ def loss_details(losses: Sequence[RankedLoss | None], has_demand: bool) -> list[
         *reals_of([loss if has_demand else None for loss in losses], *DELAY_PARTS),
         *reals_of(losses, "detour_minutes", "miles_cut_off"),
         integers("places_cut_off", (loss.places_cut_off if loss else None for loss in losses)),
+        text("bridges", ((loss.bridges or None) if loss else None for loss in losses)),
     ]
 
 

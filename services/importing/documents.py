@@ -5,6 +5,7 @@ from typing import Any, TypeVar
 from pydantic import TypeAdapter, ValidationError
 
 from services.errors import InputError
+from services.importing.reading import Reading
 from services.importing.sources import Source
 
 T = TypeVar("T")
@@ -19,8 +20,9 @@ def holds(source: Source, key: str, own_field: str) -> bool:
     return isinstance(content, dict) and (own_field in content or isinstance(content.get(key), dict))
 
 
-def read_document(source: Source, kind: type[T], *keys: str) -> T:
+def read_document(source: Source, kind: type[T], reading: Reading, *keys: str) -> T:
     """The file's document, or the one under any of `keys`, as in a job, a result or an earlier import."""
+    reading.open(source.path)
     content: Any = source.content
     if isinstance(content, dict):
         content = next((content[key] for key in keys if isinstance(content.get(key), dict | list)), content)

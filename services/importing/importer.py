@@ -2,6 +2,7 @@
 
 import difflib
 import gc
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,8 +21,9 @@ from services.importing.network.assembly import FaultyNetwork
 from services.importing.network.reader import read_network, with_companions
 from services.importing.options import ImportOptions, option
 from services.importing.reading import Reading
-from services.importing.report import Imported, ImportReport
-from services.importing.sources import Source, asked_for, best_named, list_sources, of_kind, only
+from services.importing.report import Imported, ImportReport, refuse_idle_conditions
+from services.importing.sources import CROSSWALK, Source, asked_for, best_named, list_sources, of_kind, only
+from services.importing.unread import report_unused
 from services.limits import Limits
 
 _TABULAR = ("table", "document", "lines", "points", "polygons", "mixed")
@@ -52,11 +54,21 @@ def _opened(path: Path, options: ImportOptions | None, limits: Limits | None) ->
     try:
         with _collector_paused(), open_bundle(Path(path), reading) as bundle:
             yield bundle, reading
+            report_unused(reading)
     except PermissionError as error:
         reading.stop(str(error.filename), "cannot be read: permission denied.")
     except ValidationError as error:
         raise InputError.from_validation(error, Path(path).name) from None
+    except (InputError, OSError, MemoryError):
+        raise
+    except Exception as error:
+        # Files are endlessly various, and the libraries that read them raise what they like.
+        logging.getLogger(__name__).warning("Unforeseen failure in reading %s", Path(path).name, exc_info=True)
+        cause = f"holds something that cannot be read ({type(error).__name__})"
+        reading.stop(Path(path).name, f"{cause}. Export it again, or in another format.")
     reading.stop_if_faulty()
+    if not reading.options.are_shared:
+        refuse_idle_conditions(reading.options, [reading.report])
 
 
 def import_path(path: Path, options: ImportOptions | None = None, limits: Limits | None = None) -> Imported:
@@ -67,15 +79,15 @@ def import_path(path: Path, options: ImportOptions | None = None, limits: Limits
             network, aadt, links = read_network(bundle, sources, reading)
         except FaultyNetwork as faulty:
             if not wants_gravity(reading.options):
-                bundled_trips(sources, faulty.draft, reading)
+                bundled_trips(bundle, sources, faulty.draft, reading)
             raise
-        others = [one for one in sources if one is not links or one.kind == "document"]
-        beside = [one for one in others if one.path.parent == links.path.parent]
+        others = [one for one in sources if one not in links or one.kind == "document"]
+        beside = [one for one in others if one.path.parent == links[0].path.parent]
         demand: Demand | None
         if wants_gravity(reading.options):
             demand = make_trips(bundle, beside or others, network, aadt, network.name, reading)
         else:
-            demand = bundled_trips(beside if trip_sources(beside, reading) else others, network, reading)
+            demand = bundled_trips(bundle, beside if trip_sources(beside, reading) else others, network, reading)
     return Imported(network, demand, reading.report)
 
 
@@ -98,8 +110,11 @@ def import_demand(
             )
         else:
             readable = of_kind(sources, "table", "tntp", "omx", "document")
+            readable = [one for one in readable if not one.mentions(CROSSWALK)] or readable
             found = _chosen(readable, bundle, reading) or trip_sources(readable, reading) or readable
-            demand = read_trips(only(found, "trip table", bundle, reading), network, reading.options.name, reading)
+            demand = read_trips(
+                bundle, only(found, "trip table", bundle, reading), network, reading.options.name, reading
+            )
         return demand.model_copy(
             update={"description": reading.options.description or demand.description}
         ), reading.report
@@ -120,7 +135,7 @@ def import_plan(
         source = _one(bundle, "plan", "plan", reading)
         if source.kind != "document":
             return read_plan(source.table(names.PLAN, reading), network), reading.report
-        plan = read_document(source, Plan, "plan")
+        plan = read_document(source, Plan, reading, "plan")
         refuse_unknown_links([*plan.lanes_added, *plan.hardened], network, source.name, reading)
         return plan, reading.report
 
@@ -132,7 +147,7 @@ def import_projects(
         source = _one(bundle, "list of projects", "projects?|candidates?", reading)
         if source.kind != "document":
             return read_projects(source.table(names.PROJECT, reading), network), reading.report
-        projects = read_document(source, list[Project], "projects")
+        projects = read_document(source, list[Project], reading, "projects")
         refuse_unknown_links((link for one in projects for link in one.links), network, source.name, reading)
         return projects, reading.report
 
@@ -144,7 +159,7 @@ def import_groups(
         source = _one(bundle, "list of groups", "groups?", reading)
         if source.kind != "document":
             return read_groups(source.table(names.GROUP, reading), network), reading.report
-        groups = read_document(source, list[Group], "groups")
+        groups = read_document(source, list[Group], reading, "groups")
         refuse_unknown_links((link for one in groups for link in one.links), network, source.name, reading)
         return groups, reading.report
 

@@ -34,13 +34,25 @@ LINK = (
         "distance dist len miles km meters metres feet len_mi len_km len_m len_ft dist_mi dist_km seg_length "
         "vdf_length_mi",
         road_class="road_class f_system facility_type link_type_name highway functional_class func_class funcl "
-        "fclass fun_class fed_func_class nfc fc fac_type f_type road_type link_type class type",
+        "fclass fun_class fed_func_class nfc fc fac_type f_type road_type link_type class type facility_t "
+        "class_description class_name mtfcc",
         directed="directed",
         direction="direction dir dir_travel travel_dir traf_dir",
         oneway="oneway is_oneway one_way_dir",
         two_way="two_way is_two_way bidirectional both_ways",
-        allowed_uses="allowed_uses allowed_use modes mode tsysset",
-        access="motorcar motor_vehicle access",
+        allowed_uses="allowed_uses allowed_use allowed_us modes mode tsysset",
+        allowed_uses_ba="",
+        access="motorcar motor_vehicle vehicle access",
+        cars_allowed="drive_access auto_access car_access auto_allowed autos_allowed cars_allowed ar_auto",
+        cars_barred="walk_only ped_only pedestrian_only bike_only bus_only rail_only transit_only closed is_closed",
+        status="status road_status link_status street_status lifecycle lifecycle_status life_cycle",
+        is_open="active is_active enabled is_open in_service link_available",
+        from_level="f_zlev f_zlevel from_zlev from_level f_level f_elev from_elev start_level node_level_f",
+        to_level="t_zlev t_zlevel to_zlev to_level t_level t_elev to_elev end_level node_level_t",
+        length_unit="length_unit length_units length_uom",
+        speed_unit="speed_unit speed_units speed_uom",
+        signed_speed="",
+        tunnel="tunnel is_tunnel",
         connector="is_connector centroid_connector connector is_centroid_connector",
         fixed="fixed",
         bridge="bridge is_bridge",
@@ -93,10 +105,10 @@ ROAD_CLASS = _names(
 
 TRIP = _names(
     origin="origin o_zone_id orig_taz origin_zone origin_zone_id origin_id origin_taz o_zone o_taz from_zone_id "
-    "from_zone from_taz orig o_node_id origin_node from_node_id from_node from o i",
+    "from_zone from_taz orig o_node_id origin_node orig_node orig_zone from_node_id from_node from o i",
     destination="destination d_zone_id dest_taz destination_zone destination_zone_id destination_id destination_taz "
-    "dest_zone dest_id d_zone d_taz to_zone_id to_zone to_taz dest d_node_id destination_node to_node_id to_node to "
-    "d j",
+    "dest_zone dest_id d_zone d_taz to_zone_id to_zone to_taz dest d_node_id destination_node dest_node to_node_id "
+    "to_node to d j",
     volume="volume trips demand total flow vehicles vol od_flow count value",
 )
 K_FACTOR = TRIP | _names(k="k k_factor factor value")
@@ -107,14 +119,24 @@ ZONE = _names(
     attraction="attraction attractions attr",
 )
 
-_LINKS = _ENDS | _names(link_id="link_id link links link_ids id")
+USE_GROUP = _names(use_group="use_group", uses="uses", use="use")
+
+_LINKS = _ENDS | _names(
+    link_id="link_id link links link_ids id", direction="direction dir travel_direction travel_dir bound"
+)
 
 LOSS = _LINKS | _names(
     lanes_lost="lanes_lost lanes_closed lost_lanes closed_lanes lanes_clos",
     lanes_left="lanes_left lanes_remaining remaining_lanes lanes_open open_lanes",
-    share_lost="share_lost capacity_lost capacity_loss capacity_reduction percent_lost",
+    share_lost="share_lost capacity_lost capacity_loss capacity_reduction percent_lost pct_lost pct_closed "
+    "percent_closed share_closed",
     share_left="share_left capacity_left capacity_remaining remaining_capacity capacity_factor",
     closed="closed is_closed",
+    depth="depth depth_m depth_ft depth_cm depth_mm depth_in water_depth flood_depth max_depth water_depth_m "
+    "flood_depth_m water_depth_ft flood_depth_ft",
+    status="status closure_status road_status",
+    in_flood_area="sfha_tf sfha",
+    flood_zone="fld_zone flood_zone",
 )
 
 PLAN = _LINKS | _names(lanes_added="lanes_added added_lanes add_lanes new_lanes", harden="harden hardened hardening")

@@ -1,26 +1,49 @@
 """What a user can tell an import. The command line's flags and the upload routes' form fields are made from this."""
 
+import re
 from pathlib import Path
-from typing import Literal
+from typing import ClassVar, Literal, NamedTuple
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from services.documents.fields import Amount, Id, Label, Positive, Share, Spellchecked
 
 LengthUnit = Literal["mi", "km", "m", "ft"]
 TimeUnit = Literal["min", "h", "s"]
-SpeedUnit = Literal["mph", "kph"]
+SpeedUnit = Literal["mph", "kph", "mps"]
+DepthUnit = Literal["m", "cm", "mm", "ft", "in"]
+OsmClass = Literal["motorway", "trunk", "primary", "secondary", "tertiary", "unclassified", "residential", "service"]
+
+_CONDITION = re.compile(r"([^=<>]*[^=<>!])(=|!=|<=?|>=?)(.*)", re.DOTALL)
+
+
+class Condition(NamedTuple):
+    """One test of `where`. A row may equal any of the values."""
+
+    column: str
+    operator: str
+    values: list[str]
+
+    def __str__(self) -> str:
+        return f"{self.column}{self.operator}{' or '.join(self.values)}"
 
 
 class ImportOptions(Spellchecked):
     """None of these is needed where the files speak for themselves."""
+
+    # Whether other imports have the same options, so that `where` may be meant for one of those.
+    are_shared: ClassVar[bool] = False
 
     name: Id | None = Field(None, description="What to call the document. Default: from the files.")
     description: Label | None = Field(None, description="Source, credit and caveats, which reports repeat.")
     columns: dict[str, str] = Field(
         default_factory=dict, description="Which column holds what, such as lanes=NO_LN. A bare lanes= ignores it."
     )
-    layer: str | None = Field(None, description="The layer, sheet or file to read, where there are several.")
+    layer: str | None = Field(None, description="The layer, sheet, band or file to read, where there are several.")
+    where: list[str] = Field(
+        default_factory=list, description="The rows to read, such as period=AM, mode=sov,hov or year<=2030."
+    )
+    ignore: list[str] = Field(default_factory=list, description="Columns to pass over, whatever they hold.")
     encoding: str | None = Field(
         None,
         pattern=r"(?i)^(cp|windows|iso|latin|mac|koi8|shift|euc|gb|big5|utf.?(8|16|32))[\w-]{0,20}$",
@@ -42,6 +65,12 @@ class ImportOptions(Spellchecked):
     last_centroid: int | None = Field(None, ge=1, description="Nodes numbered up to this one are zones' centroids.")
     road_classes: Path | None = Field(None, description="A table of lanes, lane_capacity and speed by road class.")
     snap_metres: float = Field(1.0, ge=0, le=100, description="Line ends this close are one node.")
+    car_modes: list[str] | None = Field(None, description="The codes that stand for cars in a column of modes.")
+    smallest_class: OsmClass = Field("residential", description="The smallest roads to take from OpenStreetMap.")
+    bbox: list[float] | None = Field(
+        None, min_length=4, max_length=4, description="The part of OpenStreetMap to take: west, south, east, north."
+    )
+    bridges: Path | None = Field(None, description="A state's file of the National Bridge Inventory.")
 
     matrix: list[str] | None = Field(None, description="The OMX matrices or volume columns to read; several add up.")
     lookup: str | None = Field(None, description="The OMX lookup that holds the zone ids.")
@@ -49,6 +78,10 @@ class ImportOptions(Spellchecked):
     trip_ends: Literal["zones", "nodes"] | None = Field(None, description="What a trip table's ids stand for.")
     demand_factor: Positive = Field(1.0, description="Turns a period's trips into an hour's, such as 0.1 for a day.")
     largest_pairs: int | None = Field(None, ge=1, description="Keep only this many pairs, with no rescaling.")
+    crosswalk: Path | None = Field(None, description="For LODES: the file that places each block, if not beside it.")
+    zone_count: int = Field(300, ge=2, le=3000, description="For LODES: how many zones to gather the blocks into.")
+    vehicles_per_job: Positive = Field(0.8, description="For LODES: the cars that are driven to work for each job.")
+    peak_hour_share: Share = Field(0.28, gt=0, description="For LODES: the share of those that go in the peak hour.")
 
     gravity: Literal["zones", "aadt"] | None = Field(
         None, description="Make the demand by the gravity model, from a table of zones or from links' AADT."
@@ -62,8 +95,10 @@ class ImportOptions(Spellchecked):
     k_factors: Path | None = Field(None, description="A table of origin, destination and k for the gravity model.")
 
     flood_threshold: Amount | None = Field(
-        None, description="The depth that closes a road, in the raster's own unit. Default: 0.3 m."
+        None, description="The depth that closes a road, in the file's own unit. Default: 0.3 m."
     )
+    depth_unit: DepthUnit | None = Field(None, description="The unit of the file's depths.")
+    no_data: float | None = Field(None, description="The value of a raster's cells that hold no depth.")
     depth_capacity: dict[float, Share] = Field(
         default_factory=dict, description="The share of capacity left from each depth on, such as 0.15=0.5 and 0.3=0."
     )
@@ -71,8 +106,47 @@ class ImportOptions(Spellchecked):
     spare_bridges: bool = Field(False, description="Floods and closure polygons leave bridges open.")
     reach_metres: float = Field(25.0, gt=0, le=5000, description="How far from its road a closure may be drawn.")
 
+    cost_factor: Positive | None = Field(None, description="Turns the file's costs into dollars, such as 1000.")
 
-FILE_OPTIONS = ("road_classes", "k_factors")
+    @field_validator("where", mode="before")
+    @classmethod
+    def _as_conditions(cls, given: object) -> object:
+        if isinstance(given, dict):
+            return [f"{column}={value}" for column, value in given.items()]
+        return [given] if isinstance(given, str) else given
+
+    @field_validator("where")
+    @classmethod
+    def _begins_with_a_condition(cls, given: list[str]) -> list[str]:
+        if given and not _CONDITION.fullmatch(given[0]):
+            raise ValueError("write COLUMN=VALUE, or use !=, <, <=, > or >=")
+        return given
+
+    @field_validator("bbox")
+    @classmethod
+    def _is_a_box(cls, box: list[float] | None) -> list[float] | None:
+        if box and not (-180 <= box[0] < box[2] <= 180 and -90 <= box[1] < box[3] <= 90):
+            raise ValueError("give west, south, east and north, in degrees and in that order")
+        return box
+
+    def conditions(self) -> list[Condition]:
+        """`where`, parsed. An item with no operator is a further value of the one before."""
+        found: dict[tuple[str, str], list[str]] = {}
+        values: list[str] = []
+        for item in self.where:
+            if parts := _CONDITION.fullmatch(item):
+                values = found.setdefault((parts[1].strip(), parts[2]), [])
+            values += [value.strip() for value in (parts[3] if parts else item).split(",")]
+        return [Condition(*key, values) for key, values in found.items()]
+
+
+class SharedOptions(ImportOptions):
+    """The options of a command that reads several files."""
+
+    are_shared = True
+
+
+FILE_OPTIONS = ("road_classes", "k_factors", "bridges", "crosswalk")
 
 
 def option(name: str) -> str:

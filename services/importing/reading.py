@@ -1,7 +1,8 @@
 """One import under way: its options and limits, its report so far, and the faults that will stop it."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
@@ -19,7 +20,7 @@ Mask = NDArray[np.bool_]
 Shapes = NDArray[Any]
 Describe = Callable[[int], str]
 
-_EXAMPLES = 5
+_EXAMPLES, _LONG_LIST = 5, 200
 # Leaves room in the list for faults of other kinds.
 _FAULTS_OF_A_KIND = MOST_FAULTS_LISTED // 2
 
@@ -37,6 +38,18 @@ class Reading:
     report: ImportReport = field(default_factory=ImportReport)
     faults: list[Fault] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # What there is to read, and what was read. A file's parts are of one kind, such as "sheet".
+    parts: dict[Path, tuple[str, list[str]]] = field(default_factory=dict)
+    opened: dict[Path, set[str]] = field(default_factory=dict)
+    tables: list[tuple[str, list[str], set[str]]] = field(default_factory=list)  # name, headers, and those used
+
+    def open(self, path: Path, *parts: str) -> None:
+        """Record that a file, or some parts of it, are read."""
+        self.opened.setdefault(path, set()).update(parts)
+
+    def with_options(self, **changes: object) -> "Reading":
+        """The same import, for a file that the user's options were not meant for."""
+        return replace(self, options=self.options.model_copy(update=changes))
 
     def read(self, message: str, where: Mask | None = None, name: Describe = str) -> None:
         _add(self.report.read, message, where, name)
@@ -45,8 +58,12 @@ class Reading:
         if (finding := _add(self.report.assumed, message, where, name)) and not of_file:
             self.note(f"Assumed: {finding.for_readers()}")
 
-    def drop(self, message: str, where: Mask | None = None, name: Describe = str, of_file: bool = False) -> None:
-        if (finding := _add(self.report.dropped, message, where, name)) and not of_file:
+    def drop(
+        self, message: str, where: Mask | None = None, name: Describe = str, of_file: bool = False, every: bool = False
+    ) -> None:
+        """With `every`, the items are listed at length, since the user may need to see to each."""
+        most = _LONG_LIST if every else _EXAMPLES
+        if (finding := _add(self.report.dropped, message, where, name, most)) and not of_file:
             self.note(f"Left out: {finding.for_readers()}")
 
     def notice(self, message: str, where: Mask | None = None, name: Describe = str, of_file: bool = False) -> None:
@@ -89,14 +106,16 @@ class Reading:
         self.limits.enforce(f"max_{what}", count, place, what)
 
 
-def _add(findings: list[Finding], message: str, where: Mask | None, name: Describe) -> Finding | None:
+def _add(
+    findings: list[Finding], message: str, where: Mask | None, name: Describe, most: int = _EXAMPLES
+) -> Finding | None:
     # JSON can spell half a character, which no answer could then quote.
     message = message.encode(errors="replace").decode()
     if where is None:
         finding = Finding(message=message)
     elif len(found := np.flatnonzero(where)):
         # The two links of a two-way row have one place.
-        examples = list(dict.fromkeys(map(name, found[: 2 * _EXAMPLES].tolist())))[:_EXAMPLES]
+        examples = list(dict.fromkeys(map(name, found[: 2 * most].tolist())))[:most]
         finding = Finding(message=message, count=len(found), examples=examples)
     else:
         return None

@@ -1,11 +1,17 @@
 """What an import read, assumed, dropped and noticed."""
 
 import re
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from pydantic import BaseModel, Field
 
 from services.documents import Demand, Network
+from services.documents.fields import quoted
+from services.errors import InputError
+from services.importing.options import ImportOptions
+
+_MOST_NAMED = 300
 
 _FILE_FIRST = re.compile(r"^[^:]*\.[A-Za-z]{3,7}\b[^:]*: ")
 # A sentence or clause that names an option, as in "If not, set crs (--crs)."
@@ -33,17 +39,39 @@ class Finding(BaseModel):
         return f"{said}." if self.count is None or said[:1].isdigit() else f"{said} ({self.count:,})."
 
 
+def unused(place: str, kind: str, names: Sequence[str]) -> list[Finding]:
+    """The line, if any is due, that names a file's unread columns or the like. Whole files have no `place`."""
+    listed = f"the {kind}{'s' * (len(names) > 1)} {quoted((name[:80] for name in names), _MOST_NAMED)}."
+    message = (f"{place}: {listed}" if place else listed).encode(errors="replace").decode()
+    return [Finding(message=message, examples=[] if place else list(names))] if names else []
+
+
 class ImportReport(BaseModel):
     read: list[Finding] = Field(default_factory=list, description="Files, columns and totals.")
     assumed: list[Finding] = Field(default_factory=list, description="What the files did not say, or said wrongly.")
     dropped: list[Finding] = Field(default_factory=list, description="What was left out.")
     noticed: list[Finding] = Field(default_factory=list, description="What was kept but deserves a look.")
+    unused: list[Finding] = Field(default_factory=list, description="Each column, sheet, band or file not read.")
+    picked_by: list[str] = Field(default_factory=list, description="The columns by which `where` picked rows.")
 
     @property
     def warnings(self) -> list[str]:
         """One line for each finding that could change an answer."""
-        kinds = {"Assumed": self.assumed, "Dropped": self.dropped, "Noticed": self.noticed}
+        kinds = {"Assumed": self.assumed, "Dropped": self.dropped, "Noticed": self.noticed, "Unused": self.unused}
         return [f"{kind}: {finding}" for kind, findings in kinds.items() for finding in findings]
+
+    def besides(self, files: Collection[str]) -> "ImportReport":
+        """The report as it stands once other imports have read these files."""
+        left = [name for one in self.unused for name in one.examples if name not in files]
+        of_parts = [one for one in self.unused if not one.examples]
+        return self.model_copy(update={"unused": of_parts + unused("", "file", left)})
+
+
+def refuse_idle_conditions(options: ImportOptions, reports: Sequence[ImportReport]) -> None:
+    """A misspelt column in `where` would otherwise let every row through."""
+    picked_by = {column for report in reports for column in report.picked_by}
+    if idle := [one.column for one in options.conditions() if one.column not in picked_by]:
+        raise InputError.at("where", f"no table that was read has the column {quoted(idle)}. Check its spelling.")
 
 
 @dataclass(frozen=True)

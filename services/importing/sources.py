@@ -8,23 +8,26 @@ from typing import Any
 
 from services.documents.fields import quoted
 from services.errors import InputError
-from services.importing.files.bundle import LAYERS, Bundle
-from services.importing.files.cells import plain
+from services.importing.files.bundle import LAYERS, Bundle, suffix_of
+from services.importing.files.cells import plain, spaced
 from services.importing.files.layers import Layer, is_geojson, list_layers, read_json, read_layer
 from services.importing.files.spreadsheets import read_table, sheet_names
 from services.importing.files.table import Names, Table
-from services.importing.options import option
+from services.importing.network.osm_tags import with_other_tags
+from services.importing.options import FILE_OPTIONS, option
 from services.importing.reading import Reading
+from services.importing.selection import admitted
 
 LINKS = r"links?|edges?"
 NODES = r"nodes?|centroids?"
 TRIPS = r"demand|trips?|od|odmatrix|matrix"
+CROSSWALK = r"xwalk|crosswalk"
 ZONES = r"zones?|taz|tazs|se|socioeconomic|landuse"
 
 
 @dataclass(frozen=True)
 class Source:
-    """`kind` is a layer's kind, or table, tntp, omx, raster or document."""
+    """`kind` is a layer's kind, or table, tntp, omx, osm, raster or document."""
 
     path: Path
     title: str
@@ -35,22 +38,28 @@ class Source:
 
     @property
     def name(self) -> str:
-        return self.title if self.title != self.path.stem else self.path.name
+        return self.path.name if self.path.name.startswith(self.title + ".") else self.title
 
     def is_called(self, pattern: str) -> bool:
         return re.fullmatch(pattern, plain(self.title)) is not None
 
     def mentions(self, pattern: str) -> bool:
-        words = re.findall("[a-z]+", re.sub("([a-z])([A-Z])", r"\1 \2", self.title).casefold())
-        return any(re.fullmatch(pattern, word) for word in words)
+        return any(re.fullmatch(pattern, word) for word in re.findall("[a-z]+", spaced(self.title)))
 
-    def table(self, names: Names, reading: Reading) -> Table:
-        return read_layer(self.layer, reading) if self.layer else read_table(self.path, reading, names, self.sheet)
+    def table(self, names: Names, reading: Reading, picks_rows: bool = True, may_be_empty: bool = False) -> Table:
+        table = read_layer(self.layer, reading) if self.layer else read_table(self.path, reading, names, self.sheet)
+        return admitted(with_other_tags(table), picks_rows, may_be_empty)
+
+
+def side_table(path: Path, names: Names, reading: Reading) -> Table:
+    """A table that an option names. The user's choice of sheet and rows is for the main one."""
+    return admitted(read_table(path, reading.with_options(layer=None), names), picks_rows=False)
 
 
 def list_sources(bundle: Bundle, reading: Reading) -> list[Source]:
     # Tables that options name are not candidates for anything else.
-    taken = {path.name for path in (reading.options.road_classes, reading.options.k_factors) if path}
+    taken = {path.name for path in (getattr(reading.options, name) for name in FILE_OPTIONS) if path}
+    reading.parts |= {path: ("part", []) for path in bundle.files if path not in reading.parts}
     tables = set(bundle.tables())
     return [
         source
@@ -61,7 +70,9 @@ def list_sources(bundle: Bundle, reading: Reading) -> list[Source]:
 
 
 def _sources_in(path: Path, is_table: bool, alone: bool, reading: Reading) -> list[Source]:
-    suffix = path.suffix.lower()
+    suffix = suffix_of(path)
+    if suffix in (".osm", ".pbf"):
+        return [Source(path, path.name.split(".")[0], "osm")]
     if suffix == ".tntp" or (suffix in (".txt", ".dat") and _has_tntp_tags(path)):
         return [Source(path, path.stem, "tntp")]
     if suffix in (".omx", ".h5", ".hdf5"):
@@ -79,15 +90,22 @@ def _sources_in(path: Path, is_table: bool, alone: bool, reading: Reading) -> li
         if not is_geojson(content):
             return [Source(path, path.stem, "document", content=content)]
     if suffix in LAYERS:
-        layers = list_layers(path, reading)
+        try:
+            layers = list_layers(path, reading)
+        except InputError as error:
+            # A model's folder often holds databases of results.
+            if alone or suffix != ".sqlite":
+                raise
+            reading.drop(str(error), of_file=True)
+            return []
         return [Source(path, layer.title, layer.kind, layer) for layer in layers]
     sheets = [Source(path, sheet, "table", sheet=sheet) for sheet in (sheet_names(path, reading) if is_table else ())]
     if len(sheets) > 1 and any(
         one.is_called(f"{LINKS}|{TRIPS}|{ZONES}|projects|groups|plan|scenario") for one in sheets
     ):
         return sheets
-    if is_table or (alone and suffix in ("", ".dat", ".xls")):
-        return [Source(path, path.stem, "table")]
+    if is_table or (alone and suffix in ("", ".dat")):
+        return [Source(path, Path(path.name.removesuffix(".gz")).stem, "table")]
     return []
 
 
@@ -130,6 +148,6 @@ def only(sources: Sequence[Source], what: str, bundle: Bundle, reading: Reading)
 
 
 _FORMATS = (
-    "These can be read: CSV, XLSX and DBF tables, TNTP, GeoPackage, shapefile, GeoJSON, File Geodatabase, OMX, "
-    "GeoTIFF and Roadhold's JSON."
+    "These can be read: CSV, XLSX, XLS and DBF tables, TNTP, GeoPackage, SQLite, shapefile, GeoJSON, "
+    "File Geodatabase, OpenStreetMap, OMX, GeoTIFF and Roadhold's JSON."
 )

@@ -60,6 +60,7 @@ class RankedUnits:
         lanes = float(self._lost[links].sum())
         if isinstance(self._units, RoadClosures):
             lanes = self._units.lanes_counted(loss.unit, threat.nothing, self._lost)
+        structures = {one.number: one for link in links for one in self._source.job.network.links[link].structures}
         return RankedLoss(
             name=self._units.name(loss.unit),
             links=[network.link_ids[link] for link in links],
@@ -71,4 +72,5 @@ class RankedUnits:
             demand=self._source.demand_name(loss.demand),
             in_worst_case=in_worst_case,
             estimated=loss.estimated,
+            structures=list(structures.values()),
         )

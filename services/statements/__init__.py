@@ -31,4 +31,6 @@ def statements_of(job: ResolvedJob, result: Result) -> list[Statement]:
 def stated(job: ResolvedJob, result: Result) -> Result:
     """The result with its statements, and a notice for each warning. What it already has is kept."""
     statements = result.statements or statements_of(job, result)
-    return result.model_copy(update={"notices": notices_of(result), "statements": statements})
+    return result.model_copy(
+        update={"notices": notices_of(result), "statements": statements, "credit": job.network.credit}
+    )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from services.documents import ResolvedJob, Result
+from services.documents.network import Structure
 from services.documents.result import RankedLoss
 from services.statements.saving import NOISE
 from services.statements.terms import closes_roads, links_widened, under_demand
@@ -30,6 +31,7 @@ def ranking_findings(job: ResolvedJob, ranking: list[RankedLoss]) -> Iterator[st
     if not job.demands:
         yield f"{each}, and ranked by the miles of road and the places that it cuts off, then by its detour."
         yield from _by_connection(ranking)
+        yield from _of_bridges(ranking)
         return
     text = (
         f"{each}, and the first in rank adds {'an estimated ' * top.estimated}{number(top.delay_vehicle_hours)} "
@@ -50,6 +52,7 @@ def ranking_findings(job: ResolvedJob, ranking: list[RankedLoss]) -> Iterator[st
             f"{first} {estimated:,} are estimates from rerouting a sample of each road's trips, "
             "which serve to order the roads and should not be quoted."
         )
+    yield from _of_bridges(ranking)
 
 
 def _by_connection(ranking: list[RankedLoss]) -> Iterator[str]:
@@ -64,6 +67,34 @@ def _by_connection(ranking: list[RankedLoss]) -> Iterator[str]:
     if detoured := [loss for loss in ranking if loss.detour_minutes is not None]:
         most = max(detoured, key=lambda loss: loss.detour_minutes or 0.0)
         yield f"The longest detour, around {most.name}, adds {counted(most.detour_minutes or 0.0, 'minute')}."
+    unmeasured = [
+        loss for loss in ranking if loss.detour_minutes is None and not (loss.miles_cut_off or loss.places_cut_off)
+    ]
+    if unmeasured:
+        yield (
+            f"{counted(len(unmeasured), 'road has', 'roads have')} no way round and nothing beyond, as at a dead end "
+            "or the network's edge, so a low rank there does not show that a road is unimportant."
+        )
+
+
+def _of_bridges(ranking: list[RankedLoss]) -> Iterator[str]:
+    first_rank: dict[str, tuple[int, Structure]] = {}
+    for rank, loss in enumerate(ranking, 1):
+        for structure in loss.structures:
+            first_rank.setdefault(structure.number, (rank, structure))
+    if not first_rank:
+        return
+    rank, structure = next(iter(first_rank.values()))
+    yield (
+        f"These roads hold {counted(len(first_rank), 'structure')} of the bridge inventory, "
+        f"and the first in rank is {structure}, at {rank:,}."
+    )
+    if poor := [found for found in first_rank.values() if found[1].condition == "poor"]:
+        rank, structure = poor[0]
+        yield (
+            f"{counted(len(poor), 'of them is', 'of them are')} in poor condition, "
+            f"and the first of those is {structure.name or structure.number}, at {rank:,}."
+        )
 
 
 def ranking_headline(job: ResolvedJob, result: Result) -> str:

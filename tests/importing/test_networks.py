@@ -94,9 +94,11 @@ def test_centroids_are_not_passed_and_their_connectors_are_fixed(tmp_path):
         assert [link.fixed for link in network.links] == [True, True, False, False]
 
 
-def test_a_road_with_0_lanes_between_junctions_is_no_connector(tmp_path):
-    network = load(gmns(tmp_path, link=LINKS.replace("11,1,2,true,5.15,2", "11,1,2,true,5.15,0"))).network
-    assert (network.links[0].fixed, network.links[0].lanes) == (False, 1)
+def test_a_gmns_road_with_0_lanes_carries_no_cars_unless_0_is_the_files_blank(tmp_path):
+    links = LINKS.replace("11,1,2,true,5.15,2", "11,1,2,true,5.15,0")
+    assert list(by_id(load(gmns(tmp_path, link=links)).network)) == ["12", "13", "14"]
+    network = load(gmns(tmp_path, link=links.replace("1800", "0").replace("1500", "0"))).network
+    assert (network.links[0].id, network.links[0].fixed, network.links[0].lanes) == ("11", False, 1)
 
 
 def test_the_report_lists_what_looks_wrong(tmp_path):

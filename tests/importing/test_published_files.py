@@ -18,7 +18,8 @@ def size(imported):
 
 def test_iowa():
     iowa = load(IOWA)
-    assert (iowa.network.name, size(iowa), iowa.warnings) == ("iowa", (85, 332, 1215), [])
+    assert (iowa.network.name, size(iowa)) == ("iowa", (85, 332, 1215))
+    assert {line.partition(":")[0] for line in iowa.warnings} == {"Unused"}
     assert (sum(link.lanes for link in iowa.network.links), iowa.demand.trips.volume.sum()) == (464, 308_628)
 
 

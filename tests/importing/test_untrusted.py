@@ -91,7 +91,7 @@ def test_no_name_or_crs_can_point_elsewhere(tmp_path):
     linked = {"type": "FeatureCollection", "features": [], "crs": {"type": "link", "properties": {"href": "r.prj"}}}
     assert "named CRS" in refusal(load, write(tmp_path, "x.geojson", json.dumps(linked)))
     with closing(sqlite3.connect(roads)) as database:
-        database.execute("CREATE VIRTUAL TABLE other USING rtree(a, b, c)")
+        database.execute("CREATE VIRTUAL TABLE other USING fts5(a, b, c)")
     assert "virtual table" in refusal(load, roads)
 
 

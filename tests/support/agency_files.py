@@ -38,6 +38,10 @@ def load(path, **options):
     return import_path(path, ImportOptions(**options))
 
 
+def findings(report):
+    return "\n".join([*map(str, report.read), *report.warnings])
+
+
 def refusal(action, *arguments, **options):
     with pytest.raises(InputError) as caught:
         action(*arguments, **options)

@@ -12,13 +12,15 @@ from rasterio.errors import RasterioError
 from rasterio.windows import Window
 
 from services.documents import Link, Network
+from services.documents.fields import quoted
 from services.importing.changes.closures import exposed_lines
-from services.importing.network import positions, units
-from services.importing.options import option
+from services.importing.changes.depths import depth_unit_in, needs_unit, share_left
+from services.importing.changes.sidecars import band_facts, world_file
+from services.importing.files.cells import plain
+from services.importing.network import positions
+from services.importing.options import DepthUnit, option
 from services.importing.reading import Floats, Mask, Reading, Shapes
 
-# Water this deep stalls or floats a car.
-_CLOSING_METRES = 0.3
 _TILE = 512
 _SAMPLES_A_CELL = 4
 _SAMPLES_AT_ONCE = 1_000_000
@@ -36,7 +38,18 @@ class Water:
     mean: Floats
     share_wet: Floats
     covered: Mask
-    unit: str
+    unit: DepthUnit | None
+
+
+@dataclass(frozen=True)
+class Band:
+    """The band that holds the depths. Its `blanks` mean no value, besides the one that the raster itself names."""
+
+    number: int
+    unit: DepthUnit | None
+    blanks: list[float]
+    scale: float
+    offset: float
 
 
 def flood_losses(path: Path, network: Network, reading: Reading) -> dict[str, float]:
@@ -46,15 +59,8 @@ def flood_losses(path: Path, network: Network, reading: Reading) -> dict[str, fl
     def link(at: int) -> str:
         return f'link "{water.links[at].id}"'
 
-    if options.depth_capacity and options.flood_threshold is not None:
-        reading.stop("flood_threshold", f"give this or {option('depth_capacity')}, not both.")
-    steps = sorted(options.depth_capacity.items()) or [(_threshold(water.unit, path.name, reading), 0.0)]
-    rule = ", ".join(f"{share:.0%} of its capacity from {from_depth:.3g}" for from_depth, share in steps)
     judged = "deepest point" if options.depth_statistic == "max" else "mean depth"
-    reading.note(f"By its {judged} in {path.name}, a link keeps {rule} ({water.unit or 'in the unit of the map'}).")
-    # A 32-bit raster holds 0.3 as a hair more or less.
-    step = np.searchsorted([from_depth * (1 - 1e-6) for from_depth, _ in steps], depth, side="right")
-    left = np.where(depth > 0, np.array([1.0, *(share for _, share in steps)])[step], 1.0)
+    left = share_left(depth, water.deepest.max(), water.unit, path.name, judged, reading)
     bridges = np.array([one.bridge for one in water.links]) & (left < 1)
     if options.spare_bridges:
         left[bridges] = 1
@@ -76,18 +82,6 @@ def flood_losses(path: Path, network: Network, reading: Reading) -> dict[str, fl
     }
 
 
-def _threshold(unit: str, name: str, reading: Reading) -> float:
-    if reading.options.flood_threshold is not None:
-        return reading.options.flood_threshold
-    named = units.unit_in(unit, units.LENGTH_WORDS)
-    metres = {"cm": 0.01, "mm": 0.001}.get(unit.casefold()) or units.METRES[named or "m"]
-    reading.assume(
-        f"{name}: depths are in {unit or 'metres'}, and {_CLOSING_METRES / metres:.3g} closes a road. "
-        f"To change either, set {option('flood_threshold')}."
-    )
-    return _CLOSING_METRES / metres
-
-
 def overlay(path: Path, network: Network, reading: Reading) -> Water:
     links, lines = exposed_lines(network, path.name, reading)
     with path.open("rb") as file:
@@ -97,7 +91,8 @@ def overlay(path: Path, network: Network, reading: Reading) -> Water:
     alone = rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR", GDAL_PAM_ENABLED="NO", GDAL_CACHEMAX=128)
     try:
         with alone, warnings.catch_warnings(action="ignore"), rasterio.open(path, driver="GTiff") as raster:
-            water = _measure(raster, links, _in_cells(raster, lines, path.name, reading), path.name, reading)
+            in_cells = _in_cells(raster, lines, path, reading)
+            water = _measure(raster, _band(raster, path, reading), links, in_cells, path.name, reading)
     except RasterioError:
         reading.stop(path.name, "is damaged. Export it again from your GIS.")
     if not water.covered.any():
@@ -105,16 +100,48 @@ def overlay(path: Path, network: Network, reading: Reading) -> Water:
     return water
 
 
-def _in_cells(raster: Any, lines: Shapes, name: str, reading: Reading) -> Shapes:
+def _band(raster: Any, path: Path, reading: Reading) -> Band:
+    name, options, wanted = path.name, reading.options, plain(reading.options.layer or "")
+    titles = [f"{at} ({text})" if text else str(at) for at, text in enumerate(raster.descriptions, 1)]
+    spelt = [(str(at), f"band{at}", plain(text or "")) for at, text in enumerate(raster.descriptions, 1)]
+    chosen = [at for at, names in enumerate(spelt) if wanted and wanted in names]
+    names_the_file = wanted in ("", plain(name), plain(path.stem))
+    if not chosen and not names_the_file and (raster.count > 1 or wanted.isdigit()):
+        reading.stop(name, f'has no band "{options.layer}". Set {option("layer")} to one of: {quoted(titles)}.')
+    if not chosen and raster.count > 1:
+        chosen = [at for at, names in enumerate(spelt) if "depth" in names[-1]][:1] or [0]
+        reading.assume(
+            f"{name}: band {titles[chosen[0]]} of {raster.count} is the depth. If not, set {option('layer')}."
+        )
+    at = chosen[0] if chosen else 0
+    reading.parts[path] = "band", titles
+    reading.open(path, titles[at])
+    facts = band_facts(path, at + 1, reading)
+    written = facts.get("UnitType") or raster.units[at] or raster.tags(at + 1).get("units", "")
+    unit = depth_unit_in(written)
+    if not unit and needs_unit(reading):
+        way_out = f"Set {option('depth_unit')} to m, cm, mm, ft or in."
+        if written:
+            reading.stop(name, f'its unit "{written[:40]}" is no unit of depth. {way_out}')
+        crs = options.crs or (raster.crs and raster.crs.to_wkt())
+        if crs and "foot" in positions.parse_crs(crs, name, reading).axis_info[0].unit_name.lower():
+            reading.stop(name, f"names no unit of depth, and its coordinates are in feet. {way_out}")
+    blanks = [float(one) for one in (facts.get("NoDataValue"), options.no_data) if one is not None]
+    scale, offset = float(facts.get("Scale", raster.scales[at])), float(facts.get("Offset", raster.offsets[at]))
+    return Band(at + 1, unit, blanks, scale, offset)
+
+
+def _in_cells(raster: Any, lines: Shapes, path: Path, reading: Reading) -> Shapes:
     """The lines in the raster's columns and rows."""
-    crs = reading.options.crs or (raster.crs.to_wkt() if raster.crs else None)
-    if not crs or raster.transform.is_identity or raster.transform.is_degenerate:
-        reading.stop(name, f"does not say where it is. Export it as a GeoTIFF with its CRS, or set {option('crs')}.")
+    name, crs = path.name, reading.options.crs or (raster.crs.to_wkt() if raster.crs else None)
+    transform = world_file(path, reading) if raster.transform.is_identity else raster.transform
+    if transform is None or transform.is_degenerate:
+        reading.stop(name, "does not say where it is. Export it as a GeoTIFF, or put its .tfw file with it.")
+    if not crs:
+        reading.stop(name, f"has no coordinate system. Give it with {option('crs')}.")
     if np.prod(raster.block_shapes[0], dtype=float) * raster.count > _LARGEST_BLOCK_CELLS:
         reading.stop(name, "is stored in blocks too large to read. Export it again as a tiled GeoTIFF.")
-    if raster.count > 1:
-        reading.assume(f"{name} has {raster.count} bands, and the first is the depth.")
-    a, b, c, d, e, f = tuple(~raster.transform)[:6]
+    a, b, c, d, e, f = tuple(~transform)[:6]
 
     def to_cells(points: Floats) -> Floats:
         x, y = positions.reproject(points, positions.LON_LAT, crs, name, reading).T
@@ -127,7 +154,7 @@ def _in_cells(raster: Any, lines: Shapes, name: str, reading: Reading) -> Shapes
     return moved
 
 
-def _measure(raster: Any, links: list[Link], lines: Shapes, name: str, reading: Reading) -> Water:
+def _measure(raster: Any, band: Band, links: list[Link], lines: Shapes, name: str, reading: Reading) -> Water:
     """Sample each line evenly, several times a cell, reading only the tiles that roads cross."""
     parts, part_of = shapely.get_parts(
         shapely.clip_by_rect(lines, 0, 0, raster.width, raster.height), return_index=True
@@ -144,17 +171,21 @@ def _measure(raster: Any, links: list[Link], lines: Shapes, name: str, reading: 
     for batch in np.split(order, np.flatnonzero(np.diff(np.cumsum(samples[order]) // _SAMPLES_AT_ONCE)) + 1):
         segment = np.repeat(batch, samples[batch])
         nth = np.arange(len(segment)) - np.repeat(np.cumsum(samples[batch]) - samples[batch], samples[batch])
-        depth = _depths(raster, start[segment] + run[segment] * ((nth + 0.5) / samples[segment])[:, None])
+        depth = _depths(raster, band, start[segment] + run[segment] * ((nth + 0.5) / samples[segment])[:, None])
         stretch = (length / samples)[segment]
         np.maximum.at(deepest, link[segment], depth)
         wet += np.bincount(link[segment], stretch * (depth > 0), len(links))
         volume += np.bincount(link[segment], stretch * depth, len(links))
+    whole = np.dtype(raster.dtypes[band.number - 1])
+    if whole.kind in "iu" and deepest.max() == (top := np.iinfo(whole).max) * band.scale + band.offset:
+        cause = f"has cells of {top}, the most that it can hold, which usually marks no value"
+        reading.stop(name, f"{cause}. If so, set {option('no_data')} to {top}.")
     share = wet / np.maximum(shapely.length(lines), 1e-12)
     covered = np.bincount(link, minlength=len(links)) > 0
-    return Water(links, deepest, volume / np.maximum(wet, 1e-12), share, covered, raster.units[0] or "")
+    return Water(links, deepest, volume / np.maximum(wet, 1e-12), share, covered, band.unit)
 
 
-def _depths(raster: Any, points: Floats) -> Floats:
+def _depths(raster: Any, band: Band, points: Floats) -> Floats:
     """0 where the raster has no data."""
     column, row = np.clip(points.astype(np.int64), 0, (raster.width - 1, raster.height - 1)).T
     tile = row // _TILE * (raster.width // _TILE + 1) + column // _TILE
@@ -162,7 +193,8 @@ def _depths(raster: Any, points: Floats) -> Floats:
     for here in np.split(order, np.flatnonzero(np.diff(tile[order])) + 1) if len(points) else ():
         left, top = column[here].min(), row[here].min()
         window = Window(left, top, column[here].max() - left + 1, row[here].max() - top + 1)
-        values = raster.read(1, window=window, masked=True)[row[here] - top, column[here] - left]
-        depth[here] = (values.astype(np.float64) * raster.scales[0] + raster.offsets[0]).filled(0)
+        values = raster.read(band.number, window=window, masked=True)[row[here] - top, column[here] - left]
+        blank = np.isclose(values.data[:, None], band.blanks, rtol=1e-6, atol=0).any(axis=1)
+        depth[here] = np.where(blank, 0, (values.astype(np.float64) * band.scale + band.offset).filled(0))
     # The largest float stands for no data in files that fail to say so.
     return np.where((depth > 0) & (depth < 1e30), depth, 0)

@@ -4,8 +4,10 @@ import re
 from collections import defaultdict
 
 from services.documents import Link, Network
+from services.importing.changes.sides import in_their_directions
 from services.importing.files.cells import IdIndex, identifier
 from services.importing.files.table import Names, Table
+from services.importing.names import LINK
 
 
 def links_by_row(table: Table, names: Names, network: Network) -> list[list[Link]]:
@@ -34,7 +36,7 @@ def links_by_row(table: Table, names: Names, network: Network) -> list[list[Link
                 table.place(row), f'link "{one[:80]}" is not in the network "{network.name}". {example}'
             )
         rows.append(list({link.id: link for one in ids for link in index.get(one) or ()}.values()))
-    return rows
+    return in_their_directions(table, rows, network) if names is not LINK else rows
 
 
 def split_list(cell: str, index: IdIndex[list[Link]] | IdIndex[bool]) -> list[str]:

@@ -7,14 +7,23 @@ import numpy as np
 
 from services.documents import Group, Network, Plan, Project
 from services.importing.changes.link_lists import links_by_row, split_list
-from services.importing.files.cells import IdIndex, plain
+from services.importing.files import cells
+from services.importing.files.cells import Cell, IdIndex, Mark, plain, spaced
 from services.importing.files.table import Table
 from services.importing.names import GROUP, PLAN, PROJECT
+from services.importing.options import option
 from services.importing.reading import Floats
+from services.importing.unread import OF_BUILDING, ask_about_unread
 
 _WIDENS = re.compile(r"add|widen|lane|expan|capacity|both")
 _HARDENS = re.compile(r"harden|protect|both")
-_MULTIPLES = {"thousand|k|000s?": 1e3, "millions?|m|mn": 1e6, "billions?|bn": 1e9}
+_COUNTS = {"one": 1.0, "two": 2.0, "three": 3.0}
+# An effect with any other word may give the lanes that result, as "widen to 4" does, or lanes that cars cannot use.
+_OF_ADDED_LANES = re.compile(
+    r"add(ed|s|ing)?(lanes?)?|widen(ing)?|lanes?|expan\w+|capacity|both|by|an?|and|new|extra|more|through|general|purpose"
+    r"|each|per|in|way|directions?|road(way)?|harden\w*|protect\w*|one|two|three|\d+"
+)
+_PLAIN_MONEY = re.compile(r"(usd?|eur|gbp|cad|aud|dollars?|total|capital|est(imated?)?|yoe|fy|in|prices|(19|20)\d\d)*")
 
 
 def _lanes_added(table: Table) -> Floats:
@@ -36,6 +45,7 @@ def read_plan(table: Table, network: Network) -> Plan:
             if link.id in added:
                 table.reading.fault(table.place(row), f'link "{link.id}" gains lanes in an earlier row too. Keep one.')
             added[link.id] = int(lanes[row])
+    ask_about_unread(table, OF_BUILDING)
     table.reading.stop_if_faulty()
     hardened = list(
         dict.fromkeys(link.id for links, harden in zip(rows, hardens, strict=True) if harden for link in links)
@@ -49,6 +59,7 @@ def read_groups(table: Table, network: Network) -> list[Group]:
     groups: dict[str, dict[str, None]] = {}
     for name, links in zip(table.ids(table.need("group", GROUP)), links_by_row(table, GROUP, network), strict=True):
         groups.setdefault(name, {}).update(dict.fromkeys(link.id for link in links))
+    ask_about_unread(table, OF_BUILDING)
     table.reading.stop_if_faulty()
     table.reading.read(f"{table.name}: {len(groups):,} groups of {sum(map(len, groups.values())):,} links in all.")
     return [Group(name=name, links=list(links)) for name, links in groups.items()]
@@ -90,6 +101,7 @@ def read_projects(table: Table, network: Network) -> list[Project]:
                 "excludes": list(dict.fromkeys(map(spelt.get, rivals))),
             }
         )
+    ask_about_unread(table, OF_BUILDING)
     reading.stop_if_faulty()
     repeated = np.array([(~np.isnan(costs[rows])).sum() > 1 for rows in rows_of.values()], bool)
     reading.assume("A cost repeated on each of a project's rows counts once", repeated, list(rows_of).__getitem__)
@@ -100,25 +112,49 @@ def read_projects(table: Table, network: Network) -> list[Project]:
 
 
 def _costs(table: Table) -> Floats:
-    header = table.need("cost", PROJECT)
-    words = " ".join(re.findall(r"[a-z0-9]+", header.casefold()))
-    multiple = next((size for word, size in _MULTIPLES.items() if re.search(rf"\b({word})\b", words)), 1)
+    """In dollars. A cell's own multiple, as in 4.5M, goes before the header's."""
+    reading, header = table.reading, table.need("cost", PROJECT)
+    multiple = reading.options.cost_factor or cells.scale_in(header, of_money=True)
+    note = " ".join(re.findall(r"[(\[](.*?)[)\]]", header))
+    if not reading.options.cost_factor and (
+        re.search(r"\bper\b|/", note) or (multiple == 1 and not _PLAIN_MONEY.fullmatch(plain(note)))
+    ):
+        cause = f'the header "{header}" may give a unit of cost that is not known here'
+        reading.stop(
+            table.name, f"{cause}. Give each project's whole cost, and set {option('cost_factor')}, if only to 1."
+        )
     if multiple != 1:
-        table.reading.assume(f'Costs are multiplied by {multiple:,.0f}, as the header "{header}" says.')
-    return table.numbers(header) * multiple
+        why = "asked" if reading.options.cost_factor else f'the header "{header}" says'
+        reading.assume(f"Costs are multiplied by {multiple:,.10g}, as {why}.")
+
+    def dollars(cell: Cell, mark: Mark) -> float | None:
+        found = re.fullmatch(r"(.*\d) ?([A-Za-z]+)\.?", cell) if isinstance(cell, str) else None
+        own = cells.scale_in(found[2], of_money=True) if found else 1
+        amount = cells.number(found[1] if found and own != 1 else cell, mark)
+        return None if amount is None else amount * (multiple if own == 1 else own)
+
+    return table.numbers(header, read=dollars, scaled=False)
 
 
 def _effects(table: Table) -> tuple[Floats, Any]:
     lanes, hardens = _lanes_added(table), table.flags(table.find("harden", PROJECT))
     if header := table.find("effect", PROJECT):
-        effects = list(map(plain, table.texts(header)))
+        effects = list(map(spaced, table.texts(header)))
         widens, protects = (np.array([bool(kind.search(one)) for one in effects], bool) for kind in (_WIDENS, _HARDENS))
         unclear = ~widens & ~protects & np.array(list(map(bool, effects)), bool)
         table.refuse_values(unclear, header, 'is unclear. Write "add lanes", "harden" or "both".')
-        counted = np.array([float(found[0][:3]) if (found := re.search(r"\d+", one)) else np.nan for one in effects])
-        lanes = np.where(widens & np.isnan(lanes), counted, lanes)
+        uncounted = widens & np.isnan(lanes)
+        is_plain = np.array([all(map(_OF_ADDED_LANES.fullmatch, one.split())) for one in effects], bool)
+        way_out = "Give the through lanes that it adds, in each direction, as lanes_added."
+        table.refuse_values(uncounted & ~is_plain, header, f"does not plainly say how many lanes are added. {way_out}")
+        counted = np.array([_count_in(one) for one in effects])
         table.reading.assume(
-            "Projects that add lanes without saying how many add one", widens & np.isnan(lanes), table.place
+            "Projects that add lanes without saying how many add one", uncounted & np.isnan(counted), table.place
         )
-        lanes, hardens = np.where(widens & np.isnan(lanes), 1, lanes), hardens | protects
+        lanes, hardens = np.where(uncounted, np.nan_to_num(counted, nan=1), lanes), hardens | protects
     return lanes, hardens
+
+
+def _count_in(effect: str) -> float:
+    counts = (float(word[:3]) if word.isdecimal() else _COUNTS.get(word) for word in effect.split())
+    return next((count for count in counts if count is not None), np.nan)

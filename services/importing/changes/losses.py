@@ -1,45 +1,38 @@
 """How many lanes each row of a table or layer takes from its links."""
 
+import re
+
 import numpy as np
 
 from services.documents import Link
+from services.importing.changes import depths
 from services.importing.files import cells
-from services.importing.files.cells import Cell, Mark
+from services.importing.files.cells import Cell, Mark, spaced
 from services.importing.files.table import Table
 from services.importing.names import LOSS
 from services.importing.options import option
+from services.importing.reading import Floats, Mask
+from services.importing.unread import OF_LOSSES, OF_WHOLE_CLOSURES, ask, ask_about_unread
 
-AMOUNTS = ("lanes_lost", "lanes_left", "share_lost", "share_left", "closed")
+AMOUNTS = ("lanes_lost", "lanes_left", "share_lost", "share_left", "depth", "closed")
+_ALL = ("all", "closed", "full")
+_IN_FORCE = re.compile(r"(road |fully )?(closed|closure|blocked|active|current|in effect|ongoing|flooded|impassable)")
+_OVER = re.compile("(re ?)?open(ed)?|clear(ed)?|cancel+ed|completed?|ended|expired|inactive|resolved|lifted|passable")
+# FEMA's zones outside the special flood hazard area, whose own all begin with A or V.
+_DRY_ZONES, _WET_ZONES = re.compile(r"[xbcd]\b.*|x500|area not included|open water"), re.compile(r"[av]([ehor]|\d+)?")
 
 
 def lanes_lost(table: Table, links: list[list[Link]], drawn: bool = False) -> dict[str, float]:
     """`links` are those of each row. Shapes that are `drawn` may overlap, and may take more lanes than a link has."""
-    reading = table.reading
-    found = {field: header for field in AMOUNTS if (header := table.find(field, LOSS))}
-    field = min(found, key=lambda one: one not in reading.options.columns, default=None)
-    if field is None:
-        _refuse_unexplained_numbers(table, drawn)
-        reading.assume(f"{table.name} gives no lanes_lost, so its links are closed altogether.")
-        field, amounts = "share_lost", np.ones(len(table))
-    elif field == "closed":
-        field, amounts = "share_lost", table.flags(found[field]).astype(float)
-    else:
-        header = found[field]
-        reading.read(f"{table.name}: {len(table):,} rows; {field} from {header}.")
-        percent = "%" in header or "percent" in header.casefold()
-        amounts = table.numbers(header, required=True, read=_share_or_all if field != "lanes_left" else cells.number)
-        if field.startswith("share"):
-            amounts = np.where(
-                np.array(["%" not in text for text in table.texts(header)], bool) & percent, amounts / 100, amounts
-            )
-            table.refuse_values(amounts > 1, header, "is more than the whole. Write a share such as 0.5, or 50%.")
-    whole = np.array([text.casefold() in _ALL or "%" in text for text in table.texts(found.get("lanes_lost"))], bool)
+    reading, applies = table.reading, _applies(table)
+    fields, amounts = _amounts(table, applies, drawn)
+    ask_about_unread(table, OF_LOSSES)
     lost: dict[str, float] = {}
     first_row: dict[str, int] = {}
     beyond, repeated = np.zeros(len(table), bool), np.zeros(len(table), bool)
-    for row, (some, amount) in enumerate(zip(links, amounts.tolist(), strict=True)):
-        for link in some if amount == amount else ():
-            lanes = _lanes("share_lost" if field == "lanes_lost" and whole[row] else field, amount, link)
+    for row, (some, field, amount) in enumerate(zip(links, fields, amounts.tolist(), strict=True)):
+        for link in some if amount == amount and applies[row] else ():
+            lanes = _lanes(field, amount, link)
             lanes = min(max(lanes, 0), link.lanes) if drawn else lanes
             # A job's plan may have added lanes, which a scenario can take too.
             if lanes < 0 or lanes > link.lanes + max(1, link.max_added_lanes or 0):
@@ -59,13 +52,96 @@ def lanes_lost(table: Table, links: list[list[Link]], drawn: bool = False) -> di
     return {link: lanes for link, lanes in lost.items() if lanes > 0}
 
 
-_ALL = ("all", "closed", "full")
+def _applies(table: Table) -> Mask:
+    """False for a closure that is over, or a zone that does not flood. What the user picked by is left to the user."""
+    found = np.ones(len(table), bool)
+    kinds = [("status", _IN_FORCE, _OVER, "Closures that are over", "may mark closures that are not in force")]
+    outside, fear = "Zones outside the flood hazard area", "may mark places that are not flooded"
+    if not any(table.find(field, LOSS) in table.picked for field in ("in_flood_area", "flood_zone")):
+        yes, no = (re.compile("|".join(words)) for words in (cells.YES, cells.NO))
+        by_flag = table.find("in_flood_area", LOSS)
+        kinds += [
+            ("in_flood_area", yes, no, outside, fear)
+            if by_flag
+            else ("flood_zone", _WET_ZONES, _DRY_ZONES, outside, fear)
+        ]
+    for field, counts, lapses, what, fear in kinds:
+        if (header := table.find(field, LOSS)) and header not in table.picked:
+            values = set(map(spaced, table.distinct(header)))
+            if len(values) > 1 and not all(counts.fullmatch(one) or lapses.fullmatch(one) for one in values):
+                ask(table, header, fear)
+            lapsed = np.array([bool(lapses.fullmatch(spaced(word))) for word in table.meanings(header)], bool)
+            table.reading.drop(f"{what}, by {header}", lapsed, table.place)
+            found &= ~lapsed
+    return found
 
 
-def _share_or_all(cell: Cell, mark: Mark) -> float | None:
-    if isinstance(cell, str) and cell.casefold() in _ALL:
+def _amounts(table: Table, applies: Mask, drawn: bool) -> tuple[list[str], Floats]:
+    """Which field each row's amount is of, and the amount. `closed` decides; failing that, the first that is given."""
+    reading, options = table.reading, table.reading.options
+    found = {field: header for field in AMOUNTS if (header := table.find(field, LOSS))}
+    named = {field: header for field, header in found.items() if field in options.columns}
+    found = named or {field: header for field, header in found.items() if table.is_filled(header)} or found
+    if "depth" not in found and (options.flood_threshold is not None or options.depth_capacity):
+        reading.notice(
+            f"{table.name} has no depths to judge. If it has, name them with {option('columns')} depth=NAME."
+        )
+    fields, amounts = np.full(len(table), "share_lost", object), np.full(len(table), np.nan)
+    if not found:
+        if "" not in (options.columns.get(field) for field in AMOUNTS):
+            ask_about_unread(table, OF_WHOLE_CLOSURES)
+            _refuse_unexplained_numbers(table, drawn)
+        reading.assume(f"{table.name} gives no lanes_lost, so its links are closed altogether.")
+        return fields.tolist(), np.ones(len(table))
+    closed = table.flags(found.get("closed"))
+    amounts[closed], said, used = 1, closed.copy(), ["closed"] * ("closed" in found)
+    for field in (field for field in found if field != "closed" and not said.all()):
+        values, is_share = _values(table, field, found[field])
+        given = ~said & np.array(list(map(bool, table.texts(found[field]))), bool)
+        fields[given] = "share_left" if field == "depth" else field
+        fields[given & is_share] = "share_left" if field.endswith("left") else "share_lost"
+        amounts[given], said, used = values[given], said | given, [*used, field]
+    reading.read(f"{table.name}: {len(table):,} rows; {', '.join(f'{one} from {found[one]}' for one in used)}.")
+    if "depth" in used:
+        reading.assume("Rows with no depth are dry", ~said & applies, table.place)
+    elif "closed" not in found:
+        table.refuse(~said & applies, f"{found[used[0]]} is blank. Give it a number.")
+    return fields.tolist(), amounts
+
+
+def _values(table: Table, field: str, header: str) -> tuple[Floats, Mask]:
+    """A column's amounts, and which of them are written as a share of the road."""
+    reading, texts = table.reading, table.texts(header)
+    if field == "depth":
+        unit, depth = depths.depth_unit_in(header), table.numbers(header, signed=True)
+        if not unit and depths.needs_unit(reading):
+            reading.stop(table.name, f'the unit of "{header}" is unclear. Set {option("depth_unit")} to m, cm or ft.')
+        depth = np.where(depth == reading.options.no_data, 0, np.nan_to_num(depth))
+        left = depths.share_left(depth, depth.max(initial=0), unit, table.name, "depth", reading)
+        return left, np.zeros(len(table), bool)
+    is_share = np.array([text.casefold() in _ALL or "%" in text or " of " in text for text in texts], bool)
+    values = table.numbers(header, read=_share_or_number)
+    if field.endswith("left"):
+        table.refuse_values([text.casefold() in _ALL[1:] for text in texts], header, "is unclear. Give a number.")
+    if re.search("%|percent|pct", header.casefold()):
+        bare = values[~is_share & (values > 0)]
+        if len(bare) and bare.max() <= 1 and not is_share.any():
+            cause = f'"{header}" is headed as a percentage, but holds nothing above 1'
+            reading.stop(table.name, f"{cause}. Write % after each, as in 50%.")
+        values, is_share = np.where(is_share, values, values / 100), np.ones(len(table), bool)
+    too_large = (values > 1) & (is_share | field.startswith("share"))
+    table.refuse_values(too_large, header, "is more than the whole. Write a share such as 0.5, or 50%.")
+    return values, is_share
+
+
+def _share_or_number(cell: Cell, mark: Mark) -> float | None:
+    if not isinstance(cell, str) or isinstance(cell, cells.ShownPercent):
+        return cells.number(cell, mark)
+    if cell.casefold() in _ALL:
         return 1.0
-    if isinstance(cell, str) and cell.endswith("%"):
+    if part := re.fullmatch(r"(\d{1,2}) of ([1-9]\d?)", cell):
+        return int(part[1]) / int(part[2])
+    if cell.endswith("%"):
         return None if (percent := cells.number(cell[:-1], mark)) is None else percent / 100
     return cells.number(cell, mark)
 
@@ -79,10 +155,8 @@ def _lanes(field: str, amount: float, link: Link) -> float:
 
 def _refuse_unexplained_numbers(table: Table, drawn: bool) -> None:
     """Closing whole roads because a column of amounts was misspelt would be a silent misread."""
-    if drawn or "" in (table.reading.options.columns.get(field) for field in AMOUNTS):
-        return
-    known = {table.find(field, LOSS) for field in LOSS}
-    for header, column in table.columns.items():
+    known = {table.find(field, LOSS) for field in LOSS} | table.used
+    for header, column in () if drawn or table.reading.faults else table.columns.items():
         if header not in known and table.is_filled(header):
             numeric = all(
                 cells.number(value, "point") is not None or cells.number(value, "comma") for value in column.values
@@ -90,6 +164,6 @@ def _refuse_unexplained_numbers(table: Table, drawn: bool) -> None:
             if numeric:
                 table.reading.stop(
                     table.name,
-                    f'has no lanes_lost column. If "{header}" is that, set {option("columns")} lanes_lost={header}. '
-                    "To close the links altogether, set it to a bare lanes_lost=.",
+                    f'has no lanes_lost column. If "{header}" is that, set {option("columns")} lanes_lost={header}; '
+                    f"if it is a depth of water, depth={header}. To close whole links, set a bare lanes_lost=.",
                 )

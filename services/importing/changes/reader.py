@@ -10,8 +10,10 @@ from services.documents.fields import quoted
 from services.importing.changes.closures import links_touched
 from services.importing.changes.link_lists import links_by_row
 from services.importing.changes.losses import lanes_lost
+from services.importing.changes.sides import in_their_directions
 from services.importing.documents import read_document
 from services.importing.files.cells import plain
+from services.importing.files.shapes import from_text
 from services.importing.files.table import Table
 from services.importing.names import LINK, LOSS, NODE
 from services.importing.network.nodes import node_points
@@ -22,7 +24,7 @@ from services.importing.sources import Source
 def read_scenario(source: Source, network: Network, reading: Reading) -> Scenario:
     given = reading.options.model_dump(include={"name", "description"}, exclude_none=True)
     if source.kind == "document":
-        scenario = read_document(source, Scenario, "scenario", "disruption")
+        scenario = read_document(source, Scenario, reading, "scenario", "disruption")
         refuse_unknown_links(scenario.lanes_lost, network, source.name, reading)
         unnamed = {} if "name" in scenario.model_fields_set else {"name": source.title[:200]}
         return scenario.model_copy(update=unnamed | given)
@@ -44,13 +46,15 @@ def _losses(source: Source, network: Network, reading: Reading) -> dict[str, flo
         from services.importing.changes.flood import flood_losses
 
         return flood_losses(source.path, network, reading)
-    table = source.table(LOSS, reading)
+    table = source.table(LOSS, reading, may_be_empty=True)
+    if "share_left" in table.dialect.columns:
+        reading.read(f"{table.name}: recognised as {table.dialect.name}.")
     # A daily list of closures is empty on a good day.
     if not len(table) and (table.shapes is not None or table.find("link_id", LOSS) or table.find("from_node", LOSS)):
         return {}
     if (shapes := _closure_shapes(table)) is None:
         return lanes_lost(table, links_by_row(table, LOSS, network))
-    return lanes_lost(table, links_touched(table, shapes, network), drawn=True)
+    return lanes_lost(table, in_their_directions(table, links_touched(table, shapes, network), network), drawn=True)
 
 
 def _closure_shapes(table: Table) -> Shapes | None:
@@ -65,8 +69,8 @@ def _closure_shapes(table: Table) -> Shapes | None:
         return None
     shapes: Shapes | None = None
     if wkt := table.find("geometry", LINK):
-        shapes = shapely.from_wkt(np.array(table.texts(wkt), object), on_invalid="ignore")
-        table.refuse_values(shapely.is_missing(shapes), wkt, "is not a WKT shape. Correct it.")
+        shapes = from_text(table.texts(wkt))
+        table.refuse_values(shapely.is_missing(shapes), wkt, "is not a WKT shape of straight pieces. Correct it.")
     elif table.find("x", NODE) and table.find("y", NODE):
         points = node_points(table, None)
         shapes = np.array([None if np.isnan(x) else shapely.Point(x, y) for x, y in points], object)

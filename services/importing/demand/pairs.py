@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -169,6 +169,13 @@ def audit(demand: Demand, network: Network, source: str, reading: Reading) -> No
     reading.read(f"{source}: {table.volume.sum():,.1f} trips an hour between {len(table):,} pairs.")
     at = np.array([graph.index[one] for one in table.nodes], np.int64)
     stranded = ~graph.connects(at[table.origin], at[table.destination]) & (table.origin != table.destination)
+    if stranded.any() and not all(node.through for node in network.nodes):
+        open_graph = replace(graph, arrival=np.arange(len(graph.index)))
+        if blocked := int(open_graph.connects(at[table.origin[stranded]], at[table.destination[stranded]]).sum()):
+            reading.notice(
+                f"{blocked:,} pairs are unreachable only because centroids block the road. If traffic passes through "
+                f"those nodes, import the network with {option('through_zones')}."
+            )
     reading.notice(
         f"Unreachable pairs, whose {table.volume[stranded].sum():,.6g} trips will count as unserved",
         stranded,

@@ -1,21 +1,31 @@
 """Finds the demand among an import's files, and reads or makes it."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from services.documents import Demand, Network
 from services.importing.changes.link_lists import links_by_row
 from services.importing.demand import gravity
+from services.importing.demand.lodes import COMMUTING_ONLY, crosswalk_for, is_lodes, lodes_trips
 from services.importing.demand.pairs import audit, build_demand
 from services.importing.demand.tables import holds_trips, table_trips, tntp_trips
 from services.importing.documents import holds, read_document
 from services.importing.files.bundle import Bundle
-from services.importing.files.spreadsheets import read_table
+from services.importing.files.table import Table
 from services.importing.names import K_FACTOR, LINK, TRIP, ZONE
 from services.importing.options import ImportOptions, option
 from services.importing.reading import Floats, Reading
-from services.importing.sources import LINKS, NODES, TRIPS, ZONES, Source, asked_for, best_named, of_kind, only
+from services.importing.sources import (
+    LINKS,
+    NODES,
+    TRIPS,
+    ZONES,
+    Source,
+    asked_for,
+    best_named,
+    of_kind,
+    only,
+    side_table,
+)
 
 
 def wants_gravity(options: ImportOptions) -> bool:
@@ -32,7 +42,7 @@ def trip_sources(sources: list[Source], reading: Reading) -> list[Source]:
     return asked_for(every, reading) or [one for one in found if one.is_called("demand")] or found or documents
 
 
-def bundled_trips(sources: list[Source], network: Network, reading: Reading) -> Demand | None:
+def bundled_trips(bundle: Bundle, sources: list[Source], network: Network, reading: Reading) -> Demand | None:
     """The demand that came with a network, if just one did."""
     found = trip_sources(sources, reading)
     if len(found) > 1:
@@ -41,18 +51,18 @@ def bundled_trips(sources: list[Source], network: Network, reading: Reading) -> 
     elif not found:
         reading.read(f"No trip table. Import one, or make one with {option('productions')} or {option('gravity')}.")
     elif found[0].kind != "table" or found[0].is_called(TRIPS):
-        return read_trips(found[0], network, network.name, reading)
+        return read_trips(bundle, found[0], network, network.name, reading)
     # A name such as trip_rates.csv promises less than demand.csv does.
-    elif holds_trips(table := found[0].table(TRIP, reading)):
-        return build_demand(table_trips(table), network, network.name, reading)
+    elif holds_trips(table := found[0].table(TRIP, reading)) or is_lodes(table):
+        return _from_table(bundle, found[0], table, network, network.name)
     else:
         reading.notice(f"{table.name} has no origins and destinations, so no demand was read from it.")
     return None
 
 
-def read_trips(source: Source, network: Network, name: str | None, reading: Reading) -> Demand:
+def read_trips(bundle: Bundle, source: Source, network: Network, name: str | None, reading: Reading) -> Demand:
     if source.kind == "document":
-        demand = read_document(source, Demand, "demand")
+        demand = read_document(source, Demand, reading, "demand")
         reading.stop_if_faulty()
         audit(demand, network, source.name, reading)
         return demand.model_copy(update={"name": reading.options.name or demand.name})
@@ -70,8 +80,17 @@ def read_trips(source: Source, network: Network, name: str | None, reading: Read
                 f"lists zones, not trips. For the gravity model, set {option('productions')}, such as 0.6*HH, and "
                 f"{option('attractions')} from its columns: {table.listing()}.",
             )
-        trips = table_trips(table)
+        return _from_table(bundle, source, table, network, name or source.title)
     return build_demand(trips, network, name or source.title, reading)
+
+
+def _from_table(bundle: Bundle, source: Source, table: Table, network: Network, name: str) -> Demand:
+    reading = table.reading
+    if not is_lodes(table):
+        return build_demand(table_trips(table), network, name, reading)
+    trips = lodes_trips(table, crosswalk_for(source.path, bundle, reading), network)
+    demand = build_demand(trips, network, name, reading.with_options(trip_ends="nodes"))
+    return demand.model_copy(update={"description": COMMUTING_ONLY})
 
 
 def make_trips(
@@ -91,8 +110,7 @@ def make_trips(
         ends = gravity.ends_from_zones(only(found, "table of zones", bundle, reading).table(ZONE, reading), network)
     k_factors = None
     if options.k_factors:
-        own = replace(reading, options=options.model_copy(update={"layer": None}))
-        k_factors = read_table(bundle.find(options.k_factors, reading), own, K_FACTOR)
+        k_factors = side_table(bundle.find(options.k_factors, reading), K_FACTOR, reading)
     demand = build_demand(gravity.distribute(ends, network, k_factors, reading), network, name, reading)
     return demand.model_copy(update={"description": "Made by the gravity model, not from observed trips."})
 

@@ -6,14 +6,18 @@ from pathlib import Path
 import numpy as np
 
 from services.importing.demand.pairs import Trips
-from services.importing.files.cells import number, plain
+from services.importing.files.cells import identifier, number, plain, scale_in, spaced
 from services.importing.files.table import Table
 from services.importing.names import TRIP
 from services.importing.network.tntp import Tntp
 from services.importing.options import option
 from services.importing.reading import Floats, Reading
+from services.importing.selection import report_dialect
+from services.importing.unread import OF_TRIPS, ask_about_unread
 
 _MARGINS = ("total", "totals", "sum", "grandtotal", "rowtotal", "all")
+_DESTINATIONS_DOWN = re.compile(r"(to|d|dest\w*)( zone| taz)? (from|o|orig\w*)( zone| taz)?")
+_LONG_PERIOD = r"\b(daily|day|24 ?h\w*|annual|aadt|persons?)\b"
 
 
 def holds_trips(table: Table) -> bool:
@@ -25,7 +29,12 @@ def table_trips(table: Table) -> Trips:
         table.reading.stop(table.name, "has no rows.")
     corner, *across = table.columns
     if table.find("origin", TRIP) and table.find("destination", TRIP):
-        return long_trips(table, _volumes(table))
+        if table.header("orig_node") and table.dialect.name:
+            report_dialect(table)
+        trips = long_trips(table, _volumes(table))
+        ask_about_unread(table, OF_TRIPS)
+        _notice_long_periods(table)
+        return trips
     if number(corner, "point") is not None and {*across} != {*table.ids(corner, required=False)}:
         table.reading.stop(
             table.name,
@@ -41,15 +50,45 @@ def _is_square(table: Table) -> bool:
     """Whether the headers name the zones that the first column does."""
     if not len(table):
         return False
-    corner, *across = table.columns
+    corner, across = _sides(table)
+    return _named_across(table, corner) > len(across) / 2
+
+
+def _named_across(table: Table, header: str) -> int:
+    down = {plain(identifier(value, "point")) for value in table.columns[header].values[:20_000]}
+    return sum(plain(one) in down for one in table.columns if one != header)
+
+
+def _sides(table: Table) -> tuple[str, list[str]]:
+    """A matrix's column of ids, and its columns of trips. A column of the zones' names may stand beside the ids."""
+    first = list(table.columns)[:2]
+    corner = max(
+        first, key=lambda one: _named_across(table, one) if one == first[0] or _is_names(table, first[0]) else -1
+    )
     down = {plain(str(value)) for value in table.columns[corner].values[:20_000]}
-    return sum(plain(one) in down for one in across) > len(across) / 2
+    names = [one for one in first if plain(one) not in down and not one.isdigit() and _is_names(table, one)]
+    return corner, [one for one in table.columns if one != corner and one not in names]
+
+
+def _is_names(table: Table, header: str) -> bool:
+    values = table.distinct(header)
+    return bool(values) and all(number(one, "point") is None and number(one, "comma") is None for one in values)
+
+
+def _notice_long_periods(table: Table) -> None:
+    read = [spaced(header) for header in table.used]
+    said = [word for header in table.columns if "period" in plain(header) for word in table.distinct(header)]
+    if table.reading.options.demand_factor == 1 and any(re.search(_LONG_PERIOD, one) for one in read + said):
+        table.reading.notice(
+            f"{table.name}: these may be a day's trips, or persons'. "
+            f"To make an hour's vehicles of them, set {option('demand_factor')}."
+        )
 
 
 def _volumes(table: Table) -> Floats:
     reading = table.reading
     ends = (table.find("origin", TRIP), table.find("destination", TRIP))
-    others = [header for header in table.columns if header not in ends and table.is_filled(header)]
+    others = [one for one in table.columns if one not in (*ends, *table.picked) and table.is_filled(one)]
     headers = [table.named(name, "matrix") for name in reading.options.matrix or ()]
     if not headers and (found := table.find("volume", TRIP)):
         headers = [found]
@@ -79,7 +118,7 @@ def long_trips(table: Table, volume: Floats) -> Trips:
 
 def _square_trips(table: Table) -> Trips:
     reading = table.reading
-    corner, *across = table.columns
+    corner, across = _sides(table)
     down = table.ids(corner)
     if margins := [one for one in across if plain(one) in _MARGINS]:
         reading.drop(f'{table.name}: the column "{margins[0]}".', of_file=True)
@@ -88,15 +127,32 @@ def _square_trips(table: Table) -> Trips:
     for again in (one for one in across if "(again" in one):
         reading.fault(table.name, f'destination "{again.split(" (")[0]}" heads two columns. Give each zone one.')
     index = {one: at for at, one in enumerate(dict.fromkeys(down + across))}
-    reading.read(f"{table.name}: a matrix of {len(down):,} origins down by {len(across):,} destinations across.")
-    cells = np.column_stack([table.numbers(header) for header in across])
+    is_turned = bool(_DESTINATIONS_DOWN.fullmatch(spaced(corner)))
+    ends = ("destinations", "origins") if is_turned else ("origins", "destinations")
+    reading.read(f"{table.name}: a matrix of {len(down):,} {ends[0]} down by {len(across):,} {ends[1]} across.")
+    if is_turned:
+        reading.assume(f'{table.name}: rows are destinations, as its corner "{corner}" says.')
+    cells = np.column_stack([table.numbers(header, scaled=False) for header in across])
+    if (multiple := scale_in(corner)) != 1:
+        reading.assume(f'Trips are multiplied by {multiple:,.0f}, as the corner "{corner}" says.')
+    cells *= multiple
+    blank = np.isnan(cells) & (np.array(down)[:, None] != np.array(across))
+    reading.drop(
+        "Cells with no number of trips",
+        blank.ravel(),
+        lambda at: f"{table.place(at // len(across))} column {across[at % len(across)]}",
+        of_file=True,
+    )
     row, column = np.nonzero(cells > 0)
-    origin, destination = (np.array([index[one] for one in ids], np.int32) for ids in (down, across))
+    by_row, by_column = (
+        np.array([index[one] for one in ids], np.int32)[at] for ids, at in ((down, row), (across, column))
+    )
+    origin, destination = (by_column, by_row) if is_turned else (by_row, by_column)
 
     def place(at: int) -> str:
         return f"{table.place(row[at])} column {across[column[at]]}"
 
-    return Trips(table.name, list(index), origin[row], destination[column], cells[row, column], place)
+    return Trips(table.name, list(index), origin, destination, cells[row, column], place)
 
 
 def tntp_trips(path: Path, reading: Reading) -> Trips:

@@ -13,10 +13,16 @@ from pathlib import Path, PurePosixPath
 from services.documents.fields import quoted
 from services.importing.reading import Reading
 
-TABLES = (".csv", ".tsv", ".txt", ".tab", ".xlsx", ".xlsm", ".dbf")
-LAYERS = (".gpkg", ".shp", ".geojson", ".json", ".gdb")
+TABLES = (".csv", ".tsv", ".txt", ".tab", ".xlsx", ".xlsm", ".xls", ".dbf")
+LAYERS = (".gpkg", ".shp", ".geojson", ".json", ".gdb", ".sqlite")
 MOST_FILES = 2000
 _DEEPEST_FOLDER = 4
+
+
+def suffix_of(path: Path) -> str:
+    """In lower case. A gzipped table of text has that of its content."""
+    inner = path.with_suffix("").suffix.lower()
+    return inner if path.suffix.lower() == ".gz" and inner in (".csv", ".tsv", ".txt") else path.suffix.lower()
 
 
 @dataclass(frozen=True)
@@ -28,7 +34,7 @@ class Bundle:
     single: bool
 
     def ending(self, *suffixes: str) -> list[Path]:
-        return [file for file in self.files if file.suffix.lower() in suffixes]
+        return [file for file in self.files if suffix_of(file) in suffixes]
 
     def tables(self) -> list[Path]:
         shapefiles = {file.with_suffix("") for file in self.ending(".shp")}
@@ -38,9 +44,12 @@ class Bundle:
         return quoted(file.name for file in self.files) or "nothing"
 
     def find(self, named: Path, reading: Reading) -> Path:
-        """The file that an option names: itself, else the one of that name among these."""
-        found = named if named.is_file() else next((file for file in self.files if file.name == named.name), None)
-        return found or reading.stop(named.name, "there is no such file. Give its path, or upload it with the others.")
+        """The file that an option names: itself, else the one of that name among these or beside them."""
+        near = [named, *(file for file in self.files if file.name == named.name)]
+        found = next(filter(Path.is_file, [*near, *(file.parent / named.name for file in self.files[:1])]), None)
+        if not found:
+            reading.stop(named.name, "there is no such file. Give its path, or upload it with the others.")
+        return found.resolve()
 
 
 @contextmanager

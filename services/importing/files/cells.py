@@ -21,6 +21,29 @@ _WRITTEN: dict[Mark, re.Pattern[str]] = {
 }
 _WHOLE = re.compile(r"(-?\d+)[.,]0+")
 _PLAIN = re.compile(r"[^\w]|_")
+# x100, ($1000), in 1000s, (000s) and $000.
+_POWER_OF_TEN = re.compile(r"\bx ?1(0+)\b|(?:[$€£(\[]|\bin) ?1?(0{3,})s?\b|\b1?(0{3,})s\b")
+_MULTIPLES = {"hundreds": 1e2, "thousands?|thous": 1e3, "millions?": 1e6, "billions?": 1e9}
+_MONEY_MULTIPLES = {"k": 1e3, "m|mm|mn|mil|mill|mio|mln": 1e6, "b|bn|bil": 1e9}
+
+
+class ShownPercent(str):
+    """A workbook's number that is shown as a percentage. Unlike one that was typed so, it is a number anywhere."""
+
+
+def spaced(name: str) -> str:
+    """A name's words in lower case, as `road class` for RoadClass or ROAD_CLASS."""
+    return " ".join(re.findall(r"[^\W_]+", re.sub("([a-z])([A-Z])", r"\1 \2", name).casefold()))
+
+
+def scale_in(header: str, of_money: bool = False) -> float:
+    """The multiple that a header names, as in "Trips (000s)" or "Cost ($M)"."""
+    text = re.sub(r"(?<=\d),(?=0)|['’]", "", header.casefold().replace("×", "x").replace("_", " "))
+    if found := _POWER_OF_TEN.search(text):
+        return 10.0 ** min(len(next(filter(None, found.groups()))), 12)
+    words = " ".join(re.findall("[a-z]+", text))
+    multiples = _MULTIPLES | (_MONEY_MULTIPLES if of_money else {})
+    return next((size for word, size in multiples.items() if re.search(rf"\b({word})\b", words)), 1.0)
 
 
 def plain(name: str) -> str:
@@ -44,6 +67,8 @@ def number(cell: Cell, mark: Mark) -> float | None:
         return float(cell) if abs(cell) < 1e300 else None
     if cell.casefold() in BLANKS:
         return math.nan
+    if isinstance(cell, ShownPercent):
+        return float(cell[:-1]) / 100
     written = _bare(cell)
     if not _WRITTEN[mark].fullmatch(written):
         return None
@@ -55,7 +80,7 @@ def marks_shown(cells: Iterable[Cell]) -> set[Mark]:
     """The decimal marks that these cells prove: 1,5 can only be a comma's, while 1,500 proves nothing."""
     shown: set[Mark] = set()
     for cell in cells:
-        if isinstance(cell, str) and ("," in cell or ("." in cell and "point" not in shown)):
+        if type(cell) is str and ("," in cell or ("." in cell and "point" not in shown)):
             fits = [mark for mark, form in _WRITTEN.items() if form.fullmatch(_bare(UNIT_AFTER.sub("", cell)))]
             shown.update(fits if len(fits) == 1 else ())
     return shown

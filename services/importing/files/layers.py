@@ -6,24 +6,35 @@ signature and may link to a remote CRS, so it is parsed here.
 """
 
 import json
+import re
 import sqlite3
 import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 
+from services.importing.files.domains import code_labels
+from services.importing.files.shapes import from_geojson
 from services.importing.files.table import Column, Table
-from services.importing.files.text import read_text
+from services.importing.files.text import from_code_page, read_text
 from services.importing.reading import Reading
 
-_SIGNATURES = {".gpkg": b"SQLite format 3\x00", ".shp": b"\x00\x00\x27\x0a"}
+_SQLITE = b"SQLite format 3\x00"
+_SIGNATURES = {".gpkg": _SQLITE, ".sqlite": _SQLITE, ".shp": b"\x00\x00\x27\x0a"}
 _DBASE_VERSIONS = (b"\x03", b"\x04", b"\x05", b"\x30", b"\x31", b"\x83", b"\x8b", b"\xf5")
 _DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".dbf": "ESRI Shapefile", ".gdb": "OpenFileGDB"}
+_DRIVERS |= {".sqlite": "SQLite"}
+# Spatial indexes, and SpatiaLite's ways to search them. None reaches outside its file.
+_NAME = r"""(?:"(?:[^"]|"")*"|'(?:[^']|'')*'|\w+)"""
+_HARMLESS_TABLE = re.compile(
+    rf"create virtual table {_NAME} using (?:rtree ?\([\w, ]*\)|virtual(?:spatialindex|elementary|knn2?) ?\(\))"
+)
 _KINDS = {"Line": "lines", "Curve": "lines", "Point": "points", "Polygon": "polygons", "Surface": "polygons"}
 
 
@@ -50,28 +61,56 @@ def list_layers(path: Path, reading: Reading) -> list[Layer]:
         listed = pyogrio.list_layers(path)
         if len(listed) and pyogrio.read_info(path, layer=listed[0][0])["driver"] != _DRIVERS[path.suffix.lower()]:
             reading.stop(path.name, "is not what its suffix says. Export it again from your GIS.")
-    return [Layer(path, title, _kind(shape)) for title, shape in listed if title != "layer_styles"]
+    layers = [Layer(path, title, _kind(shape)) for title, shape in listed if title != "layer_styles"]
+    reading.parts[path] = "layer", [layer.title for layer in layers]
+    return layers
 
 
 def read_layer(layer: Layer, reading: Reading) -> Table:
+    reading.open(layer.path, layer.title)
     if layer.features is not None:
         return _geojson_table(layer, layer.features, reading)
     most = max(reading.limits.max_links, reading.limits.max_pairs if layer.kind == "table" else 0)
-    encoding = reading.options.encoding if layer.path.suffix.lower() in (".shp", ".dbf") else None
+    is_dbase = layer.path.suffix.lower() in (".shp", ".dbf")
+    # Latin-1 passes each byte through, so that text can be decoded as a CSV file's is.
+    encoding = "latin1" if is_dbase and (reading.options.encoding or not _states_encoding(layer.path)) else None
     with _gdal(layer.path, reading) as pyogrio:
         about, fids, shapes, fields = pyogrio.raw.read(
             layer.path, layer=layer.title, force_2d=True, max_features=most + 1, return_fids=True, encoding=encoding
         )
         key = pyogrio.read_info(layer.path, layer=layer.title).get("fid_column")
+        labels = code_labels(layer.path, layer.title)
     reading.within_limit(layer.name, len(fids), "pairs" if layer.kind == "table" else "links")
-    columns = {name: Column.of(_listed(field)) for name, field in zip(about["fields"], fields, strict=True)}
+    listed = dict(zip(about["fields"], map(_listed, fields), strict=True))
+    listed = _decoded(listed, layer.name, reading) if encoding else listed
+    columns = {name: Column.of(values) for name, values in listed.items()}
     if key:
         columns.setdefault(key, Column.of(fids.tolist()))
     with np.errstate(invalid="ignore"):
         shapes = None if shapes is None else shapely.from_wkb(shapes, on_invalid="ignore")
     # A GeoPackage with no CRS names a placeholder.
     crs = None if "undefined" in (about["crs"] or "").lower()[:60] else about["crs"]
-    return Table(layer.name, columns, np.arange(1, len(fids) + 1), reading, shapes=shapes, crs=crs)
+    rows, used = np.arange(1, len(fids) + 1), {key} if key else set()
+    return Table(layer.name, columns, rows, reading, shapes=shapes, crs=crs, labels=labels, used=used)
+
+
+def _states_encoding(path: Path) -> bool:
+    """By a .cpg file, or by a dBASE language driver other than none and "this computer's"."""
+    beside = {file.suffix.lower(): file for file in path.parent.iterdir() if file.stem == path.stem}
+    with beside[".dbf"].open("rb") as file:
+        return ".cpg" in beside or file.read(30)[29:] not in (b"\x00", b"\x57")
+
+
+def _decoded(columns: dict[str, list[Any]], name: str, reading: Reading) -> dict[str, list[Any]]:
+    every = chain(columns, *columns.values())
+    foreign = list(dict.fromkeys(one for one in every if isinstance(one, str) and not one.isascii()))
+    raw = "\0".join(foreign).encode("latin1", "replace")
+    try:
+        text = raw.decode()
+    except UnicodeDecodeError:
+        text = from_code_page(raw, name, reading)
+    mended: dict[Any, Any] = dict(zip(foreign, text.split("\0"), strict=False))
+    return {mended.get(header, header): [mended.get(one, one) for one in values] for header, values in columns.items()}
 
 
 def _listed(field: Any) -> Any:
@@ -102,7 +141,7 @@ def _check_signature(path: Path, reading: Reading) -> None:
         beside = {file.suffix.lower() for file in path.parent.iterdir() if file.stem == path.stem}
         if missing := [part for part in (".shx", ".dbf") if part not in beside]:
             reading.stop(path.name, f"lacks its {' and '.join(missing)}. Send all of a shapefile's parts together.")
-    if suffix == ".gpkg":
+    if start == _SQLITE:
         _refuse_virtual_tables(path, reading)
 
 
@@ -115,7 +154,7 @@ def _refuse_virtual_tables(path: Path, reading: Reading) -> None:
         reading.stop(path.name, "is damaged. Export it again from your GIS.")
     for kind, page, sql in made:
         words = " ".join(str(sql).lower().split())
-        is_index = words.endswith("using rtree(id, minx, maxx, miny, maxy)") and words.count("(") == 1
+        is_index = _HARMLESS_TABLE.fullmatch(words)
         if (kind == "table" and not page and not is_index) or (kind == "view" and "with" in words.split()):
             reading.stop(path.name, "holds a virtual table or recursive view. Export the layer to a new GeoPackage.")
 
@@ -173,8 +212,8 @@ def _geojson_table(layer: Layer, features: list[Any], reading: Reading) -> Table
     if all("id" in feature for feature in features):
         columns.setdefault("id", Column.of(feature["id"] for feature in features))
     drawn = [feature.get("geometry") for feature in features]
-    shapes = shapely.from_geojson(np.array([json.dumps(one) for one in drawn], object), on_invalid="ignore")
+    shapes = from_geojson(drawn)
     rows = np.arange(1, len(features) + 1)
-    table = Table(layer.name, columns, rows, reading, shapes=shapely.force_2d(shapes), crs=layer.crs)
+    table = Table(layer.name, columns, rows, reading, shapes=shapes, crs=layer.crs)
     table.refuse(shapely.is_missing(shapes) & np.array([bool(one) for one in drawn], bool), "its shape is not valid.")
     return table

@@ -1,11 +1,9 @@
-"""The one reader of CSV and XLSX files: finds the delimiter and the header, and skips what is only layout."""
+"""The one reader of CSV files and sheets: finds the delimiter and the header, and skips what is only layout."""
 
 import csv
 import io
-import warnings
-import zipfile
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from itertools import chain, count, islice, zip_longest
 from pathlib import Path
 from typing import Any
@@ -14,14 +12,12 @@ import numpy as np
 
 from services.documents.fields import quoted
 from services.importing.files import cells
-from services.importing.files.bundle import refuse_oversize
 from services.importing.files.cells import Mark, plain
 from services.importing.files.table import Column, Names, Table, as_cell, name_key
 from services.importing.files.text import read_text
+from services.importing.files.workbooks import Row, Workbook, open_workbook
 from services.importing.options import option
 from services.importing.reading import Reading
-
-Row = Sequence[Any]
 
 _TOP_ROWS = 60
 _CELLS_AT_ONCE = 30_000
@@ -34,31 +30,36 @@ csv.field_size_limit(2**24)
 
 def read_table(path: Path, reading: Reading, names: Names, sheet: str | None = None) -> Table:
     """Read a table whose columns are expected to go by `names`, which help to find its header."""
-    known = {plain(name) for name in chain(*names.values(), reading.options.columns.values())} - {""}
+    reading.open(path)
     if path.suffix.lower() == ".dbf":
         from services.importing.files.layers import list_layers, read_layer
 
         return read_layer(list_layers(path, reading)[0], reading)
-    with path.open("rb") as file:
-        start = file.read(4)
-    if start == b"PK\x03\x04":
-        return _read_workbook(path, reading, known, sheet)
-    if start == b"\xd0\xcf\x11\xe0":
-        reading.stop(path.name, "is an old or password-protected Excel file. Save it as XLSX or CSV.")
-    text = read_text(path, reading)
+    if book := open_workbook(path, reading):
+        return _read_workbook(book, path, reading, _known(names, reading), sheet)
+    return parse_table(path.name, read_text(path, reading), reading, names)
+
+
+def _known(names: Names, reading: Reading) -> set[str]:
+    return {plain(name) for name in chain(*names.values(), reading.options.columns.values())} - {""}
+
+
+def parse_table(name: str, text: str, reading: Reading, names: Names) -> Table:
+    """A table from delimited text."""
+    known = _known(names, reading)
     delimiter = _delimiter(text, known)
     if delimiter == " ":
         text = text.replace("\t", " ")
     # Semicolons go with decimal commas and tabs with either, so there only a point among tabs is taken on trust.
     mark: Mark | None = None if delimiter == ";" or (delimiter != "," and "," in text) else "point"
     try:
-        return _assemble(path.name, _records(text, delimiter, strict=True), reading, known, mark)
+        return _assemble(name, _records(text, delimiter, strict=True), reading, known, mark)
     except csv.Error:
         records = list(_records(text, delimiter, strict=False))
     for number, record in enumerate(records, 1):
         if any(delimiter in cell and "\n" in cell for cell in record):
-            reading.stop(f"{path.name} row {number}", "a quotation mark is opened and never closed. Close it.")
-    return _assemble(path.name, records, reading, known, mark)
+            reading.stop(f"{name} row {number}", "a quotation mark is opened and never closed. Close it.")
+    return _assemble(name, records, reading, known, mark)
 
 
 def _records(text: str, delimiter: str, strict: bool = False) -> Iterator[Row]:
@@ -169,47 +170,22 @@ def _layout_rows(table: Table, cells_filled: Any) -> Any:
 
 
 def sheet_names(path: Path, reading: Reading) -> list[str]:
-    if path.suffix.lower() not in (".xlsx", ".xlsm"):
-        return []
-    book = _open_workbook(path, reading)
-    return [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    book = open_workbook(path, reading) if path.suffix.lower() in (".xlsx", ".xlsm", ".xls") else None
+    return [title for title, shown in book.visible.items() if shown] if book else []
 
 
-def _open_workbook(path: Path, reading: Reading) -> Any:
-    from openpyxl import load_workbook
-
-    try:
-        with zipfile.ZipFile(path) as archive:
-            refuse_oversize(archive, path.name, reading.limits.max_unpacked_bytes, reading)
-    except zipfile.BadZipFile:
-        reading.stop(path.name, "is not a whole XLSX workbook. Save it again, or as CSV.")
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            return load_workbook(io.BytesIO(path.read_bytes()), read_only=True, data_only=True)
-    except Exception:  # openpyxl lets through whatever its XML and zip readers raise.
-        reading.stop(path.name, "cannot be read as an XLSX workbook. Save it again, or as CSV.")
-
-
-def _sheet_rows(sheet: Any, name: str, reading: Reading) -> Iterator[Row]:
-    # Some programs state the wrong extent, which would cut rows off.
-    sheet.reset_dimensions()
-    try:
-        yield from sheet.iter_rows(values_only=True)
-    except Exception:  # As in _open_workbook.
-        reading.stop(name, "is damaged. Save it again, or as CSV.")
-
-
-def _read_workbook(path: Path, reading: Reading, known: Collection[str], wanted: str | None) -> Table:
-    book = _open_workbook(path, reading)
-    tops = {sheet.title: list(islice(_sheet_rows(sheet, path.name, reading), _TOP_ROWS)) for sheet in book.worksheets}
-    titles = [title for title, top in tops.items() if sum(any(cell is not None for cell in row) for row in top) > 1]
+def _read_workbook(book: Workbook, path: Path, reading: Reading, known: Collection[str], wanted: str | None) -> Table:
     wanted = wanted or reading.options.layer
-    if wanted and len(tops) > 1 and plain(wanted) not in (plain(path.name), plain(path.stem)):
-        fitting = [title for title in tops if plain(title) == plain(wanted)]
+    shown = [title for title, visible in book.visible.items() if visible] or list(book.visible)
+    if wanted and len(book.visible) > 1 and plain(wanted) not in (plain(path.name), plain(path.stem)):
+        fitting = [title for title in book.visible if plain(title) == plain(wanted)]
     else:
+        tops = {title: list(islice(book.rows(title), _TOP_ROWS)) for title in shown}
+        titles = [one for one in shown if sum(any(as_cell(cell) != "" for cell in row) for row in tops[one]) > 1]
         fitting = [title for title in titles if any(_recognised(row, known) > 1 for row in tops[title])]
-        fitting = fitting or [title for title in titles if max(map(len, tops[title])) > 1] or titles or list(tops)[:1]
+        fitting = fitting or [title for title in titles if max(map(len, tops[title])) > 1] or titles or shown[:1]
     if len(fitting) != 1:
-        reading.stop(path.name, f"has the sheets {quoted(tops)}. Choose one with {option('layer')}.")
-    name = f"{path.name} sheet {fitting[0]}" if len(tops) > 1 else path.name
-    return _assemble(name, _sheet_rows(book[fitting[0]], name, reading), reading, known, "point")
+        reading.stop(path.name, f"has the sheets {quoted(book.visible)}. Choose one with {option('layer')}.")
+    name = f"{path.name} sheet {fitting[0]}" if len(book.visible) > 1 else path.name
+    reading.open(path, fitting[0])
+    return _assemble(name, book.shown_rows(fitting[0], name), reading, known, "point")

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
 from typing import Any, NoReturn, TypeVar
@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from services.documents.fields import LARGEST_NUMBER, LONGEST_ID, quoted
+from services.importing.dialects import PLAIN, Dialect
 from services.importing.files import cells
 from services.importing.files.cells import Cell, Mark, plain
 from services.importing.options import option
@@ -21,6 +22,7 @@ T = TypeVar("T")
 Names = Mapping[str, Sequence[str]]
 
 _LIST_OF_IDS = re.compile("links?$|ids?$|exclu|conflict")
+_NO_VALUE = (-1, -9, -99, -999, -9999, -99999)
 _UNIT_NOTE = re.compile(r"\s*[(\[].*[)\]]\s*$")
 
 
@@ -43,6 +45,8 @@ class Column:
 
 
 def as_cell(value: object) -> Cell:
+    if isinstance(value, cells.ShownPercent):
+        return value
     if isinstance(value, str):
         value = value.replace("\x00", "").replace("\u00a0", " ").strip().strip("\u200b")
         # ="007" is how exporters keep a spreadsheet from eating zeros.
@@ -68,7 +72,10 @@ def name_key(header: str) -> str:
 
 @dataclass(frozen=True)
 class Table:
-    """`rows` are as a spreadsheet numbers them. `usual_mark` is None where the file's form suggests neither."""
+    """`rows` are as a spreadsheet numbers them. `usual_mark` is None where the file's form suggests neither.
+
+    `used` gains each column that is read, and is shared with the tables that are made from this one.
+    """
 
     name: str
     columns: dict[str, Column]
@@ -77,17 +84,25 @@ class Table:
     usual_mark: Mark | None = "point"
     shapes: Shapes | None = None
     crs: str | None = None
+    dialect: Dialect = PLAIN
+    labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by column: what the file says codes mean
+    row_names: Column | None = None  # what goes before each row's number, where that is not the same for all
+    picked: frozenset[str] = frozenset()  # the columns by which the user picked its rows
+    used: set[str] = field(default_factory=set)
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def place(self, index: int) -> str:
+        if self.row_names:
+            return f"{self.row_names.values[self.row_names.codes[index]]} {self.rows[index]}"
         return f"{self.name} {'row' if self.shapes is None else 'feature'} {self.rows[index]}"
 
     def take(self, rows: Mask | Integers) -> "Table":
         kept = {header: column.take(rows) for header, column in self.columns.items()}
         shapes = None if self.shapes is None else self.shapes[rows]
-        return replace(self, columns=kept, rows=self.rows[rows], shapes=shapes)
+        row_names = self.row_names and self.row_names.take(rows)
+        return replace(self, columns=kept, rows=self.rows[rows], shapes=shapes, row_names=row_names)
 
     def header(self, *names: str) -> str | None:
         """The column called by the first of these names that any is."""
@@ -100,11 +115,20 @@ class Table:
 
     def find(self, field: str, names: Names) -> str | None:
         """The column that holds a field: the one that the user named, else the first usual one that is not empty."""
+        return next(iter(self.find_all(field, names)), None)
+
+    def find_all(self, field: str, names: Names) -> list[str]:
+        """Every column that could hold a field, best first. Empty ones count only if there is no other."""
         chosen = self.reading.options.columns.get(field)
-        if chosen is not None:
-            return self.named(chosen, "columns") if chosen else None
-        found = [header for name in names[field] if (header := self.header(name))]
-        return next((header for header in found if self.is_filled(header)), found[0] if found else None)
+        usual = [*self.dialect.columns.get(field, "").split(), *names[field]]
+        found = list(dict.fromkeys(header for name in usual if (header := self.header(name))))
+        # A list of links has a few of a network's fields, and the user may have been naming the network's column.
+        for_network = field in ("link_id", "from_node", "to_node") and "length" not in names
+        if chosen and for_network and found and chosen not in self.columns and not self.header(chosen):
+            self.reading.assume(f'{self.name} has no column "{chosen}", so {found[0]} is its {field}.', of_file=True)
+        elif chosen is not None:
+            return [self.named(chosen, "columns")] if chosen else []
+        return [header for header in found if self.is_filled(header)] or found[:1]
 
     def need(self, field: str, names: Names) -> str:
         return self.find(field, names) or self.lacks(field)
@@ -124,19 +148,35 @@ class Table:
     def is_filled(self, header: str) -> bool:
         return any(map(cells.text, self.columns[header].values))
 
+    def distinct(self, header: str) -> set[str]:
+        """A column's different `meanings`, for a look at it that does not count as reading it."""
+        return {self._meaning(header, value) for value in self.columns[header].values} - {""}
+
+    def meanings(self, header: str | None) -> list[str]:
+        """`words`, with each code that the file explains replaced by its label."""
+        return self.each(header, lambda cell: self._meaning(header, cell)) if header else self.texts(None)
+
+    def _meaning(self, header: str, cell: Cell) -> str:
+        code = cells.identifier(cell, "point")
+        return self.labels.get(header, {}).get(code, code).casefold()
+
+    def _read(self, header: str) -> Column:
+        self.used.add(header)
+        return self.columns[header]
+
     def cell(self, header: str, index: int) -> str:
         column = self.columns[header]
         return str(column.values[column.codes[index]])[:80]
 
     def each(self, header: str, read: Callable[[Cell], T]) -> list[T]:
-        column = self.columns[header]
+        column = self._read(header)
         return list(map([read(value) for value in column.values].__getitem__, column.codes.tolist()))
 
     def texts(self, header: str | None) -> list[str]:
         return self.each(header, cells.text) if header else [""] * len(self)
 
     def id_codes(self, header: str, required: bool = True) -> tuple[NDArray[np.int32], list[str]]:
-        column = self.columns[header]
+        column = self._read(header)
         dotted = any(isinstance(value, str) and "." in value for value in column.values)
         mark: Mark = "comma" if dotted and self._table_mark == "comma" else "point"
         ids = [cells.identifier(value, mark) for value in column.values]
@@ -156,12 +196,17 @@ class Table:
         *,
         signed: bool = False,
         required: bool = False,
+        optional: bool = False,
+        scaled: bool = True,
         read: Callable[[Cell, Mark], float | None] = cells.number,
     ) -> Floats:
-        """NaN stands for a blank, and for a cell that has been recorded as a fault."""
+        """NaN stands for a blank, and for a cell that has been recorded as a fault.
+
+        In an `optional` column, -1 and -9999 are blanks too. A `scaled` one is multiplied as its header says.
+        """
         if header is None:
             return np.full(len(self), np.nan)
-        column, mark = self.columns[header], self._mark(header)
+        column, mark = self._read(header), self._mark(header)
         plainly = _plain_numbers(column.values) if read is cells.number and mark == "point" else None
         parsed = [read(value, mark) for value in column.values] if plainly is None else plainly
         values = np.array(parsed, np.float64)[column.codes]
@@ -169,6 +214,13 @@ class Table:
         self.refuse_values(unread, header, "is not a number. Correct it.")
         if required:
             self.refuse(np.isnan(values) & ~unread, f"{header} is blank. Give it a number.")
+        if optional:
+            unknown = np.isin(values, _NO_VALUE)
+            self.reading.assume(f"In {header}, -1, -9999 and the like mean no value", unknown, self.place)
+            values[unknown] = np.nan
+        if scaled and (multiple := cells.scale_in(header)) != 1:
+            self.reading.assume(f'The column "{header}" is multiplied by {multiple:,.0f}, as its header says.')
+            values *= multiple
         negative, huge = (values < 0) & (not signed), np.abs(values) > LARGEST_NUMBER
         self.refuse_values(negative, header, "is negative. Give 0 or more.")
         self.refuse_values(huge, header, "is too large to be right. Correct it.")
@@ -178,8 +230,11 @@ class Table:
     def flags(self, header: str | None) -> Mask:
         if header is None:
             return np.zeros(len(self), bool)
-        words = self.words(header)
         known = cells.YES | cells.NO | {""}
+        words = [
+            label if label in known else code
+            for label, code in zip(self.meanings(header), self.words(header), strict=True)
+        ]
         self.refuse_values([word not in known for word in words], header, "is neither yes nor no. Write one of them.")
         return np.array([word in cells.YES for word in words], bool)
 
@@ -214,7 +269,7 @@ class Table:
         if given := self.reading.options.decimal_mark:
             return given
         values = self.columns[header].values
-        marked = [value for value in values if isinstance(value, str) and ("," in value or "." in value)]
+        marked = [value for value in values if type(value) is str and ("," in value or "." in value)]
         if not marked:
             return "point"
         shown = cells.marks_shown(marked)

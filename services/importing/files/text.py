@@ -1,7 +1,9 @@
 """Bytes to text, in whatever encoding they were saved."""
 
 import codecs
+import gzip
 import re
+import zlib
 from pathlib import Path
 
 from services.importing.options import option
@@ -19,20 +21,31 @@ _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb1
 
 
 def read_text(path: Path, reading: Reading) -> str:
-    raw = path.read_bytes()
+    raw = _unpacked(path, reading) if path.suffix.lower() == ".gz" else path.read_bytes()
     encoding = _marked_encoding(raw)
     try:
         text = raw.decode(encoding or "utf-8")
     except UnicodeDecodeError:
         if encoding:
             reading.stop(path.name, f"begins as {encoding} text but is cut short or damaged. Save it again.")
-        text = _from_code_page(raw, path.name, reading)
+        text = from_code_page(raw, path.name, reading)
     # DOS programs end a file with Ctrl-Z; joining files leaves byte-order marks inside.
     text = text.rstrip("\x00").replace("\x1a", "").replace("\ufeff", "")
     if "\x00" in text:
         line = text.count("\n", 0, text.index("\x00")) + 1
         reading.stop(f"{path.name} line {line}", "holds a NUL byte, so this is not text. Save it as CSV or XLSX.")
     return text
+
+
+def _unpacked(path: Path, reading: Reading) -> bytes:
+    """Measured first, so that a file past the limit takes no memory."""
+    try:
+        with gzip.open(path) as file:
+            size = file.seek(reading.limits.max_unpacked_bytes + 1)
+        reading.limits.enforce("max_unpacked_bytes", size, path.name, "bytes or more, once unpacked,")
+        return gzip.decompress(path.read_bytes())
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        reading.stop(path.name, "is not a whole gzip file. Download it again.")
 
 
 def _marked_encoding(raw: bytes) -> str | None:
@@ -45,7 +58,7 @@ def _marked_encoding(raw: bytes) -> str | None:
     return None
 
 
-def _from_code_page(raw: bytes, name: str, reading: Reading) -> str:
+def from_code_page(raw: bytes, name: str, reading: Reading) -> str:
     if given := reading.options.encoding:
         try:
             return raw.decode(given)

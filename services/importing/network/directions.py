@@ -1,15 +1,21 @@
 """Which ways each row runs."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
-from services.importing.files.cells import NO, YES, plain
+from services.importing.files.cells import NO, YES, plain, spaced
 from services.importing.files.table import Table
 from services.importing.names import LINK
+from services.importing.network.carriageways import undivided_streets
+from services.importing.network.nodes import Junctions
+from services.importing.network.osm_tags import implies_one_way
 from services.importing.options import option
 from services.importing.reading import Floats, Integers, Mask
+from services.importing.unread import OF_TWO_WAY_LINKS, ask_about_unread
 
 _AB, _BA, _BOTH, _NEITHER, _UNSAID = range(5)
 
@@ -30,6 +36,11 @@ _MEANINGS = {
     "two_way": dict.fromkeys(YES, _BOTH) | dict.fromkeys(NO, _AB),
     "directed": _YES_IS_ONE_WAY,
 }
+_LABELS = {
+    r"\b(two|2) ?way|both|bi ?directional": "both",
+    "against|opposite|reverse|to from|decreasing": "tf",
+    r"\b(one|1) ?way|from to|increasing|digiti[sz]ed": "oneway",
+}
 # HPMS: one-way, two-way, ramp, and the second carriageway of a road whose first is counted as two-way.
 _HPMS_FACILITY = {"1": _AB, "2": _BOTH, "4": _AB, "5": _BOTH, "6": _NEITHER, "7": _NEITHER}
 
@@ -44,29 +55,53 @@ class Directions:
     split: Mask
     two_way: Mask
 
+    def where(self, kept: Mask) -> "Directions":
+        return Directions(*(column[kept] for column in vars(self).values()))
+
 
 def has_sides(links: Table) -> bool:
-    return any(links.find(f"{field}_ba", LINK) for field in ("lanes", "capacity", "lane_capacity", "speed", "time"))
+    """Whether each row describes both directions. OpenStreetMap's sided tags are only the exception."""
+    return not links.dialect.has_osm_tags and any(
+        links.find(f"{field}_ba", LINK) for field in ("lanes", "capacity", "lane_capacity", "speed", "time")
+    )
 
 
-def directions(links: Table, start: Integers, end: Integers, lengths: Floats, has_ids: bool) -> Directions:
+def directions(links: Table, at: Junctions, lengths: Floats, has_ids: bool, are_directed: bool) -> Directions:
+    """`are_directed` says that rows are known to be links, and not roads."""
     reading, chosen = links.reading, links.reading.options.two_way
     ways, header = _stated_ways(links)
-    twinned = _twinned(start, end, lengths)
+    if links.dialect.has_osm_tags:
+        implied = (ways == _UNSAID) & implies_one_way(links)
+        reading.read("Roundabouts and motorways, which are one-way without a tag", implied, links.place)
+        ways[implied] = _AB
+    elif header is None and chosen is None and not has_sides(links):
+        ask_about_unread(links, OF_TWO_WAY_LINKS)
+    twinned = _twinned(at, lengths, by_line=links.dialect.has_osm_tags)
     unsaid = ways == _UNSAID
     if chosen is not None:
         ways[unsaid | (ways == _BOTH)] = _BOTH if chosen else _AB
         two_way = ways == _BOTH
     else:
         # A table of from and to nodes lists directed links; a layer of lines lists roads.
-        listed = has_ids and (links.shapes is None or bool(links.header("from_node_id")) or twinned.mean() > 0.2)
+        listed = has_ids and (links.shapes is None or links.dialect.follows_gmns or twinned.mean() > 0.2)
+        listed = listed or are_directed
         if header:
             listed = header == links.find("directed", LINK)
         ways[unsaid] = _AB if listed and not has_sides(links) else _BOTH
-        if unsaid.any() and not has_sides(links):
+        if unsaid.any() and not has_sides(links) and (listed or not links.dialect.has_osm_tags):
             rows = f"Rows with {header} blank" if header else "Rows"
             run = "one way, from their first node to their second" if listed else "both ways"
             reading.assume(f"{links.name}: {rows} run {run}. If not, set {option('two_way')}.")
+        flag = links.header("dir_flag")
+        if listed and not header and links.dialect.may_list_roads_once and not (flag and links.is_filled(flag)):
+            streets = undivided_streets(links, at, twinned)
+            reading.assume(
+                "Streets with no opposite carriageway run both ways, since their file lists each road once and traffic "
+                f"could not otherwise return. If every row is one-way, set {option('two_way')} to false",
+                streets,
+                links.place,
+            )
+            ways[streets] = _BOTH
         two_way = ways == _BOTH
         _undouble(links, ways, twinned, header)
     if has_sides(links):
@@ -79,11 +114,15 @@ def directions(links: Table, start: Integers, end: Integers, lengths: Floats, ha
 
 def _stated_ways(links: Table) -> tuple[Integers, str | None]:
     found = {field: header for field in _MEANINGS if (header := links.find(field, LINK))}
-    for field in sorted(found, key=lambda one: one not in links.reading.options.columns):
+    outranks = links.dialect.follows_gmns and "directed" in found and links.is_filled(found["directed"])
+    first = [*links.reading.options.columns, *["directed"] * outranks, *found]
+    for field in sorted(found, key=first.index):
         header, meaning = found[field], _MEANINGS[field]
-        words = [word if word == "-1" else plain(word) for word in links.words(header)]
+        words = [
+            _word(code, label, meaning) for code, label in zip(links.words(header), links.meanings(header), strict=True)
+        ]
         used = set(words) - {""}
-        if field == "oneway" and used & {"b", "ft", "tf"}:
+        if field == "oneway" and (used & {"b", "ft", "tf"} or links.dialect.has_letters_for_ways):
             # Beside B, FT or TF, T means "to", and N "no travel" as in Esri's street files, unless it is Y's opposite.
             meaning = meaning | {"f": _AB, "t": _BA}
             if "y" not in used and {"", "b"} & set(words):
@@ -91,6 +130,11 @@ def _stated_ways(links: Table) -> tuple[Integers, str | None]:
         if field == "direction" and used & {"n", "s", "e", "w", "nb", "sb", "eb", "wb", "north", "east", "northbound"}:
             links.reading.assume(f"{links.name}: {header} holds compass points, which do not say if a road is one-way.")
             continue
+        if links.dialect.has_osm_tags and (odd := used - set(meaning)) and len(odd) < len(used):
+            links.reading.assume(
+                f"Roads whose {header} is no known word run both ways", np.isin(words, list(odd)), links.place
+            )
+            meaning = meaning | dict.fromkeys(odd, _BOTH)
         if not used and field == "direction":
             continue
         way_out = f"Use 1 or yes for one way, 0 or no for both, or ignore it with {option('columns')} {field}=."
@@ -102,14 +146,28 @@ def _stated_ways(links: Table) -> tuple[Integers, str | None]:
     return np.full(len(links), _UNSAID), None
 
 
-def _twinned(start: Integers, end: Integers, lengths: Floats) -> Mask:
-    """Whether another row joins the same nodes the other way, at about the same length."""
-    rows = list(zip(start.tolist(), end.tolist(), np.nan_to_num(lengths).tolist(), strict=True))
+def _word(code: str, label: str, meaning: dict[str, int]) -> str:
+    """A cell as one of the words for a direction. Where the file explains its code, the label decides if it can."""
+    if label != code:
+        if plain(label) in meaning:
+            return plain(label)
+        if found := next((word for pattern, word in _LABELS.items() if re.search(pattern, spaced(label))), None):
+            return found if found in meaning else label
+    return code if code == "-1" else plain(code)
+
+
+def _twinned(at: Junctions, lengths: Floats, by_line: bool) -> Mask:
+    """Whether another row joins the same nodes the other way, at about the same length and, if asked, place."""
+    place = np.nan_to_num(shapely.bounds(at.shapes)).sum(axis=1).round(6) * by_line
+    rows = list(zip(at.start.tolist(), at.end.tolist(), place.tolist(), np.nan_to_num(lengths).tolist(), strict=True))
     between = defaultdict(list)
-    for a, b, length in rows:
-        between[a, b].append(length)
+    for a, b, where, length in rows:
+        between[a, b, where].append(length)
     return np.array(
-        [any(abs(other - length) <= 0.02 * length for other in between.get((b, a), [])[:20]) for a, b, length in rows]
+        [
+            any(abs(other - length) <= 0.02 * length for other in between.get((b, a, where), [])[:20])
+            for a, b, where, length in rows
+        ]
     )
 
 
@@ -138,10 +196,8 @@ def _without_empty_sides(links: Table, ways: Integers) -> Integers:
     served = {}
     for side in ("ab", "ba"):
         headers = [links.find(f"{field}_{side}", LINK) for field in ("lanes", "capacity", "lane_capacity")]
-        served[side] = np.any([links.numbers(header) > 0 for header in headers], axis=0)
+        served[side] = np.any([links.numbers(header, optional=True) > 0 for header in headers], axis=0)
     if not all(any(links.find(f"{field}_{side}", LINK) for field in ("lanes", "capacity")) for side in served):
-        return ways
-    if links.header("highway") and links.header("lanes"):
         return ways
     lopsided = (ways == _BOTH) & (served["ab"] != served["ba"])
     links.reading.assume("Rows with lanes or capacity on one side only are one-way", lopsided, links.place)

@@ -8,6 +8,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components
 
 from services.documents import Network
+from services.importing.network.plausibility import notice_implausible
 from services.importing.reading import Floats, Integers, Mask, Reading
 
 
@@ -76,7 +77,8 @@ def audit(network: Network, reading: Reading) -> None:
     instant = np.array([network.minutes(one) == 0 for one in links])
     reading.notice("Links that take no time, so that losing their lanes delays nobody", instant & free, link)
     joins = csr_array((np.ones(len(links)), (graph.start, graph.end)), shape=(count, count))
-    piece = connected_components(joins, directed=False)[1][graph.start]
+    piece_of_node = connected_components(joins, directed=False)[1]
+    piece = piece_of_node[graph.start]
     island = piece != np.bincount(piece).argmax()
     reading.notice("Links on islands, cut off from the main network", island, link)
     strong = connected_components(joins, connection="strong")[1]
@@ -84,5 +86,20 @@ def audit(network: Network, reading: Reading) -> None:
     if core.sum() > count / 2:
         trapped = ~island & ~(core[graph.start] & core[graph.end])
         reading.notice("Links that traffic can reach or leave, but not both", trapped, link)
+    _notice_unjoined_twins(network, piece_of_node, reading)
+    notice_implausible(network, reading)
     unused = np.bincount(np.concatenate([graph.start, graph.end]), minlength=count) == 0
     reading.notice("Nodes with no link", unused, lambda at: f'node "{network.nodes[at].id}"')
+
+
+def _notice_unjoined_twins(network: Network, piece: Integers, reading: Reading) -> None:
+    """Two nodes at one place, in parts of the network that nothing joins, were probably meant to be one."""
+    nodes, first = network.nodes, dict[object, int]()
+    places = [node.sketch if node.lon is None else (node.lon, node.lat) for node in nodes]
+    twin = [at if place is None else first.setdefault(place, at) for at, place in enumerate(places)]
+    linked = np.bincount(piece)[piece] > 1
+    reading.notice(
+        "Nodes that stand at one place, but are not joined",
+        (piece != piece[twin]) & linked & linked[twin],
+        lambda at: f'"{nodes[twin[at]].id}" and "{nodes[at].id}"',
+    )

@@ -7,12 +7,14 @@ import numpy as np
 import shapely
 
 from services.importing.files.cells import IdIndex
+from services.importing.files.shapes import from_text
 from services.importing.files.table import Table
 from services.importing.names import LINK, NODE
 from services.importing.network.positions import LON_LAT, could_be_degrees, is_lon_lat, parse_crs, reproject
 from services.importing.reading import Floats, Integers, Mask, Reading, Shapes
 
 _METRES_A_DEGREE = 111_000
+_MOST_LEVELS = 26
 
 
 @dataclass
@@ -41,7 +43,7 @@ def node_points(nodes: Table, crs: str | None) -> Floats:
     else:
         shapes = nodes.shapes
         if shapes is None:
-            shapes = shapely.from_wkt(np.array(nodes.texts(wkt), object), on_invalid="ignore")
+            shapes = from_text(nodes.texts(wkt))
         points = np.full((len(nodes), 2), np.nan)
         found, owner = shapely.get_coordinates(shapely.centroid(shapes), return_index=True)
         points[owner] = found
@@ -101,6 +103,7 @@ def names_its_nodes(links: Table, shapes: Shapes, nodes: Table | None) -> bool:
     # The first link to name a node places it, so only the later ones can disagree.
     agree = np.mean(gap <= 0.25 * shapely.length(shapes)) > 0.8
     if not agree:
+        links.used.difference_update(headers)
         reading.assume(f"{links.name}: {headers[0]} and {headers[1]} are not node ids, since their lines do not meet.")
     return bool(agree)
 
@@ -138,7 +141,7 @@ def join_by_position(links: Table, shapes: Shapes, nodes: Table | None, crs: str
     reading = links.reading
     ends = np.stack(_line_ends(shapes), axis=1).reshape(-1, 2)
     reach = reading.options.snap_metres / _unit_metres(ends, crs, links)
-    distinct, which = np.unique(ends, axis=0, return_inverse=True)
+    distinct, which = np.unique(np.column_stack([ends, _levels(links) * (2 * reach + 1)]), axis=0, return_inverse=True)
     tree = KDTree(distinct)
     if tree.count_neighbors(tree, reach) > 200 * len(distinct):
         reading.stop(links.name, "its lines' ends nearly all lie together. Check crs, or lower snap_metres.")
@@ -156,7 +159,7 @@ def join_by_position(links: Table, shapes: Shapes, nodes: Table | None, crs: str
     if nodes is not None:
         given = nodes.ids(nodes.find("node_id", NODE) or nodes.need("node_zone", NODE))
         nodes.refuse_repeats(given, "node id")
-        distance, nearest = tree.query(np.nan_to_num(node_points(nodes, crs), nan=1e30))
+        distance, nearest = KDTree(distinct[:, :2]).query(np.nan_to_num(node_points(nodes, crs), nan=1e30))
         on_an_end = distance <= reach
         for row in np.flatnonzero(on_an_end).tolist():
             at = rank[cluster[nearest[row]]]
@@ -164,6 +167,17 @@ def join_by_position(links: Table, shapes: Shapes, nodes: Table | None, crs: str
         reading.drop("Points that are not at the end of any line", ~on_an_end, nodes.place)
     _notice_near_misses(links, shapes, points, node, reach)
     return Junctions(ids, points, source_row, node[0::2], node[1::2], shapes)
+
+
+def _levels(links: Table) -> Floats:
+    """A number for the level of each line's start and end, so that an overpass does not join the road beneath."""
+    headers = [links.find(field, LINK) for field in ("from_level", "to_level")]
+    # Many different values are heights above the sea.
+    if not all(headers) or len(set().union(*(links.distinct(header or "") for header in headers))) > _MOST_LEVELS:
+        return np.zeros(2 * len(links))
+    links.reading.read(f"Lines meet only where they are at one level, by {headers[0]} and {headers[1]}.")
+    words = [word or "0" for pair in zip(*map(links.words, headers), strict=True) for word in pair]
+    return np.unique(words, return_inverse=True)[1].astype(np.float64)
 
 
 def _unit_metres(points: Floats, crs: str | None, links: Table) -> float:

@@ -66,6 +66,11 @@ def shapes_to_lon_lat(shapes: Shapes, crs: str, place: str, reading: Reading) ->
     return moved
 
 
+def reprojected(shapes: Shapes, source: str, target: str, place: str, reading: Reading) -> Shapes:
+    moved: Shapes = shapely.transform(shapes, lambda points: reproject(points, source, target, place, reading))
+    return moved
+
+
 def metres_between(start: Floats, end: Floats) -> Floats:
     """On the WGS 84 ellipsoid, by its radii of curvature at the middle: within 0.01% over the length of any link."""
     latitude = np.radians((start[:, 1] + end[:, 1]) / 2)

@@ -1,61 +1,98 @@
 """Finds the network among an import's files, and reads it."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from services.documents import Network
+from services.importing.bridges.matching import with_structures
 from services.importing.documents import holds, read_document
 from services.importing.files.bundle import Bundle
 from services.importing.files.cells import identifier
 from services.importing.files.table import Table
-from services.importing.names import CONFIG, LINK, NODE, SHAPE
+from services.importing.names import CONFIG, LINK, NODE, SHAPE, USE_GROUP
 from services.importing.network import tntp
+from services.importing.network.access import Uses
 from services.importing.network.graph import audit
 from services.importing.network.roads import RoadFiles, build_network
+from services.importing.network.several_files import joined
 from services.importing.options import option
 from services.importing.reading import Floats, Reading
-from services.importing.sources import LINKS, NODES, TRIPS, Source, asked_for, best_named, list_sources, of_kind, only
+from services.importing.sources import (
+    CROSSWALK,
+    LINKS,
+    NODES,
+    TRIPS,
+    Source,
+    asked_for,
+    best_named,
+    list_sources,
+    of_kind,
+    only,
+)
+
+_USE_TABLES = ("use_group", "use_definition")
+# GMNS's tables that would change a link, and what the network therefore lacks.
+_UNREAD_GMNS = {
+    "segment(tod|lane|lanetod)?": "a link has the same lanes all along",
+    "movement(tod)?": "every turn is allowed, at no cost",
+    "(link|lane)tod": "a link is the same all day",
+}
 
 
-def read_network(bundle: Bundle, sources: list[Source], reading: Reading) -> tuple[Network, Floats, Source]:
-    """The network, the AADT of its links where the gravity model needs it, and the source of its links."""
-    source = _links_source(bundle, sources, reading)
-    beside = [one for one in sources if one is not source and one.path.parent == source.path.parent]
-    aadt = None
+def read_network(bundle: Bundle, sources: list[Source], reading: Reading) -> tuple[Network, Floats, list[Source]]:
+    """The network, the AADT of its links where the gravity model needs it, and the sources of its links."""
+    found, options = _link_sources(bundle, sources, reading), reading.options
+    source, aadt = found[0], None
+    beside = [one for one in sources if one not in found and one.path.parent == source.path.parent]
+    if source.kind != "osm" and (options.bbox or "smallest_class" in options.model_fields_set):
+        way_out = f"To take a part of this one, set {option('where')}."
+        reading.stop(source.name, f"bbox and smallest_class are for OpenStreetMap's own files. {way_out}")
     if source.kind == "document":
-        given = reading.options.model_dump(include={"name", "description"}, exclude_none=True)
-        network = read_document(source, Network, "network").model_copy(update=given)
+        given = options.model_dump(include={"name", "description"}, exclude_none=True)
+        network = read_document(source, Network, reading, "network").model_copy(update=given)
     elif source.kind == "tntp":
         listed = best_named(of_kind(beside, "tntp"), NODES)
         nodes = listed[0].path if listed else _node_table(source, beside, reading)
         network = tntp.read_network(source.path, nodes, reading)
     else:
-        shapes = [one for one in of_kind(beside, "table") if one.is_called("geometry|linkgeometry")]
-        classes = reading.options.road_classes
-        files = RoadFiles(
-            bundle.name[:200],
-            source.table(LINK, reading),
-            _node_table(source, beside, reading),
-            shapes[0].table(SHAPE, reading) if shapes else None,
-            _config(beside, reading),
-            bundle.find(classes, reading) if classes else None,
-        )
-        network, aadt = build_network(files)
+        classes = options.road_classes and bundle.find(options.road_classes, reading)
+        network, aadt = build_network(replace(_road_files(bundle, found, beside, reading), road_classes=classes))
+    if options.bridges:
+        with_structures(network, bundle.find(options.bridges, reading), reading)
+    if network.credit and network.credit not in (network.description or ""):
+        network.description = f"{(network.description or '')[:900]} Roads {network.credit}.".strip()
     audit(network, reading)
     if reading.options.capacity_factor != 1:
         reading.note(f"The file's capacities are multiplied by {reading.options.capacity_factor:g}.")
     if source.kind != "document":
         network.notes = reading.take_notes()
     reading.notes.clear()
-    return network, np.full(len(network.links), np.nan) if aadt is None else aadt, source
+    return network, np.full(len(network.links), np.nan) if aadt is None else aadt, found
+
+
+def _road_files(bundle: Bundle, found: list[Source], beside: list[Source], reading: Reading) -> RoadFiles:
+    name, tables = bundle.name[:200], of_kind(beside, "table")
+    if found[0].kind == "osm":
+        from services.importing.network.osm import read_osm
+
+        return RoadFiles(found[0].title[:200] or name, *read_osm(found[0].path, reading.with_options(columns={})))
+    parts, nodes = [one.table(LINK, reading) for one in found], _node_table(found[0], beside, reading)
+    links, are_directed = joined(parts, name, nodes is not None) if len(parts) > 1 else (parts[0], False)
+    for pattern, effect in _UNREAD_GMNS.items():
+        for table in (one for one in tables if one.is_called(pattern)):
+            reading.drop(f"The table {table.name}, so {effect}.")
+    shapes = next((one.table(SHAPE, reading, False) for one in tables if one.is_called("geometry|linkgeometry")), None)
+    config, uses = _config(tables, reading), _uses(tables, reading)
+    return RoadFiles(name, links, nodes, shapes, config, uses=uses, are_directed=are_directed)
 
 
 def with_companions(bundle: Bundle, reading: Reading) -> list[Source]:
     """The bundle's sources. A lone link.csv or X_net.tntp brings the files beside it that its format names."""
     if bundle.single and (file := bundle.files[0]).is_file():
         stem = file.stem.casefold()
-        names = {"node", "nodes", "config", "geometry", "demand"} if stem in ("link", "links") else set()
+        names = {"node", "nodes", "config", "geometry", "demand", *_USE_TABLES} if stem in ("link", "links") else set()
         if stem.endswith("_net"):
             names = {stem.removesuffix("net") + part for part in ("node", "nodes", "trips")}
         kin = [one for one in sorted(file.parent.iterdir()) if one.stem.casefold() in names] if names else []
@@ -63,17 +100,22 @@ def with_companions(bundle: Bundle, reading: Reading) -> list[Source]:
     return list_sources(bundle, reading)
 
 
-def _links_source(bundle: Bundle, sources: list[Source], reading: Reading) -> Source:
+def _link_sources(bundle: Bundle, sources: list[Source], reading: Reading) -> list[Source]:
     tables, lines = of_kind(sources, "table"), of_kind(sources, "lines", "mixed")
     nets = [one for one in of_kind(sources, "tntp") if not one.mentions(f"{NODES}|{TRIPS}|flows?")]
     documents = [one for one in of_kind(sources, "document") if holds(one, "network", "links") or len(sources) == 1]
-    chosen = asked_for(tables + lines + nets + documents, reading)
-    if reading.options.layer and not asked_for(sources, reading) and not bundle.ending(".xlsx", ".xlsm"):
+    maps = of_kind(sources, "osm")
+    chosen = asked_for(tables + lines + nets + maps + documents, reading)
+    if reading.options.layer and not asked_for(sources, reading) and not bundle.ending(".xlsx", ".xlsm", ".xls"):
         names = ", ".join(one.name for one in sources)
         reading.stop(
             bundle.name, f'has nothing called "{reading.options.layer}". Set {option("layer")} to one of: {names}.'
         )
-    others = [one for one in tables if not one.mentions(f"{NODES}|{TRIPS}|config|geometry|zones?|readme|licen[sc]e")]
+    others = [
+        one
+        for one in tables
+        if not one.mentions(f"{NODES}|{TRIPS}|{CROSSWALK}|config|geometry|zones?|readme|licen[sc]e")
+    ]
     found = (
         [one for one in chosen if not one.mentions(f"{TRIPS}|zones?")]
         or [one for one in tables if one.is_called(LINKS)]
@@ -81,10 +123,17 @@ def _links_source(bundle: Bundle, sources: list[Source], reading: Reading) -> So
         or nets
         or _plainest(lines, reading)
         or documents
+        or (maps if not best_named(others, LINKS) else [])
         or best_named(others, f"{LINKS}|roads?|network")
         or others
     )
-    return only(found, "road network", bundle, reading)
+    # Files side by side that are all named as links may be the parts of one network.
+    are_files = (
+        len({one.path for one in found}) == len(found) and len({(one.path.parent, one.kind) for one in found}) == 1
+    )
+    if are_files and found[0].kind in ("table", "lines") and all(one.mentions(f"{LINKS}|roads?") for one in found):
+        return found
+    return [only(found, "road network", bundle, reading)]
 
 
 def _plainest(lines: list[Source], reading: Reading) -> list[Source]:
@@ -112,15 +161,26 @@ def _node_table(links: Source, beside: list[Source], reading: Reading) -> Table 
         reading.stop(links.path.name, f"{' and '.join(one.name for one in found)} could each be its nodes. Keep one.")
     if not found:
         return None
-    table = found[0].table(NODE, reading)
+    table = found[0].table(NODE, reading, picks_rows=False)
     if not len(table):
         reading.stop(table.name, "has no rows. Fill it in, or leave it out.")
     return table
 
 
-def _config(beside: list[Source], reading: Reading) -> dict[str, str]:
-    for source in of_kind(beside, "table"):
-        if source.is_called("config") and len(table := source.table(CONFIG, reading)):
+def _uses(tables: list[Source], reading: Reading) -> Uses:
+    groups: dict[str, list[str]] = {}
+    defined: set[str] = set()
+    for source in (one for one in tables if one.is_called("usegroups?|usedefinitions?")):
+        table = source.table(USE_GROUP, reading, picks_rows=False)
+        defined.update(table.words(table.header("use")))
+        for name, uses in zip(table.words(table.header("use_group")), table.words(table.header("uses")), strict=True):
+            groups[name] = re.findall(r"\w+", uses)
+    return Uses(groups, frozenset(defined - {""}))
+
+
+def _config(tables: list[Source], reading: Reading) -> dict[str, str]:
+    for source in tables:
+        if source.is_called("config") and len(table := source.table(CONFIG, reading, picks_rows=False)):
             given = {name: table.texts(table.header(name))[-1] for name in CONFIG}
             return given | {"crs": identifier(given["crs"], "point")}
     return {}

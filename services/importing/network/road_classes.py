@@ -1,6 +1,7 @@
-"""What a road's class says: whether it carries cars, and its lanes, capacity and speed where the file has none."""
+"""What a road's class says: its lanes, capacity and speed where the file has none."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,22 +10,33 @@ import numpy as np
 from services.documents.fields import LONGEST_LABEL
 from services.documents.network import KM_PER_MILE
 from services.documents.road_classes import built_in_class, built_in_classes
-from services.importing.files.cells import identifier, plain
-from services.importing.files.spreadsheets import read_table
+from services.importing.files.cells import Cell, identifier, plain
 from services.importing.files.table import Table
 from services.importing.names import LINK, ROAD_CLASS
 from services.importing.reading import Floats, Mask, Reading
+from services.importing.sources import side_table
 
-_FHWA_COLUMNS = ("f_system", "functional_class", "func_class", "funcl", "fun_class", "fed_func_class", "nfc", "fc")
+_FHWA_COLUMNS: tuple[str, ...] = (
+    "f_system",
+    "functional_class",
+    "func_class",
+    "funcl",
+    "fun_class",
+    "fed_func_class",
+    "nfc",
+    "fc",
+)
+_FHWA_COLUMNS += ("f_class", "func_cls", "fun_sys")
 _FHWA = {"1": "interstate", "2": "expressway", "3": "principal arterial", "4": "minor arterial"}
 _FHWA |= {"5": "major collector", "6": "minor collector", "7": "local"}
-_NOT_ROADS = re.compile(
-    "foot(way|path)|path|cycleway|pedestrian|steps|bridleway|corridor|(side|cross)?walk|walkway|crossing|bike(way|path)?"
-    "|bicyclepath|shareduse(path)?|trail|(light)?rail(way|road)?|subway|tram|bus(guide)?way|transit(only)?|platform"
-    "|elevator|proposed|planned|construction|abandoned|raceway"
-)
-_CAR_USES = re.compile(r"all|any|autos?|cars?|sov|hov.*|drive.*|motor.*|vehicles?|passenger|pkw|da|sr\d|mv")
-_OTHER_USES = re.compile("walk(ing)?|ped(estrian)?|foot|bike|(bi)?cycle|bus|transit|rail|tram|train|trucks?|hgv|ferry")
+# Before 2010, with 10 added for an urban road.
+_OLD_FHWA = {"1": "interstate", "2": "principal arterial", "6": "minor arterial", "7": "major collector"}
+_OLD_FHWA |= {"8": "minor collector", "9": "local", "11": "interstate", "12": "expressway", "14": "principal arterial"}
+_OLD_FHWA |= {"16": "minor arterial", "17": "collector", "19": "local"}
+# The Census Bureau's feature classes, in TIGER.
+_MTFCC = {"S1100": "freeway", "S1200": "principal arterial", "S1400": "local", "S1500": "trail", "S1630": "ramp"}
+_MTFCC |= {"S1640": "service", "S1710": "walkway", "S1720": "stairway", "S1730": "service", "S1740": "service"}
+_MTFCC |= {"S1780": "service", "S1820": "bike path", "S1830": "bridle path"}
 
 
 @dataclass(frozen=True)
@@ -38,35 +50,61 @@ class RoadClass:
 
 @dataclass(frozen=True)
 class Defaults:
-    """Each link's class values."""
+    """Each row's class values. `unknown` holds its class where that is none that has any, and otherwise ""."""
 
     lanes: Floats
     lane_capacity: Floats
     speed_kph: Floats
+    unknown: list[str]
 
 
 def class_names(links: Table) -> list[str]:
     """Each row's class in lower case, or "" where it has none."""
-    return [name.casefold() for name in _as_written(links)]
+    return [(label or "").casefold() for label in class_labels(links)]
 
 
 def class_labels(links: Table) -> list[str | None]:
-    """Each row's class for the network document: the source's own word, or FHWA's for one of its codes."""
-    codes = _fhwa_codes(links)
-    return [codes.get(name, name).replace("\0", "")[:LONGEST_LABEL] or None for name in _as_written(links)]
+    """Each row's class for the network document: the source's own word, or the one that its code stands for."""
+    header = class_column(links)
+    if not header:
+        return [None] * len(links)
+    codes = _codes(links, header)
+    return links.each(
+        header, lambda cell: codes.get(name := _as_written(cell), name).replace("\0", "")[:LONGEST_LABEL] or None
+    )
 
 
-def _fhwa_codes(links: Table) -> dict[str, str]:
-    return _FHWA if links.find("road_class", LINK) in {links.header(name) for name in _FHWA_COLUMNS} else {}
+def class_column(links: Table) -> str | None:
+    """The first of the usual columns; but where its classes mean nothing here, one whose classes do."""
+    found = links.find_all("road_class", LINK)
+    if (header := links.header("type")) in found and header and {"st", "ave", "rd", "dr"} & links.distinct(header):
+        found.remove(header)  # The last word of the street's name, so a "Trail" is a road.
+
+    def known(header: str) -> int:
+        codes, names = _codes(links, header), set(map(_as_written, links.columns[header].values))
+        return sum(
+            built_in_class(word := codes.get(name, name)) != "other" or "centroid" in word.casefold() for name in names
+        )
+
+    if len(found) < 2 or links.reading.options.road_classes or known(found[0]):
+        return next(iter(found), None)
+    return max(found, key=known)
 
 
-def _as_written(links: Table) -> list[str]:
-    header = links.find("road_class", LINK)
-    if header == links.header("type") and {"st", "ave", "rd", "dr"} & set(links.words(header)):
-        header = None  # The last word of the street's name, so a "Trail" is a road.
-    names = links.each(header, lambda cell: identifier(cell, "point")) if header else links.texts(None)
+def _codes(links: Table, header: str) -> Mapping[str, str]:
+    if header in links.labels:
+        return links.labels[header]
+    if header not in {links.header(name) for name in _FHWA_COLUMNS}:
+        return _MTFCC
+    numbers = {name.lstrip("0") for name in links.distinct(header)} - {""}
+    codes = _OLD_FHWA if numbers <= set(_OLD_FHWA) and any(len(one) > 1 for one in numbers) else _FHWA
+    return codes | {f"0{code}": name for code, name in codes.items()}
+
+
+def _as_written(cell: Cell) -> str:
+    name = identifier(cell, "point")
     # OSMnx lists the classes of the ways that it merged.
-    return [name.strip("[]").split(",")[0].strip("'\"") if name[:1] == "[" else name for name in names]
+    return name.strip("[]").split(",")[0].strip("'\"") if name[:1] == "[" else name
 
 
 def class_defaults(links: Table, classes: list[str], connector: Mask, replacement: Path | None) -> Defaults:
@@ -76,26 +114,25 @@ def class_defaults(links: Table, classes: list[str], connector: Mask, replacemen
         )
         for row in built_in_classes().values()
     }
-    codes = _fhwa_codes(links)
-
-    def family(name: str) -> str:
-        return plain(built_in_class(codes.get(name, name)))
-
     own = _users_classes(replacement, links.reading) if replacement else {}
+    header = class_column(links)
+    written = links.each(header, _as_written) if header else classes
 
-    def settle(name: str, kin: str) -> RoadClass:
-        return replace(table[kin], **(own.get(kin, {}) | own.get(plain(name), {})))
+    def settle(code: str, name: str, is_connector: bool) -> tuple[RoadClass, str]:
+        kin = "connector" if is_connector else plain(built_in_class(name))
+        given = own.get(plain(name), {}) | own.get(plain(code), {})
+        return replace(table[kin], **(own.get(kin, {}) | given)), code if kin == "other" and not given else ""
 
-    kinds = list(zip(classes, connector.tolist(), strict=True))
-    settled = {kind: settle(kind[0], "connector" if kind[1] else family(kind[0])) for kind in set(kinds)}
-    values = np.array([(one.lanes, one.lane_capacity, one.speed_kph) for one in map(settled.__getitem__, kinds)])
-    return Defaults(*values.T)
+    kinds = list(zip(written, classes, connector.tolist(), strict=True))
+    settled = {kind: settle(*kind) for kind in set(kinds)}
+    rows = [settled[kind] for kind in kinds]
+    lanes, lane_capacity, speed = np.array([(one.lanes, one.lane_capacity, one.speed_kph) for one, _ in rows]).T
+    return Defaults(lanes, lane_capacity, speed, [code for _, code in rows])
 
 
 def _users_classes(path: Path, reading: Reading) -> dict[str, dict[str, float]]:
     # The user's column mapping is for the roads, not for this table.
-    own = replace(reading, options=reading.options.model_copy(update={"columns": {}, "layer": None}))
-    table = read_table(path, own, ROAD_CLASS)
+    table = side_table(path, ROAD_CLASS, reading.with_options(columns={}))
     names = table.ids(table.need("road_class", ROAD_CLASS))
     table.refuse_repeats(list(map(plain, names)), "road class")
     speed = table.find("speed", ROAD_CLASS)
@@ -113,28 +150,3 @@ def _users_classes(path: Path, reading: Reading) -> dict[str, dict[str, float]]:
         plain(name): {field: float(values[row]) for field, values in given.items() if values[row] > 0}
         for row, name in enumerate(names)
     }
-
-
-def carries_cars(links: Table) -> Mask:
-    classes = class_names(links)
-    not_roads = {name for name in set(classes) if _NOT_ROADS.fullmatch(plain(name))}
-    cars: Mask = np.array([name not in not_roads for name in classes], bool)
-    cars &= np.array([word != "no" for word in links.words(links.find("access", LINK))], bool)
-    header = links.find("allowed_uses", LINK)
-    uses = links.words(header)
-    tokens = {use: re.findall(r"[a-z0-9_]+", use) for use in set(uses)}
-    every = {token for some in tokens.values() for token in some}
-    if any(len(token) > 2 and (_CAR_USES.fullmatch(token) or _OTHER_USES.fullmatch(token)) for token in every):
-        barred = {use for use, some in tokens.items() if some and all(map(_OTHER_USES.fullmatch, some))}
-    elif every:
-        # One letter a mode: c for car in AequilibraE and most Emme models, a for auto in the rest.
-        letter = max("ca", key=lambda one: sum(one in use for use in uses))
-        if not any(letter in use for use in tokens):
-            links.reading.assume(f"Every link carries cars, since no code in {header} is c or a.")
-            return cars
-        links.reading.assume(f'The letter "{letter}" in {header} stands for cars.')
-        barred = {use for use in tokens if use and letter not in use}
-    else:
-        return cars
-    cars &= np.array([use not in barred for use in uses], bool)
-    return cars

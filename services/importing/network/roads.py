@@ -11,27 +11,31 @@ import shapely
 
 from services.documents import Network
 from services.documents.fields import quoted
+from services.importing.dialects import OSM_CREDIT, Dialect
 from services.importing.files import cells
-from services.importing.files.cells import plain
-from services.importing.files.table import Table
+from services.importing.files.table import Names, Table
 from services.importing.names import LINK, NODE
 from services.importing.network import positions, units
+from services.importing.network.access import Uses, carries_cars, is_open
 from services.importing.network.assembly import assemble, node_positions, optional
+from services.importing.network.capacities import lanes_and_capacity, without_lanes
 from services.importing.network.directions import Directions, directions
-from services.importing.network.measures import (
-    Dialect,
-    Roads,
-    free_flow_minutes,
-    lanes_and_capacity,
-    listed_number,
-    stated_length_unit,
-)
+from services.importing.network.lengths import settle_lengths
+from services.importing.network.measures import Roads, free_flow_minutes, listed_number
 from services.importing.network.nodes import Junctions, join_by_id, join_by_position, names_its_nodes
-from services.importing.network.road_classes import carries_cars, class_defaults, class_labels, class_names
+from services.importing.network.road_classes import class_column, class_defaults, class_labels, class_names
 from services.importing.network.shapes import directed_lines, link_shapes, place_on_earth
+from services.importing.network.splitting import notice_shared_vertices, split_at_junctions
 from services.importing.network.zones import zoning
 from services.importing.options import LengthUnit, SpeedUnit, option
 from services.importing.reading import Floats, Integers, Mask, Shapes
+from services.importing.report import Finding
+from services.importing.selection import report_dialect
+from services.importing.unread import OF_LINKS, ask_about_unread
+
+_CONNECTOR_LANE_CAPACITY = 9000
+# A low-water crossing is built to be overtopped, so a flood must not spare it as it may a bridge.
+_AT_GRADE = cells.NO | {"", "low_water_crossing", "low water crossing", "ford", "at grade", "not a bridge"}
 
 
 @dataclass(frozen=True)
@@ -44,26 +48,36 @@ class RoadFiles:
     geometry: Table | None = None
     config: dict[str, str] = field(default_factory=dict)
     road_classes: Path | None = None
+    uses: Uses = field(default_factory=Uses)
+    are_directed: bool = False  # whether each row is known to be one direction
 
 
 def build_network(files: RoadFiles) -> tuple[Network, Floats]:
     """Also gives the AADT of each link's road, NaN where there is none."""
     links, nodes, reading = files.links, files.nodes, files.links.reading
     reading.within_limit(links.name, len(links), "links")
-    _report_columns(links, nodes)
+    if not len(links):
+        reading.stop(links.name, "has no rows.")
+    report_dialect(links)
+    findings_before = len(reading.report.read)
     _suggest_columns(links)
     shapes = link_shapes(links, files.geometry)
     has_ids = names_its_nodes(links, shapes, nodes)
-    usable = _usable_rows(links, shapes, has_ids)
+    usable = _usable_rows(links, shapes, has_ids, files.uses)
     links, shapes = (links, shapes) if usable.all() else (links.take(usable), shapes[usable])
-    dialect = _dialect(links)
+    dialect, ordinals = links.dialect, np.flatnonzero(usable) + 1
+    if not has_ids and dialect.is_from_osm:
+        links, shapes = split_at_junctions(links, shapes)
+        ordinals = ordinals if len(links) == len(ordinals) else np.arange(len(links)) + 1
+    elif not has_ids:
+        notice_shared_vertices(links, shapes)
 
     crs = reading.options.crs or links.crs or files.config.get("crs") or (nodes.crs if nodes else None)
     if nodes and reading.options.crs and nodes.crs in (links.crs, None):
         nodes = replace(nodes, crs=None)
     if has_ids:
         at, turned = join_by_id(links, shapes, nodes, crs)
-        if dialect == "osm":
+        if dialect.has_osm_tags:
             # An undirected OSMnx graph lists u and v in any order; only the line keeps the way of travel.
             turned &= np.array([word in cells.YES for word in links.words(links.find("oneway", LINK))])
             at.start, at.end = np.where(turned, at.end, at.start), np.where(turned, at.start, at.end)
@@ -71,23 +85,33 @@ def build_network(files: RoadFiles) -> tuple[Network, Floats]:
     else:
         at = join_by_position(links, shapes, nodes, crs)
     reading.within_limit(links.name, len(at.ids), "nodes")
-    stated = links.numbers(links.find("length", LINK), read=listed_number)
+    stated = links.numbers(links.find("length", LINK), read=listed_number, optional=True)
     metres = place_on_earth(links, at, crs, stated)
-    lengths, unit = _lengths(links, at, stated, metres, dialect, files.config.get("long_length", ""))
+    lengths, unit = settle_lengths(
+        links, at, stated, metres, _unit(links, "length_unit") or files.config.get("long_length", "")
+    )
 
-    ways = directions(links, at.start, at.end, lengths, has_ids)
+    ways = directions(links, at, lengths, has_ids, files.are_directed)
+    if links.find("allowed_uses_ba", LINK):
+        forward, backward = carries_cars(links, files.uses)
+        ways = ways.where(np.where(ways.reverse, backward[ways.row], forward[ways.row]))
     loops = at.start == at.end
     if not reading.faults:
         reading.drop("Links that end where they begin", loops, links.place)
-        ways = Directions(*(column[~loops[ways.row]] for column in vars(ways).values()))
+        ways = ways.where(~loops[ways.row])
     if not len(ways.row):
         reading.stop(links.name, "has no link that cars can use.")
-    roads, row, classes = Roads(links, ways, dialect), ways.row, class_names(links)
-    laneless = (roads.numbers("lanes", roads.tolerant) == 0) & (roads.numbers("capacity") > 0)
-    zones = zoning(links, classes, np.bincount(row, laneless, len(links)) > 0, nodes, at)
+    roads, classes = Roads(links, ways), class_names(links)
+    zones = zoning(links, classes, *_like_connectors(roads), nodes, at)
+    empty = without_lanes(roads, zones.connector[ways.row])
+    reading.drop(f"Links with 0 lanes; to keep them, set {option('columns')} lanes=", empty, roads.place)
+    ways = ways.where(~empty)
+    roads, row = Roads(links, ways), ways.row
     defaults = class_defaults(links, classes, zones.connector, files.road_classes)
     usual = _usual_speed_unit(dialect, unit, not np.isnan(stated).all(), at.points if metres is not None else None)
-    minutes = free_flow_minutes(roads, lengths[row], unit, defaults, files.config.get("speed", ""), usual)
+    minutes = free_flow_minutes(
+        roads, lengths[row], unit, defaults, _unit(links, "speed_unit") or files.config.get("speed", ""), usual
+    )
     lanes, lane_capacity = lanes_and_capacity(roads, defaults, zones.connector[row])
 
     length_unit: LengthUnit = "mi" if unit in ("mi", "ft") else "km"
@@ -101,7 +125,7 @@ def build_network(files: RoadFiles) -> tuple[Network, Floats]:
     }
     start, end = np.where(ways.reverse, at.end[row], at.start[row]), np.where(ways.reverse, at.start[row], at.end[row])
     link_columns = {
-        **_link_ids(links, np.flatnonzero(usable) + 1, ways, at),
+        **_link_ids(links, ordinals, ways, at),
         "from_node": [at.ids[node] for node in start.tolist()],
         "to_node": [at.ids[node] for node in end.tolist()],
         "length": (lengths[row] * (units.METRES[unit] / units.METRES[length_unit])).tolist(),
@@ -117,23 +141,49 @@ def build_network(files: RoadFiles) -> tuple[Network, Floats]:
         "name": reading.options.name or files.config.get("dataset_name") or files.name,
         "description": reading.options.description or files.config.get("description") or None,
         "length_unit": length_unit,
+        "credit": OSM_CREDIT if dialect.is_from_osm else None,
     }
     aadt = _aadt(roads) if reading.options.gravity == "aadt" else np.full(len(row), np.nan)
+    reading.report.read[findings_before:findings_before] = _columns_read(files.links, LINK) + _columns_read(nodes, NODE)
+    ask_about_unread(links, OF_LINKS)
     return assemble(about, node_columns, link_columns, roads.place, reading), aadt
 
 
-def _dialect(links: Table) -> Dialect:
-    if plain(links.find("from_node", LINK) or "") == "fromnodeid":
-        return "gmns"
-    return "osm" if links.header("highway", "fclass") and links.header("oneway", "osmid", "osm_id") else "other"
+def _like_connectors(roads: Roads) -> tuple[Mask, Mask]:
+    """By row: whether it has a capacity but 0 lanes, and whether it has more capacity than any road."""
+    lanes, capacity = (
+        roads.numbers("lanes", roads.tolerant),
+        np.fmax(*map(roads.numbers, ("capacity", "lane_capacity"))),
+    )
+    per_lane = capacity * roads.table.reading.options.capacity_factor / np.fmax(lanes, 1)
+    boundless = per_lane >= max(
+        _CONNECTOR_LANE_CAPACITY, 2 * np.nan_to_num(per_lane).min(where=per_lane > 0, initial=np.inf)
+    )
+    laneless, boundless = (
+        np.bincount(roads.ways.row, one, len(roads.table)) > 0 for one in ((lanes == 0) & (capacity > 0), boundless)
+    )
+    return laneless, boundless
 
 
-def _report_columns(links: Table, nodes: Table | None) -> None:
-    for table, names in ((links, LINK), (nodes, NODE)):
-        if table is not None:
-            found = {name: header for name in names if (header := table.find(name, names)) and table.is_filled(header)}
-            used = ", ".join(name if name == header else f"{name} from {header}" for name, header in found.items())
-            table.reading.read(f"{table.name}: {len(table):,} rows; {used or 'no known columns'}.")
+def _unit(links: Table, field: str) -> str:
+    """The unit that a column of its own gives."""
+    header = links.find(field, LINK)
+    named = set(links.words(header)) - {""}
+    if len(named) > 1:
+        links.reading.fault(links.name, f"{header} mixes units: {quoted(sorted(named))}. Give every row the same one.")
+    return min(named, default="")
+
+
+def _columns_read(table: Table | None, names: Names) -> list[Finding]:
+    if table is None:
+        return []
+    found = {name: class_column(table) if name == "road_class" else table.find(name, names) for name in names}
+    read = ", ".join(
+        name if name == header else f"{name} from {header}"
+        for name, header in found.items()
+        if header in table.used and header and table.is_filled(header)
+    )
+    return [Finding(message=f"{table.name}: {len(table):,} rows; {read or 'no known columns'}.")]
 
 
 def _suggest_columns(links: Table) -> None:
@@ -148,64 +198,28 @@ def _suggest_columns(links: Table) -> None:
             )
 
 
-def _usable_rows(links: Table, shapes: Shapes, has_ids: bool) -> Mask:
-    keep = carries_cars(links)
-    links.reading.drop("Links that carry no cars", ~keep, links.place)
+def _usable_rows(links: Table, shapes: Shapes, has_ids: bool, uses: Uses) -> Mask:
+    built, keep = is_open(links), np.logical_or(*carries_cars(links, uses))
+    links.reading.drop("Links that are closed or not built", ~built, links.place)
+    links.reading.drop("Links that carry no cars", built & ~keep, links.place)
+    keep &= built
     if not has_ids:
         if links.shapes is None and shapely.is_missing(shapes).all():
             links.lacks("from_node")
         links.reading.drop("Rows with no line", keep & shapely.is_missing(shapes), links.place)
         keep &= ~shapely.is_missing(shapes)
     if not keep.any():
-        links.reading.stop(links.name, "has no link that cars can use." if len(links) else "has no rows.")
-    return keep
-
-
-def _lengths(
-    links: Table, at: Junctions, stated: Floats, metres: Floats | None, dialect: Dialect, configured: str
-) -> tuple[Floats, LengthUnit]:
-    """Each row's length, and the unit of them all."""
-    reading, unit = links.reading, links.reading.options.length_unit
-    measured = np.full(len(links), np.nan) if metres is None else metres
-    if (stated > 0).any():
-        named = stated_length_unit(links, configured)
-        unit = units.settle_length(stated, measured, named, _usual_length_unit(links, dialect), links.name, reading)
-    elif metres is not None:
-        unit = unit or units.unit_in(configured, units.LENGTH_WORDS)
-        unit = unit or ("mi" if positions.in_mph_country(at.points) else "km")
-    elif unit and not np.isnan(at.points).all():
-        straight = np.hypot(*(at.points[at.start] - at.points[at.end]).T)
-        measured = np.where(shapely.is_missing(at.shapes), straight, shapely.length(at.shapes)) * units.METRES[unit]
-    elif np.isnan(at.points).all():
-        reading.stop_if_faulty()
-        links.lacks("length")
-    else:
-        reading.stop(links.name, f"has no lengths, and no coordinate system to measure them in. Set {option('crs')}.")
-    unstated = ~(stated > 0) & (measured > 0)
-    reading.assume("Links with no length are measured on the map", unstated, links.place)
-    lengths = np.where(unstated, measured / units.METRES[unit], np.where(np.isnan(stated), measured, stated))
-    blank = np.array([not text for text in links.texts(links.find("length", LINK))])
-    links.refuse(np.isnan(lengths) & blank, "has no length, and no shape to measure. Give it a length.")
-    too_short = (lengths * units.METRES[unit] < measured / 2) & (measured > 50)
-    reading.notice("Links under half as long as they are on the map", too_short, links.place)
-    return lengths, unit
-
-
-def _usual_length_unit(links: Table, dialect: Dialect) -> LengthUnit | None:
-    if dialect == "osm" or links.header("osm_way_id"):
-        return "m"
-    if speed_unit := units.unit_in(links.find("speed", LINK), units.SPEED_WORDS):
-        return "mi" if speed_unit == "mph" else "km"
-    return "mi" if dialect == "gmns" else None
+        links.reading.stop(links.name, "has no link that cars can use.")
+    return np.asarray(keep)
 
 
 def _usual_speed_unit(dialect: Dialect, unit: LengthUnit, has_lengths: bool, points: Floats | None) -> SpeedUnit | None:
-    if dialect == "osm":
-        return "kph"
+    if dialect.speed_unit:
+        return dialect.speed_unit
     if unit in ("mi", "ft"):
         return "mph"
     # American and British files often have lengths in metres only because their map projection does.
-    doubtful = dialect == "other" and has_lengths and unit == "m" and points is not None
+    doubtful = dialect.is_loose and has_lengths and unit == "m" and points is not None
     return None if doubtful and points is not None and positions.in_mph_country(points) else "kph"
 
 
@@ -240,15 +254,18 @@ def _link_ids(links: Table, ordinals: Integers, ways: Directions, at: Junctions)
 def _extras(roads: Roads) -> dict[str, list[Any]]:
     links, rows = roads.table, roads.ways.row.tolist()
     names = [_first_name(name) for name in links.texts(links.find("name", LINK))]
-    bridges = [word not in cells.NO and word != "" for word in links.words(links.find("bridge", LINK))]
+    bridges, tunnels = (
+        [word not in _AT_GRADE for word in links.meanings(links.find(one, LINK))] for one in ("bridge", "tunnel")
+    )
     classes = class_labels(links)
     extras: dict[str, list[Any]] = {
         "name": [names[row] for row in rows],
         "bridge": [bridges[row] or None for row in rows],
+        "tunnel": [tunnels[row] or None for row in rows],
         "road_class": [classes[row] for row in rows],
     }
     # Street files say only whether there is a toll.
-    flagged = set(links.words(links.find("toll", LINK))) & {"yes", "y", "true", "no", "n", "false"}
+    flagged = (header := links.find("toll", LINK)) and links.distinct(header) & {"yes", "y", "true", "no", "n", "false"}
     for name in ("alpha", "beta", "max_lanes_lost", "max_added_lanes", "expansion_cost", *["toll"] * (not flagged)):
         extras[name] = optional(roads.numbers(name))
     return extras

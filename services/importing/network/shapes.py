@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from services.importing.files.cells import IdIndex
+from services.importing.files.shapes import from_text
 from services.importing.files.table import Table
 from services.importing.names import LINK, SHAPE
 from services.importing.network import positions, units
@@ -15,6 +16,7 @@ from services.importing.options import option
 from services.importing.reading import Floats, Shapes
 
 _LINE_TYPES = (shapely.GeometryType.LINESTRING, shapely.GeometryType.MULTILINESTRING)
+_MOST_PARTS_ORDERED = 100
 
 
 def link_shapes(links: Table, shared: Table | None) -> Shapes:
@@ -37,17 +39,32 @@ def link_shapes(links: Table, shared: Table | None) -> Shapes:
         merged = shapely.line_merge(shapes[at], directed=True)
         merged = merged if merged.geom_type == "LineString" else shapely.line_merge(shapes[at])
         broken[at] = merged.geom_type != "LineString"
-        shapes[at] = shapely.LineString(shapely.get_coordinates(shapes[at])) if broken[at] else merged
+        shapes[at] = _chained(shapely.get_parts(shapes[at])) if broken[at] else merged
     links.reading.assume("Lines in several pieces are joined across their gaps", broken, links.place)
     return shapes
 
 
+def _chained(parts: Shapes) -> shapely.LineString:
+    """A line's parts may be stored in any order, so each joins whichever end of the chain it comes nearest to."""
+    chain, *rest = [shapely.get_coordinates(part) for part in parts if not part.is_empty]
+    if len(rest) > _MOST_PARTS_ORDERED:
+        return shapely.LineString(np.vstack([chain, *rest]))
+    while rest:
+        ways = [(at, line) for at, part in enumerate(rest) for line in (part, part[::-1])]
+        gaps = [(np.hypot(*(chain[-1] - line[0])), np.hypot(*(chain[0] - line[-1]))) for _, line in ways]
+        way, before = divmod(int(np.argmin(gaps)), 2)
+        chain = np.vstack([ways[way][1], chain] if before else [chain, ways[way][1]])
+        del rest[ways[way][0]]
+    return shapely.LineString(chain)
+
+
 def _from_text(table: Table, header: str | None) -> Shapes:
-    written = np.array([text.split(";")[-1] or None for text in table.texts(header)], object)
-    with np.errstate(invalid="ignore"):
-        shapes: Shapes = shapely.force_2d(shapely.from_wkt(written, on_invalid="ignore"))
-    unread = shapely.is_missing(shapes) & written.astype(bool)
-    table.reading.drop("Shapes that are not WKT, whose links are drawn straight", unread, table.place)
+    written = table.texts(header)
+    shapes = from_text(written)
+    unread = shapely.is_missing(shapes) & np.array(list(map(bool, written)), bool)
+    table.reading.drop(
+        "Shapes that are curves, or neither WKT nor GeoJSON, whose links are drawn straight", unread, table.place
+    )
     return shapes
 
 

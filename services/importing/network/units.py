@@ -13,9 +13,9 @@ U = TypeVar("U")
 
 METRES: dict[LengthUnit, float] = {"mi": 1000 * KM_PER_MILE, "km": 1000.0, "m": 1.0, "ft": 0.3048}
 MINUTES: dict[TimeUnit, float] = {"min": 1.0, "h": 60.0, "s": 1 / 60}
-KPH: dict[SpeedUnit, float] = {"mph": KM_PER_MILE, "kph": 1.0}
+KPH: dict[SpeedUnit, float] = {"mph": KM_PER_MILE, "kph": 1.0, "mps": 3.6}
 SPELT = {"mi": "miles", "km": "kilometres", "m": "metres", "ft": "feet", "min": "minutes", "h": "hours"}
-SPELT |= {"s": "seconds", "mph": "mph", "kph": "km/h"}
+SPELT |= {"s": "seconds", "mph": "mph", "kph": "km/h", "mps": "metres a second"}
 
 LENGTH_WORDS: dict[LengthUnit, str] = {
     "mi": "mi|miles?",
@@ -25,6 +25,7 @@ LENGTH_WORDS: dict[LengthUnit, str] = {
 }
 TIME_WORDS: dict[TimeUnit, str] = {"min": "mins?|minutes?", "h": "h|hrs?|hours?", "s": "s|secs?|seconds?"}
 SPEED_WORDS: dict[SpeedUnit, str] = {"mph": "mph|mi h|miles? (per )?hour", "kph": "kph|kmh|kmph|km hr?|kilomet.* hour"}
+SPEED_WORDS |= {"mps": "mps|m s|m sec|met(er|re)s? (per )?sec(ond)?"}
 
 # The median link's free-flow speed in km/h: what a guess must give, and what a stated or customary unit may.
 _LIKELY_KPH = (15, 125)

@@ -2,15 +2,19 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
+from services.documents.road_classes import built_in_class
 from services.importing.files.cells import loose, plain
 from services.importing.files.table import Table
 from services.importing.names import LINK, NODE
 from services.importing.network.nodes import Junctions
 from services.importing.options import option
-from services.importing.reading import Mask
+from services.importing.reading import Mask, Reading
+
+_LEAST_NUMBERED_ZONES = 10
 
 
 @dataclass(frozen=True)
@@ -22,8 +26,10 @@ class Zoning:
     connector: Mask
 
 
-def zoning(links: Table, classes: list[str], laneless: Mask, nodes: Table | None, at: Junctions) -> Zoning:
-    """`laneless` marks rows with a capacity but 0 lanes, which is how some models write a connector."""
+def zoning(
+    links: Table, classes: list[str], laneless: Mask, boundless: Mask, nodes: Table | None, at: Junctions
+) -> Zoning:
+    """Some models write a connector as `laneless`, with a capacity but 0 lanes, or with a `boundless` capacity."""
     reading, rows = links.reading, at.source_row
 
     def by_node(values: Mask) -> Mask:
@@ -55,16 +61,24 @@ def zoning(links: Table, classes: list[str], laneless: Mask, nodes: Table | None
         reading.assume(
             "Zones hold many nodes, so each zone's centroid is the node with its id", centroid, at.ids.__getitem__
         )
-    owners = {one for one, chosen in zip(zone, centroid.tolist(), strict=True) if chosen}
-    # Where there are centroids, a plain node's zone only says where it lies.
-    zone = [one if chosen or not centroid.any() else "" for one, chosen in zip(zone, centroid.tolist(), strict=True)]
+    if not centroid.any() and not connector.any():
+        centroid = _apart_from_the_roads(zone, boundless, at, reading)
+    owners = set(compress(zone, centroid))
     zone = [
         one or (id_ if chosen and id_ not in owners else "")
         for one, id_, chosen in zip(zone, at.ids, marked.tolist(), strict=True)
     ]
+    # Beside centroids, a plain node's zone only says where it lies. Where centroids are marked, a zone with none is
+    # meant to have none, as an external station's is.
+    if centroid.any():
+        stations = set(zone) - set(compress(zone, centroid)) if marked.any() else set()
+        zone = [one if chosen or one in stations else "" for one, chosen in zip(zone, centroid.tolist(), strict=True)]
 
     touching = centroid[at.start] | centroid[at.end]
     on_the_roads = (centroid[at.start] & centroid[at.end]).sum() > 0.2 * touching.sum()
+    # So they are if every link would be a connector, though the links are classed as roads.
+    has_classes = any(built_in_class(name) != "other" for name in set(classes))
+    on_the_roads |= bool(touching.all() and has_classes and not connector.any())
     passable = on_the_roads if reading.options.through_zones is None else reading.options.through_zones
     if passable:
         if on_the_roads:
@@ -100,6 +114,29 @@ def _namesakes(zone: list[str], at: Junctions) -> Mask:
     joined = (namesake[at.start] & namesake[at.end]).sum() > 0.02 * (namesake[at.start] | namesake[at.end]).sum()
     convincing = shared and len(sizes) > 1 and namesake.sum() >= 0.9 * len(sizes) and not joined
     return namesake if convincing else np.zeros(len(zone), bool)
+
+
+def _apart_from_the_roads(zone: list[str], boundless: Mask, at: Junctions, reading: Reading) -> Mask:
+    """Where each zone has one node and no two of those are neighbours: those nodes, if more shows them as centroids."""
+    named = [one for one in zone if one]
+    has_zone, none = np.array(list(map(bool, zone)), bool), np.zeros(len(zone), bool)
+    touching = has_zone[at.start] | has_zone[at.end]
+    if len(set(named)) < max(len(named), 2) or (has_zone[at.start] & has_zone[at.end]).any() or touching.all():
+        return none
+    numbers = np.array([int(one) if one.isdecimal() and len(one) < 16 else np.nan for one in at.ids])
+    come_first = len(named) >= _LEAST_NUMBERED_ZONES and numbers[has_zone].max() < numbers[~has_zone].min()
+    if not (come_first or (touching.any() and boundless[touching].mean() > 0.9)):
+        if len(named) >= _LEAST_NUMBERED_ZONES:
+            reading.notice(
+                "No centroids or connectors were found, so the links at the zones' nodes can be lost like any road. "
+                f"If they are connectors, set {option('last_centroid')} or {option('columns')} centroid=zone_id."
+            )
+        return none
+    why = "they are numbered first" if come_first else "their links have more capacity than any road"
+    reading.assume(
+        f"Zones' nodes are centroids, since no two are neighbours and {why}. If not, set {option('through_zones')}."
+    )
+    return has_zone
 
 
 def _connector_classes(classes: list[str], touching: Mask, connector: Mask) -> Mask:

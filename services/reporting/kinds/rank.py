@@ -41,6 +41,7 @@ def _loss_columns(subject: Subject, rows: list[Row]) -> list[Column]:
     columns = [
         Column("Rank", [number(place) for place, _ in rows]),
         Column("Road", [loss.name for loss in losses], is_text=True),
+        Column("Bridges, and their condition", [loss.bridges for loss in losses], is_text=True),
         Column("Demand", [loss.demand or "" if several else "" for loss in losses], is_text=True),
     ]
     if subject.job.by_road:

@@ -99,6 +99,8 @@ function ranking(result, { byRoad, job }, onPick) {
     ...numberColumn("Delay, vehicle-hours", (row) => row.delay_vehicle_hours),
     show: (row) => (row.estimated ? "est. " : "") + hours(row.delay_vehicle_hours),
   };
+  const bridges = (row) =>
+    row.structures.map((one) => (one.name || one.number) + (one.condition ? ` (${one.condition})` : "")).join("; ");
   const detour = (minutes) => (minutes === null ? "no route" : number(minutes, 1, 1));
   const note = [
     `Each ${byRoad ? "road" : "link or group"} lost alone.`,
@@ -111,6 +113,7 @@ function ranking(result, { byRoad, job }, onPick) {
     columns: [
       numberColumn("Rank", (row) => row.rank),
       name(byRoad ? "Road" : "Link or group"),
+      rows.some((row) => row.structures?.length) && textColumn("Bridges", bridges),
       byDelay && textColumn("In the worst case", (row) => (row.in_worst_case ? "Yes" : "No")),
       result.demand && textColumn("Demand", (row) => row.demand),
       !byRoad && numberColumn("Lanes lost", (row) => row.lanes_lost, lanes),

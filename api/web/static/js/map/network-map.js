@@ -17,7 +17,8 @@ export function networkMap(roads, { basemap, onPick, signal, wheelZooms = true }
   const undrawn = roads.undrawn > 0 && `${count(roads.undrawn, "link")} without coordinates not drawn. `;
   const tiles = !roads.isSketch && basemap.url;
   const sketch = roads.isSketch && "A diagram: the files name no coordinate system.";
-  const credit = el("p.map-credit", undrawn, sketch, tiles && basemap.attribution);
+  const source = roads.network.credit && `Roads ${roads.network.credit}. `;
+  const credit = el("p.map-credit", undrawn, sketch, source, tiles && basemap.attribution);
   const still = matchMedia("(prefers-reduced-motion: reduce)").matches;
   const map = L.map(surface, {
     attributionControl: false,

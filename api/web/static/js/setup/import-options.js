@@ -13,6 +13,7 @@ const SECTIONS = {
   matrix: ["Trip tables", ["networks", "demands"]],
   gravity: ["Demand by the gravity model", ["networks", "demands"]],
   flood_threshold: ["Floods and closures", ["scenarios"]],
+  cost_factor: ["Costs", ["projects"]],
 };
 const labelOf = (name) => LABELS[name] ?? sentence(name);
 

@@ -4,7 +4,7 @@ import { el } from "../dom.js";
 import { number } from "../format.js";
 import { inFormTerms } from "./import-options.js";
 
-const PARTS = { assumed: "Assumed", dropped: "Dropped", noticed: "Noticed", read: "Read" };
+const PARTS = { assumed: "Assumed", dropped: "Dropped", noticed: "Noticed", unused: "Unused", read: "Read" };
 
 function finding({ message, count, examples }) {
   const more = count > examples.length ? "; …" : "";
@@ -12,7 +12,7 @@ function finding({ message, count, examples }) {
     "li",
     inFormTerms(message),
     count !== null && el("span.badge", number(count)),
-    examples.length > 0 && el("small", examples.join("; "), more),
+    count !== null && examples.length > 0 && el("small", examples.join("; "), more),
   );
 }
 

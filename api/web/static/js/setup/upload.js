@@ -12,9 +12,9 @@ import { importReport } from "./import-report.js";
 const KINDS = {
   networks: [
     "Network",
-    "GMNS, TNTP, GeoPackage, shapefile, GeoJSON or File Geodatabase. A trip table among the files is read too.",
+    "OpenStreetMap, GMNS, TNTP, GeoPackage, shapefile, GeoJSON or File Geodatabase. A trip table among the files is read too.",
   ],
-  demands: ["Demand", "Trips as CSV, XLSX, OMX or TNTP; or a table of zones, with Gravity set under Import options."],
+  demands: ["Demand", "Trips as CSV, XLSX, OMX or TNTP; LODES with its crosswalk; or a table of zones, with Gravity set under Import options."],
   scenarios: ["Scenario", "Lanes already lost: a table of links, a layer of closures, or a flood-depth GeoTIFF."],
   plans: ["Plan", "Lanes already built: a table of link_id, lanes_added and harden, or a design's result as JSON."],
   projects: ["Projects", "A table of candidates: name, cost, links, and lanes added or hardening."],

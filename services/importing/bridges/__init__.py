@@ -1,0 +1,1 @@
+"""The National Bridge Inventory, laid over a network."""

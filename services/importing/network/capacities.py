@@ -1,0 +1,148 @@
+"""Each directed link's lanes and capacity, from the file where it has them and its class where not."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from services.importing.files.cells import plain
+from services.importing.names import LINK
+from services.importing.network import units
+from services.importing.network.measures import Roads, notice_unknown_classes
+from services.importing.network.road_classes import Defaults, class_names
+from services.importing.options import option
+from services.importing.reading import Floats, Mask
+
+# No lane carries more vehicles in an hour.
+_MOST_PER_LANE = 2600
+_COUNTS_BOTH_WAYS = ("throughlanes", "throughla", "thrulanes", "totallanes", "totlanes")
+
+
+def without_lanes(roads: Roads, connector: Mask) -> Mask:
+    """The links that are listed but carry nothing, such as the unbuilt roads of a master network."""
+    lanes = roads.numbers("lanes", roads.tolerant)
+    capacity = np.fmax(roads.numbers("capacity"), roads.numbers("lane_capacity"))
+    # Where most rows have 0 lanes, or all have 0 capacity, that is how the file writes a blank.
+    is_meant = np.mean(lanes > 0) >= 1 / 2 and not (capacity == 0).all()
+    found: Mask = (
+        (lanes == 0) & ~connector & is_meant & (roads.dialect.follows_gmns | ((capacity == 0) & (capacity > 0).any()))
+    )
+    return found
+
+
+def lanes_and_capacity(roads: Roads, defaults: Defaults, connector: Mask) -> tuple[Floats, Floats]:
+    """Lanes, and the hourly capacity of each."""
+    reading, row = roads.table.reading, roads.ways.row
+    lanes = _lanes(roads)
+    per_lane, capacity = _stated_capacities(roads, lanes, connector)
+    lane_capacity = np.where(per_lane > 0, per_lane, defaults.lane_capacity[row])
+    unknown, whole = ~(lanes > 0), capacity > 0
+    by_class, usual_lanes = ~whole & ~(per_lane > 0), defaults.lanes[row]
+    laneless = unknown & ~whole & ~connector
+    if (few := roads.dialect.unstated_two_way_lanes) and not reading.options.road_classes:
+        reading.assume(f"Links of two-way roads with no lanes have {few:g}", laneless & roads.ways.two_way, roads.place)
+        usual_lanes, laneless = np.where(roads.ways.two_way, few, usual_lanes), laneless & ~roads.ways.two_way
+    reading.assume(
+        "Links with no lanes have as many as their capacity fills", unknown & whole & ~connector, roads.place
+    )
+    reading.assume("Links with no lanes take their road class's", laneless, roads.place)
+    reading.assume("Links with no capacity take their road class's", by_class, roads.place)
+    notice_unknown_classes(roads, defaults, by_class)
+    if by_class.any() and not reading.options.road_classes:
+        reading.note("Capacities by road class are Roadhold's general planning figures, not local ones.")
+    unclassed = np.array([not name for name in class_names(roads.table)])[row]
+    filled = np.maximum(
+        1, np.floor(capacity / np.where(unclassed & ~connector & ~(per_lane > 0), 2000, lane_capacity) + 0.5)
+    )
+    lanes = np.where(unknown, np.where(whole, filled, usual_lanes), lanes)
+    return lanes, np.where(whole & ~(per_lane > 0), capacity / lanes, lane_capacity)
+
+
+def _stated_capacities(roads: Roads, lanes: Floats, connector: Mask) -> tuple[Floats, Floats]:
+    """Of a lane, and of the whole link. Each further column of capacities serves the links that still have none."""
+    factor = roads.table.reading.options.capacity_factor
+    per_lane, whole = roads.numbers("lane_capacity") * factor, np.full(len(lanes), np.nan)
+    for at, header in enumerate([roads.header("capacity") or "", *roads.fallbacks("capacity")]):
+        lacking = ~(per_lane > 0) & ~(whole > 0)
+        if at and not lacking.any():
+            break
+        given = (roads.column(header) if at else roads.numbers("capacity")) * factor
+        if ((given > 0) & lacking).any() and _is_per_lane(roads, header, given, lanes, connector):
+            per_lane = np.where(lacking, given, per_lane)
+        else:
+            whole = np.where(whole > 0, whole, given)
+    return per_lane, whole
+
+
+def _lanes(roads: Roads) -> Floats:
+    table, reading, ways = roads.table, roads.table.reading, roads.ways
+    header, is_osm = table.find("lanes", LINK), roads.dialect.has_osm_tags
+    shared, sided = roads.column(header, roads.tolerant), roads.sided("lanes", roads.tolerant)
+    # OSMnx repeats a road's total on both of its rows.
+    both = (ways.two_way if is_osm else ways.split) & (shared > 0) & np.isnan(sided)
+    counts = reading.options.two_way_lanes
+    if counts is None and both.any():
+        # Real roads nearly all have one lane each way, so a file with no 1 among them is counting both ways.
+        centrelines = roads.dialect.is_loose and both.sum() >= 40 and np.mean(shared[both] == 1) < 0.1
+        total = is_osm or plain(header or "") in _COUNTS_BOTH_WAYS or centrelines
+        counts = "total" if total else "each"
+        meaning = "both directions together" if total else "each direction"
+        reading.assume(f"On two-way rows {header} counts {meaning}. If not, set {option('two_way_lanes')}.")
+    if counts == "total":
+        through = shared - np.nan_to_num(roads.column(table.header("lanes:both_ways"), roads.tolerant))
+        ab, ba = (roads.column(table.find(f"lanes_{side}", LINK), roads.tolerant) for side in ("ab", "ba"))
+        opposite = np.where(ways.reverse, ab, ba)
+        shared = np.where(both, np.maximum(1, np.where(opposite > 0, through - opposite, through / 2)), shared)
+    return np.where(np.isnan(sided), shared, sided)
+
+
+def _is_per_lane(roads: Roads, header: str, capacity: Floats, lanes: Floats, connector: Mask) -> bool:
+    reading, custom = roads.table.reading, roads.dialect.capacity_per
+    if reading.options.capacity_per:
+        return reading.options.capacity_per == "lane"
+    if plain(header).startswith(("vdf", "link")):
+        reading.assume(f"{header} is the capacity of a whole link, not of each lane.")
+        return False
+    narrow = units.median(capacity[(lanes == 1) & ~connector])
+    wide = units.median(capacity[(lanes >= 2) & ~connector])
+    typical = wide or units.median(capacity[~connector]) or 0
+    growth = _growth_with_lanes(roads, np.where(connector, np.nan, capacity), lanes)
+    if typical > _MOST_PER_LANE:
+        per_lane, why = False, f"no lane carries {typical:,.0f} an hour"
+    elif custom == "lane":
+        if growth is not None and growth > 0.9:
+            reading.notice(
+                f"{header} is read for each lane, but grows with the lanes. "
+                f"If it is a whole link's, set {option('capacity_per')}."
+            )
+        return True
+    elif custom:
+        per_lane, why = False, f"that is so in {roads.dialect.name}"
+    elif growth is not None and not 0.2 < growth < 0.8:
+        per_lane, why = (
+            growth < 1 / 2,
+            f"among like roads it {'does not grow' if growth < 1 / 2 else 'grows'} with the lanes",
+        )
+    elif roads.dialect.follows_gmns:
+        per_lane, why = True, "that is so in GMNS"
+    elif narrow and wide and wide < 1.3 * narrow:
+        per_lane, why = True, "it does not grow with the lanes"
+    else:
+        per_lane, why = False, "that is usual outside GMNS"
+    of = "each lane" if per_lane else "a whole link, one way"
+    reading.assume(f"{header} is the capacity of {of}, since {why}. If not, set {option('capacity_per')}.")
+    return per_lane
+
+
+def _growth_with_lanes(roads: Roads, capacity: Floats, lanes: Floats) -> float | None:
+    """Among roads of one class and speed: 0 if capacity does not change with the lanes, 1 if it is in proportion."""
+    classes, speeds = class_names(roads.table), np.nan_to_num(roads.numbers("speed", roads.tolerant))
+    kinds: dict[tuple[str, float], dict[float, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for link in np.flatnonzero((capacity > 0) & (lanes > 0)).tolist():
+        kinds[classes[roads.ways.row[link]], speeds[link]][lanes[link]].append(capacity[link])
+    powers = [
+        np.log(np.median(by_lanes[count]) / np.median(by_lanes[min(by_lanes)])) / np.log(count / min(by_lanes))
+        for kind, by_lanes in kinds.items()
+        for count in by_lanes
+        if any(kind) and count > min(by_lanes)
+    ]
+    return float(np.median(powers)) if powers else None
