@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         Trip,
         TripTable,
     )
+    from services.documents.network import Structure
     from services.documents.result import Closure, Notice, Statement
     from services.documents.schedule import Alert, Schedule
 
@@ -55,6 +56,7 @@ __all__ = [
     "ScheduleView",
     "Statement",
     "StoredDocument",
+    "Structure",
     "Trip",
     "TripTable",
     "Upload",
@@ -63,6 +65,7 @@ __all__ = [
 _HOMES = (
     "roadhold.errors",
     "services.documents",
+    "services.documents.network",
     "services.documents.result",
     "services.documents.schedule",
     "services.answers",

@@ -132,3 +132,10 @@ def test_a_network_without_coordinates_gets_the_attributes(tmp_path):
     assert [link["geometry"] for link in features(triangle.design(), coordinates=False).values()] == [None] * 3
     path = geopackage(tmp_path, triangle.design(), coordinates=False)
     assert query(path, "SELECT geom, flow FROM links") == [(None, 0), (None, 0), (None, 3000)]
+
+
+def test_a_line_is_cut_where_it_crosses_the_antimeridian():
+    job = triangle.job("design")
+    job.network.links[0].geometry = [(179.0, 10.0), (-177.0, 14.0)]
+    drawn = json.loads(export(job, triangle.design(), "geojson").content)["features"][0]["geometry"]
+    assert drawn == {"type": "MultiLineString", "coordinates": [[[179, 10], [180, 11]], [[-180, 11], [-177, 14]]]}

@@ -2,8 +2,10 @@ import math
 import random
 
 import h5py
+import hdf5plugin
 import numpy as np
 import pytest
+import xlwt
 
 from roadhold.examples import IOWA
 from services.documents import Network
@@ -41,9 +43,12 @@ def write_omx(folder, matrices, **lookups):
         TRIPS,
         "From,To,AM\n101,103,1000\n103,101,900\n102,103,40\n101,103,250.5\n",
         "origin,destination,trips\n1,3,1250.5\n3,1,900\n2,3,40\n",
+        "To \\ From,101,102,103\n101,,,900\n103,1250.5,40,\n",
+        "Zone,Name,101,103\n101,Aida,0,1250.5\n102,Bend,0,40\n103,Cole,900,0\n",
+        "orig_node,dest_node,trips\n1,3,1250.5\n3,1,900\n2,3,40\n",
         "Morning trips\n,103,101,Total\n102,40,,40\n101,1250.5,3,1253.5\n103,0,900,900\nTotal,1290.5,903,2193.5\n",
     ],
-    ids=["long", "repeated pair", "by node", "square with totals"],
+    ids=["long", "repeated pair", "by node", "to down", "with names", "RDR", "square with totals"],
 )
 def test_long_and_square_tables_tie_zones_to_nodes_by_id(tmp_path, towns, table):
     assert read(write(tmp_path, "am.csv", table), towns) == EXPECTED
@@ -67,6 +72,38 @@ def test_a_factor_makes_an_hour_of_a_day(tmp_path, towns):
     assert read(write(tmp_path, "day.csv", TRIPS), towns, demand_factor=0.1, largest_pairs=1) == {
         ("1", "3"): pytest.approx(125.05)
     }
+
+
+def test_an_old_excel_workbook_is_read(tmp_path, towns):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("am")
+    for row, line in enumerate(TRIPS.splitlines()):
+        for column, cell in enumerate(line.split(",")):
+            sheet.write(row, column, float(cell) if row else cell)
+    book.save(tmp_path / "trips.xls")
+    assert read(tmp_path / "trips.xls", towns) == EXPECTED
+
+
+def test_an_empty_cell_of_a_square_table_is_named(tmp_path, towns):
+    report = import_demand(write(tmp_path, "am.csv", ",101,103\n101,,#N/A\n103,9,\n"), towns)[1]
+    assert report.warnings == ["Dropped: Cells with no number of trips (1: am.csv row 2 column 103)"]
+
+
+@pytest.mark.parametrize("packing", [hdf5plugin.Blosc(), hdf5plugin.Blosc2(cname="zstd"), hdf5plugin.BZip2()])
+def test_omx_may_be_oblong_and_packed_in_any_usual_way(tmp_path, towns, packing):
+    with h5py.File(tmp_path / "trips.omx", "w") as file:
+        file.create_dataset("data/am", data=[[5.0, 0, 7], [1, 2, 0]], **packing)
+        for axis, (name, ids) in enumerate({"rows": [102, 103], "columns": [101, 102, 103]}.items()):
+            file.create_dataset(f"lookup/{name}", data=ids).attrs["DIM"] = axis
+    assert read(tmp_path / "trips.omx", towns) == {("2", "1"): 5, ("2", "3"): 7, ("3", "1"): 1, ("3", "2"): 2}
+
+
+@pytest.mark.parametrize(("blank", "named"), [(9999, [9999]), (-1, [-1]), (np.finfo("float32").min, None)])
+def test_omx_cells_with_no_value_have_no_trips(tmp_path, towns, blank, named):
+    path = write_omx(tmp_path, {"am": np.nan_to_num(MATRIX, nan=blank)}, taz=[103, 101, 102])
+    with h5py.File(path, "r+") as file:
+        file["data/am"].attrs.update({"NA": named} if named else {})
+    assert read(path, towns) == EXPECTED
 
 
 def test_omx_is_read_in_blocks_by_its_lookup(tmp_path, towns, monkeypatch):

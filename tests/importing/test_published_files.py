@@ -128,3 +128,19 @@ def test_miami_beach_floods_as_ra2ce_finds(test_data):
     assert (
         np.mean([(link.id in closed) == (depth >= 0.3) for link, depth in zip(water.links, mean, strict=True)]) > 0.99
     )
+
+
+def test_baltimores_bridges_are_on_the_roads_that_they_carry(test_data):
+    network = load(test_data / "osm" / "baltimore.osm.pbf", bridges=test_data / "nbi" / "MD17.txt").network
+    carried = {(one.name, link.name) for link in network.links for one in link.structures}
+    assert {road for name, road in carried if name == "FAIT AVENUE over I-895"} == {"Fait Avenue"}
+    assert {road for name, road in carried if name.startswith("I-895 over")} == {"Harbor Tunnel Thruway (I 895)"}
+    assert len({one.number for link in network.links for one in link.structures}) > 75
+
+
+def test_rhode_islands_four_files_carry_its_commuters(test_data):
+    network = load(test_data / "osm" / "rhode_island").network
+    demand, report = import_demand(test_data / "lodes" / "ri_od_main_JT00_2019.csv.gz", network)
+    left_out = sum(float(one.message.split()[0].replace(",", "")) for one in report.dropped)
+    assert demand.trips.volume.sum() + left_out == pytest.approx(406_052 * 0.8 * 0.28, abs=1)
+    assert (report.noticed, demand.trips.volume.sum() > 3 * left_out) == ([], True)

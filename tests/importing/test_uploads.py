@@ -50,6 +50,23 @@ def test_a_shapefile_may_come_as_loose_parts_with_a_column_mapping_and_a_class_t
     assert (answer.status_code, link["lanes"], link["lane_capacity"]) == (201, 3, 650)
 
 
+def test_a_geodatabase_may_come_beside_other_files(client, tmp_path):
+    folder = layer(tmp_path / "roads.gdb", [WEST, EAST], A=[1, 2], B=[2, 3])
+    files = {f"model/roads.gdb/{file.name}": file.read_bytes() for file in folder.iterdir()}
+    said = send(client, "networks", files | {"model/demand.csv": "o,d,trips\n1,3,5\n"}).json()
+    assert (said["name"], said["counts"]["links"], said["demand"]["counts"]) == ("model", 4, {"pairs": 1})
+
+
+def test_rows_are_picked_by_a_form_field(client):
+    assert send_towns(client, where="lanes=2").json()["counts"]["links"] == 2
+
+
+def test_whatever_a_reader_raises_is_answered_as_a_fault_in_the_file(client, monkeypatch):
+    monkeypatch.setattr("services.importing.network.roads.link_shapes", lambda *_: 1 / 0)
+    answer = send_towns(client)
+    assert (answer.status_code, "cannot be read" in answer.text) == (422, True)
+
+
 def test_a_fault_in_the_demand_stores_nothing(client):
     answer = send(
         client, "networks", {"node.csv": NODES, "link.csv": LINKS, "demand.csv": TRIPS + "101,9,1\n8,103,1\n"}

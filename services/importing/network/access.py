@@ -122,10 +122,10 @@ def _allows_cars(links: Table, header: str | None, uses: Uses) -> Mask:
     each = {text: uses.within(text) for text in set(written)}
     every = set().union(*each.values())
     named = {mode.casefold() for mode in reading.options.car_modes or ()}
-    if named and not named & every:
-        allowed = {text for text in each if any(len(mode) == 1 and mode in text for mode in named)}
-    elif named:
-        allowed = {text for text, some in each.items() if some & named}
+    if named:
+        # Letters that are written with nothing between them are one mode each.
+        are_letters = max(map(len, named)) == 1 and all(len(some) < 2 for some in each.values())
+        allowed = {text for text, some in each.items() if named & (set(text) if are_letters else some)}
     elif any(len(use) > 2 and (_CAR_USES.fullmatch(use) or _OTHER_USES.fullmatch(use)) for use in every):
         cars = set(filter(_CAR_USES.fullmatch, every))
         others = {use for use in every - cars if _OTHER_USES.fullmatch(use) or (cars and use in uses.defined)}
