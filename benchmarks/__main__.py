@@ -16,6 +16,7 @@ ALL = [
     "equilibrium",
     "regional_equilibrium",
     "importing",
+    "openstreetmap",
     "service",
 ]
 

@@ -30,15 +30,21 @@ class Node(Document):
         return self
 
 
+Condition = Literal["good", "fair", "poor"]
+
+
 class Structure(Document):
     """A bridge or culvert, as an inventory has it."""
 
     number: Id
     name: Label = ""
-    condition: Literal["good", "fair", "poor"] | None = None
+    condition: Condition | None = None
+    daily_traffic: Amount | None = Field(None, description="Vehicles a day, by the inventory.")
 
     def __str__(self) -> str:
-        return (self.name or f"Structure {self.number}") + (f" ({self.condition})" if self.condition else "")
+        facts = [self.condition, self.daily_traffic and f"{self.daily_traffic:,.0f} vehicles a day"]
+        said = ", ".join(str(fact) for fact in facts if fact)
+        return (self.name or f"Structure {self.number}") + (f" ({said})" if said else "")
 
 
 class Link(Document):

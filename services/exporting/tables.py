@@ -83,12 +83,21 @@ def _cells(result: Result) -> Table:
 
 def loss_details(losses: Sequence[RankedLoss | None], has_demand: bool) -> list[Column]:
     """How a loss's delay was found and how it is made up, and what the loss does to the network."""
+    structures, worst_first = [loss.structures if loss else [] for loss in losses], ("poor", "fair", "good")
     return [
         flags("estimated", (has_demand and loss is not None and loss.estimated for loss in losses)),
         *reals_of([loss if has_demand else None for loss in losses], *DELAY_PARTS),
         *reals_of(losses, "detour_minutes", "miles_cut_off"),
         integers("places_cut_off", (loss.places_cut_off if loss else None for loss in losses)),
         text("bridges", ((loss.bridges or None) if loss else None for loss in losses)),
+        text("bridge_numbers", ("; ".join(one.number for one in some) or None for some in structures)),
+        text(
+            "bridge_condition",
+            (
+                next((name for name in worst_first if name in {one.condition for one in some}), None)
+                for some in structures
+            ),
+        ),
     ]
 
 

@@ -1,5 +1,6 @@
 """The programs and standards whose tables are recognised, and how each differs from a plain table."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal
@@ -7,6 +8,7 @@ from typing import Literal
 from services.importing.options import LengthUnit, SpeedUnit
 
 OSM_CREDIT = "© OpenStreetMap contributors, ODbL"
+_OSM_CLASSES = r".*\b(motorway|trunk|primary|secondary|tertiary|unclassified|residential|service|living_street).*"
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,7 @@ class Dialect:
 
     name: str
     signs: tuple[str, ...] = ()
+    sign_values: tuple[str, str] | None = None  # columns, and a pattern that some value in one of them must also fit
     columns: Mapping[str, str] = field(default_factory=dict)  # by field: names that go before the usual ones
     length_unit: LengthUnit | None = None
     speed_unit: SpeedUnit | None = None
@@ -41,10 +44,14 @@ _GMNS = Dialect(
 )
 _TAGS = Dialect(
     "OpenStreetMap tags",
-    tuple(f"highway {tag}" for tag in ("oneway", "osmid", "other_tags", "maxspeed", "junction", "lanes:forward")),
+    tuple(
+        f"highway {tag}"
+        for tag in ("oneway", "osmid", "osm_id", "@id", "other_tags", "maxspeed", "junction", "lanes:forward")
+    ),
     length_unit="m",
     speed_unit="kph",
     has_osm_tags=True,
+    sign_values=("highway fclass", _OSM_CLASSES),
     is_from_osm=True,
 )
 # Mappers tag the lanes of wide roads, and seldom those of a road with one each way.
@@ -81,7 +88,7 @@ DIALECTS = (
     Dialect(
         "Network Wrangler",
         ("model_link_id",),
-        {"link_id": "model_link_id", "road_class": "roadway", "node_id": "model_node_id"},
+        columns={"link_id": "model_link_id", "road_class": "roadway", "node_id": "model_node_id"},
         length_unit="mi",
     ),
     replace(_TAGS, name="RA2CE", signs=("highway rfid", "highway rfid_c", "highway avgspeed")),
@@ -90,7 +97,7 @@ DIALECTS = (
     Dialect(
         "Visum",
         ("fromnodeno tonodeno",),
-        {
+        columns={
             "lanes_ab": "numlanes",
             "lanes_ba": "r_numlanes",
             "capacity_ab": "capprt",
@@ -101,14 +108,30 @@ DIALECTS = (
         capacity_per="link",
         lists_every_use=True,
     ),
-    Dialect("MATSim", ("freespeed permlanes",), {"lanes": "permlanes"}, "m", "mps", "link"),
+    Dialect(
+        "MATSim",
+        ("freespeed permlanes",),
+        columns={"lanes": "permlanes"},
+        length_unit="m",
+        speed_unit="mps",
+        capacity_per="link",
+    ),
     Dialect("Emme", ("inode jnode", "i j modes")),
-    Dialect("AequilibraE", ("link_id a_node b_node direction",)),
-    Dialect("TNTP's columns", ("init_node term_node",), {"alpha": "alpha b"}),
+    Dialect("AequilibraE", ("link_id a_node b_node direction",), length_unit="m"),
+    Dialect("TNTP's columns", ("init_node term_node",)),
     Dialect("TransCAD", ("dir ab_lanes", "dir ab_capacity", "dir ab_cap", "id dir length")),
     Dialect("Cube", ("a b",)),
 )
 
 
-def recognise(has_column: Callable[[str], object]) -> Dialect:
-    return next((one for one in DIALECTS if any(all(map(has_column, sign.split())) for sign in one.signs)), PLAIN)
+def recognise(column: Callable[[str], str | None], values: Callable[[str], set[str]]) -> Dialect:
+    """`column` gives a table's header for a name, and `values` what is under a header."""
+
+    def fits(dialect: Dialect) -> bool:
+        if not any(all(map(column, sign.split())) for sign in dialect.signs):
+            return False
+        names, pattern = dialect.sign_values or ("", "")
+        headers = filter(None, map(column, names.split()))
+        return not names or any(re.fullmatch(pattern, value) for header in headers for value in values(header))
+
+    return next(filter(fits, DIALECTS), PLAIN)

@@ -6,6 +6,7 @@ import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeVar
 
 from pydantic import ValidationError
 
@@ -25,6 +26,8 @@ from services.importing.report import Imported, ImportReport, refuse_idle_condit
 from services.importing.sources import CROSSWALK, Source, asked_for, best_named, list_sources, of_kind, only
 from services.importing.unread import report_unused
 from services.limits import Limits
+
+OfLinks = TypeVar("OfLinks", Project, Group)
 
 _TABULAR = ("table", "document", "lines", "points", "polygons", "mixed")
 
@@ -147,9 +150,7 @@ def import_projects(
         source = _one(bundle, "list of projects", "projects?|candidates?", reading)
         if source.kind != "document":
             return read_projects(source.table(names.PROJECT, reading), network), reading.report
-        projects = read_document(source, list[Project], reading, "projects")
-        refuse_unknown_links((link for one in projects for link in one.links), network, source.name, reading)
-        return projects, reading.report
+        return _listed(source, list[Project], "projects", network, reading), reading.report
 
 
 def import_groups(
@@ -159,9 +160,13 @@ def import_groups(
         source = _one(bundle, "list of groups", "groups?", reading)
         if source.kind != "document":
             return read_groups(source.table(names.GROUP, reading), network), reading.report
-        groups = read_document(source, list[Group], reading, "groups")
-        refuse_unknown_links((link for one in groups for link in one.links), network, source.name, reading)
-        return groups, reading.report
+        return _listed(source, list[Group], "groups", network, reading), reading.report
+
+
+def _listed(source: Source, kind: type[list[OfLinks]], key: str, network: Network, reading: Reading) -> list[OfLinks]:
+    found = read_document(source, kind, reading, key)
+    refuse_unknown_links((link for one in found for link in one.links), network, source.name, reading)
+    return found
 
 
 def _chosen(sources: list[Source], bundle: Bundle, reading: Reading) -> list[Source]:

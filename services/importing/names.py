@@ -43,10 +43,12 @@ LINK = (
         allowed_uses="allowed_uses allowed_use allowed_us modes mode tsysset",
         allowed_uses_ba="",
         access="motorcar motor_vehicle vehicle access",
-        cars_allowed="drive_access auto_access car_access auto_allowed autos_allowed cars_allowed ar_auto",
-        cars_barred="walk_only ped_only pedestrian_only bike_only bus_only rail_only transit_only closed is_closed",
+        cars_allowed="drive_access auto_access car_access auto_allowed autos_allowed cars_allowed ar_auto "
+        "auto autos car cars",
+        cars_barred="walk_only ped_only pedestrian_only bike_only bus_only rail_only transit_only closed is_closed "
+        "proposed planned",
         status="status road_status link_status street_status lifecycle lifecycle_status life_cycle",
-        is_open="active is_active enabled is_open in_service link_available",
+        is_open="active is_active enabled is_open in_service link_available built existing",
         from_level="f_zlev f_zlevel from_zlev from_level f_level f_elev from_elev start_level node_level_f",
         to_level="t_zlev t_zlevel to_zlev to_level t_level t_elev to_elev end_level node_level_t",
         length_unit="length_unit length_units length_uom",
@@ -122,7 +124,8 @@ ZONE = _names(
 USE_GROUP = _names(use_group="use_group", uses="uses", use="use")
 
 _LINKS = _ENDS | _names(
-    link_id="link_id link links link_ids id", direction="direction dir travel_direction travel_dir bound"
+    link_id="link_id link links link_ids id",
+    direction="direction dir travel_direction travel_dir bound direction_of_travel dir_closed direction_closed",
 )
 
 LOSS = _LINKS | _names(
@@ -134,6 +137,7 @@ LOSS = _LINKS | _names(
     closed="closed is_closed",
     depth="depth depth_m depth_ft depth_cm depth_mm depth_in water_depth flood_depth max_depth water_depth_m "
     "flood_depth_m water_depth_ft flood_depth_ft",
+    depth_unit="len_unit depth_unit depth_units",
     status="status closure_status road_status",
     in_flood_area="sfha_tf sfha",
     flood_zone="fld_zone flood_zone",
@@ -144,7 +148,7 @@ PLAN = _LINKS | _names(lanes_added="lanes_added added_lanes add_lanes new_lanes"
 PROJECT = PLAN | _names(
     link_id="links link_ids link_id link",
     project="project project_name name project_id id",
-    cost="cost total_cost project_cost cost_usd",
+    cost="cost total_cost project_cost cost_usd cost_k cost_m cost_mm cost_thousands cost_millions cost_000s",
     effect="effect action",
     required="required committed mandatory",
     excludes="excludes exclude excluded conflicts conflicts_with",

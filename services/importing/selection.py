@@ -2,6 +2,7 @@
 
 import operator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -22,11 +23,16 @@ def admitted(table: Table, picks_rows: bool = True, may_be_empty: bool = False) 
     ignored = {name if name in table.columns else table.header(name) for name in options.ignore}
     table = replace(table, columns={name: one for name, one in table.columns.items() if name not in ignored})
     if not table.dialect.name:
-        table = replace(table, dialect=recognise(table.header))
+        table = replace(table, dialect=recognise(partial(_column, table), table.distinct))
     for condition in options.conditions() if picks_rows else ():
         if header := condition.column if condition.column in table.columns else table.header(condition.column):
             table = _picked(table, header, condition, may_be_empty)
     return table
+
+
+def _column(table: Table, name: str) -> str | None:
+    """Overpass's @id is no plain id."""
+    return table.header(name) if name in table.columns or not name.startswith("@") else None
 
 
 def report_dialect(table: Table) -> None:

@@ -27,7 +27,7 @@ ZONES = r"zones?|taz|tazs|se|socioeconomic|landuse"
 
 @dataclass(frozen=True)
 class Source:
-    """`kind` is a layer's kind, or table, tntp, omx, osm, raster or document."""
+    """`kind` is a layer's kind, or table, tntp, omx, osm, inventory, raster or document."""
 
     path: Path
     title: str
@@ -71,9 +71,12 @@ def list_sources(bundle: Bundle, reading: Reading) -> list[Source]:
 
 def _sources_in(path: Path, is_table: bool, alone: bool, reading: Reading) -> list[Source]:
     suffix = suffix_of(path)
-    if suffix in (".osm", ".pbf"):
+    start = _start_of(path) if suffix in ("", ".xml", ".txt", ".dat", ".csv") else b""
+    if path.name.lower().endswith((".osm", ".pbf", ".osm.gz", ".osm.bz2")) or b"<OSM " in start:
         return [Source(path, path.name.split(".")[0], "osm")]
-    if suffix == ".tntp" or (suffix in (".txt", ".dat") and _has_tntp_tags(path)):
+    if b"STRUCTURE_NUMBER_008" in start:
+        return [Source(path, path.stem, "inventory")]
+    if suffix == ".tntp" or (suffix != ".csv" and b"<NUMBER OF" in start):
         return [Source(path, path.stem, "tntp")]
     if suffix in (".omx", ".h5", ".hdf5"):
         return [Source(path, path.stem, "omx")]
@@ -109,9 +112,9 @@ def _sources_in(path: Path, is_table: bool, alone: bool, reading: Reading) -> li
     return []
 
 
-def _has_tntp_tags(path: Path) -> bool:
+def _start_of(path: Path) -> bytes:
     with path.open("rb") as file:
-        return b"<NUMBER OF" in file.read(2000).replace(b"\x00", b"").upper()
+        return file.read(2000).replace(b"\x00", b"").upper()
 
 
 def of_kind(sources: Sequence[Source], *kinds: str) -> list[Source]:

@@ -33,6 +33,9 @@ def _traffic(job: ResolvedJob) -> Iterator[str]:
             "choose for themselves and together do somewhat worse."
         )
     yield "Demand is fixed: nobody leaves later or changes mode or destination, and added lanes draw no new trips."
+    for description in dict.fromkeys(demand.description for demand in job.demands):
+        if description not in (None, job.network.description):
+            yield f"The trips are described so: {description}"
     if len(job.demands) > 1:
         yield "With several demands, the figures are those of the worst one, and the demands are not added up."
     yield f"{capitalised(giving_up(job.parameters))}."

@@ -75,6 +75,8 @@ def _by_connection(ranking: list[RankedLoss]) -> Iterator[str]:
             f"{counted(len(unmeasured), 'road has', 'roads have')} no way round and nothing beyond, as at a dead end "
             "or the network's edge, so a low rank there does not show that a road is unimportant."
         )
+        if counts := [one for loss in unmeasured for one in loss.structures if one.daily_traffic]:
+            yield f"The busiest bridge on those is {max(counts, key=lambda one: one.daily_traffic or 0)}."
 
 
 def _of_bridges(ranking: list[RankedLoss]) -> Iterator[str]:
@@ -89,10 +91,12 @@ def _of_bridges(ranking: list[RankedLoss]) -> Iterator[str]:
         f"These roads hold {counted(len(first_rank), 'structure')} of the bridge inventory, "
         f"and the first in rank is {structure}, at {rank:,}."
     )
+    if unlisted := sum(not loss.structures for loss in ranking[: rank - 1]):
+        yield f"No structure is matched to the {counted(unlisted, 'road')} above it."
     if poor := [found for found in first_rank.values() if found[1].condition == "poor"]:
         rank, structure = poor[0]
         yield (
-            f"{counted(len(poor), 'of them is', 'of them are')} in poor condition, "
+            f"{counted(len(poor), 'structure is', 'structures are')} in poor condition, "
             f"and the first of those is {structure.name or structure.number}, at {rank:,}."
         )
 

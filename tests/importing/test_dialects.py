@@ -126,8 +126,12 @@ def test_speeds_and_lengths_take_their_dialects_units(tmp_path, text, minutes):
 
 
 def test_b_and_power_are_the_curves_parameters(tmp_path):
-    links = table(tmp_path, "init_node,term_node,length_mi,b,power\n1,2,1,0.6,5\n")
-    assert figures(links, "alpha", "beta") == [(0.6, 5)]
+    links = table(tmp_path, "from,to,length_mi,b,power\n1,2,1,0.6,5\n")
+    assert figures(links, "to_node", "alpha", "beta") == [("2", 0.6, 5)]
+
+
+def test_a_column_called_highway_is_not_always_openstreetmaps(tmp_path):
+    assert len(lines(tmp_path, [WEST, EAST], HIGHWAY=["US 30", ""], ONEWAY=["N", "N"]).links) == 4
 
 
 def test_emmes_letter_for_cars_is_c_unless_another_is_named(tmp_path):

@@ -34,6 +34,7 @@ def flood(tmp_path, west, east, **profile):
         ("link_id,pct_closed\nw_ab,25%\n", {"w_ab": 1}),
         ("link_id,lanes_closed\nw_ab,1 of 2\n", {"w_ab": 2}),
         ("link_id,lanes_lost,closed\nw_ab,1,no\ne_ab,0,yes\ne_ba,,yes\n", {"w_ab": 1} | EAST_CLOSED),
+        ("link_id,closed,lanes_closed\nw_ab,yes,1\n", {"w_ab": 1}),
         ("link_id,direction\nw,BA\ne,both\n", {"w_ba": 4} | EAST_CLOSED),
         ("link_id,direction\nw,EB\ne,westbound\n", {"w_ab": 4, "e_ba": 2}),
         ("link_id,status\nw,Reopened\ne,Closed\n", EAST_CLOSED),
@@ -50,6 +51,8 @@ def test_a_table_takes_what_it_says(tmp_path, roads, table, expected):
     [
         ("link_id,impact\nw,25%\n", '"impact"'),
         ("link_id,notes\nw,Right lane closed\n", '"notes"'),
+        ("link_id,status\nw,Partially closed\n", '"status"'),
+        ("link_id,impact\nw,Closed\ne,Open\n", '"impact"'),
         ("link_id,direction\nw,NB\n", "--ignore"),
         ("link_id,scenario,lanes_lost\nw,10yr,1\ne,100yr,1\n", "--where"),
         ("link_id,depth\nw,2\n", "--depth-unit"),
@@ -70,6 +73,7 @@ def test_a_column_named_for_the_network_need_not_be_in_the_scenario(tmp_path, ro
         ({"depth_m": [0.05, 1.2]}, {}),
         ({"depth_m": [0.4, 1.2]}, {"flood_threshold": 0.5}),
         ({"FLD_ZONE": ["X", "AE"]}, {}),
+        ({"FLD_ZONE": ["AO", "AE"], "DEPTH": [0.5, -9999], "LEN_UNIT": ["Feet", ""]}, {}),
         ({"kind": ["minor", "major"]}, {"where": "kind=major"}),
     ],
 )
@@ -107,6 +111,12 @@ def test_depths_are_in_the_unit_that_the_raster_names(tmp_path, roads, unit, sha
     with rasterio.open(path := flood(tmp_path, shallow, deep), "r+") as file:
         file.units = [unit]
     assert lost(path, roads) == EAST_CLOSED
+
+
+def test_a_rasters_name_may_give_its_unit_but_the_size_of_its_cells_does_not(tmp_path, roads):
+    path = flood(tmp_path, 0.9, 1.1).rename(tmp_path / "depth_ft.tif")
+    assert lost(path, roads) == EAST_CLOSED
+    assert lost(path.rename(tmp_path / "depth_3_ft.tif"), roads) == WEST_CLOSED | EAST_CLOSED
 
 
 def test_a_raster_in_feet_with_no_unit_of_depth_is_asked_about(tmp_path, roads):

@@ -59,10 +59,17 @@ def test_a_structure_is_matched_to_the_road_that_it_carries_and_not_the_one_bene
 
 
 def test_a_bridge_of_another_name_does_not_take_a_structure_whose_road_is_missing(town, tmp_path):
-    beside = ("B5", "RAIL YARD RD", "I-70", (-76.9949, 39.003), 6, ROAD)
+    beside = ("B5", "RAIL YARD RD", "I-70", (-76.9947, 39.003), 6, ROAD)
     imported = load(town, bridges=inventory(tmp_path / "MD.txt", beside))
     assert not any(link.structures for link in imported.network.links)
     assert "drawn as bridges and match no structure" in findings(imported.report)
+
+
+def test_an_inventory_among_the_files_is_read_and_so_is_a_position_that_lacks_its_point(town, tmp_path):
+    path = inventory(tmp_path / "MD.txt", OAK)
+    path.write_text(path.read_text().replace("39002556,076594920", "39007100,076997000"))
+    assert "39007100" in path.read_text()
+    assert [link.id for link in load(tmp_path).network.links if link.structures] == ["5-1_ab", "5-1_ba"]
 
 
 def test_another_states_inventory_is_refused(town, tmp_path):
@@ -75,7 +82,7 @@ def test_bridges_are_ranked_by_name_and_condition_and_every_export_has_the_credi
     job = resolved(Job(kind="rank", network=network, exposed={"bridges": True}, parameters={"preset": "regional"}))
     result = solve(job)
     assert sorted(loss.bridges[:3] for loss in result.ranking) == ["ELM", "OAK"]
-    assert any("1 of them is in poor condition" in one.text for one in result.statements)
+    assert any("1 structure is in poor condition" in one.text for one in result.statements)
     files = {format: export(job, result, format).content for format in ("json", "geojson", "csv", "gpkg", "html")}
     assert all(b"OpenStreetMap contributors" in content for content in files.values())
     assert all(b"ELM ST over I-70" in content for content in files.values())
@@ -93,7 +100,16 @@ def test_commuters_drive_from_home_to_work_and_those_outside_are_counted(town, t
     demand, report = import_demand(flows, network, ImportOptions(vehicles_per_job=0.5, peak_hour_share=0.4))
     assert pairs(demand) == pytest.approx({("17", "97"): 200, ("97", "17"): 20})
     assert "80 trips (400 jobs, 26.7% of all) whose home or work lies outside" in findings(report)
-    assert demand.description.startswith("Commuting only")
+    result = solve(resolved(Job(kind="assign", network=network, demand=demand)))
+    assert any("Commuting only" in one.text and "80 trips, 27%" in one.text for one in result.statements)
+
+
+def test_jobs_are_not_counted_twice(town, tmp_path):
+    flows, network = lodes(tmp_path / "census", BLOCKS, JOBS), load(town).network
+    assert "the same jobs" in refusal(import_demand, flows, network, ImportOptions(matrix=["S000", "SA01"]))
+    rows = "".join(f"{EAST_END},{WEST_END},5,{year}\n" for year in (2020, 2021))
+    years = write(flows.parent, "zz_od.csv", f"w_geocode,h_geocode,S000,year\n{rows}")
+    assert '"year"' in refusal(import_demand, years, network)
 
 
 def test_no_zone_is_connected_to_a_freeway(town, tmp_path):

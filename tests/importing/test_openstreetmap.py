@@ -1,3 +1,4 @@
+import bz2
 import random
 from collections import Counter
 from itertools import pairwise
@@ -53,6 +54,12 @@ def test_ways_are_split_where_they_share_a_node_and_not_where_they_only_cross(tm
         ({"highway": "construction"}, ""),
         ({"highway": "service"}, ""),
         ({"area": "yes"}, ""),
+        ({"oneway": "unknown"}, "out in"),
+        ({"oneway:motor_vehicle": "yes"}, "out"),
+        ({"vehicle:forward": "no"}, "in"),
+        ({"lanes:backward": "0"}, "out"),
+        ({"access": "no", "motor_vehicle": "unknown"}, ""),
+        ({"disused": "yes"}, ""),
     ],
 )
 def test_tags_say_which_ways_cars_may_go(tmp_path, tags, directions):
@@ -98,8 +105,30 @@ def test_what_is_not_connected_is_dropped_and_measured(tmp_path):
 
 def test_a_bollard_or_a_missing_node_ends_a_road(tmp_path):
     ways = [([11, 21, 31, 41, 51], {})]
-    for cut in ({"node_tags": {41: {"barrier": "bollard"}}}, {"missing": [41]}):
+    barriers = {"barrier": "bollard"}, {"barrier": "gate", "access": "private"}
+    for cut in (*({"node_tags": {41: tags}} for tags in barriers), {"missing": [41]}):
         assert joins(load(osm(tmp_path / "town.osm", ways, **cut)).network) == {(11, 31), (31, 11)}
+    assert (11, 51) in joins(load(osm(tmp_path / "town.osm", ways, {41: {"barrier": "gate"}})).network)
+
+
+def test_a_barrier_at_a_junction_bars_the_lesser_road(tmp_path):
+    path = osm(tmp_path / "town.osm", [MAIN, ([21, 22], {"highway": "residential"})], {21: {"barrier": "bollard"}})
+    assert joins(load(path).network) == {(11, 31), (31, 11)}
+
+
+def test_two_streets_round_a_block_are_both_two_way(tmp_path):
+    assert len(load(osm(tmp_path / "town.osm", [([11, 21, 22], {}), ([22, 12, 11], {})])).network.links) == 4
+
+
+def test_xml_is_read_as_editors_and_overpass_write_it(tmp_path):
+    xml = osm(tmp_path / "town.osm", [MAIN, ([31, 32], {})]).read_text()
+    assert len(load(write(tmp_path, "interpreter", xml)).network.links) == 4
+    assert len(load(write(tmp_path, "a.osm.bz2", bz2.compress(xml.encode()))).network.links) == 4
+    assert (
+        len(load(write(tmp_path, "b.osm", xml.replace('way id="2"', 'way id="2" action="delete"'))).network.links) == 2
+    )
+    failed = xml.replace("</osm>", "<remark> runtime error: out of time</remark></osm>")
+    assert "error from Overpass" in refusal(load, write(tmp_path, "c.osm", failed))
 
 
 def test_a_part_is_taken_by_box_class_or_tag(tmp_path):
@@ -111,6 +140,7 @@ def test_a_part_is_taken_by_box_class_or_tag(tmp_path):
 def test_a_file_that_is_too_large_or_cut_short_is_refused(tmp_path):
     path = osm(tmp_path / "town.osm.pbf", [MAIN])
     assert "ROADHOLD_MAX_OSM_BYTES" in refusal(import_path, path, ImportOptions(), Limits(max_osm_bytes=50))
+    assert "--bbox" in refusal(import_path, path, ImportOptions(), Limits(max_links=1))
     assert "not a whole OpenStreetMap file" in refusal(load, write(tmp_path, "cut.osm.pbf", path.read_bytes()[:-20]))
 
 

@@ -110,6 +110,24 @@ def test_periods_and_modes_are_not_added_up(tmp_path, towns, header, values):
     assert pairs(demand) == {("1", "3"): 1250.5}
 
 
+def test_rows_of_one_pair_are_added_up_only_if_they_are_not_of_different_times(tmp_path, towns):
+    rows = "o,d,trips,slice\n101,103,1,{}\n101,103,2,{}\n"
+    assert pairs(import_demand(write(tmp_path, "a.csv", rows.format("HBW", "NHB")), towns)[0]) == {("1", "3"): 3}
+    for values in (("07:00", "17:00"), ("HBW", "All")):
+        assert '"slice"' in refusal(import_demand, write(tmp_path, "a.csv", rows.format(*values)), towns)
+    assert "--matrix" in refusal(import_demand, write(tmp_path, "a.csv", "o,d,AM,PM,total\n101,103,1,2,3\n"), towns)
+
+
+def test_a_merged_count_of_trips_is_counted_once(tmp_path, towns):
+    book = Workbook()
+    for row in (["o", "d", "trips"], [101, 102, 5], [None, 103], [None, 103, 7]):
+        book.active.append(row)
+    for cells in ("A2:A4", "C2:C3"):
+        book.active.merge_cells(cells)
+    book.save(tmp_path / "trips.xlsx")
+    assert pairs(import_demand(tmp_path / "trips.xlsx", towns)[0]) == {("1", "2"): 5, ("1", "3"): 7}
+
+
 def test_trips_are_scaled_as_their_header_says(tmp_path, towns):
     demand, _ = import_demand(write(tmp_path, "trips.csv", "o,d,Trips (000s)\n101,103,1.5\n"), towns)
     assert pairs(demand) == {("1", "3"): 1500}
@@ -138,6 +156,8 @@ def test_costs_are_scaled_as_their_header_or_cell_says(tmp_path, towns, header, 
         ("name,Cost (lakh),links,lanes_added\nA,45,11,1\n", "--cost-factor"),
         ("name,Cost ($ per mile),links,lanes_added\nA,45,11,1\n", "--cost-factor"),
         ("name,cost,links,effect\nA,45,11,Widen to 4 lanes\n", "lanes_added"),
+        ("name,cost,links,effect\nA,45,11,New 4 lane road\n", "lanes_added"),
+        ("In thousands of dollars\nname,cost,links,harden\nA,45,11,yes\n", "--cost-factor"),
         ("name,cost,links,effect\nA,45,11,Add bike lane\n", "lanes_added"),
         ("name,cost,links,harden,status\nA,45,11,yes,cancelled\n", "--where"),
     ],
@@ -183,5 +203,6 @@ DIALECT_HEADERS = {
 @pytest.mark.parametrize("name", [dialect.name for dialect in DIALECTS])
 def test_each_dialect_is_named(tmp_path, name):
     header = DIALECT_HEADERS[name]
-    path = write(tmp_path, "roads.csv", f"length_km,{header}\n1,1,2{',1' * (header.count(',') - 1)}\n")
+    cells = ["primary" if column in ("highway", "fclass") else "1" for column in header.split(",")[2:]]
+    path = write(tmp_path, "roads.csv", f"length_km,{header}\n1,1,2,{','.join(cells)}\n")
     assert f"roads.csv: recognised as {name}." in findings(load(path).report)

@@ -22,12 +22,16 @@ class MatchingParams:
     named_bridge_metres: float = 200.0
     named_metres: float = 60.0
     bridge_metres: float = 40.0
+    other_name_metres: float = 12.0
     nearest_metres: float = 20.0  # with nothing else, and only where no road passes beneath
     # What each piece of evidence is worth, as metres nearer.
     name_worth: float = 120.0
     bridge_worth: float = 100.0
     ramp_worth: float = 60.0
     heading_worth: float = 50.0
+    length_worth: float = 60.0
+    least_cosine: float = 0.5  # a road that runs across the named direction may be signed either way
+    least_share_of_length: float = 0.3  # a shorter span is more likely another structure
     carriageways_apart_metres: float = 40.0
 
 
@@ -38,6 +42,7 @@ _COMMON_WORDS = re.compile(
     "|fwy|way|pike|pl(ace)?|ct|court|bridge|br|ramps?|rp|to|from|fr|and|of|the|over|north|south|east|west|[nsew]b[lr]?"
     "|(north|south|east|west)bound|route|rte?|interstate|state|county|[a-z]{1,2}"
 )
+_INTERSTATE = re.compile(r"IS?[ -]*\d", re.IGNORECASE)
 _HEADINGS = {"n": (0, 1), "s": (0, -1), "e": (1, 0), "w": (-1, 0)}
 
 
@@ -54,8 +59,10 @@ def with_structures(network: Network, path: Path, reading: Reading) -> None:
     if not inside.any():
         reading.stop(path.name, f'none of its structures lies within the network "{network.name}". Check the state.')
     matched, is_road = np.zeros(len(records), bool), np.array([record.carries_a_road for record in records])
+    by_name = np.zeros(len(records), bool)
     for row in np.flatnonzero(inside & is_road).tolist():
-        for link in (links[at] for at in roads.carried_by(records[row], spots[row])):
+        for at in roads.carried_by(records[row], spots[row]):
+            link, by_name[row] = links[at], by_name[row] or roads.is_named(records[row], at)
             link.bridge, link.name = True, link.name or records[row].carried or None
             link.structures, matched[row] = [*link.structures, records[row].structure], True
 
@@ -66,6 +73,7 @@ def with_structures(network: Network, path: Path, reading: Reading) -> None:
         f"{path.name}: {inside.sum():,} of {len(records):,} structures lie within the network, "
         f"and {matched.sum():,} are matched to its roads."
     )
+    reading.assume("Structures that are matched by position, and not by name", matched & ~by_name, name)
     reading.drop("Structures with no valid position", ~placed, name)
     reading.drop("Structures that carry a railway, a path or a building", inside & ~is_road, name)
     reading.drop(
@@ -123,27 +131,31 @@ class _Roads:
             found.add(max(opposite, key=merits.__getitem__))
         return self._with_other_spans(found, record, spot)
 
+    def is_named(self, record: Record, at: int) -> bool:
+        return _is_named_in(f"{record.carried} {record.route}", self._as_drawn[at])
+
     def _merit(self, record: Record, at: int, spot: shapely.Point) -> float | None:
         """How well a link suits a structure, in metres; None if it cannot be its road."""
         link, metres = self._as_drawn[at], self.lines[at].distance(spot)
         is_ramp = bool(re.search(r"\b(ramp|rmp|rp)\b", record.carried, re.IGNORECASE))
         agrees = is_ramp == (built_in_class(link.road_class or "") == "ramp")
-        is_on = _is_named_in(f"{record.carried} {record.route}", link) and (
-            agrees or not is_ramp or not link.road_class
-        )
+        is_on = self.is_named(record, at) and (agrees or not is_ramp or not link.road_class)
         is_under = record.crosses_a_road and _is_named_in(record.crossed, link)
         if link.tunnel or (is_under and not (is_on and link.bridge)):
             return None
-        # A bridge over water may have a name of its own. Among other roads, another name means another road.
-        words = _telling_words(link.name or "")
-        if words and not is_on and (record.crosses_a_road or any(map(str.isdecimal, words))):
-            return None
+        is_named = bool(_telling_words(link.name or ""))
         if is_on:
             reach = PARAMS.named_bridge_metres if link.bridge else PARAMS.named_metres
+        elif record.is_place_doubtful:
+            reach = 0
+        elif link.bridge and is_named:
+            # Streets' names are spelt in many ways, but a freeway or a ramp is known as one in both files.
+            is_freeway = built_in_class(link.road_class or "") == "freeway" or _INTERSTATE.match(record.carried)
+            reach = 0 if is_freeway or is_ramp else PARAMS.other_name_metres
         elif link.bridge:
             reach = PARAMS.bridge_metres
         else:
-            reach = 0 if record.crosses_a_road or words else PARAMS.nearest_metres
+            reach = 0 if record.crosses_a_road or is_named else PARAMS.nearest_metres
         if not reach or metres > reach:
             return None
         merit = (
@@ -152,7 +164,10 @@ class _Roads:
             + PARAMS.ramp_worth * agrees
         )
         if bound := re.search(r"\b([nsew])(?:b[lr]?|(?:orth|outh|ast|est)bound)\b", record.carried.casefold()):
-            merit += PARAMS.heading_worth * float(self._heading(at) @ _HEADINGS[bound[1]])
+            cosine = float(self._heading(at) @ _HEADINGS[bound[1]])
+            merit += PARAMS.heading_worth * cosine * (abs(cosine) >= PARAMS.least_cosine)
+        if link.bridge and self.lines[at].length < PARAMS.least_share_of_length * record.metres:
+            merit -= PARAMS.length_worth
         return float(merit - metres)
 
     def _heading(self, at: int) -> Floats:

@@ -76,7 +76,7 @@ def _check(metres: float, deepest: float, name: str, reading: Reading) -> None:
         f"If that marks no value, set {option('no_data')} to it; if depths are in another unit, set "
         f"{option('depth_unit')}. Heights of the water's surface must be made depths first."
     )
-    if metres > _IMPOSSIBLE_METRES:
+    if metres > _IMPOSSIBLE_METRES or deepest in (999, 9999):
         reading.stop(name, f"has water {deepest:,.6g} deep on a road, which cannot be. {way_out}")
     if metres > _DOUBTFUL_METRES:
         reading.notice(f"{name}: water is up to {deepest:,.6g} deep on a road. {way_out}")

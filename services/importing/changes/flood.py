@@ -1,5 +1,6 @@
 """A flood-depth GeoTIFF laid over the roads."""
 
+import re
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +17,7 @@ from services.documents.fields import quoted
 from services.importing.changes.closures import exposed_lines
 from services.importing.changes.depths import depth_unit_in, needs_unit, share_left
 from services.importing.changes.sidecars import band_facts, world_file
-from services.importing.files.cells import plain
+from services.importing.files.cells import number, plain
 from services.importing.network import positions
 from services.importing.options import DepthUnit, option
 from services.importing.reading import Floats, Mask, Reading, Shapes
@@ -117,8 +118,11 @@ def _band(raster: Any, path: Path, reading: Reading) -> Band:
     reading.parts[path] = "band", titles
     reading.open(path, titles[at])
     facts = band_facts(path, at + 1, reading)
-    written = facts.get("UnitType") or raster.units[at] or raster.tags(at + 1).get("units", "")
-    unit = depth_unit_in(written)
+    tags = {key.lower().rstrip("s"): value for key, value in (raster.tags() | raster.tags(at + 1)).items()}
+    written = facts.get("UnitType") or raster.units[at] or tags.get("unit", "")
+    # A number before a unit in a name is the size of a cell.
+    titled = re.sub(r"\d[ _-]?[a-zA-Z]+", " ", f"{path.stem} {raster.descriptions[at] or ''}")
+    unit = None if re.search(r"/|\bper\b", written) else depth_unit_in(written or titled)
     if not unit and needs_unit(reading):
         way_out = f"Set {option('depth_unit')} to m, cm, mm, ft or in."
         if written:
@@ -126,8 +130,9 @@ def _band(raster: Any, path: Path, reading: Reading) -> Band:
         crs = options.crs or (raster.crs and raster.crs.to_wkt())
         if crs and "foot" in positions.parse_crs(crs, name, reading).axis_info[0].unit_name.lower():
             reading.stop(name, f"names no unit of depth, and its coordinates are in feet. {way_out}")
-    blanks = [float(one) for one in (facts.get("NoDataValue"), options.no_data) if one is not None]
-    scale, offset = float(facts.get("Scale", raster.scales[at])), float(facts.get("Offset", raster.offsets[at]))
+    figures = {key: number(text, "comma" if "," in text else "point") for key, text in facts.items()}
+    blanks = [one for one in (figures.get("NoDataValue"), options.no_data) if one is not None]
+    scale, offset = figures.get("Scale") or raster.scales[at], figures.get("Offset") or raster.offsets[at]
     return Band(at + 1, unit, blanks, scale, offset)
 
 

@@ -13,21 +13,23 @@ from services.importing.files.table import Table
 from services.importing.names import GROUP, PLAN, PROJECT
 from services.importing.options import option
 from services.importing.reading import Floats
-from services.importing.unread import OF_BUILDING, ask_about_unread
+from services.importing.unread import OF_BUILDING, ask_about_captions, ask_about_unread
 
 _WIDENS = re.compile(r"add|widen|lane|expan|capacity|both")
-_HARDENS = re.compile(r"harden|protect|both")
-_COUNTS = {"one": 1.0, "two": 2.0, "three": 3.0}
-# An effect with any other word may give the lanes that result, as "widen to 4" does, or lanes that cars cannot use.
-_OF_ADDED_LANES = re.compile(
-    r"add(ed|s|ing)?(lanes?)?|widen(ing)?|lanes?|expan\w+|capacity|both|by|an?|and|new|extra|more|through|general|purpose"
-    r"|each|per|in|way|directions?|road(way)?|harden\w*|protect\w*|one|two|three|\d+"
-)
-_PLAIN_MONEY = re.compile(r"(usd?|eur|gbp|cad|aud|dollars?|total|capital|est(imated?)?|yoe|fy|in|prices|(19|20)\d\d)*")
+_HARDENS = re.compile(r"harden|protect(?!ed)|both")
+_COUNTS = {"one": 1.0, "two": 2.0, "three": 3.0, "four": 4.0, "six": 6.0}
+_COUNT = rf"\b(\d+|{'|'.join(_COUNTS)})\b"
+_NOT_THROUGH_LANES = re.compile(r"\b(bi(ke|cycle)|cycle|bus|transit|shoulder|turn|parking|sidewalk|total)")
+_OTHER_UNIT_OF_COST = re.compile(r"\bper\b|/|lakh|crore|hundred|\bth\b|tsd|\d{2}0(?<!20\d0)(?<!19\d0)|\^|\de\d")
+_LEAST_LIKELY_COST = 10_000
 
 
 def _lanes_added(table: Table) -> Floats:
     header = table.find("lanes_added", PLAN)
+    before = table.header("existing_lanes", "current_lanes", "old_lanes", "lanes")
+    if before and plain(header or "") == "newlanes" and "lanes_added" not in table.reading.options.columns:
+        cause = f'beside "{before}", "{header}" may be the lanes that result'
+        table.reading.fault(table.name, f"{cause}. Give those that are added, in a column called lanes_added.")
     lanes = table.numbers(header)
     table.refuse_values((lanes % 1 > 0) | (lanes > 100), header or "", "must be a whole number of lanes, up to 100.")
     return lanes
@@ -115,10 +117,8 @@ def _costs(table: Table) -> Floats:
     """In dollars. A cell's own multiple, as in 4.5M, goes before the header's."""
     reading, header = table.reading, table.need("cost", PROJECT)
     multiple = reading.options.cost_factor or cells.scale_in(header, of_money=True)
-    note = " ".join(re.findall(r"[(\[](.*?)[)\]]", header))
-    if not reading.options.cost_factor and (
-        re.search(r"\bper\b|/", note) or (multiple == 1 and not _PLAIN_MONEY.fullmatch(plain(note)))
-    ):
+    is_other_unit = _OTHER_UNIT_OF_COST.search(header.casefold().replace("_", " "))
+    if not reading.options.cost_factor and is_other_unit and (multiple == 1 or is_other_unit[0] in ("per", "/")):
         cause = f'the header "{header}" may give a unit of cost that is not known here'
         reading.stop(
             table.name, f"{cause}. Give each project's whole cost, and set {option('cost_factor')}, if only to 1."
@@ -133,7 +133,14 @@ def _costs(table: Table) -> Floats:
         amount = cells.number(found[1] if found and own != 1 else cell, mark)
         return None if amount is None else amount * (multiple if own == 1 else own)
 
-    return table.numbers(header, read=dollars, scaled=False)
+    if multiple == 1:
+        ask_about_captions(table, "cost_factor")
+    costs = table.numbers(header, read=dollars, scaled=False)
+    message = (
+        f"Projects that cost under ${_LEAST_LIKELY_COST:,}; if costs are not in dollars, set {option('cost_factor')}"
+    )
+    reading.notice(message, (costs > 0) & (costs < _LEAST_LIKELY_COST), table.place)
+    return costs
 
 
 def _effects(table: Table) -> tuple[Floats, Any]:
@@ -144,7 +151,7 @@ def _effects(table: Table) -> tuple[Floats, Any]:
         unclear = ~widens & ~protects & np.array(list(map(bool, effects)), bool)
         table.refuse_values(unclear, header, 'is unclear. Write "add lanes", "harden" or "both".')
         uncounted = widens & np.isnan(lanes)
-        is_plain = np.array([all(map(_OF_ADDED_LANES.fullmatch, one.split())) for one in effects], bool)
+        is_plain = np.array([_says_what_is_added(one) for one in effects], bool)
         way_out = "Give the through lanes that it adds, in each direction, as lanes_added."
         table.refuse_values(uncounted & ~is_plain, header, f"does not plainly say how many lanes are added. {way_out}")
         counted = np.array([_count_in(one) for one in effects])
@@ -153,6 +160,12 @@ def _effects(table: Table) -> tuple[Floats, Any]:
         )
         lanes, hardens = np.where(uncounted, np.nan_to_num(counted, nan=1), lanes), hardens | protects
     return lanes, hardens
+
+
+def _says_what_is_added(effect: str) -> bool:
+    """In "widen to 4" and "4-lane road" the number is of the lanes that result."""
+    added = re.findall(rf"(?:^(?=\w+ (?:more|extra|added))|\b(?:add\w*|by|plus) ){_COUNT}", effect)
+    return not _NOT_THROUGH_LANES.search(effect) and len(re.findall(_COUNT, effect)) == len(added) < 2
 
 
 def _count_in(effect: str) -> float:

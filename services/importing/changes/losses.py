@@ -7,14 +7,15 @@ import numpy as np
 from services.documents import Link
 from services.importing.changes import depths
 from services.importing.files import cells
-from services.importing.files.cells import Cell, Mark, spaced
+from services.importing.files.cells import Cell, Mark
 from services.importing.files.table import Table
 from services.importing.names import LOSS
 from services.importing.options import option
 from services.importing.reading import Floats, Mask
-from services.importing.unread import OF_LOSSES, OF_WHOLE_CLOSURES, ask, ask_about_unread
+from services.importing.unread import OF_LOSSES, OF_WHOLE_CLOSURES, ask_about_unread, lapsed
 
 AMOUNTS = ("lanes_lost", "lanes_left", "share_lost", "share_left", "depth", "closed")
+_ZONE_FIELDS = ("in_flood_area", "flood_zone")
 _ALL = ("all", "closed", "full")
 _IN_FORCE = re.compile(r"(road |fully )?(closed|closure|blocked|active|current|in effect|ongoing|flooded|impassable)")
 _OVER = re.compile("(re ?)?open(ed)?|clear(ed)?|cancel+ed|completed?|ended|expired|inactive|resolved|lifted|passable")
@@ -57,7 +58,7 @@ def _applies(table: Table) -> Mask:
     found = np.ones(len(table), bool)
     kinds = [("status", _IN_FORCE, _OVER, "Closures that are over", "may mark closures that are not in force")]
     outside, fear = "Zones outside the flood hazard area", "may mark places that are not flooded"
-    if not any(table.find(field, LOSS) in table.picked for field in ("in_flood_area", "flood_zone")):
+    if not any(table.find(field, LOSS) in table.picked for field in _ZONE_FIELDS):
         yes, no = (re.compile("|".join(words)) for words in (cells.YES, cells.NO))
         by_flag = table.find("in_flood_area", LOSS)
         kinds += [
@@ -67,21 +68,20 @@ def _applies(table: Table) -> Mask:
         ]
     for field, counts, lapses, what, fear in kinds:
         if (header := table.find(field, LOSS)) and header not in table.picked:
-            values = set(map(spaced, table.distinct(header)))
-            if len(values) > 1 and not all(counts.fullmatch(one) or lapses.fullmatch(one) for one in values):
-                ask(table, header, fear)
-            lapsed = np.array([bool(lapses.fullmatch(spaced(word))) for word in table.meanings(header)], bool)
-            table.reading.drop(f"{what}, by {header}", lapsed, table.place)
-            found &= ~lapsed
+            out = lapsed(table, header, counts, lapses, fear)
+            table.reading.drop(f"{what}, by {header}", out, table.place)
+            found &= ~out
     return found
 
 
 def _amounts(table: Table, applies: Mask, drawn: bool) -> tuple[list[str], Floats]:
-    """Which field each row's amount is of, and the amount. `closed` decides; failing that, the first that is given."""
+    """Which field each row's amount is of, and the amount: the first that it gives. `closed` fills in for none or 0."""
     reading, options = table.reading, table.reading.options
     found = {field: header for field in AMOUNTS if (header := table.find(field, LOSS))}
     named = {field: header for field, header in found.items() if field in options.columns}
     found = named or {field: header for field, header in found.items() if table.is_filled(header)} or found
+    # What was seen to be open or closed outranks a rule about depths.
+    found = {field: header for field, header in found.items() if field != "depth" or "closed" not in found}
     if "depth" not in found and (options.flood_threshold is not None or options.depth_capacity):
         reading.notice(
             f"{table.name} has no depths to judge. If it has, name them with {option('columns')} depth=NAME."
@@ -89,43 +89,57 @@ def _amounts(table: Table, applies: Mask, drawn: bool) -> tuple[list[str], Float
     fields, amounts = np.full(len(table), "share_lost", object), np.full(len(table), np.nan)
     if not found:
         if "" not in (options.columns.get(field) for field in AMOUNTS):
-            ask_about_unread(table, OF_WHOLE_CLOSURES)
+            ask_about_unread(table.take(applies), OF_WHOLE_CLOSURES, also=[table.find("status", LOSS)])
             _refuse_unexplained_numbers(table, drawn)
         reading.assume(f"{table.name} gives no lanes_lost, so its links are closed altogether.")
         return fields.tolist(), np.ones(len(table))
-    closed = table.flags(found.get("closed"))
-    amounts[closed], said, used = 1, closed.copy(), ["closed"] * ("closed" in found)
+    said, used = np.zeros(len(table), bool), ["closed"] * ("closed" in found)
     for field in (field for field in found if field != "closed" and not said.all()):
         values, is_share = _values(table, field, found[field])
-        given = ~said & np.array(list(map(bool, table.texts(found[field]))), bool)
+        given = ~said & (~np.isnan(values) if field == "depth" else np.array(table.texts(found[field])) != "")
         fields[given] = "share_left" if field == "depth" else field
         fields[given & is_share] = "share_left" if field.endswith("left") else "share_lost"
         amounts[given], said, used = values[given], said | given, [*used, field]
     reading.read(f"{table.name}: {len(table):,} rows; {', '.join(f'{one} from {found[one]}' for one in used)}.")
-    if "depth" in used:
+    takes_nothing = (amounts == (fields == "share_left")) & (fields != "lanes_left")
+    closed = table.flags(found.get("closed")) & (~said | takes_nothing)
+    if "depth" in used and any(table.find(field, LOSS) for field in _ZONE_FIELDS):
+        closed = ~said & applies
+        reading.assume("Flood zones with no depth close their roads", closed, table.place)
+    elif "depth" in used:
         reading.assume("Rows with no depth are dry", ~said & applies, table.place)
     elif "closed" not in found:
         table.refuse(~said & applies, f"{found[used[0]]} is blank. Give it a number.")
+    fields[closed], amounts[closed] = "share_lost", 1
     return fields.tolist(), amounts
+
+
+def _shares_left_by_depth(table: Table, header: str) -> Floats:
+    """NaN for a row with no depth."""
+    reading, depth = table.reading, table.numbers(header, signed=True, optional=True)
+    depth[depth == reading.options.no_data] = np.nan
+    units = {depths.depth_unit_in(word) for word in table.words(table.find("depth_unit", LOSS)) if word}
+    unit = depths.depth_unit_in(header) or (units.pop() if len(units) == 1 else None)
+    if np.isnan(depth).all():
+        return depth
+    if not unit and depths.needs_unit(reading):
+        reading.stop(table.name, f'the unit of "{header}" is unclear. Set {option("depth_unit")} to m, cm or ft.')
+    left = depths.share_left(np.nan_to_num(depth), np.nanmax(depth), unit, table.name, "depth", reading)
+    return np.where(np.isnan(depth), np.nan, left)
 
 
 def _values(table: Table, field: str, header: str) -> tuple[Floats, Mask]:
     """A column's amounts, and which of them are written as a share of the road."""
     reading, texts = table.reading, table.texts(header)
     if field == "depth":
-        unit, depth = depths.depth_unit_in(header), table.numbers(header, signed=True)
-        if not unit and depths.needs_unit(reading):
-            reading.stop(table.name, f'the unit of "{header}" is unclear. Set {option("depth_unit")} to m, cm or ft.')
-        depth = np.where(depth == reading.options.no_data, 0, np.nan_to_num(depth))
-        left = depths.share_left(depth, depth.max(initial=0), unit, table.name, "depth", reading)
-        return left, np.zeros(len(table), bool)
+        return _shares_left_by_depth(table, header), np.zeros(len(table), bool)
     is_share = np.array([text.casefold() in _ALL or "%" in text or " of " in text for text in texts], bool)
     values = table.numbers(header, read=_share_or_number)
     if field.endswith("left"):
         table.refuse_values([text.casefold() in _ALL[1:] for text in texts], header, "is unclear. Give a number.")
     if re.search("%|percent|pct", header.casefold()):
         bare = values[~is_share & (values > 0)]
-        if len(bare) and bare.max() <= 1 and not is_share.any():
+        if len(bare) and bare.max() <= 1:
             cause = f'"{header}" is headed as a percentage, but holds nothing above 1'
             reading.stop(table.name, f"{cause}. Write % after each, as in 50%.")
         values, is_share = np.where(is_share, values, values / 100), np.ones(len(table), bool)

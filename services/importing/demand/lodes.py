@@ -13,10 +13,11 @@ from services.importing.files.table import Table
 from services.importing.options import option
 from services.importing.reading import Floats, Integers, Reading
 from services.importing.sources import side_table
+from services.importing.unread import OF_LODES, ask_about_unread
 
-COMMUTING_ONLY = (
-    "Commuting only, from home to work in the morning's peak hour, by the US Census Bureau's LODES. It leaves out "
-    "freight, through traffic and every other trip, so real traffic and delay are greater."
+_COMMUTING_ONLY = (
+    "Commuting only, from home to work in the morning's peak hour by the US Census Bureau's LODES, with no freight, "
+    "no through traffic, no other trip and nobody who lives in another state, so real traffic and delay are greater"
 )
 _BLOCK_COLUMNS = ("tabblk2020", "tabblk2010")
 _CROSSWALK = {"block": _BLOCK_COLUMNS, "lon": ["blklondd"], "lat": ["blklatdd"]}
@@ -28,12 +29,16 @@ def is_lodes(table: Table) -> bool:
     return bool(table.header("w_geocode") and table.header("h_geocode"))
 
 
-def lodes_trips(table: Table, crosswalk: Path, network: Network) -> Trips:
+def lodes_trips(table: Table, crosswalk: Path, network: Network) -> tuple[Trips, str]:
+    """The trips, and what anyone who reads an answer must know of them."""
     reading, options = table.reading, table.reading.options
     headers = [table.named(name, "matrix") for name in options.matrix or ["S000"]]
+    if len({header[:2].upper() for header in headers}) > 1:
+        reading.stop("matrix", "those columns count the same jobs. Choose among those of age, earnings or industry.")
     jobs = np.nansum([table.numbers(header, required=True) for header in headers], axis=0)
     index, points = _blocks(crosswalk, reading)
     work, home = (_block_numbers(table, table.named(end, "columns"), index) for end in ("w_geocode", "h_geocode"))
+    ask_about_unread(table, OF_LODES)
     reading.stop_if_faulty()
     if not jobs.sum():
         reading.stop(table.name, "has no jobs.")
@@ -47,15 +52,17 @@ def lodes_trips(table: Table, crosswalk: Path, network: Network) -> Trips:
         reading.stop(table.name, f'has nobody who both lives and works within the network "{network.name}".')
     factor, outside = options.vehicles_per_job * options.peak_hour_share, jobs[~inside].sum()
     reading.read(f"{table.name}: recognised as LODES; {jobs.sum():,.0f} jobs in {' + '.join(headers)}.")
-    reading.assume(COMMUTING_ONLY)
+    reading.assume(f"{_COMMUTING_ONLY}.")
     reading.assume(
-        f"Each job makes {options.vehicles_per_job:g} car trips to work, and {options.peak_hour_share:.0%} of those "
-        f"go in the peak hour. To change either, set {option('vehicles_per_job')} or {option('peak_hour_share')}."
+        f"Each job makes {options.vehicles_per_job:g} car trips to work, and {100 * options.peak_hour_share:g}% of "
+        f"those go in the peak hour. To change either, set {option('vehicles_per_job')} or {option('peak_hour_share')}."
     )
+    trips_outside, share = outside * factor * options.demand_factor, outside / jobs.sum()
     reading.drop(
-        f"{outside * factor:,.0f} trips ({outside:,.0f} jobs, {outside / jobs.sum():.1%} of all) whose home or work "
-        "lies outside the network."
+        f"{trips_outside:,.0f} trips ({outside:,.0f} jobs, {share:.1%} of all) whose home or work lies outside the "
+        "network or has no known place."
     )
+    left_out = f"a further {trips_outside:,.0f} trips, {share:.0%} of all, have an end outside the network"
     work, home, jobs = work[inside], home[inside], jobs[inside]
     trip_ends = np.bincount(np.append(work, home), np.tile(jobs, 2), len(points)).astype(np.float64)
     node = streets.nodes_of(points, trip_ends)
@@ -63,7 +70,8 @@ def lodes_trips(table: Table, crosswalk: Path, network: Network) -> Trips:
     pairs, which = np.unique(codes[: len(home)] * len(used) + codes[len(home) :], return_inverse=True)
     origin, destination = (end.astype(np.int32) for end in np.divmod(pairs, len(used)))
     ids, volume = [network.nodes[at].id for at in used.tolist()], np.bincount(which, jobs * factor).astype(np.float64)
-    return Trips(table.name, ids, origin, destination, volume, lambda at: f"node {ids[origin[at]]}", by_node=True)
+    trips = Trips(table.name, ids, origin, destination, volume, lambda at: f"node {ids[origin[at]]}", by_node=True)
+    return trips, f"{_COMMUTING_ONLY}; {left_out}."
 
 
 def crosswalk_for(flows: Path, bundle: Bundle, reading: Reading) -> Path:

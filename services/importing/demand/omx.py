@@ -17,6 +17,7 @@ from services.importing.report import unused
 
 _CELLS_AT_ONCE = 2_000_000
 _LARGEST_CHUNK_BYTES = 2**29
+_INTEGER_NULLS = (-(2**31), 1 - 2**31)
 _NULL_BELOW = -1e30  # TransCAD writes an empty cell as the lowest number there is
 
 
@@ -121,9 +122,12 @@ def _zones(
 
 
 def _attribute(dataset: Any, name: str) -> float | None:
-    """R writes a number as an array of one."""
+    """R writes a number as an array of one, and some programs as text."""
     value = np.asarray(dataset.attrs.get(name, ""))
-    return float(value.item()) if value.size == 1 and value.dtype.kind in "fiu" else None
+    try:
+        return float(value.item())
+    except (ValueError, TypeError):
+        return None
 
 
 def _ids(lookup: Any) -> list[str]:
@@ -143,6 +147,7 @@ def _read(matrices: list[Any], origins: list[str], destinations: list[str], name
         for matrix in matrices:
             values = matrix[top : top + step].astype(np.float64)
             blank = np.isnan(values) | ((values < _NULL_BELOW) & np.isfinite(values))
+            blank |= np.isin(values, _INTEGER_NULLS)
             if (missing := _attribute(matrix, "NA")) is not None:
                 blank |= np.isclose(values, missing, rtol=1e-7, atol=0)
             blanks += int(blank.sum())

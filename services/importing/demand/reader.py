@@ -5,7 +5,7 @@ import numpy as np
 from services.documents import Demand, Network
 from services.importing.changes.link_lists import links_by_row
 from services.importing.demand import gravity
-from services.importing.demand.lodes import COMMUTING_ONLY, crosswalk_for, is_lodes, lodes_trips
+from services.importing.demand.lodes import crosswalk_for, is_lodes, lodes_trips
 from services.importing.demand.pairs import audit, build_demand
 from services.importing.demand.tables import holds_trips, table_trips, tntp_trips
 from services.importing.documents import holds, read_document
@@ -35,6 +35,8 @@ def wants_gravity(options: ImportOptions) -> bool:
 def trip_sources(sources: list[Source], reading: Reading) -> list[Source]:
     """Those that are plainly trip tables."""
     named = best_named(of_kind(sources, "table", "tntp"), TRIPS)
+    # The homes in LODES's aux file are in other states.
+    named = [one for one in named if "_od_aux_" not in one.name.lower()] or named
     documents = [one for one in of_kind(sources, "document") if holds(one, "demand", "trips")]
     matrices = [one for one in of_kind(sources, "omx") if not one.mentions("skims?|times?|distances?")]
     found = (named + matrices) if not reading.options.matrix else (matrices or named)
@@ -88,9 +90,9 @@ def _from_table(bundle: Bundle, source: Source, table: Table, network: Network, 
     reading = table.reading
     if not is_lodes(table):
         return build_demand(table_trips(table), network, name, reading)
-    trips = lodes_trips(table, crosswalk_for(source.path, bundle, reading), network)
+    trips, caveat = lodes_trips(table, crosswalk_for(source.path, bundle, reading), network)
     demand = build_demand(trips, network, name, reading.with_options(trip_ends="nodes"))
-    return demand.model_copy(update={"description": COMMUTING_ONLY})
+    return demand.model_copy(update={"description": caveat})
 
 
 def make_trips(

@@ -13,10 +13,17 @@ from services.importing.network.tntp import Tntp
 from services.importing.options import option
 from services.importing.reading import Floats, Reading
 from services.importing.selection import report_dialect
-from services.importing.unread import OF_TRIPS, ask_about_unread
+from services.importing.unread import (
+    OF_REPEATED_TRIPS,
+    OF_TRIPS,
+    ask_about_captions,
+    ask_about_unread,
+    is_period_or_other_mode,
+)
 
 _MARGINS = ("total", "totals", "sum", "grandtotal", "rowtotal", "all")
-_DESTINATIONS_DOWN = re.compile(r"(to|d|dest\w*)( zone| taz)? (from|o|orig\w*)( zone| taz)?")
+_DESTINATIONS_DOWN = re.compile(r"(to|d|dest\w*)\b(?! (across|col)).* (from|o|orig\w*)\b(?! (down|row)).*")
+_DESTINATIONS_ALONE = re.compile(r"(to|dest\w*)( zone| taz)?( id)?")
 _LONG_PERIOD = r"\b(daily|day|24 ?h\w*|annual|aadt|persons?)\b"
 
 
@@ -27,12 +34,14 @@ def holds_trips(table: Table) -> bool:
 def table_trips(table: Table) -> Trips:
     if not len(table):
         table.reading.stop(table.name, "has no rows.")
+    ask_about_captions(table, "demand_factor")
     corner, *across = table.columns
     if table.find("origin", TRIP) and table.find("destination", TRIP):
         if table.header("orig_node") and table.dialect.name:
             report_dialect(table)
         trips = long_trips(table, _volumes(table))
-        ask_about_unread(table, OF_TRIPS)
+        repeats = len(np.unique(trips.origin.astype(np.int64) * len(trips.zones) + trips.destination)) < len(table)
+        ask_about_unread(table, OF_TRIPS + OF_REPEATED_TRIPS * repeats)
         _notice_long_periods(table)
         return trips
     if number(corner, "point") is not None and {*across} != {*table.ids(corner, required=False)}:
@@ -66,7 +75,7 @@ def _sides(table: Table) -> tuple[str, list[str]]:
         first, key=lambda one: _named_across(table, one) if one == first[0] or _is_names(table, first[0]) else -1
     )
     down = {plain(str(value)) for value in table.columns[corner].values[:20_000]}
-    names = [one for one in first if plain(one) not in down and not one.isdigit() and _is_names(table, one)]
+    names = [one for one in table.columns if plain(one) not in down and not one.isdigit() and _is_names(table, one)]
     return corner, [one for one in table.columns if one != corner and one not in names]
 
 
@@ -90,7 +99,9 @@ def _volumes(table: Table) -> Floats:
     ends = (table.find("origin", TRIP), table.find("destination", TRIP))
     others = [one for one in table.columns if one not in (*ends, *table.picked) and table.is_filled(one)]
     headers = [table.named(name, "matrix") for name in reading.options.matrix or ()]
-    if not headers and (found := table.find("volume", TRIP)):
+    found = None if headers else table.find("volume", TRIP)
+    # A total of periods is no hour's, and one of all modes is not of cars.
+    if found and not (plain(found) == "total" and any(map(is_period_or_other_mode, others))):
         headers = [found]
     if not headers and not others:
         table.lacks("volume")
@@ -122,6 +133,7 @@ def _square_trips(table: Table) -> Trips:
     down = table.ids(corner)
     if margins := [one for one in across if plain(one) in _MARGINS]:
         reading.drop(f'{table.name}: the column "{margins[0]}".', of_file=True)
+        table.used.update(margins)
     across = [one for one in across if one not in margins]
     table.refuse_repeats(down, "origin")
     for again in (one for one in across if "(again" in one):
@@ -132,6 +144,9 @@ def _square_trips(table: Table) -> Trips:
     reading.read(f"{table.name}: a matrix of {len(down):,} {ends[0]} down by {len(across):,} {ends[1]} across.")
     if is_turned:
         reading.assume(f'{table.name}: rows are destinations, as its corner "{corner}" says.')
+    elif _DESTINATIONS_ALONE.fullmatch(spaced(corner)):
+        cause = f'rows are taken as origins, though the corner says "{corner}"'
+        reading.notice(f'{table.name}: {cause}. If they are destinations, write "To \\ From" there.')
     cells = np.column_stack([table.numbers(header, scaled=False) for header in across])
     if (multiple := scale_in(corner)) != 1:
         reading.assume(f'Trips are multiplied by {multiple:,.0f}, as the corner "{corner}" says.')

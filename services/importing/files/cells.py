@@ -38,7 +38,8 @@ def spaced(name: str) -> str:
 
 def scale_in(header: str, of_money: bool = False) -> float:
     """The multiple that a header names, as in "Trips (000s)" or "Cost ($M)"."""
-    text = re.sub(r"(?<=\d),(?=0)|['’]", "", header.casefold().replace("×", "x").replace("_", " "))
+    text = re.sub("([a-z])([A-Z])", r"\1 \2", header).casefold().replace("×", "x").replace("_", " ")
+    text = re.sub(r"(?<=\d),(?=0)|['’]", "", re.sub(r" (?=1000+$)", " x", text) if of_money else text)
     if found := _POWER_OF_TEN.search(text):
         return 10.0 ** min(len(next(filter(None, found.groups()))), 12)
     words = " ".join(re.findall("[a-z]+", text))

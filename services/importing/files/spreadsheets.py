@@ -4,6 +4,7 @@ import csv
 import io
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
 from itertools import chain, count, islice, zip_longest
 from pathlib import Path
 from typing import Any
@@ -15,13 +16,16 @@ from services.importing.files import cells
 from services.importing.files.cells import Mark, plain
 from services.importing.files.table import Column, Names, Table, as_cell, name_key
 from services.importing.files.text import read_text
-from services.importing.files.workbooks import Row, Workbook, open_workbook
+from services.importing.files.workbooks import Row, Workbook, filled_down, open_workbook
+from services.importing.names import PROJECT, TRIP
 from services.importing.options import option
 from services.importing.reading import Reading
+from services.importing.report import unused
 
 _TOP_ROWS = 60
 _CELLS_AT_ONCE = 30_000
 _MOST_COLUMNS = 16_384
+_ADDED_UP = frozenset(map(plain, [*TRIP["volume"], *PROJECT["cost"]]))
 _TOTALS = frozenset({"total", "totals", "sum", "grandtotal"})
 
 # A road's shape is one cell, and can be longer than the default of 128 kB.
@@ -119,7 +123,12 @@ def _assemble(name: str, records: Iterable[Row], reading: Reading, known: Collec
             named[f"{header} (again, {position + 1})" if header in named else header or f"({position + 1})"] = column
     table = Table(name, named, rows, reading, mark)
     table.refuse(overflow, "has more cells than the header. Put quotes around text or numbers that hold a delimiter.")
-    keep = np.any(filled, axis=0) & ~_layout_rows(table, np.sum(filled, axis=0))
+    layout = _layout_rows(table, np.sum(filled, axis=0))
+    titles = [" ".join(filter(None, (cells.text(as_cell(cell)) for cell in row))) for row in top[:at]]
+    titles = [title for title in titles if title and not title.lower().startswith("sep=")]
+    reading.report.unused += unused(name, "title", titles)
+    notes = [table.cell(next(iter(named)), row) for row in np.flatnonzero(layout)[-_TOP_ROWS:].tolist()]
+    table, keep = replace(table, captions=(*titles, *notes)), np.any(filled, axis=0) & ~layout
     return table if keep.all() else table.take(keep)
 
 
@@ -188,4 +197,11 @@ def _read_workbook(book: Workbook, path: Path, reading: Reading, known: Collecti
         reading.stop(path.name, f"has the sheets {quoted(book.visible)}. Choose one with {option('layer')}.")
     name = f"{path.name} sheet {fitting[0]}" if len(book.visible) > 1 else path.name
     reading.open(path, fitting[0])
-    return _assemble(name, book.shown_rows(fitting[0], name), reading, known, "point")
+    rows, merged = book.shown_rows(fitting[0], name)
+    # A cost or a count of trips that spans some rows is theirs together, and would be counted again in each.
+    top = islice(book.rows(fitting[0]), _TOP_ROWS)
+    sums = {at for row in top for at, cell in enumerate(row) if isinstance(cell, str) and name_key(cell) in _ADDED_UP}
+    merged = [(column, first, last) for column, first, last in merged if last > first and column not in sums]
+    if merged:
+        reading.assume(f"{name}: {len(merged):,} merged cells count in each of their rows.", of_file=True)
+    return _assemble(name, filled_down(rows, merged), reading, known, "point")

@@ -22,6 +22,8 @@ T = TypeVar("T")
 Names = Mapping[str, Sequence[str]]
 
 _LIST_OF_IDS = re.compile("links?$|ids?$|exclu|conflict")
+# A letter names an end of a link only beside its fellow.
+_OTHER_END = dict(zip("uaivbj", "vbjuai", strict=True))
 _NO_VALUE = (-1, -9, -99, -999, -9999, -99999)
 _UNIT_NOTE = re.compile(r"\s*[(\[].*[)\]]\s*$")
 
@@ -87,6 +89,7 @@ class Table:
     dialect: Dialect = PLAIN
     labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # by column: what the file says codes mean
     row_names: Column | None = None  # what goes before each row's number, where that is not the same for all
+    captions: tuple[str, ...] = ()  # the text above its header and below its rows
     picked: frozenset[str] = frozenset()  # the columns by which the user picked its rows
     used: set[str] = field(default_factory=set)
 
@@ -121,6 +124,8 @@ class Table:
         """Every column that could hold a field, best first. Empty ones count only if there is no other."""
         chosen = self.reading.options.columns.get(field)
         usual = [*self.dialect.columns.get(field, "").split(), *names[field]]
+        if field in ("from_node", "to_node"):
+            usual = [name for name in usual if self.header(_OTHER_END.get(name, name))]
         found = list(dict.fromkeys(header for name in usual if (header := self.header(name))))
         # A list of links has a few of a network's fields, and the user may have been naming the network's column.
         for_network = field in ("link_id", "from_node", "to_node") and "length" not in names
@@ -151,6 +156,9 @@ class Table:
     def distinct(self, header: str) -> set[str]:
         """A column's different `meanings`, for a look at it that does not count as reading it."""
         return {self._meaning(header, value) for value in self.columns[header].values} - {""}
+
+    def is_flag(self, header: str) -> bool:
+        return self.distinct(header) <= cells.YES | cells.NO
 
     def meanings(self, header: str | None) -> list[str]:
         """`words`, with each code that the file explains replaced by its label."""

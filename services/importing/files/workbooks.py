@@ -22,6 +22,7 @@ _MERGED = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3
 _FORMULA_ALONE = re.compile(
     rb'<c r="([A-Z]{1,3})(\d{1,7})"(?![^>]*t="str")[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
+_MONEY_MULTIPLE = re.compile(r'[^;]*[$€£][^;]*[0#](?:\\? )?["\\] ?([KMB])"?')
 _HIDDEN_ROW = re.compile(rb'<row [^>]*hidden="(?:1|true)"')
 
 
@@ -35,8 +36,8 @@ class Workbook(ABC):
         """A sheet's rows as they are stored."""
 
     @abstractmethod
-    def shown_rows(self, title: str, name: str) -> Iterator[Row]:
-        """The same, with what only the sheet's layout says. `name` is the sheet's in the report."""
+    def shown_rows(self, title: str, name: str) -> tuple[Iterator[Row], list[Span]]:
+        """The same with what only the sheet's layout says, and its merged cells. `name` is for the report."""
 
 
 def open_workbook(path: Path, reading: Reading) -> Workbook | None:
@@ -50,7 +51,7 @@ def open_workbook(path: Path, reading: Reading) -> Workbook | None:
     return book
 
 
-def _filled_down(rows: Iterable[Row], merged: list[Span]) -> Iterator[Row]:
+def filled_down(rows: Iterable[Row], merged: list[Span]) -> Iterator[Row]:
     """A merged cell's value is stored in its first row alone."""
     waiting = sorted((span for span in merged if span[2] > span[1]), key=lambda span: -span[1])
     held: dict[int, tuple[int, Any]] = {}
@@ -103,9 +104,12 @@ class _Xlsx(Workbook):
         # A % in quotes or after a backslash is only a label.
         if is_number and "%" in cell.number_format and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
             return ShownPercent(f"{100 * cell.value:.12g}%")
+        # A comma before the letter would divide what is shown, and the stored figure would be whole.
+        if is_number and (multiple := _MONEY_MULTIPLE.fullmatch(cell.number_format)):
+            return f"{cell.value:.12g}{multiple[1]}"
         return cell.value
 
-    def shown_rows(self, title: str, name: str) -> Iterator[Row]:
+    def shown_rows(self, title: str, name: str) -> tuple[Iterator[Row], list[Span]]:
         from openpyxl.utils import column_index_from_string
 
         def column(letters: bytes) -> int:
@@ -121,7 +125,7 @@ class _Xlsx(Workbook):
         if hidden := len(_HIDDEN_ROW.findall(xml)):
             self._reading.notice(f"{name}: {hidden:,} hidden rows are read too; to pick rows, set where (--where).")
         rows = (_with(row, unsaved[at]) if at in unsaved else row for at, row in enumerate(self.rows(title)))
-        return _filled_down(rows, merged)
+        return rows, merged
 
 
 class _Xls(Workbook):
@@ -144,7 +148,7 @@ class _Xls(Workbook):
     def rows(self, title: str) -> Iterator[Row]:
         return iter(self._sheets[title].to_python(skip_empty_area=False))
 
-    def shown_rows(self, title: str, name: str) -> Iterator[Row]:
+    def shown_rows(self, title: str, name: str) -> tuple[Iterator[Row], list[Span]]:
         self._reading.assume(f"{name}: in an XLS file, a cell that is shown as 50% is read as 0.5.", of_file=True)
         ranges = self._sheets[title].merged_cell_ranges or ()
-        return _filled_down(self.rows(title), [(left, top, foot) for (top, left), (foot, _) in ranges])
+        return self.rows(title), [(left, top, foot) for (top, left), (foot, _) in ranges]

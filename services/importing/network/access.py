@@ -15,7 +15,7 @@ from services.importing.names import LINK
 from services.importing.network.road_classes import class_names
 from services.importing.options import option
 from services.importing.reading import Mask
-from services.importing.unread import NOT_BUILT, ask
+from services.importing.unread import NOT_BUILT, ask, lapsed
 
 _NOT_ROADS = re.compile(
     "foot(way|path)|path|cycleway|pedestrian|steps|bridleway|corridor|(side|cross)?walk|walkway|crossing|bike(way|path)?"
@@ -30,10 +30,13 @@ _STREET_WORDS = re.compile(r"\b(road|street|avenue|boulevard|route|lane)s?\b")
 _CAR_USES = re.compile(r"all|any|autos?|cars?|sov|hov.*|drive.*|motor(?!cycle).*|vehicles?|passenger|pkw|da|sr\d|mv")
 _OTHER_USES = re.compile(
     "walk(ing)?|ped(estrian)?s?|foot|bikes?|(bi)?cycles?|bus|transit|pt|rail|tram|train|trucks?|hgv|ferry|taxi|none"
-    "|shoulder|parking|emergency|fuss|rad|lkw"
+    "|shoulder|parking|emergency|fuss|rad|lkw|subway|light_rail|funicular|artificial|stopfacilitylink"
 )
 _NO_ACCESS = re.compile("no|private|agricultural|forestry|emergency|military|psv|bus|delivery|customers|permit")
-_OPEN = re.compile(r"(open|active|exist(ing|s)?|built|in service|operational|current|completed?|constructed)\b.*")
+_OPEN = re.compile(
+    r"(open|active|exist(ing|s)?|built|in service|operational|current|completed?|constructed"
+    r"|(un)?paved|gravel|dirt)\b.*"
+)
 _NOT_OPEN = re.compile(rf"({NOT_BUILT}|closed|inactive|deleted)\b.*")
 # Where both letters stand, "c" is for cars unless it is as rare as commuter rail.
 _LEAST_SHARE_OF_C = 0.25
@@ -66,13 +69,18 @@ def carries_cars(links: Table, uses: Uses) -> tuple[Mask, Mask]:
 def is_open(links: Table) -> Mask:
     """By its status. What the user picked rows by is left to the user."""
     found = _where(class_names(links), lambda name: not re.search(rf"\b({NOT_BUILT})\b", spaced(name)))
-    if (header := links.find("is_open", LINK)) and header not in links.picked:
-        found &= _where(links.meanings(header), lambda word: word not in cells.NO)
+    found &= ~_flagged(links, "is_open", cells.NO)
     if (header := links.find("status", LINK)) and header not in links.picked:
-        values = set(map(spaced, links.distinct(header)))
-        if len(values) > 1 and not all(_OPEN.fullmatch(one) or _NOT_OPEN.fullmatch(one) for one in values):
-            ask(links, header, "may mark roads that are not open")
-        found &= _where(links.meanings(header), lambda word: not _NOT_OPEN.fullmatch(spaced(word)))
+        found &= ~lapsed(links, header, _OPEN, _NOT_OPEN, "may mark roads that are not open")
+    return found
+
+
+def _flagged(links: Table, name: str, words: frozenset[str]) -> Mask:
+    """A column of such a name may also hold years or volumes, and is then no flag."""
+    found = np.zeros(len(links), bool)
+    for header in links.find_all(name, LINK):
+        if header not in links.picked and links.is_flag(header):
+            found |= _where(links.meanings(header), words.__contains__)
     return found
 
 
@@ -98,7 +106,11 @@ def _is_accessible(links: Table) -> Mask:
     """Of OpenStreetMap's access tags, the most specific that a road has decides."""
     said = links.texts(None)
     for header in links.find_all("access", LINK):
-        said = [first or then for first, then in zip(said, links.meanings(header), strict=True)]
+        # Such a flag says as often whether access is controlled.
+        if header not in links.picked and links.distinct(header) & {"n", "false"}:
+            ask(links, header, "may mark roads that carry no cars")
+        own = ["" if word == "unknown" else word for word in links.meanings(header)]
+        said = [first or then for first, then in zip(said, own, strict=True)]
     found = _where(said, lambda word: not word or not all(map(_NO_ACCESS.fullmatch, re.findall(r"\w+", word) or "?")))
     # Whoever made a graph of the roads chose to have these, and trips may end at their nodes.
     if links.dialect.has_osm_tags and links.find("from_node", LINK):
@@ -106,10 +118,7 @@ def _is_accessible(links: Table) -> Mask:
         way_out = f"to leave them out, set {option('where')} access!=private"
         links.reading.assume(f"Private roads carry traffic; {way_out}", private, links.place)
         found |= private
-    for name, barring in (("cars_allowed", cells.NO), ("cars_barred", cells.YES)):
-        for header in links.find_all(name, LINK):
-            found &= ~_where(links.meanings(header), barring.__contains__)
-    return found
+    return found & ~_flagged(links, "cars_allowed", cells.NO) & ~_flagged(links, "cars_barred", cells.YES)
 
 
 def _allows_cars(links: Table, header: str | None, uses: Uses) -> Mask:
@@ -117,7 +126,7 @@ def _allows_cars(links: Table, header: str | None, uses: Uses) -> Mask:
         return np.ones(len(links), bool)
     reading = links.reading
     # In GMNS "none" is no blank. Python writes its own None with a capital, and may have written the table.
-    is_spelt = links.each(header, lambda cell: cell == "none" or (cell in ("None", "NONE") and bool(uses.defined)))
+    is_spelt = links.each(header, lambda cell: cell in ("none", "NONE") or (cell == "None" and bool(uses.defined)))
     written = ["none" if spelt else word for spelt, word in zip(is_spelt, links.meanings(header), strict=True)]
     each = {text: uses.within(text) for text in set(written)}
     every = set().union(*each.values())

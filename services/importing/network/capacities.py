@@ -1,5 +1,6 @@
 """Each directed link's lanes and capacity, from the file where it has them and its class where not."""
 
+import re
 from collections import defaultdict
 
 import numpy as np
@@ -14,7 +15,7 @@ from services.importing.reading import Floats, Mask
 
 # No lane carries more vehicles in an hour.
 _MOST_PER_LANE = 2600
-_COUNTS_BOTH_WAYS = ("throughlanes", "throughla", "thrulanes", "totallanes", "totlanes")
+_COUNTS_BOTH_WAYS = re.compile("(?!.*(each|per|oneway))(throughla|thrulanes|tot(al)?lanes|.*(both|total|twoway))")
 
 
 def without_lanes(roads: Roads, connector: Mask) -> Mask:
@@ -45,6 +46,9 @@ def lanes_and_capacity(roads: Roads, defaults: Defaults, connector: Mask) -> tup
         "Links with no lanes have as many as their capacity fills", unknown & whole & ~connector, roads.place
     )
     reading.assume("Links with no lanes take their road class's", laneless, roads.place)
+    if np.mean(lanes > 0) >= 1 / 2:
+        message = f"Links with 0 lanes, which carry traffic; if they are not built, pick rows with {option('where')}"
+        reading.notice(message, (lanes == 0) & ~connector, roads.place)
     reading.assume("Links with no capacity take their road class's", by_class, roads.place)
     notice_unknown_classes(roads, defaults, by_class)
     if by_class.any() and not reading.options.road_classes:
@@ -83,7 +87,7 @@ def _lanes(roads: Roads) -> Floats:
     if counts is None and both.any():
         # Real roads nearly all have one lane each way, so a file with no 1 among them is counting both ways.
         centrelines = roads.dialect.is_loose and both.sum() >= 40 and np.mean(shared[both] == 1) < 0.1
-        total = is_osm or plain(header or "") in _COUNTS_BOTH_WAYS or centrelines
+        total = is_osm or centrelines or bool(_COUNTS_BOTH_WAYS.match(plain(header or "")))
         counts = "total" if total else "each"
         meaning = "both directions together" if total else "each direction"
         reading.assume(f"On two-way rows {header} counts {meaning}. If not, set {option('two_way_lanes')}.")
@@ -99,6 +103,8 @@ def _is_per_lane(roads: Roads, header: str, capacity: Floats, lanes: Floats, con
     reading, custom = roads.table.reading, roads.dialect.capacity_per
     if reading.options.capacity_per:
         return reading.options.capacity_per == "lane"
+    if re.search(r"(/|per )\s*(ln|lane)|(vph|pcph)pl", header.casefold()):
+        return True
     if plain(header).startswith(("vdf", "link")):
         reading.assume(f"{header} is the capacity of a whole link, not of each lane.")
         return False

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
+from services.importing.dialects import OSM_FILE
 from services.importing.files.cells import NO, YES, plain, spaced
 from services.importing.files.table import Table
 from services.importing.names import LINK
@@ -130,7 +131,7 @@ def _stated_ways(links: Table) -> tuple[Integers, str | None]:
         if field == "direction" and used & {"n", "s", "e", "w", "nb", "sb", "eb", "wb", "north", "east", "northbound"}:
             links.reading.assume(f"{links.name}: {header} holds compass points, which do not say if a road is one-way.")
             continue
-        if links.dialect.has_osm_tags and (odd := used - set(meaning)) and len(odd) < len(used):
+        if links.dialect.has_osm_tags and (odd := used - set(meaning)) and (odd < used or links.dialect is OSM_FILE):
             links.reading.assume(
                 f"Roads whose {header} is no known word run both ways", np.isin(words, list(odd)), links.place
             )
@@ -157,8 +158,8 @@ def _word(code: str, label: str, meaning: dict[str, int]) -> str:
 
 
 def _twinned(at: Junctions, lengths: Floats, by_line: bool) -> Mask:
-    """Whether another row joins the same nodes the other way, at about the same length and, if asked, place."""
-    place = np.nan_to_num(shapely.bounds(at.shapes)).sum(axis=1).round(6) * by_line
+    """Whether another row joins the same nodes the other way, at about the same length and, if asked, on one line."""
+    place = shapely.to_wkb(shapely.normalize(at.shapes)) if by_line else np.zeros(len(lengths))
     rows = list(zip(at.start.tolist(), at.end.tolist(), place.tolist(), np.nan_to_num(lengths).tolist(), strict=True))
     between = defaultdict(list)
     for a, b, where, length in rows:

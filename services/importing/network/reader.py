@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
 from services.documents import Network
 from services.importing.bridges.matching import with_structures
 from services.importing.documents import holds, read_document
-from services.importing.files.bundle import Bundle
+from services.importing.files.bundle import Bundle, open_bundle
 from services.importing.files.cells import identifier
 from services.importing.files.table import Table
 from services.importing.names import CONFIG, LINK, NODE, SHAPE, USE_GROUP
@@ -59,8 +60,9 @@ def read_network(bundle: Bundle, sources: list[Source], reading: Reading) -> tup
     else:
         classes = options.road_classes and bundle.find(options.road_classes, reading)
         network, aadt = build_network(replace(_road_files(bundle, found, beside, reading), road_classes=classes))
-    if options.bridges:
-        with_structures(network, bundle.find(options.bridges, reading), reading)
+    for path in [bundle.find(options.bridges, reading)] if options.bridges else _inventories(sources):
+        with open_bundle(path, reading) as unpacked:
+            with_structures(network, next(iter(unpacked.tables()), path), reading)
     if network.credit and network.credit not in (network.description or ""):
         network.description = f"{(network.description or '')[:900]} Roads {network.credit}.".strip()
     audit(network, reading)
@@ -70,6 +72,10 @@ def read_network(bundle: Bundle, sources: list[Source], reading: Reading) -> tup
         network.notes = reading.take_notes()
     reading.notes.clear()
     return network, np.full(len(network.links), np.nan) if aadt is None else aadt, found
+
+
+def _inventories(sources: list[Source]) -> list[Path]:
+    return [source.path for source in of_kind(sources, "inventory")]
 
 
 def _road_files(bundle: Bundle, found: list[Source], beside: list[Source], reading: Reading) -> RoadFiles:

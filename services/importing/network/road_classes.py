@@ -37,6 +37,7 @@ _OLD_FHWA |= {"16": "minor arterial", "17": "collector", "19": "local"}
 _MTFCC = {"S1100": "freeway", "S1200": "principal arterial", "S1400": "local", "S1500": "trail", "S1630": "ramp"}
 _MTFCC |= {"S1640": "service", "S1710": "walkway", "S1720": "stairway", "S1730": "service", "S1740": "service"}
 _MTFCC |= {"S1780": "service", "S1820": "bike path", "S1830": "bridle path"}
+_STREET_TYPES = frozenset({"st", "ave", "rd", "dr", "avenue", "drive", "boulevard"})
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ def class_labels(links: Table) -> list[str | None]:
 def class_column(links: Table) -> str | None:
     """The first of the usual columns; but where its classes mean nothing here, one whose classes do."""
     found = links.find_all("road_class", LINK)
-    if (header := links.header("type")) in found and header and {"st", "ave", "rd", "dr"} & links.distinct(header):
+    if (header := links.header("type")) in found and header and _STREET_TYPES & links.distinct(header):
         found.remove(header)  # The last word of the street's name, so a "Trail" is a road.
 
     def known(header: str) -> int:

@@ -268,6 +268,9 @@ def _extras(roads: Roads) -> dict[str, list[Any]]:
     flagged = (header := links.find("toll", LINK)) and links.distinct(header) & {"yes", "y", "true", "no", "n", "false"}
     for name in ("alpha", "beta", "max_lanes_lost", "max_added_lanes", "expansion_cost", *["toll"] * (not flagged)):
         extras[name] = optional(roads.numbers(name))
+    # TNTP's name for alpha, unless it is the link's end.
+    if links.header("power") and not links.find("alpha", LINK) and (b := links.header("b")) not in links.used:
+        extras["alpha"] = optional(roads.column(b))
     return extras
 
 

@@ -99,8 +99,8 @@ function ranking(result, { byRoad, job }, onPick) {
     ...numberColumn("Delay, vehicle-hours", (row) => row.delay_vehicle_hours),
     show: (row) => (row.estimated ? "est. " : "") + hours(row.delay_vehicle_hours),
   };
-  const bridges = (row) =>
-    row.structures.map((one) => (one.name || one.number) + (one.condition ? ` (${one.condition})` : "")).join("; ");
+  const bridge = (one) => [one.name, one.number, one.condition].filter(Boolean).join(", ");
+  const bridges = (row) => row.structures.map(bridge).join("; ");
   const detour = (minutes) => (minutes === null ? "no route" : number(minutes, 1, 1));
   const note = [
     `Each ${byRoad ? "road" : "link or group"} lost alone.`,

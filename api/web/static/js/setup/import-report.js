@@ -5,6 +5,7 @@ import { number } from "../format.js";
 import { inFormTerms } from "./import-options.js";
 
 const PARTS = { assumed: "Assumed", dropped: "Dropped", noticed: "Noticed", unused: "Unused", read: "Read" };
+const LONGEST_UNFOLDED = 400;
 
 function finding({ message, count, examples }) {
   const more = count > examples.length ? "; …" : "";
@@ -18,7 +19,11 @@ function finding({ message, count, examples }) {
 
 export function importReport(title, report) {
   const parts = Object.entries(PARTS).filter(([name]) => report[name].length);
-  const part = ([name, label]) => el(`div.findings.${name}`, el("h4", label), el("ul", report[name].map(finding)));
+  const part = ([name, label]) => {
+    const list = el("ul", report[name].map(finding));
+    const isLong = name === "unused" && list.textContent.length > LONGEST_UNFOLDED;
+    return el(`div.findings.${name}`, el("h4", label), isLong ? el("details", el("summary", "Show them"), list) : list);
+  };
   return el(
     "section.import-report",
     { "aria-label": "Import report" },
