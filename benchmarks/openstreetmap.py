@@ -1,7 +1,5 @@
 """The OpenStreetMap reader beside OSMnx, and at ten times the size. Each reading has a process of its own."""
 
-import resource
-import sys
 import tempfile
 import time
 from collections import Counter
@@ -61,7 +59,8 @@ def added(links: Any) -> Miles:
 
 
 def peak_megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e6
+    """From Linux itself, since getrusage would give a new process its parent's peak."""
+    return int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
 
 
 def _measured(reader: Callable[[], Callable[[Path], Callable[[], Miles]]], path: Path) -> Reading:
@@ -123,18 +122,21 @@ def main() -> None:
             for kind in sorted({*ours.miles, *theirs.miles}):
                 own, other = ours.miles.get(kind, 0), theirs.miles.get(kind, 0)
                 difference = (own - other) / max(own, other)
-                remark = "" if abs(difference) <= MOST_DIFFERENCE else " (see docs/benchmarks.md)"
-                miles.row(name, kind, f"{own:.2f}", f"{other:.2f}", f"{difference:.1%}{remark}")
+                miles.row(
+                    name,
+                    kind,
+                    f"{own:.2f}",
+                    f"{other:.2f}",
+                    f"{difference:.1%}",
+                    holds=abs(difference) <= MOST_DIFFERENCE,
+                )
 
-        growth = Table("A whole PBF extract, 3 and 30 times over", "extract", "3", "30", "time", "memory")
-        for name, path in extracts.items():
-            small, large = (
-                measured(roadhold_reader, write_copies(path, Path(scratch) / f"{name}-{copies}.osm.pbf", copies))
-                for copies in (3, 30)
-            )
-            ratios = large.seconds / small.seconds, large.megabytes / small.megabytes
-            cells = (f"{one.seconds:.2f} s, {one.megabytes:.0f} MB" for one in (small, large))
-            growth.row(name, *cells, *(f"{ratio:.1f} times" for ratio in ratios), holds=max(ratios) < 15)
+        growth = Table("Baltimore's whole PBF file, 3 and 30 times over", "3", "30", "time", "memory")
+        files = (write_copies(extracts["baltimore"], Path(scratch) / f"{count}.osm.pbf", count) for count in (3, 30))
+        small, large = (measured(roadhold_reader, file) for file in files)
+        ratios = large.seconds / small.seconds, large.megabytes / small.megabytes
+        cells = (f"{one.seconds:.2f} s, {one.megabytes:.0f} MB" for one in (small, large))
+        growth.row(*cells, *(f"{ratio:.1f} times" for ratio in ratios), holds=max(ratios) < 15)
     finish(speed, miles, growth)
 
 

@@ -40,7 +40,8 @@ def table_trips(table: Table) -> Trips:
         if table.header("orig_node") and table.dialect.name:
             report_dialect(table)
         trips = long_trips(table, _volumes(table))
-        repeats = len(np.unique(trips.origin.astype(np.int64) * len(trips.zones) + trips.destination)) < len(table)
+        pairs = np.sort(trips.origin.astype(np.int64) * len(trips.zones) + trips.destination)
+        repeats = bool((pairs[1:] == pairs[:-1]).any())
         ask_about_unread(table, OF_TRIPS + OF_REPEATED_TRIPS * repeats)
         _notice_long_periods(table)
         return trips
