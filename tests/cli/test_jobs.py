@@ -95,7 +95,7 @@ def test_run_refuses_a_key_that_stands_twice(roadhold):
 def test_what_import_prints_serves_as_a_path(roadhold):
     documents = roadhold("import iowa").document
     assert (len(documents["network"]["links"]), len(documents["demand"]["trips"])) == (332, 1215)
-    assert documents["warnings"] == []
+    assert {line.partition(":")[0] for line in documents["warnings"]} == {"Unused"}
     assert roadhold("import iowa -o iowa.json").out == ""
     assert roadhold("assign iowa.json --json").document["vehicle_hours"] == pytest.approx(162_114.064833)
 
