@@ -3,6 +3,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Most installed modules are never imported, and compiling them all takes half a minute.
 INSTALL := $(BIN)/python -m pip install --quiet --no-deps --no-compile
+# Scripts that are older than this check are listed in deno.json, and left as they are.
+DENO := DENO_NO_UPDATE_CHECK=1 $(BIN)/deno
 # The tests start many processes, and each would otherwise compile every import again.
 unexport PYTHONDONTWRITEBYTECODE
 
@@ -20,6 +22,8 @@ test: .venv/runtime
 lint: .venv/development
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(DENO) lint api/web/static
+	$(DENO) fmt --check 'api/web/static/**/*.js'
 	$(BIN)/lint-imports
 	$(BIN)/mypy
 

@@ -11,8 +11,8 @@ x-roadhold: &roadhold
     - path: .env
       required: false
   environment:
-    ROADHOLD_DATABASE_URL: postgresql://roadhold:${POSTGRES_PASSWORD:-roadhold}@postgres:5432/roadhold
-    ROADHOLD_BROKER_URL: redis://redis:6379/0
+    ROADHOLD_DATABASE_URL: ${ROADHOLD_DATABASE_URL:-postgresql://roadhold:${POSTGRES_PASSWORD:-roadhold}@postgres:5432/roadhold}
+    ROADHOLD_BROKER_URL: ${ROADHOLD_BROKER_URL:-redis://redis:6379/0}
   depends_on:
     migrate:
       condition: service_completed_successfully

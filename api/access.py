@@ -5,15 +5,17 @@ import ipaddress
 from urllib.parse import urlsplit
 
 from fastapi import Request, Response
-from starlette.concurrency import run_in_threadpool
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from api.problems import problem
+from api.turns import Turns
 from services.keys import any_key_created, find_key
 from services.settings import Settings
 from services.store import Database
+from services.store.tables import KeyRow
 
-KEY_PARAMETERS = ("token", "api_key")
+# Esri's clients put their own value in `token`, which is still taken from those who use it.
+KEY_PARAMETERS = ("api_key", "token")
 
 _PROBES = ("/healthz", "/readyz")
 # Reading anything else gives only the web page's own files and the API's description, where a key can be entered.
@@ -22,23 +24,25 @@ _READING = ("GET", "HEAD", "OPTIONS")
 
 
 class Access:
-    def __init__(self, app: ASGIApp, settings: Settings, database: Database) -> None:
-        self._app, self._settings, self._database = app, settings, database
+    def __init__(self, app: ASGIApp, settings: Settings, database: Database, turns: Turns) -> None:
+        self._app, self._settings, self._database, self._turns = app, settings, database, turns
+        self._public = urlsplit((settings.public_url or "").lower())
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         refusal = None
         if scope["type"] == "http" and scope["path"] not in _PROBES:
-            refusal = await run_in_threadpool(self._refusal, Request(scope))
+            refusal = await self._turns.run("access", self._refusal, Request(scope))
         await (refusal or self._app)(scope, receive, send)
 
     def _refusal(self, request: Request) -> Response | None:
-        path = request.scope["path"].removeprefix(request.scope.get("root_path", ""))
+        path = request.scope["path"]
         if "\x00" in path or b"%00" in request.scope["query_string"]:
             return problem(400, "The URL holds a NUL character, which no id or name can.")
         scheme, offered = _credentials(request, path)
         with self._database.transaction() as session:
             key = next(filter(None, (find_key(session, one) for one in offered)), None)
             keys_exist = key is not None or any_key_created(session)
+        request.scope["key"] = key
         if not keys_exist:
             if _is_loopback(self._settings.host) and _is_loopback((request.scope.get("server") or ("",))[0]):
                 return self._foreign_host(request) or self._foreign_origin(request)
@@ -65,17 +69,23 @@ class Access:
             host = urlsplit(f"//{request.headers.get('host', '')}").hostname or ""
         except ValueError:
             host = ""
-        if _is_loopback(host) or host in self._settings.allowed_hosts:
+        if _is_loopback(host) or host in (*self._settings.allowed_hosts, self._public.hostname):
             return None
         way_out = "Use localhost, create a key, or add the name to ROADHOLD_ALLOWED_HOSTS."
         return problem(403, f'With no key, this service does not answer to the Host "{host}". {way_out}')
 
     def _foreign_origin(self, request: Request) -> Response | None:
         origin, host = request.headers.get("origin", "").lower(), request.headers.get("host", "").lower()
-        if origin in ("", f"http://{host}", f"https://{host}", *self._settings.allowed_origins):
+        public = f"{self._public.scheme}://{self._public.netloc}"
+        if origin in ("", f"http://{host}", f"https://{host}", public, *self._settings.allowed_origins):
             return None
         way_out = "The operator can add it to ROADHOLD_ALLOWED_ORIGINS."
         return problem(403, f'Pages from the Origin "{origin}" may not use this service. {way_out}')
+
+
+def key_of(request: Request) -> KeyRow | None:
+    """None on a service that has no keys."""
+    return request.scope.get("key")
 
 
 def _credentials(request: Request, path: str) -> tuple[str, list[str]]:

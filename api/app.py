@@ -11,10 +11,13 @@ from prometheus_client import CollectorRegistry
 
 from api import documents, imports, jobs, ogc, probes, schedules, web
 from api.access import Access
+from api.addresses import PublicAddress
 from api.bodies import BodyLimit
 from api.description import INTRODUCTION, describe
 from api.observing import Observing
 from api.problems import answer_errors_with_problems
+from api.turns import Turns
+from services.health import DiskWatch
 from services.jobs.broker import Broker
 from services.settings import Settings
 from services.store import open_database
@@ -25,6 +28,7 @@ def create_app(settings: Settings) -> FastAPI:
         title="Roadhold",
         version=version("roadhold"),
         description=INTRODUCTION,
+        openapi_url=None,
         docs_url=None,
         redoc_url=None,
         separate_input_output_schemas=False,
@@ -34,6 +38,8 @@ def create_app(settings: Settings) -> FastAPI:
     app.state.settings = settings
     app.state.database = open_database(settings)
     app.state.broker = Broker(settings)
+    app.state.turns = Turns()
+    app.state.disk = DiskWatch(app.state.database)
     app.state.registry = CollectorRegistry()
 
     for router in (
@@ -52,8 +58,9 @@ def create_app(settings: Settings) -> FastAPI:
     # From the inside out.
     app.add_middleware(GZipMiddleware, minimum_size=4096, compresslevel=1)
     app.add_middleware(BodyLimit, most_bytes=settings.max_body_bytes)
-    app.add_middleware(Access, settings=settings, database=app.state.database)
+    app.add_middleware(Access, settings=settings, database=app.state.database, turns=app.state.turns)
     app.add_middleware(Observing, registry=app.state.registry)
+    app.add_middleware(PublicAddress, public_url=settings.public_url)
     if settings.allowed_origins:
         every = ["*"]
         app.add_middleware(

@@ -6,12 +6,12 @@ from typing import Any, TypeVar
 
 from fastapi import HTTPException, Request
 from pydantic import BaseModel
-from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from api.dependencies import SettingsDep
 from api.json_reading import read_document
+from api.turns import Turns
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -91,6 +91,7 @@ def json_body(model: type[Model]) -> Callable[..., Coroutine[Any, Any, Model]]:
         body = bytearray()
         async for piece in request.stream():
             body += piece
-        return await run_in_threadpool(read_document, body, model, settings)
+        turns: Turns = request.app.state.turns
+        return await turns.run("parsing", read_document, body, model, settings)
 
     return read

@@ -2,14 +2,16 @@
 
 from importlib.resources import files
 from typing import Any
+from urllib.parse import urlsplit
 
-from fastapi import FastAPI
+from fastapi import FastAPI, Request
 from fastapi.openapi.docs import get_swagger_ui_html
-from fastapi.responses import HTMLResponse
+from fastapi.responses import HTMLResponse, JSONResponse
 from fastapi.staticfiles import StaticFiles
 from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
+from api.addresses import root_of
 from api.examples import EXAMPLES
 from api.problems import MEDIA_TYPE, Problem
 from services.documents import Demand, Job, Network, Scenario
@@ -44,6 +46,11 @@ def describe(app: FastAPI) -> None:
 
     app.openapi = openapi  # type: ignore[method-assign]
     app.mount("/docs/assets", StaticFiles(directory=str(files("api") / "vendor" / "swagger-ui")))
+
+    @app.api_route("/openapi.json", methods=["GET", "HEAD"], include_in_schema=False)
+    def description(request: Request) -> JSONResponse:
+        prefix = urlsplit(root_of(request)).path
+        return JSONResponse(openapi() | ({"servers": [{"url": prefix}]} if prefix else {}))
 
     @app.get("/docs", include_in_schema=False)
     async def docs() -> HTMLResponse:

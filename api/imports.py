@@ -8,7 +8,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from pydantic import BaseModel, Field
 from sqlalchemy.orm import Session
 
-from api.dependencies import SessionDep, SettingsDep
+from api.dependencies import SessionDep, SettingsDep, TurnDep
 from api.uploads import Upload, UploadDep, takes_files
 from services import importing, library
 from services.answers import StoredDocument
@@ -56,7 +56,7 @@ class Example(BaseModel):
     scenario: str
 
 
-def _named_network(upload: UploadDep, request: Request) -> Network:
+def _named_network(upload: UploadDep, request: Request, _turn: TurnDep) -> Network:
     """Read in a transaction of its own, so that none stays open during a long import."""
     if not upload.network:
         raise InputError.at("network", "is needed, to match the file's ids. Give a stored network's id or name.")

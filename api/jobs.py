@@ -6,13 +6,15 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Header, Query, Request, Response
 
+from api.addresses import same_page
 from api.bodies import json_body
-from api.dependencies import LARGEST_PAGE, AnnouncerDep, Limit, PagingDep, SessionDep, SettingsDep
+from api.dependencies import LARGEST_PAGE, AnnouncerDep, Limit, PagingDep, SessionDep, SettingsDep, TrustedDep
 from api.description import schema_of, takes
-from services import jobs, webhooks
+from services import deliveries, jobs
 from services.answers import Delivery, JobView, Page, Status
 from services.documents import Iteration, Job, Kind, Result
 from services.exporting import MEDIA_TYPES, Format, export
+from services.outbound import masked
 
 log = logging.getLogger(__name__)
 
@@ -85,7 +87,7 @@ def list_iterations(
 ) -> Response:
     """Oldest first, and readable while the job runs."""
     found = jobs.read_iterations(session, job_id, after, min(limit, LARGEST_PAGE))
-    following = found.cursor and str(request.url.include_query_params(after=found.cursor))
+    following = found.cursor and same_page(request, after=found.cursor)
     return Response(f'{{"items":[{",".join(found.items)}],"next":{json.dumps(following)}}}', media_type=_JSON)
 
 
@@ -109,16 +111,18 @@ def get_result(job_id: str, session: SessionDep, format: Format = "json") -> Res
 
 
 @router.get("/{job_id}/request", responses={200: {"content": {_JSON: {"schema": schema_of(Job)}}}})
-def get_request(job_id: str, session: SessionDep) -> Response:
+def get_request(job_id: str, session: SessionDep, trusted: TrustedDep) -> Response:
     """The job document, with ids for its inputs. Submitting it runs the same job on the same versions."""
-    return Response(jobs.job_request(session, job_id).model_dump_json(), media_type=_JSON)
+    job = jobs.job_request(session, job_id)
+    job.webhook = job.webhook and (job.webhook if trusted else masked(job.webhook))
+    return Response(job.model_dump_json(), media_type=_JSON)
 
 
 @router.get("/{job_id}/webhooks")
 def list_webhooks(job_id: str, session: SessionDep, paging: PagingDep) -> Page[Delivery]:
     """The webhooks that this job has caused, and how sending them has gone."""
     jobs.view_job(session, job_id)
-    return paging.page(webhooks.list_deliveries(session, "job", job_id, limit=paging.limit, cursor=paging.cursor))
+    return paging.page(deliveries.list_deliveries(session, "job", job_id, limit=paging.limit, cursor=paging.cursor))
 
 
 @router.post("/{job_id}/cancel")

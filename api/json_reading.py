@@ -3,7 +3,10 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -20,16 +23,20 @@ _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _DEPTH_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 _SLICE = 2**20
 _TRIP_KEYS = {"origin", "destination", "volume"}
+_BY_LINK = {"lanes_lost", "lanes_added"}
+_MOST_KEYS, _STRAYS_KEPT = 100, 2000
+_NOT_KEPT: dict[str, Any] = {"": None}
 _ID: TypeAdapter[str] = TypeAdapter(Id)
 
 
 def read_document(body: bytearray, model: type[Model], limits: Limits) -> Model:
     """Empties `body`, which may be hundreds of megabytes."""
     limits.enforce("max_nesting", _nesting(body), "body", "levels of nesting")
+    objects = _Objects(limits, _field_names(model))
     try:
         text = body.decode(json.detect_encoding(body[:4]))
         body.clear()
-        given = json.loads(text, object_pairs_hook=_Objects(limits).read)
+        given = json.loads(text, object_pairs_hook=objects.read)
     except json.JSONDecodeError as error:
         raise InputError.at("body", f"is not JSON: {error.msg} at line {error.lineno}, column {error.colno}.") from None
     except UnicodeDecodeError as error:
@@ -39,10 +46,16 @@ def read_document(body: bytearray, model: type[Model], limits: Limits) -> Model:
     del text
     if not isinstance(given, dict):
         raise InputError.at("body", f"must be a JSON object: the {model.__name__} that /docs describes.")
+    if objects.wide:
+        keys = next(iter(objects.wide.values()))
+        raise InputError.at("body", f"an object has {len(keys):,} keys, which no document has: {quoted(keys, 3)}.")
     try:
-        return model.model_validate(given)
+        document = model.model_validate(given)
     except ValidationError as error:
         raise InputError.from_validation(error) from None
+    if objects.strays > _STRAYS_KEPT:
+        raise InputError.at("body", f"has over {_STRAYS_KEPT:,} objects that are not plainly part of a document.")
+    return document
 
 
 def _nesting(body: bytearray) -> int:
@@ -68,8 +81,10 @@ class _SoundTrip:
 class _Objects:
     """Builds each JSON object as the parser closes it."""
 
-    def __init__(self, limits: Limits) -> None:
-        self._limits = limits
+    def __init__(self, limits: Limits, known_keys: frozenset[str]) -> None:
+        self._limits, self._known_keys = limits, known_keys
+        self.wide: dict[int, dict[str, Any]] = {}  # those with many keys that are not a table by link
+        self.strays = 0
         self._ids: dict[str | int, str] = {}
         self._links = self._trips = 0
 
@@ -82,7 +97,12 @@ class _Objects:
             self._trips += 1
             if self._trips > self._limits.max_pairs:
                 self._limits.enforce("max_pairs", self._trips, "trips", "pairs or more")
-            return self._sound_trip(fields) or fields
+            return self._sound_trip(fields) or self._stray(fields)
+        if len(fields) > _MOST_KEYS:
+            self.wide[id(fields)] = fields
+            return fields
+        for key in _BY_LINK & fields.keys() if self.wide else ():
+            self.wide.pop(id(fields[key]), None)
         if "from_node" in fields and "to_node" in fields:
             self._links += 1
             self._limits.enforce("max_links", self._links, "links", "links or more")
@@ -92,8 +112,14 @@ class _Objects:
             self._limits.enforce("max_links", len(fields["links"]), "links", "links")
         if isinstance(trips := fields.get("trips"), list):
             self._limits.enforce("max_pairs", len(trips), "trips", "pairs")
-            fields["trips"], self._trips = _as_table(trips), 0
-        return fields
+            fields["trips"], self._trips = _as_trips(trips), 0
+        is_known = self._known_keys.issuperset(fields) and _TRIP_KEYS.isdisjoint(fields)
+        return fields if is_known else self._stray(fields)
+
+    def _stray(self, fields: dict[str, Any]) -> dict[str, Any]:
+        """An object that no document can hold, unless it is a table by link. The first of them show the fault."""
+        self.strays += 1
+        return fields if self.strays <= _STRAYS_KEPT else _NOT_KEPT
 
     def _sound_trip(self, fields: dict[str, Any]) -> _SoundTrip | None:
         origin, destination, volume = self._id(fields["origin"]), self._id(fields["destination"]), fields["volume"]
@@ -112,13 +138,24 @@ class _Objects:
         return self._ids[given]
 
 
-def _as_table(trips: list[Any]) -> TripTable | list[Any]:
-    """Arrays if all is well; otherwise plain trips, for the document's own validation to name the fault."""
-    if all(type(trip) is _SoundTrip for trip in trips):
-        index: dict[str, int] = {}
-        origin = np.fromiter((index.setdefault(trip.origin, len(index)) for trip in trips), np.int32)
-        to = np.fromiter((index.setdefault(trip.destination, len(index)) for trip in trips), np.int32)
-        pairs = np.sort(origin.astype(np.int64) * len(index) + to)
-        if np.all(pairs[1:] != pairs[:-1]):
-            return TripTable(list(index), origin, to, np.fromiter((trip.volume for trip in trips), np.float64))
-    return [{key: getattr(trip, key) for key in _TRIP_KEYS} if type(trip) is _SoundTrip else trip for trip in trips]
+def _as_trips(trips: list[Any]) -> TripTable | Iterator[Any]:
+    """Arrays if all is well; otherwise plain trips one by one, for the document's own validation to name the fault."""
+
+    def plain() -> Iterator[Any]:
+        for one in trips:
+            is_sound = type(one) is _SoundTrip
+            yield {"origin": one.origin, "destination": one.destination, "volume": one.volume} if is_sound else one
+
+    with suppress(ValueError):
+        if all(type(trip) is _SoundTrip for trip in trips):
+            return TripTable.of(plain())
+    return plain()
+
+
+@cache
+def _field_names(model: type[BaseModel]) -> frozenset[str]:
+    """Those of the model, and of every document that it can hold."""
+    schema = model.model_json_schema()
+    return frozenset(
+        name for part in (schema, *schema.get("$defs", {}).values()) for name in part.get("properties", ())
+    )

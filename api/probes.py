@@ -11,7 +11,7 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.registry import Collector
 from pydantic import BaseModel, Field
 
-from api.dependencies import SessionDep
+from api.dependencies import SessionDep, TurnDep
 from services.health import Census, take_census
 from services.store.schema import REVISION, revision
 
@@ -34,10 +34,13 @@ async def health() -> Health:
 
 
 @router.get("/readyz")
-def readiness(request: Request, session: SessionDep) -> Readiness:
-    """Jobs can be accepted. 503 if the database is unreachable, or has another version's schema."""
-    if (found := revision(session.connection())) != REVISION:
+def readiness(request: Request, _turn: TurnDep) -> Readiness:
+    """Jobs can be accepted. 503 if the database is unreachable, locked or full, or has another version's schema."""
+    with request.app.state.database.transaction() as session:
+        found = revision(session.connection())
+    if found != REVISION:
         raise HTTPException(503, f"The database has schema {found}, and this version of Roadhold needs {REVISION}.")
+    request.app.state.disk.check()
     if request.app.state.broker.waiting() is None:
         return Readiness(status="degraded", broker="unreachable")
     return Readiness(status="ok", broker="ok")

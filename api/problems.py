@@ -12,8 +12,8 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from services.errors import Fault, InputError, place_of
-from services.refusals import Conflict, NotFound, QueueFull
-from services.store import UNREACHABLE
+from services.refusals import Conflict, NotFound, QueueFull, Unavailable
+from services.store import UNREACHABLE, is_disk_full
 
 log = logging.getLogger(__name__)
 
@@ -50,6 +50,8 @@ def problem_for(request: Request, error: Exception) -> Response:
             return problem(409, str(error))
         case QueueFull():
             return problem(429, str(error), headers={"Retry-After": "30"})
+        case Unavailable():
+            return problem(503, str(error), headers={"Retry-After": "5"})
         case HTTPException():
             detail = str(error.detail)
             if detail == HTTPStatus(error.status_code).phrase:
@@ -57,9 +59,15 @@ def problem_for(request: Request, error: Exception) -> Response:
             return problem(error.status_code, detail, headers=error.headers)
         case ClientDisconnect():
             return problem(400, "The request ended before its body did.")
+    if is_disk_full(error):
+        log.error("a disk is full")
+        detail = "The service's disk is full, so nothing was stored. What it holds is unharmed. Tell the operator."
+        return problem(503, detail, headers={"Retry-After": "60"})
     if isinstance(error, UNREACHABLE):
         log.warning("the database cannot be reached", extra={"reason": str(error).splitlines()[0]})
-        return problem(503, "The database cannot be reached just now. Try again.", headers={"Retry-After": "5"})
+        return problem(
+            503, "The database cannot be reached just now, or is locked. Try again.", headers={"Retry-After": "5"}
+        )
     log.error("a request failed", exc_info=error, extra={"path": request.scope["path"]})
     return problem(500, "The service has a fault. Its log has the details, for the operator.")
 

@@ -10,7 +10,6 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Request
 from pydantic import ValidationError
-from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import UploadFile
 
 from services.errors import InputError
@@ -50,7 +49,7 @@ async def _receive(request: Request) -> AsyncIterator[Upload]:
     async with request.form(max_files=_MOST_FILES) as form:
         in_query = [(key, value) for key, value in request.query_params.multi_items() if key in {*_FIELDS, "network"}]
         with tempfile.TemporaryDirectory(prefix="roadhold-upload-") as scratch:
-            yield await run_in_threadpool(_save, [*in_query, *form.multi_items()], Path(scratch))
+            yield await request.app.state.turns.run("importing", _save, [*in_query, *form.multi_items()], Path(scratch))
 
 
 UploadDep = Annotated[Upload, Depends(_receive, scope="function")]

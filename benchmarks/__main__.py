@@ -18,6 +18,7 @@ ALL = [
     "importing",
     "openstreetmap",
     "service",
+    "soak",
 ]
 
 if unknown := [name for name in sys.argv[1:] if name not in ALL]:

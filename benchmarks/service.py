@@ -1,15 +1,12 @@
-"""The service on a throwaway Postgres and Redis: jobs under fire, a sweep on more workers, and polling."""
+"""The service on a throwaway Postgres and Redis: a sweep on more workers, polling, and panning a live layer."""
 
 import statistics
 import sys
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
-
-import httpx
 
 from benchmarks.table import Table, finish, published_data
 from roadhold.examples import IOWA
@@ -17,61 +14,15 @@ from services.documents import Cut, Disruption, Iteration
 from services.importing import import_path
 from services.jobs import leases
 from tests.support import towns
-from tests.support.servers import MissingBinaries, Postgres, Redis, wait_until
+from tests.support.servers import MissingBinaries, Postgres, Redis
 from tests.support.service import Service
 
-JOBS, CLIENTS, WORKERS, KILLS = 500, 20, 3, 8
-POLLS = 300
+POLLS, PANS = 300, 100
 
 
 def documents(folder: Path) -> dict[str, object]:
     imported = import_path(folder)
     return {"network": imported.network.model_dump(mode="json"), "demand": imported.demand.model_dump(mode="json")}
-
-
-def jobs_under_fire(service: Service, table: Table) -> None:
-    for part in ("scheduler", *["worker"] * WORKERS, "api"):
-        service.start(part)
-
-    def one_client(volumes: range) -> list[tuple[int, dict, list[int]]]:
-        with httpx.Client(base_url=service.url, timeout=120, trust_env=False) as client:
-            ids = {volume: towns.submit(client, towns.job(demand=towns.demand(volume))) for volume in volumes}
-            seen = []
-            for volume, job_id in ids.items():
-                while not (job := client.get(f"/v1/jobs/{job_id}").json())["finished_at"]:
-                    time.sleep(0.5)
-                iterations = client.get(f"/v1/jobs/{job_id}/iterations").json()["items"]
-                seen.append((volume, job, [one["number"] for one in iterations]))
-            return seen
-
-    started = time.perf_counter()
-    with ThreadPoolExecutor(CLIENTS) as pool:
-        clients = pool.map(one_client, [range(1 + first, 1 + JOBS, CLIENTS) for first in range(CLIENTS)])
-        for kill in range(1, KILLS + 1):
-            due = kill * JOBS // (KILLS + 2)
-            wait_until(lambda due=due: len(service.logs("job started")) >= due, "jobs to start", 900)
-            busiest = service.logs("job started")[-1]["pid"]
-            for worker in (process for process in service.processes if process.pid == busiest):
-                worker.kill()
-            service.start("worker")
-        seen = [outcome for client in clients for outcome in client]
-    seconds = time.perf_counter() - started
-    # Each vehicle takes the main road, and one hour.
-    right = sum(
-        job["status"] == "succeeded"
-        and abs(job["summary"]["vehicle_hours"] - volume) < 1e-6
-        and numbers == list(range(1, job["progress"]["iterations"] + 1))
-        for volume, job, numbers in seen
-    )
-    stored = len(service.client.get("/v1/jobs?limit=1000").json()["items"])
-    killed = sum(process.poll() is not None for process in service.processes)
-    retried = sum(job["attempt"] > 1 for _, job, _ in seen)
-    table.row(
-        f"{JOBS} jobs from {CLIENTS} clients, {killed} workers killed",
-        f"{right} right of {stored} stored; {retried} retried; {seconds:.0f} s",
-        "none lost or doubled",
-        holds=right == stored == JOBS and retried > 0,
-    )
 
 
 def sweep_on_more_workers(service: Service, table: Table) -> None:
@@ -126,6 +77,40 @@ def polling(service: Service, table: Table) -> None:
         table.row(f"Polling a job {name}, against a new one", measured, "at most 2×", holds=median <= 2 * new)
 
 
+def street_grid(side: int) -> dict[str, object]:
+    """Two-way streets, a thousandth of a degree apart."""
+    nodes = [{"id": f"{x}.{y}", "lon": x / 1000, "lat": y / 1000} for x in range(side) for y in range(side)]
+    steps = [(a, b, b + 1) for a in range(side) for b in range(side - 1)]
+    roads = [road for a, b, c in steps for road in ((f"{a}.{b}", f"{a}.{c}"), (f"{b}.{a}", f"{c}.{a}"))]
+    links = [
+        {"id": f"{start}>{end}", "from_node": start, "to_node": end, "length": 0.07, "lanes": 1}
+        for road in roads
+        for start, end in (road, road[::-1])
+    ]
+    trips = [{"origin": "0.0", "destination": "1.1", "volume": 1}]
+    return {"network": {"nodes": nodes, "links": links}, "demand": {"trips": trips}}
+
+
+def panning(service: Service, table: Table) -> None:
+    service.start("api")
+    worker = service.start("worker")
+    jobs = [service.wait(service.submit({"kind": "assign", **street_grid(side)}))["id"] for side in (25, 100)]
+    service.stop(worker)
+    times: dict[str, list[float]] = {job_id: [] for job_id in jobs}
+    for pan in range(PANS):
+        corner = pan / PANS / 100
+        box = ",".join(f"{edge:.5f}" for edge in (corner, corner, corner + 0.01, corner + 0.01))
+        for job_id in jobs:
+            started = time.perf_counter()
+            service.client.get(f"/ogc/collections/job-{job_id}/items?bbox={box}").raise_for_status()
+            times[job_id].append(time.perf_counter() - started)
+    small, large = map(statistics.median, times.values())
+    measured = f"{large * 1000:.1f} ms against {small * 1000:.1f} ms: {large / small:.2f}×"
+    table.row(
+        "One view of 39,600 links, against the same of 2,400", measured, "at most 1.5×", holds=large <= 1.5 * small
+    )
+
+
 def main() -> None:
     try:
         postgres, redis = Postgres(), Redis()
@@ -133,7 +118,7 @@ def main() -> None:
         print(f"Skipped: {missing}.")
         sys.exit(0)
     table = Table("The service on Postgres and Redis", "case", "measured", "target")
-    cases: list[Callable[[Service, Table], None]] = [jobs_under_fire, sweep_on_more_workers, polling]
+    cases: list[Callable[[Service, Table], None]] = [sweep_on_more_workers, polling, panning]
     with postgres, redis, tempfile.TemporaryDirectory() as folder:
         deployment = partial(Service, broker_url=redis.url, solver_threads=1)
         for case in cases:

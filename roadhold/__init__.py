@@ -7,7 +7,7 @@ if TYPE_CHECKING:
     from roadhold.client import Client
     from roadhold.client.uploads import Upload
     from roadhold.errors import RoadholdError
-    from services.answers import JobView, Run, ScheduleView, StoredDocument
+    from services.answers import Delivery, JobView, Run, ScheduleView, StoredDocument
     from services.documents import (
         Demand,
         Disruption,
@@ -28,15 +28,17 @@ if TYPE_CHECKING:
     )
     from services.documents.network import Structure
     from services.documents.result import Closure, Notice, Statement
-    from services.documents.schedule import Alert, Schedule
+    from services.documents.schedule import Alert, Feed, Notify, Schedule
 
 __all__ = [
     "Alert",
     "Client",
     "Closure",
+    "Delivery",
     "Demand",
     "Disruption",
     "ExposureRule",
+    "Feed",
     "Group",
     "Iteration",
     "Job",
@@ -45,6 +47,7 @@ __all__ = [
     "Network",
     "Node",
     "Notice",
+    "Notify",
     "Parameters",
     "Plan",
     "Project",

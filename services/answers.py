@@ -9,10 +9,11 @@ from pydantic import BaseModel, BeforeValidator, Field, SerializerFunctionWrapHa
 from services.documents import Kind, Parameters
 from services.documents.parameters import Method
 from services.documents.result import Notice, StoppedBecause
-from services.documents.schedule import Alert
+from services.documents.schedule import Alert, Feed, Notify
 
 Status = Literal["queued", "running", "succeeded", "failed", "cancelled"]
-Event = Literal["job.ended", "schedule.worsened", "schedule.failed"]
+Event = Literal["job.ended", "schedule.worsened", "schedule.failed", "schedule.test"]
+Channel = Literal["webhook", "email", "slack", "teams"]
 UNFINISHED: tuple[Status, ...] = ("queued", "running")
 
 Item = TypeVar("Item")
@@ -42,10 +43,21 @@ class DocumentVersion(BaseModel):
     version: int | None = Field(description="Null for a document that came inside a job or a schedule.")
 
 
+class Author(BaseModel):
+    """An API key, as `roadhold keys list` shows it."""
+
+    id: str
+    name: str
+
+
+CreatedBy = Annotated[Author | None, Field(exclude_if=not_, description="The key that made it; left out if none did.")]
+
+
 class StoredDocument(DocumentVersion):
     description: str | None
     counts: dict[str, int] = Field(description="Of nodes and links, or pairs.")
     created_at: datetime
+    created_by: CreatedBy = None
 
 
 class JobInputs(BaseModel):
@@ -105,6 +117,7 @@ class JobView(BaseModel):
     parent_id: str | None = Field(description="The sweep that this job is a cell of.")
     schedule_id: str | None
     created_at: datetime
+    created_by: CreatedBy = None
     started_at: datetime | None
     finished_at: datetime | None
 
@@ -119,6 +132,9 @@ class ScheduleView(BaseModel):
     alert: Alert | None
     next_due_at: datetime | None = Field(description="Null while the schedule is not enabled.")
     created_at: datetime
+    created_by: CreatedBy = None
+    feeds: list[Feed] = Field(default_factory=list)
+    notify: Notify | None = None
 
 
 class Changes(BaseModel):
@@ -128,6 +144,7 @@ class Changes(BaseModel):
     inputs_changed: list[str] = Field(description="Those whose content differs, such as network, demand, parameters.")
     previous_vehicle_hours: float | None
     vehicle_hours_change: float | None = Field(description="What the changed inputs did; 0 if none changed.")
+    share: float | None = Field(None, description="That change, as a share of the figure that it is measured from.")
     vehicle_hours_change_by_search: float | None = Field(
         description="What one run's search found and the other's missed."
     )
@@ -153,9 +170,11 @@ class Run(BaseModel):
 
 
 class Delivery(BaseModel):
-    """One webhook, and how sending it has gone."""
+    """One webhook or message, and how sending it has gone."""
 
     id: str
+    channel: Channel
+    to: str = Field(description="The address, or the URL without its path.")
     event: Event
     status: Literal["pending", "delivered", "abandoned"]
     attempts: int

@@ -1,21 +1,24 @@
 """How the service is doing, read from the database so that it covers every machine."""
 
+import errno
 import os
+import shutil
 import socket
 from dataclasses import dataclass
 from datetime import timedelta
 from typing import Literal, get_args
 
-from sqlalchemy import delete, func, select
+from sqlalchemy import ExceptionContext, delete, event, func, select
 from sqlalchemy.orm import Session
 
 from services.answers import Status
-from services.store import now
+from services.store import Database, is_disk_full, lock, now
 from services.store.tables import DeliveryRow, HeartbeatRow, JobRow
 
 Role = Literal["worker", "scheduler"]
 
 HEARTBEAT_SECONDS = 10
+_BALLAST_BYTES, _LEAST_FREE_BYTES = 2**20, 2**22
 _SILENT_FOR = timedelta(seconds=3 * HEARTBEAT_SECONDS)
 
 
@@ -37,6 +40,28 @@ def beat(session: Session, role: Role) -> None:
 def sign_off(session: Session, role: Role) -> None:
     mine = (HeartbeatRow.role == role, HeartbeatRow.host == socket.gethostname(), HeartbeatRow.pid == os.getpid())
     session.execute(delete(HeartbeatRow).where(*mine))
+
+
+class DiskWatch:
+    """Whether the database has room. Once a write has found none, it takes a large one to show that there is."""
+
+    def __init__(self, database: Database) -> None:
+        self._database, self._was_full = database, False
+        event.listen(database.engine, "handle_error", self._note)
+
+    def _note(self, context: ExceptionContext) -> None:
+        self._was_full |= is_disk_full(context.original_exception)
+
+    def check(self) -> None:
+        """Raises as a write would."""
+        url = self._database.engine.url
+        if url.get_backend_name() == "sqlite" and shutil.disk_usage(str(url.database)).free < _LEAST_FREE_BYTES:
+            raise OSError(errno.ENOSPC, "the disk is full")
+        for ballast in (os.urandom(_BALLAST_BYTES), None) if self._was_full else (None,):
+            with self._database.transaction() as session:
+                lock(session.connection())
+                session.merge(HeartbeatRow(role="probe", host="", pid=0, seen_at=now(session), ballast=ballast))
+        self._was_full = False
 
 
 def alive(session: Session, role: Role, *, on_this_host: bool = False) -> int:

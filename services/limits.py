@@ -11,6 +11,7 @@ class Limits(BaseModel):
     max_body_bytes: PositiveInt = Field(1024 * MIB, description="A request's body, after gzip is undone.")
     max_unpacked_bytes: PositiveInt = Field(4096 * MIB, description="What an uploaded zip may unpack to.")
     max_osm_bytes: PositiveInt = Field(512 * MIB, description="One OpenStreetMap file.")
+    max_feed_bytes: PositiveInt = Field(64 * MIB, description="One feed, after gzip is undone.")
     max_nesting: int = Field(32, ge=8, le=200, description="Depth of lists and objects in a JSON body.")
     max_links: PositiveInt = Field(500_000, description="In one network.")
     max_nodes: PositiveInt = Field(500_000, description="In one network.")

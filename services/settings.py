@@ -1,6 +1,7 @@
 """What an operator can set. Each field, the limits too, is read from the variable ROADHOLD_<FIELD>."""
 
 import os
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -37,6 +38,8 @@ class Settings(BaseSettings, Limits):
     broker_url: str | None = Field(None, repr=False)
     host: str = "127.0.0.1"
     port: int = Field(8000, ge=0, le=65535)
+    public_url: str | None = Field(None, pattern=r"^https?://[\w.:\[\]-]+(/[\w.~-]+)*/?$")
+    database_timeout_seconds: float = Field(10.0, ge=0.1, le=3600)
     allowed_hosts: CommaSeparated = []
     allowed_origins: CommaSeparated = []
 
@@ -50,6 +53,11 @@ class Settings(BaseSettings, Limits):
     webhook_hosts: CommaSeparated = []
     webhook_secret: SecretStr | None = None
     webhook_retry_seconds: PositiveFloat = 10.0
+    smtp_url: SecretStr | None = None
+    mail_from: str | None = None
+
+    feed_hosts: CommaSeparated = []
+    feed_timeout_seconds: PositiveFloat = 30.0
 
     basemap_url: str | None = None
     basemap_attribution: str | None = None
@@ -76,6 +84,24 @@ class Settings(BaseSettings, Limits):
         if url is None or url.startswith(("redis://", "rediss://", "redis+socket://", "sqla+sqlite:///")):
             return url
         raise ValueError("expected redis://HOST:PORT/0, rediss://HOST:PORT/0 or sqla+sqlite:///FILE")
+
+    @field_validator("public_url")
+    @classmethod
+    def _without_last_slash(cls, url: str | None) -> str | None:
+        return url and url.rstrip("/")
+
+    @field_validator("smtp_url")
+    @classmethod
+    def _known_mail_server(cls, url: SecretStr | None) -> SecretStr | None:
+        if url is None or re.fullmatch(r"smtps?://([^/@]*@)?[\w.\[\]:-]+/?", url.get_secret_value()):
+            return url
+        raise ValueError("expected smtp://USER:PASSWORD@HOST:PORT or smtps://…, with the password percent-encoded")
+
+    @model_validator(mode="after")
+    def _mail_has_a_sender(self) -> Self:
+        if self.smtp_url and "@" not in (self.mail_from or ""):
+            raise ValueError(f"{PREFIX}SMTP_URL needs {PREFIX}MAIL_FROM, the address that mail is sent from")
+        return self
 
     @model_validator(mode="after")
     def _webhooks_can_be_signed(self) -> Self:

@@ -1,12 +1,14 @@
 """The OpenAPI document of /ogc. QGIS and GDAL read only version 3.0, which FastAPI does not write."""
 
 import re
+from html import escape
 from typing import Any
 
 from api.access import KEY_PARAMETERS
 from api.ogc.query import CRS84, DEFAULT_LIMIT, MOST_FEATURES
 
 JSON = "application/json"
+HTML = "text/html"
 GEOJSON = "application/geo+json"
 OPENAPI = "application/vnd.oai.openapi+json;version=3.0"
 TITLE = "Roadhold results"
@@ -34,6 +36,7 @@ ITEMS_PARAMETERS = ("limit", "offset", "bbox", "datetime", "crs", "bbox-crs")
 _PATHS = {
     "/": ("The landing page", JSON, ()),
     "/api": ("This document", OPENAPI, ()),
+    "/api.html": ("This document, for people", HTML, ()),
     "/conformance": ("The conformance classes", JSON, ()),
     "/collections": ("A collection for each schedule and each finished job", JSON, ("cursor",)),
     "/collections/{collectionId}": ("One collection", JSON, ()),
@@ -63,6 +66,18 @@ def definition(root_url: str) -> dict[str, Any]:
         "security": [{}, *({name: []} for name in schemes)],
         "components": {"parameters": in_query | in_path, "securitySchemes": schemes},
     }
+
+
+def definition_page() -> str:
+    paths = {path: ", ".join([summary, *query]) for path, (summary, _, query) in _PATHS.items()}
+    parameters = {name: about for name, (about, _) in _QUERY.items()} | {KEY_PARAMETERS[0]: "A read-only key."}
+    parts = (
+        f"<h2>{title}</h2><dl>{''.join(f'<dt>{escape(name)}<dd>{escape(about)}' for name, about in items.items())}</dl>"
+        for title, items in {"Paths, and their parameters": paths, "Parameters": parameters}.items()
+    )
+    return (
+        f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{TITLE}</title><h1>{TITLE}</h1>{"".join(parts)}'
+    )
 
 
 def _operation(path: str, summary: str, media_type: str, query: tuple[str, ...]) -> dict[str, Any]:

@@ -1,5 +1,7 @@
 """The routes under /ogc. They have an OpenAPI document of their own."""
 
+from datetime import UTC, datetime
+from functools import partial
 from typing import Any
 from urllib.parse import quote, urlencode
 
@@ -7,45 +9,55 @@ from fastapi import APIRouter, Request, Response
 from pydantic_core import to_json
 
 from api.access import KEY_PARAMETERS
+from api.addresses import root_of
 from api.dependencies import SessionDep
 from api.ogc import query
-from api.ogc.definition import GEOJSON, ITEMS_PARAMETERS, JSON, OPENAPI, TITLE, definition
+from api.ogc.definition import GEOJSON, HTML, ITEMS_PARAMETERS, JSON, OPENAPI, TITLE, definition, definition_page
 from services.features.catalogue import Collection, features_of, find_collection, list_collections
 from services.refusals import NotFound
 
 router = APIRouter(prefix="/ogc", include_in_schema=False)
+
+_route = partial(router.api_route, methods=["GET", "HEAD"])
 
 _CONFORMS_TO = [
     f"http://www.opengis.net/spec/ogcapi-features-1/1.0/conf/{name}" for name in ("core", "oas30", "geojson")
 ]
 
 
-@router.get("")
-@router.get("/")
+@_route("")
+@_route("/")
 def landing_page(request: Request) -> Response:
     query.refuse_unknown(request)
     links = [
         _link(request, "self", "", JSON),
         _link(request, "service-desc", "/api", OPENAPI),
+        _link(request, "service-doc", "/api.html", HTML),
         _link(request, "conformance", "/conformance", JSON),
         _link(request, "data", "/collections", JSON),
     ]
     return _answer({"title": TITLE, "description": "Road links with each job's figures.", "links": links})
 
 
-@router.get("/api")
+@_route("/api")
 def api_definition(request: Request) -> Response:
     query.refuse_unknown(request)
     return _answer(definition(_root(request)), OPENAPI)
 
 
-@router.get("/conformance")
+@_route("/api.html")
+def api_page(request: Request) -> Response:
+    query.refuse_unknown(request)
+    return Response(definition_page(), media_type=HTML, headers={"Content-Security-Policy": "default-src 'none'"})
+
+
+@_route("/conformance")
 def conformance(request: Request) -> Response:
     query.refuse_unknown(request)
     return _answer({"conformsTo": _CONFORMS_TO})
 
 
-@router.get("/collections")
+@_route("/collections")
 def collections(request: Request, session: SessionDep) -> Response:
     query.refuse_unknown(request, "cursor")
     cursor = query.position_of(request, "cursor")
@@ -56,18 +68,19 @@ def collections(request: Request, session: SessionDep) -> Response:
     return _answer({"collections": [_describe(request, one) for one in found.items], "links": links})
 
 
-@router.get("/collections/{collection_id}")
+@_route("/collections/{collection_id}")
 def collection(collection_id: str, request: Request, session: SessionDep) -> Response:
     query.refuse_unknown(request)
     return _answer(_describe(request, find_collection(session, collection_id)))
 
 
-@router.get("/collections/{collection_id}/items")
+@_route("/collections/{collection_id}/items")
 def items(collection_id: str, request: Request, session: SessionDep) -> Response:
     query.refuse_unknown(request, *ITEMS_PARAMETERS)
     query.check_datetime(request)
     box, offset, limit = query.box_of(request), query.position_of(request, "offset") or 0, query.limit_of(request)
-    features, matched = features_of(session, find_collection(session, collection_id)).page(box, offset, limit)
+    index = features_of(session, find_collection(session, collection_id))
+    features, matched = index.page(box, offset, limit)
 
     def page(rel: str, start: int) -> dict[str, str]:
         path, bbox = f"/collections/{collection_id}/items", request.query_params.get("bbox")
@@ -76,11 +89,12 @@ def items(collection_id: str, request: Request, session: SessionDep) -> Response
     links = [page("self", offset), _link(request, "collection", f"/collections/{collection_id}", JSON)]
     if offset + limit < matched:
         links.append(page("next", offset + limit))
-    counts = {"numberMatched": matched, "numberReturned": len(features)}
-    return _answer({"type": "FeatureCollection", **counts, "links": links, "features": features}, GEOJSON)
+    about = {"numberMatched": matched, "numberReturned": len(features), "timeStamp": datetime.now(UTC)}
+    credit = {"attribution": index.credit} if index.credit else {}
+    return _answer({"type": "FeatureCollection", **about, **credit, "links": links, "features": features}, GEOJSON)
 
 
-@router.get("/collections/{collection_id}/items/{feature_id:path}")
+@_route("/collections/{collection_id}/items/{feature_id:path}")
 def item(collection_id: str, feature_id: str, request: Request, session: SessionDep) -> Response:
     query.refuse_unknown(request, "crs")
     if (feature := features_of(session, find_collection(session, collection_id)).feature(feature_id)) is None:
@@ -107,7 +121,7 @@ def _describe(request: Request, collection: Collection) -> dict[str, Any]:
 
 
 def _root(request: Request) -> str:
-    return str(request.base_url).rstrip("/") + router.prefix
+    return root_of(request) + router.prefix
 
 
 def _link(request: Request, rel: str, path: str, media_type: str, **parameters: str | int | None) -> dict[str, str]:

@@ -43,6 +43,8 @@ def page_settings(settings: SettingsDep) -> dict[str, Any]:
     """Under /v1, and so behind the key, because a background map's address may hold a token."""
     return {
         "basemap": {"url": settings.basemap_url, "attribution": settings.basemap_attribution},
+        "can_send": {"email": bool(settings.smtp_url), "chat": bool(settings.webhook_hosts)},
+        "can_fetch_feeds": bool(settings.feed_hosts),
         "parameters": Parameters().model_dump(),
         "presets": {preset: Parameters(preset=preset).model_dump() for preset in ("study", "regional")},
         "import_options": ImportOptions.model_json_schema(),

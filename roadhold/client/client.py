@@ -11,7 +11,7 @@ from urllib.parse import quote
 from roadhold.client.connection import Connection, Unavailable
 from roadhold.client.uploads import Upload, upload
 from roadhold.errors import RoadholdError
-from services.answers import UNFINISHED, JobView, Run, ScheduleView, Status, StoredDocument
+from services.answers import UNFINISHED, Delivery, JobView, Run, ScheduleView, Status, StoredDocument
 from services.documents import Demand, Iteration, Job, Kind, Network, Result, Scenario
 from services.documents.schedule import Schedule
 from services.exporting import Format
@@ -154,16 +154,23 @@ class Client:
     def runs(self, schedule_id: str) -> Iterator[Run]:
         return self._connection.items(Run, _path("schedules", schedule_id, "runs"))
 
+    def send_test_message(self, schedule_id: str) -> None:
+        """To everyone in the schedule's `notify`. `deliveries` tells how it went."""
+        self._connection.send("POST", _path("schedules", schedule_id, "test-message"))
+
+    def deliveries(self, schedule_id: str) -> Iterator[Delivery]:
+        return self._connection.items(Delivery, _path("schedules", schedule_id, "webhooks"))
+
 
 def _knows_no_road_classes(error: RoadholdError) -> bool:
     """Whether the refusal is that of a service of version 1.0. A later one takes any class that a Network can hold."""
-    return any(fault.place.endswith(".road_class") for fault in error.faults)
+    return any(fault.place.endswith((".road_class", ".tunnel", ".structures", "credit")) for fault in error.faults)
 
 
 def _without_road_classes(network: Network) -> Network:
-    return network.model_copy(
-        update={"links": [link.model_copy(update={"road_class": None}) for link in network.links]}
-    )
+    """Nor does that service know of tunnels, structures or a credit, which the description repeats."""
+    links = [link.model_copy(update={"road_class": None, "tunnel": False, "structures": []}) for link in network.links]
+    return network.model_copy(update={"links": links, "credit": None})
 
 
 def _path(*steps: str) -> str:

@@ -1,14 +1,14 @@
 """Documents that change a network: lanes lost, lanes added, candidate projects and links that share a fate."""
 
-from typing import Self
+from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from services.documents.fields import AddedLanes, Amount, Document, Id, Label, Notes, Spellchecked
+from services.documents.fields import FIRST_FAULT, AddedLanes, Amount, Document, Id, Ids, Label, Notes, Spellchecked
 
 
 class Disruption(Document):
-    lanes_lost: dict[Id, Amount] = Field(default_factory=dict, description="By link id.")
+    lanes_lost: Annotated[dict[Id, Amount], FIRST_FAULT] = Field(default_factory=dict, description="By link id.")
 
 
 class Scenario(Disruption):
@@ -20,9 +20,11 @@ class Scenario(Disruption):
 
 
 class Plan(Spellchecked):
-    lanes_added: dict[Id, AddedLanes] = Field(default_factory=dict, description="By link id; projects' lanes included.")
-    hardened: list[Id] = Field(default_factory=list, description="Links that cannot lose lanes.")
-    projects: list[Id] = Field(default_factory=list, description="Names of the projects that make up the plan.")
+    lanes_added: Annotated[dict[Id, AddedLanes], FIRST_FAULT] = Field(
+        default_factory=dict, description="By link id; projects' lanes included."
+    )
+    hardened: Ids = Field(default_factory=list, description="Links that cannot lose lanes.")
+    projects: Ids = Field(default_factory=list, description="Names of the projects that make up the plan.")
 
 
 class Project(Spellchecked):
@@ -30,11 +32,11 @@ class Project(Spellchecked):
 
     name: Id
     cost: Amount
-    links: list[Id] = Field(min_length=1)
+    links: Ids = Field(min_length=1)
     lanes_added: AddedLanes = Field(0, description="On each of its links.")
     harden: bool = Field(False, description="True: its links can no longer lose lanes.")
     required: bool = False
-    excludes: list[Id] = Field(default_factory=list, description="Projects that cannot be built with this one.")
+    excludes: Ids = Field(default_factory=list, description="Projects that cannot be built with this one.")
 
     @model_validator(mode="after")
     def _has_an_effect(self) -> Self:
@@ -47,4 +49,4 @@ class Group(Spellchecked):
     """Links that lose their lanes together, such as those on one bridge."""
 
     name: Id
-    links: list[Id] = Field(min_length=1)
+    links: Ids = Field(min_length=1)

@@ -46,6 +46,8 @@ def _not_boolean(value: object) -> object:
     return value
 
 
+# For whatever can be long: its first fault ends its validation, so that a million cost no more than one.
+FIRST_FAULT = Field(fail_fast=True)
 IS_NUMBER = BeforeValidator(_not_boolean)
 
 Id = Annotated[str, Field(min_length=1, max_length=LONGEST_ID), BeforeValidator(id_text), AfterValidator(storable)]
@@ -54,10 +56,12 @@ Notes = Annotated[
     list[Label],
     Field(
         max_length=MOST_NOTES,
+        fail_fast=True,
         exclude_if=lambda notes: not notes,
         description="What its import assumed and left out. Reports list them.",
     ),
 ]
+Ids = Annotated[list[Id], FIRST_FAULT]
 Amount = Annotated[float, Field(ge=0, le=LARGEST_NUMBER), IS_NUMBER]
 Positive = Annotated[float, Field(gt=0, le=LARGEST_NUMBER), IS_NUMBER]
 Share = Annotated[float, Field(ge=0, le=1), IS_NUMBER]

@@ -20,7 +20,7 @@ from pydantic_core import PydanticCustomError
 from services.documents.changes import Group, Plan, Project, Scenario
 from services.documents.demand import Demand
 from services.documents.exposure import ExposureRule
-from services.documents.fields import Id, Spellchecked, refuse_repeats
+from services.documents.fields import FIRST_FAULT, Id, Ids, Spellchecked, refuse_repeats
 from services.documents.network import Network
 from services.documents.parameters import ASSESS_METHODS, DESIGN_METHODS, Method, Parameters
 from services.documents.time_limits import DESIGN_TIME_FACTOR, search_seconds
@@ -52,12 +52,9 @@ _BY_FORM = Discriminator(
 _Name = Annotated[Id, Tag("as name")]
 _DOCUMENT = Tag("as document")
 _OneDemand = Annotated[_Name | Annotated[Demand, _DOCUMENT], _BY_FORM]
-_Demands = Annotated[list[_OneDemand], Field(min_length=1, max_length=24), Tag("as list")]
+_Demands = Annotated[list[_OneDemand], Field(min_length=1, max_length=24), FIRST_FAULT, Tag("as list")]
 _Exposed = Annotated[
-    _Name
-    | Annotated[Scenario, _DOCUMENT]
-    | Annotated[list[Id], Tag("as list")]
-    | Annotated[ExposureRule, Tag("as rule")],
+    _Name | Annotated[Scenario, _DOCUMENT] | Annotated[Ids, Tag("as list")] | Annotated[ExposureRule, Tag("as rule")],
     Discriminator(_form_of_exposed),
 ]
 
@@ -81,8 +78,12 @@ class Job(Spellchecked):
     exposed: _Exposed | None = Field(
         None, description="Only these links can be disrupted: a list of link ids, a scenario's links, or a rule's."
     )
-    groups: list[Group] = Field(default_factory=list, description="Links that lose their lanes together.")
-    projects: list[Project] | None = Field(None, description="Candidates to choose from. Default: a lane on any link.")
+    groups: Annotated[list[Group], FIRST_FAULT] = Field(
+        default_factory=list, description="Links that lose their lanes together."
+    )
+    projects: Annotated[list[Project], FIRST_FAULT] | None = Field(
+        None, description="Candidates to choose from. Default: a lane on any link."
+    )
     parameters: Parameters = Field(default_factory=Parameters)
     name: Id | None = Field(None, description="A label by which to find the job on a service.")
     webhook: WebhookUrl | None = Field(None, description="A service calls this URL when the job ends.")

@@ -4,7 +4,18 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from services.documents.fields import IS_NUMBER, AddedLanes, Amount, Document, Id, Label, Notes, quoted, refuse_repeats
+from services.documents.fields import (
+    FIRST_FAULT,
+    IS_NUMBER,
+    AddedLanes,
+    Amount,
+    Document,
+    Id,
+    Label,
+    Notes,
+    quoted,
+    refuse_repeats,
+)
 
 KM_PER_MILE = 1.609344
 
@@ -65,14 +76,14 @@ class Link(Document):
     expansion_cost: Amount | None = Field(None, description="Per added lane. Default: miles × cost_per_lane_mile.")
     bridge: bool = Field(False, description="A flood overlay can spare bridges.")
     tunnel: bool = Field(False, exclude_if=lambda given: not given)
-    structures: list[Structure] = Field(
+    structures: Annotated[list[Structure], FIRST_FAULT] = Field(
         default_factory=list, exclude_if=lambda given: not given, description="Those that carry it."
     )
     road_class: Label | None = Field(
         None, exclude_if=lambda given: given is None, description="Such as motorway, in the source's own word."
     )
     source_id: Id | None = Field(None, description="The agency's own id, where one row of its file made two links.")
-    geometry: Annotated[list[tuple[Longitude, Latitude]], Field(min_length=2)] | None = Field(
+    geometry: Annotated[list[tuple[Longitude, Latitude]], Field(min_length=2), FIRST_FAULT] | None = Field(
         None, description="[[lon, lat], ...] from from_node to to_node. Default: a straight line."
     )
 
@@ -91,8 +102,8 @@ class Network(Document):
     )
     notes: Notes = Field(default_factory=list)
     length_unit: Literal["mi", "km"] = "mi"
-    nodes: list[Node] = Field(min_length=1)
-    links: list[Link] = Field(min_length=1)
+    nodes: Annotated[list[Node], FIRST_FAULT] = Field(min_length=1)
+    links: Annotated[list[Link], FIRST_FAULT] = Field(min_length=1)
 
     @model_validator(mode="after")
     def _links_join_known_nodes(self) -> Self:

@@ -1,11 +1,23 @@
 """The schedule document: a job to repeat, and when."""
 
-from pydantic import Field
+import re
+from typing import Annotated, Literal, Self
 
-from services.documents.fields import Amount, Id, Spellchecked
+from pydantic import AfterValidator, Field, model_validator
+
+from services.documents.fields import Amount, Id, Positive, Spellchecked
 from services.documents.job import Job, WebhookUrl
 
 DEFAULT_THRESHOLD = 0.05
+
+
+def _is_address(given: str) -> str:
+    if not re.fullmatch(r"\w[\w.+'&-]{0,63}@[A-Za-z0-9][A-Za-z0-9.-]{0,200}", given, re.ASCII):
+        raise ValueError("expected one plain address, such as ops@example.org")
+    return given
+
+
+EmailAddress = Annotated[str, AfterValidator(_is_address)]
 
 
 class Alert(Spellchecked):
@@ -17,6 +29,37 @@ class Alert(Spellchecked):
     )
 
 
+class Feed(Spellchecked):
+    """Closures to fetch before each run: WZDx, CWZ, GeoJSON, CSV or a scenario's JSON."""
+
+    url: WebhookUrl
+    scenario: Id = Field(description="The name to store it under, for the job to use. Feeds of one name are merged.")
+    at: str | None = Field(
+        None,
+        pattern=r"^([01]?[0-9]|2[0-3]):[0-5][0-9]$",
+        description="Take the events in force at the next such local time, such as 08:00. Default: at the run.",
+    )
+    max_age_hours: Positive = Field(24.0, description="A feed that was last updated longer ago fails the run.")
+
+
+class Notify(Spellchecked):
+    """Whom to tell, in plain words, when a run worsens or fails."""
+
+    email: list[EmailAddress] = Field(default_factory=list, max_length=50, fail_fast=True)
+    chat: WebhookUrl | None = Field(None, description="An incoming webhook of Slack or Teams.")
+    chat_format: Literal["slack", "teams"] | None = Field(None, description="Default: by the URL's host.")
+    threshold: Amount = Field(DEFAULT_THRESHOLD, description="As an alert's.")
+
+    @model_validator(mode="after")
+    def _tells_someone(self) -> Self:
+        if not (self.email or self.chat):
+            raise ValueError("give an email address, a chat URL or both")
+        return self
+
+
+Feeds = Annotated[list[Feed], Field(max_length=10, fail_fast=True)]
+
+
 class Schedule(Spellchecked):
     name: Id
     cron: Id = Field(description="Five fields: minute, hour, day of month, month, day of week.")
@@ -24,10 +67,12 @@ class Schedule(Spellchecked):
     job: Job = Field(description="Inputs given by name take their newest version at each run.")
     enabled: bool = True
     alert: Alert | None = None
+    feeds: Feeds = Field(default_factory=list)
+    notify: Notify | None = None
 
 
 class ScheduleChange(Spellchecked):
-    """The fields to replace. A null alert removes it; any other null changes nothing."""
+    """The fields to replace. A null alert or notify removes it; any other null changes nothing."""
 
     name: Id | None = None
     cron: Id | None = None
@@ -35,3 +80,5 @@ class ScheduleChange(Spellchecked):
     job: Job | None = None
     enabled: bool | None = None
     alert: Alert | None = None
+    feeds: Feeds | None = None
+    notify: Notify | None = None

@@ -1,7 +1,7 @@
 """The collections: one for each job that has a result, and one for each schedule, which follows its latest run."""
 
 from collections import OrderedDict
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from threading import Lock
 
 from sqlalchemy.orm import Session
@@ -17,10 +17,17 @@ from services.statements.wording import counted
 from services.store import Slice
 
 JOBS_A_PAGE = 500
-_INDEXES_KEPT = 4
+_LEAST_INDEXES_KEPT, _MOST_INDEXES_KEPT, _MOST_LINKS_KEPT = 4, 100, 500_000
+
+
+@dataclass
+class _Kept:
+    index: FeatureIndex | None = None
+    building: Lock = field(default_factory=Lock)
+
 
 # A client reads a layer in many small pages, and a job's result never changes.
-_indexes: OrderedDict[str, FeatureIndex] = OrderedDict()
+_indexes: OrderedDict[str, _Kept] = OrderedDict()
 _indexes_lock = Lock()
 
 
@@ -54,19 +61,27 @@ def find_collection(session: Session, collection_id: str) -> Collection:
 
 
 def features_of(session: Session, collection: Collection) -> FeatureIndex:
+    """A map asks for many tiles at once. One request builds the index, and the others wait for it."""
     job = collection.job
     with _indexes_lock:
-        if job.id in _indexes:
-            _indexes.move_to_end(job.id)
-            return _indexes[job.id]
-    scenario = load_scenario(session, job.inputs.scenario.id) if job.inputs.scenario else None
-    network, result = load_network(session, job.inputs.network.id), load_result(session, job.id)
-    index = FeatureIndex(link_layer(network, result, scenario, bool(job.inputs.demands)))
+        kept = _indexes.setdefault(job.id, _Kept())
+        _indexes.move_to_end(job.id)
+    with kept.building:
+        if kept.index is None:
+            scenario = load_scenario(session, job.inputs.scenario.id) if job.inputs.scenario else None
+            network, result = load_network(session, job.inputs.network.id), load_result(session, job.id)
+            kept.index = FeatureIndex(link_layer(network, result, scenario, bool(job.inputs.demands)), network.credit)
+            _make_room()
+        return kept.index
+
+
+def _make_room() -> None:
     with _indexes_lock:
-        _indexes[job.id] = index
-        if len(_indexes) > _INDEXES_KEPT:
+        while len(_indexes) > _LEAST_INDEXES_KEPT and (
+            len(_indexes) > _MOST_INDEXES_KEPT
+            or sum(len(one.index or ()) for one in _indexes.values()) > _MOST_LINKS_KEPT
+        ):
             _indexes.popitem(last=False)
-    return index
 
 
 def _schedule_collections(session: Session) -> list[Collection]:

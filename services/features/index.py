@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from services.exporting.geojson import feature
 from services.exporting.layers import Layer
-from services.exporting.tables import Column
+from services.exporting.tables import Column, integers
 
 # Clients take each field's type from the first few features, and a null there would make a number into text.
 NO_FIGURE = -1
@@ -23,9 +23,14 @@ class Box(NamedTuple):
 
 
 class FeatureIndex:
-    def __init__(self, layer: Layer) -> None:
-        self._layer = replace(layer, columns=[_without_nulls(column) for column in layer.columns])
+    def __init__(self, layer: Layer, credit: str | None = None) -> None:
+        columns = [*layer.columns, *(_as_number(column) for column in layer.columns if column.type is bool)]
+        self._layer, self.credit = replace(layer, columns=list(map(_without_nulls, columns))), credit
+        self._unplaced = [row for row, shape in enumerate(layer.shapes) if not shape]
         self._row_of = {link_id: row for row, link_id in enumerate(layer.columns[0].values)}
+
+    def __len__(self) -> int:
+        return len(self._row_of)
 
     def feature(self, feature_id: str) -> dict[str, Any] | None:
         return feature(self._layer, self._row_of[feature_id]) if feature_id in self._row_of else None
@@ -43,13 +48,18 @@ class FeatureIndex:
         # The hull makes a valid line or point of a box with no width or height.
         areas = shapely.convex_hull([shapely.box(west, box.south, east, box.north) for west, east in spans])
         found = self._tree.query(areas, predicate="intersects")[1]
-        return sorted({*found.tolist(), *(row for row, shape in enumerate(self._layer.shapes) if not shape)})
+        return sorted({*found.tolist(), *self._unplaced})
 
     @cached_property
     def _tree(self) -> Any:
         import shapely
 
         return shapely.STRtree(self._layer.geometries())
+
+
+def _as_number(flags: Column) -> Column:
+    """Esri's client drops a field of true and false."""
+    return integers(f"is_{flags.name}", (int(bool(flag)) for flag in flags.values))
 
 
 def _without_nulls(column: Column) -> Column:

@@ -11,7 +11,7 @@ from services.importing.sources import Source
 T = TypeVar("T")
 
 # What the service adds to a document that it hands out.
-_STORED = ("id", "version", "counts", "created_at")
+_STORED = ("id", "version", "counts", "created_at", "created_by")
 
 
 def holds(source: Source, key: str, own_field: str) -> bool:

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import ClassVar, Literal, NamedTuple
 
-from pydantic import Field, field_validator
+from pydantic import AwareDatetime, Field, field_validator
 
 from services.documents.fields import Amount, Id, Label, Positive, Share, Spellchecked
 
@@ -105,6 +105,10 @@ class ImportOptions(Spellchecked):
     depth_statistic: Literal["max", "mean"] = Field("max", description="Judge a link by its deepest or mean water.")
     spare_bridges: bool = Field(False, description="Floods and closure polygons leave bridges open.")
     reach_metres: float = Field(25.0, gt=0, le=5000, description="How far from its road a closure may be drawn.")
+
+    at: AwareDatetime | None = Field(
+        None, description="For WZDx: take the events in force then, such as 2025-08-07T08:00-06:00. Default: now."
+    )
 
     cost_factor: Positive | None = Field(None, description="Turns the file's costs into dollars, such as 1000.")
 

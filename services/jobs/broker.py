@@ -31,7 +31,11 @@ _MOST_MESSAGES_AT_ONCE = 200
 
 
 def broker_url(settings: Settings) -> str:
-    return settings.broker_url or f"sqla+sqlite:///{data_file(settings, 'broker.sqlite')}"
+    url = settings.broker_url or f"sqla+sqlite:///{data_file(settings, 'broker.sqlite')}"
+    # Unless it is told to, kombu checks no certificate.
+    if url.startswith("rediss://") and "ssl_cert_reqs=" not in url:
+        return f"{url}{'&' if '?' in url else '?'}ssl_cert_reqs=required"
+    return url
 
 
 def celery_app(settings: Settings) -> Celery:

@@ -6,18 +6,18 @@ change is measured between the two figures that hindsight gives. With no input c
 
 from dataclasses import dataclass, field
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, delete, select
 from sqlalchemy.orm import Session
 
 from services.answers import Changes
-from services.documents import Disruption, Result
+from services.documents import Disruption, Job, Result
 from services.documents.inputs import inputs_of
 from services.documents.result import Closure
-from services.documents.schedule import DEFAULT_THRESHOLD, Alert
 from services.jobs.inputs import request_of
 from services.jobs.reading import job_row
 from services.jobs.results import read_outline
-from services.store.tables import DocumentRow, JobRow, RunRow, ScheduleRow
+from services.library import load_scenario
+from services.store.tables import BaselineRow, DocumentRow, JobRow, Json, ResultRow, RunRow
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,19 @@ class Hindsight:
 
 @dataclass(frozen=True)
 class LastRun:
-    row: JobRow
+    job_id: str
+    request: Job
+    time_limit: float
     result: Result
     inputs_changed: list[str]
+    lanes_lost: dict[str, float]  # to its scenario
+
+
+@dataclass(frozen=True)
+class Comparison:
+    changes: Changes
+    result: Result
+    more_lost: list[str]  # the links from which the scenario takes more lanes than the last run's did
 
 
 def last_run(session: Session, row: JobRow) -> LastRun | None:
@@ -52,48 +62,76 @@ def last_run(session: Session, row: JobRow) -> LastRun | None:
     run = job_row(session, row.parent_id) if row.parent_id else row
     if run.schedule_id is None:
         return None
-    earlier = (JobRow.schedule_id == run.schedule_id, JobRow.status == "succeeded", JobRow.serial < run.serial)
-    last = session.scalar(select(JobRow).where(*earlier).order_by(JobRow.serial.desc()).limit(1))
-    if last is None or not (result := read_outline(session, last.id)):
+    last = session.get(BaselineRow, run.schedule_id) or _baseline(session, run.schedule_id, JobRow.serial < run.serial)
+    if last is None:
         return None
-    before, after = _content(session, last), _content(session, run)
-    return LastRun(last, result, [name for name in after if before[name] != after[name]])
+    old, new = Job.model_validate_json(last.request), request_of(session, run)
+    before, after = _content(old, last.digests), _content(new, _digests(session, new))
+    changed = [name for name in after if before[name] != after[name]]
+    result, lost = Result.model_validate_json(last.outline), last.digests.get("scenario", [{}])[0]
+    return LastRun(last.job_id, old, last.time_limit, result, changed, lost)
 
 
-def _content(session: Session, row: JobRow) -> dict[str, object]:
-    """The job's fields, with digests for its documents: a new version with the same content is no change.
+def keep_baseline(session: Session, row: JobRow) -> None:
+    """Before a job is deleted: if its schedule's next run would be compared with it, keep what that needs."""
+    if row.schedule_id and not session.get(BaselineRow, row.schedule_id):
+        last = _baseline(session, row.schedule_id)
+        if last and last.job_id == row.id:
+            session.add(last)
+            session.flush()
 
-    Nor is a parameter that is newly given at the value that it had by default.
-    """
-    request = request_of(session, row)
-    digests: dict[str, list[str | None]] = {}
+
+def _baseline(session: Session, schedule_id: str, *only: ColumnElement[bool]) -> BaselineRow | None:
+    """From the schedule's latest job that succeeded. It is not stored."""
+    good = select(JobRow, ResultRow.outline).join(ResultRow).where(JobRow.schedule_id == schedule_id, *only)
+    found = session.execute(good.where(JobRow.status == "succeeded").order_by(JobRow.serial.desc()).limit(1)).first()
+    if found is None:
+        return None
+    row, request = found[0], request_of(session, found[0])
+    return BaselineRow(
+        schedule_id=schedule_id,
+        job_id=row.id,
+        request=request.model_dump_json(),
+        digests=_digests(session, request),
+        time_limit=row.time_limit,
+        outline=found[1],
+    )
+
+
+def _digests(session: Session, request: Job) -> Json:
+    """What each document is compared by. A scenario goes by its losses, since a feed's notes differ every night."""
+    digests: Json = {}
     for one in inputs_of(request):
-        digest = session.scalar(select(DocumentRow.digest).where(DocumentRow.id == one.given))
+        if one.kind == "scenario":
+            digest: object = load_scenario(session, str(one.given)).lanes_lost
+        else:
+            digest = session.scalar(select(DocumentRow.digest).where(DocumentRow.id == one.given))
         digests.setdefault(one.place.partition("[")[0], []).append(digest)
+    return digests
+
+
+def _content(request: Job, digests: Json) -> dict[str, object]:
+    """A new version with the same content is no change. Nor is a parameter newly given at the value that it had."""
     return request.model_dump(exclude={"name", "webhook"}) | {"parameters": dict(request.parameters)} | digests
 
 
-def alert_of(session: Session, schedule_id: str | None) -> Alert | None:
-    stated = schedule_id and session.scalar(select(ScheduleRow.alert).where(ScheduleRow.id == schedule_id))
-    return Alert.model_validate(stated) if stated else None
-
-
-def record_changes(session: Session, row: JobRow, hindsight: Hindsight | None, alert: Alert | None) -> Changes | None:
-    """Store what a run that has succeeded says."""
-    if row.schedule_id is None:
-        return None
+def record_changes(session: Session, row: JobRow, hindsight: Hindsight | None, threshold: float) -> Comparison | None:
+    """Store what a run that has succeeded says. It is the baseline from now on."""
     run = session.scalar(select(RunRow).where(RunRow.job_id == row.id))
     last, result = last_run(session, row), read_outline(session, row.id)
+    session.execute(delete(BaselineRow).where(BaselineRow.schedule_id == row.schedule_id))
     if run is None or last is None or result is None:
         return None
-    changes = compare(last, result, hindsight, alert.threshold if alert else DEFAULT_THRESHOLD)
+    changes = compare(last, result, hindsight, threshold)
     run.changes = changes.model_dump()
-    return changes
+    lost = _digests(session, request_of(session, row)).get("scenario", [{}])[0]
+    more = {link: lanes - last.lanes_lost.get(link, 0) for link, lanes in lost.items()}
+    return Comparison(changes, result, sorted((link for link in more if more[link] > 0), key=lambda link: -more[link]))
 
 
 def compare(last: LastRun, result: Result, hindsight: Hindsight | None, threshold: float) -> Changes:
     changes = Changes(
-        previous_job_id=last.row.id,
+        previous_job_id=last.job_id,
         inputs_changed=last.inputs_changed,
         previous_vehicle_hours=last.result.vehicle_hours,
         vehicle_hours_change=None,
@@ -116,6 +154,7 @@ def compare(last: LastRun, result: Result, hindsight: Hindsight | None, threshol
     changes.links_entered, changes.links_left = sorted(now - then), sorted(then - now)
     changes.roads_entered = [road.name for road in after.closures if then.isdisjoint(road.links)]
     changes.roads_left = [road.name for road in before.closures if now.isdisjoint(road.links)]
+    changes.share = changes.vehicle_hours_change / before.vehicle_hours if before.vehicle_hours else None
     changes.worsened = changes.vehicle_hours_change > threshold * before.vehicle_hours
     return changes
 

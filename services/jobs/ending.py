@@ -1,20 +1,20 @@
-"""How a job ends: once, with its result, its changes and its webhooks in the same transaction."""
+"""How a job ends: once, with its result, its changes and its messages in the same transaction."""
 
 import logging
 
 from sqlalchemy import exists, select, update
 from sqlalchemy.orm import Session, aliased
 
-from services.answers import UNFINISHED, Event, JobView
+from services.answers import UNFINISHED, JobView
 from services.documents import Iteration
-from services.jobs.changes import Hindsight, alert_of, record_changes
+from services.jobs.changes import Hindsight
 from services.jobs.inputs import pack
-from services.jobs.reading import job_row, read_iterations, view_job, view_of
+from services.jobs.reading import job_row, read_iterations, view_job
 from services.jobs.results import ENCODING, PackedResult, read_outline
+from services.jobs.telling import compare_and_tell
 from services.solving import CellOutcome, gather_sweep, salvage
 from services.store import now
 from services.store.tables import JobRow, ResultRow
-from services.webhooks import owe
 
 log = logging.getLogger(__name__)
 
@@ -36,15 +36,7 @@ def end(
         row.summary = result.summary.model_dump()
         session.add(ResultRow(job_id=row.id, outline=result.outline, encoding=ENCODING, content=result.content))
     session.flush()
-    alert = alert_of(session, row.schedule_id)
-    changes = record_changes(session, row, hindsight, alert) if row.status == "succeeded" else None
-    owed: list[tuple[Event, str]] = [("job.ended", row.webhook)] if row.webhook else []
-    if alert and (error or (changes and changes.worsened)):
-        owed.append(("schedule.failed" if error else "schedule.worsened", alert.webhook))
-    for event, url in owed:
-        job, outline = view_of(session, row), read_outline(session, row.id)
-        said = outline.statements if outline else []
-        owe(session, event, url, schedule_id=row.schedule_id, job=job, changes=changes, error=error, statements=said)
+    compare_and_tell(session, row, hindsight)
     log.info(f"job {row.status}", extra={"job_id": row.id, "attempt": row.attempt, "reason": error})
 
 

@@ -1,14 +1,16 @@
 """What a solver is given: the job, and whatever is already known about it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 from sqlalchemy.orm import Session
 
 from services.documents import Disruption, Iteration, Plan, Result
 from services.jobs.changes import Figure, Hindsight, last_run
-from services.jobs.inputs import PackedJob, pack
+from services.jobs.inputs import PackedJob, pack, pack_request
 from services.jobs.reading import job_row, read_iterations
+from services.refusals import NotFound
 from services.solving import HeadStart
 
 # Methods whose answer follows from the inputs alone. Started from elsewhere, they would no longer be themselves.
@@ -71,5 +73,7 @@ def assignment_for(session: Session, job_id: str) -> Assignment:
     job, iterations = pack(session, row), read_iterations(session, job_id).items
     if not (last := last_run(session, row)):
         return Assignment(job, iterations)
-    compared = last.inputs_changed and row.parent_id is None and row.kind in ("assess", "design", "rank")
-    return Assignment(job, iterations, last.result, pack(session, last.row) if compared else None)
+    if last.inputs_changed and row.parent_id is None and row.kind in ("assess", "design", "rank"):
+        with suppress(NotFound):  # The last run may have been deleted, and then its documents.
+            return Assignment(job, iterations, last.result, pack_request(session, last.request, last.time_limit))
+    return Assignment(job, iterations, last.result)

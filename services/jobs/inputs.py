@@ -37,6 +37,10 @@ def request_of(session: Session, row: JobRow) -> Job:
 
 
 def pack(session: Session, row: JobRow) -> PackedJob:
-    request = request_of(session, row)
+    return pack_request(session, request_of(session, row), row.time_limit)
+
+
+def pack_request(session: Session, request: Job, time_limit: float) -> PackedJob:
+    """Raises NotFound if a document has been deleted."""
     documents = {one.place: read_encoded(session, str(one.given)) for one in inputs_of(request)}
-    return PackedJob(request, documents, row.time_limit)
+    return PackedJob(request, documents, time_limit)

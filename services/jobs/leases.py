@@ -4,7 +4,7 @@ import logging
 from dataclasses import dataclass
 from datetime import timedelta
 
-from sqlalchemy import ColumnElement, func, insert, select, update
+from sqlalchemy import ColumnElement, case, func, insert, select, update
 from sqlalchemy.orm import Session
 
 from services.answers import Progress
@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 _PROGRESS_FIGURES = {"seconds", "vehicle_hours", "best_vehicle_hours", "lower_bound", "upper_bound"}
 CLAIMABLE = (JobRow.status == "queued", JobRow.kind != "sweep")
 _QUICK_SECONDS = 30
+_MOST_LEASES_AHEAD = 10
 _PATIENCE = timedelta(seconds=2)
 
 
@@ -87,10 +88,19 @@ def _end_transaction_if_frozen(session: Session, seconds: float) -> None:
 
 
 def renew(session: Session, lease: Lease) -> JobRow:
-    """Extend the lease, and hold the job's row until the commit."""
+    """Extend the lease, and hold the job's row until the commit. A job that was taken back, but that no other worker
+    has claimed, is still this one's."""
     _end_transaction_if_frozen(session, lease.seconds)
-    mine = update(JobRow).where(JobRow.id == lease.job_id, JobRow.attempt == lease.attempt, JobRow.status == "running")
-    renewed = mine.values(lease_expires_at=now(session) + timedelta(seconds=lease.seconds)).returning(JobRow)
+    mine = update(JobRow).where(
+        JobRow.id == lease.job_id, JobRow.attempt == lease.attempt, JobRow.finished_at.is_(None)
+    )
+    renewed = mine.values(
+        status="running",
+        lease_expires_at=now(session) + timedelta(seconds=lease.seconds),
+        failures=case(
+            ((JobRow.status == "queued") & (JobRow.failures > 0), JobRow.failures - 1), else_=JobRow.failures
+        ),
+    ).returning(JobRow)
     if row := session.scalar(renewed, execution_options={"populate_existing": True}):
         return row
     raise LeaseLost
@@ -136,14 +146,21 @@ def fail_attempt(session: Session, row: JobRow, reason: str, settings: Settings)
         end(session, row, error=f"Gave up after {row.failures} failed attempt{'s' * (row.failures > 1)}. {reason}")
 
 
-def expired_leases(session: Session) -> list[str]:
-    expired = select(JobRow.id).where(JobRow.status == "running", JobRow.lease_expires_at < now(session))
-    return list(session.scalars(expired))
+def _has_lapsed(session: Session, settings: Settings) -> ColumnElement[bool]:
+    """A lease that ends far ahead was last renewed before the clock was set back."""
+    moment = now(session)
+    return ~JobRow.lease_expires_at.between(
+        moment, moment + _MOST_LEASES_AHEAD * timedelta(seconds=settings.lease_seconds)
+    )
+
+
+def expired_leases(session: Session, settings: Settings) -> list[str]:
+    return list(session.scalars(select(JobRow.id).where(JobRow.status == "running", _has_lapsed(session, settings))))
 
 
 def take_back(session: Session, job_id: str, settings: Settings) -> None:
     """End the attempt of a worker that has stopped renewing, unless it renews first."""
-    expired = select(JobRow.serial).where(JobRow.id == job_id, JobRow.lease_expires_at < now(session))
+    expired = select(JobRow.serial).where(JobRow.id == job_id, _has_lapsed(session, settings))
     holding = update(JobRow).where(JobRow.serial == expired.with_for_update(skip_locked=True).scalar_subquery())
     if session.scalar(holding.values(attempt=JobRow.attempt).returning(JobRow.id)):
         reason = (

@@ -5,6 +5,7 @@ from datetime import timedelta
 from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
+from services.jobs.changes import keep_baseline
 from services.jobs.reading import job_row
 from services.library import delete_unused_inline
 from services.refusals import Conflict
@@ -22,6 +23,7 @@ def delete_job(session: Session, job_id: str) -> None:
         raise Conflict(f"job {job_id} is a cell of sweep {row.parent_id}. Delete the sweep.")
     if row.finished_at is None:
         raise Conflict(f"job {job_id} is {row.status}. Cancel it first, with POST /v1/jobs/{job_id}/cancel.")
+    keep_baseline(session, row)
     session.execute(delete(JobRow).where(JobRow.id == job_id))
     delete_unused_inline(session)
 

@@ -1,6 +1,7 @@
 """Checking a job whole, and queueing it."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -9,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from services import library
 from services.answers import DocumentVersion, JobInputs, JobView
-from services.documents import Job, Parameters, Plan, ResolvedJob
+from services.documents import Job, Parameters, Plan, ResolvedJob, Scenario
 from services.documents.inputs import inputs_of, resolve, with_inputs
 from services.errors import InputError
 from services.jobs.inputs import MODELS
@@ -17,12 +18,12 @@ from services.jobs.reading import view_of
 from services.jobs.results import read_outline
 from services.library import Encoded, Storable
 from services.limits import Limits
+from services.outbound import check_target
 from services.refusals import QueueFull
 from services.settings import Settings
 from services.solving import check, sweep_cells
-from services.store import lock, now
+from services.store import author, lock, now
 from services.store.tables import DocumentRow, JobInputRow, JobRow, RequestRow, new_id
-from services.webhooks import check_target
 
 
 @dataclass(frozen=True)
@@ -82,8 +83,13 @@ def _replay(session: Session, idempotency_key: str | None, digests: list[str]) -
     return row
 
 
-def check_job(session: Session, job: Job, inline: dict[str, Encoded], settings: Settings) -> CheckedJob:
-    """Raises InputError for anything that would stop the job. Takes no lock, since this is the slow part."""
+def check_job(
+    session: Session, job: Job, inline: dict[str, Encoded], settings: Settings, fed: Sequence[Scenario] = ()
+) -> CheckedJob:
+    """Raises InputError for anything that would stop the job. Takes no lock, since this is the slow part.
+
+    `fed` are scenarios that will be the newest of their names by the time that the job is queued.
+    """
     if job.webhook:
         check_target(job.webhook, settings, "webhook")
     plan_job_id = job.plan if isinstance(job.plan, str) else None
@@ -91,8 +97,11 @@ def check_job(session: Session, job: Job, inline: dict[str, Encoded], settings: 
         job = job.model_copy(update={"plan": _plan_of(session, plan_job_id)})
     found: dict[str, DocumentRow] = {}
     documents: dict[str, Storable] = {}
+    coming = {scenario.name: scenario for scenario in fed}
     for one in inputs_of(job):
-        if isinstance(one.given, str):
+        if one.kind == "scenario" and isinstance(one.given, str) and one.given in coming:
+            documents[one.place] = coming[one.given]
+        elif isinstance(one.given, str):
             found[one.place] = library.require(session, one.kind, one.given, one.place)
             documents[one.place] = library.decode(MODELS[one.kind], library.read_encoded(session, found[one.place].id))
         else:
@@ -129,12 +138,15 @@ def _plan_of(session: Session, job_id: str) -> Plan:
 def keep_inputs(session: Session, checked: CheckedJob) -> dict[str, DocumentRow]:
     """Store the inline documents, and make sure that none of the others has been deleted since the check."""
     lock(session.connection())
-    return {
-        one.place: library.require(session, one.kind, checked.found[one.place].id, one.place)
-        if isinstance(one.given, str)
-        else library.store_inline(session, one.given, checked.inline[one.place])
-        for one in inputs_of(checked.job)
-    }
+    rows = {}
+    for one in inputs_of(checked.job):
+        if not isinstance(one.given, str):
+            rows[one.place] = library.store_inline(session, one.given, checked.inline[one.place])
+        elif one.place in checked.found:
+            rows[one.place] = library.require(session, one.kind, checked.found[one.place].id, one.place)
+        elif fed := library.find(session, one.kind, one.given):
+            rows[one.place] = fed
+    return rows
 
 
 def enqueue(session: Session, checked: CheckedJob, limits: Limits) -> JobRow:
@@ -143,7 +155,7 @@ def enqueue(session: Session, checked: CheckedJob, limits: Limits) -> JobRow:
     rows = keep_inputs(session, checked)
     inputs, moment = _job_inputs(rows, checked.plan_job_id), now(session)
     row = _new_row(checked.resolved, inputs, moment)
-    row.name, row.webhook = checked.job.name, checked.job.webhook
+    row.name, row.webhook, row.created_by = checked.job.name, checked.job.webhook, author(session)
     row.progress = {"cells": len(checked.cells)} if checked.cells else {}
     session.add(row)
     session.flush()
@@ -152,7 +164,7 @@ def enqueue(session: Session, checked: CheckedJob, limits: Limits) -> JobRow:
     session.add_all(JobInputRow(job_id=row.id, document_id=used) for used in {one.id for one in rows.values()})
     for number, cell in enumerate(checked.cells, 1):
         child = _new_row(cell, inputs, moment)
-        child.parent_id, child.cell = row.id, number
+        child.parent_id, child.cell, child.created_by = row.id, number, row.created_by
         session.add(child)
     session.flush()
     return row

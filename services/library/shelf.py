@@ -11,7 +11,7 @@ from services.features.extent import extent_of
 from services.library.encoding import Encoded, decode, encode, kind_of
 from services.limits import Limits
 from services.refusals import Conflict, NotFound
-from services.store import Slice, lock, newest_first, now
+from services.store import Slice, author, lock, newest_first, now
 from services.store.tables import ContentRow, DocumentRow, JobInputRow, ScheduleInputRow, ScheduleRow, new_id
 
 
@@ -43,6 +43,7 @@ def _insert(session: Session, document: Storable, stored: Encoded, version: int 
         counts=_counts(document),
         extent=extent_of(document) if isinstance(document, Network) else None,
         created_at=now(session),
+        created_by=author(session),
     )
     session.add(row)
     session.flush()

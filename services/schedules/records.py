@@ -3,22 +3,25 @@
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
-from services.answers import ScheduleView
-from services.documents import Job
+from services.answers import Delivery, ScheduleView
+from services.deliveries import owe_message
+from services.deliveries.mail import NO_SERVER
+from services.documents import Job, Scenario
 from services.documents.inputs import inputs_of, with_inputs
-from services.documents.schedule import Alert, Schedule, ScheduleChange
+from services.documents.schedule import Alert, Feed, Notify, Schedule, ScheduleChange
 from services.errors import Fault, InputError
 from services.jobs.submitting import CheckedJob, check_job, encode_inline, keep_inputs
 from services.library import delete_unused_inline
-from services.refusals import NotFound
+from services.outbound import check_target, masked
+from services.refusals import Conflict, NotFound
 from services.schedules.due_times import next_due
 from services.settings import Settings
-from services.store import Slice, lock, newest_first, now
+from services.statements import messages
+from services.store import Slice, author, lock, newest_first, now
 from services.store.tables import Json, ScheduleInputRow, ScheduleRow, new_id
-from services.webhooks import check_target
 
 
-def create_schedule(session: Session, schedule: Schedule, settings: Settings) -> ScheduleView:
+def create_schedule(session: Session, schedule: Schedule, settings: Settings, service_url: str) -> ScheduleView:
     moment = now(session)
     due = next_due(schedule.cron, schedule.timezone, moment)
     row = ScheduleRow(
@@ -29,18 +32,24 @@ def create_schedule(session: Session, schedule: Schedule, settings: Settings) ->
         job={},
         alert=_checked_alert(schedule.alert, settings),
         next_due_at=due if schedule.enabled else None,
+        feeds=_checked_feeds(schedule.feeds, settings),
+        notify=_checked_notify(schedule.notify, settings),
+        service_url=service_url,
         created_at=moment,
+        created_by=author(session),
     )
-    checked = _checked_job(session, schedule.job, settings)
+    checked = _checked_job(session, schedule.job, schedule.feeds, settings)
     lock(session.connection())
     session.add(row)
     _set_job(session, row, checked)
     return _view(row)
 
 
-def change_schedule(session: Session, schedule_id: str, change: ScheduleChange, settings: Settings) -> ScheduleView:
-    schedule_row(session, schedule_id)
-    checked = _checked_job(session, change.job, settings) if change.job else None
+def change_schedule(
+    session: Session, schedule_id: str, change: ScheduleChange, settings: Settings, service_url: str
+) -> ScheduleView:
+    feeds = view_schedule(session, schedule_id).feeds if change.feeds is None else change.feeds
+    checked = _checked_job(session, change.job, feeds, settings) if change.job else None
     lock(session.connection())
     row = schedule_row(session, schedule_id)
     timing = (change.cron or row.cron, change.timezone or row.timezone)
@@ -52,6 +61,10 @@ def change_schedule(session: Session, schedule_id: str, change: ScheduleChange, 
     row.name, (row.cron, row.timezone) = change.name or row.name, timing
     if "alert" in change.model_fields_set:
         row.alert = _checked_alert(change.alert, settings)
+    if change.feeds is not None:
+        row.feeds = _checked_feeds(change.feeds, settings)
+    if "notify" in change.model_fields_set:
+        row.notify, row.service_url = _checked_notify(change.notify, settings), service_url
     if checked:
         _set_job(session, row, checked)
         delete_unused_inline(session)
@@ -86,7 +99,40 @@ def schedule_row(session: Session, schedule_id: str) -> ScheduleRow:
 
 def _view(row: ScheduleRow) -> ScheduleView:
     stored = {field: getattr(row, field) for field in ScheduleView.model_fields if field != "enabled"}
-    return ScheduleView(**stored, enabled=row.next_due_at is not None)
+    return ScheduleView(**stored | {"feeds": row.feeds or []}, enabled=row.next_due_at is not None)
+
+
+def without_secrets(view: ScheduleView) -> ScheduleView:
+    """With each URL masked."""
+    shown = view.model_dump()
+    places = [(shown["job"], "webhook"), (shown["alert"], "webhook"), (shown["notify"], "chat")]
+    for holder, field in (*places, *((feed, "url") for feed in shown["feeds"])):
+        if holder and holder.get(field):
+            holder[field] = masked(holder[field])
+    return ScheduleView(**shown)
+
+
+def send_test_message(session: Session, schedule_id: str) -> list[Delivery]:
+    row = schedule_row(session, schedule_id)
+    if not row.notify:
+        raise Conflict("the schedule tells nobody. Give it notify first.")
+    return owe_message(session, "schedule.test", row, messages.of_test(row.name))
+
+
+def _checked_feeds(feeds: list[Feed], settings: Settings) -> list[Json]:
+    for number, feed in enumerate(feeds):
+        check_target(feed.url, settings, f"feeds[{number}].url", "feed")
+    return [feed.model_dump() for feed in feeds]
+
+
+def _checked_notify(notify: Notify | None, settings: Settings) -> Json | None:
+    if notify is None:
+        return None
+    if notify.email and not settings.smtp_url:
+        raise InputError.at("notify.email", NO_SERVER)
+    if notify.chat:
+        check_target(notify.chat, settings, "notify.chat")
+    return notify.model_dump()
 
 
 def _checked_alert(alert: Alert | None, settings: Settings) -> Json | None:
@@ -96,9 +142,12 @@ def _checked_alert(alert: Alert | None, settings: Settings) -> Json | None:
     return alert.model_dump()
 
 
-def _checked_job(session: Session, job: Job, settings: Settings) -> CheckedJob:
+def _checked_job(session: Session, job: Job, feeds: list[Feed], settings: Settings) -> CheckedJob:
+    """A scenario that a feed will fill need not be there yet."""
     try:
-        return check_job(session, job, encode_inline(job, settings), settings)
+        return check_job(
+            session, job, encode_inline(job, settings), settings, [Scenario(name=one.scenario) for one in feeds]
+        )
     except InputError as error:
         raise InputError(Fault(f"job.{one.place}".rstrip("."), one.message) for one in error.faults) from None
 

@@ -1,25 +1,37 @@
 """Starting a schedule's runs, and reading them."""
 
 import logging
-from datetime import datetime
+from datetime import datetime, timedelta
+from typing import NamedTuple
 
-from sqlalchemy import exists, select
+from sqlalchemy import exists, select, update
 from sqlalchemy.orm import Session
 
+from services import library
 from services.answers import UNFINISHED, Run
-from services.documents import Job
+from services.deliveries import owe_message, owe_webhook
+from services.documents import Job, Scenario
+from services.documents.schedule import Feed
 from services.errors import InputError
 from services.jobs.reading import job_row
 from services.jobs.submitting import CheckedJob, check_job, enqueue
 from services.refusals import Conflict, QueueFull
 from services.schedules.due_times import next_due
+from services.schedules.feeds import FeedFailed, pull
 from services.schedules.records import schedule_row
 from services.settings import Settings
+from services.statements import messages
 from services.store import Slice, lock, newest_first, now
 from services.store.tables import JobRow, RunRow, ScheduleRow
-from services.webhooks import owe
 
 log = logging.getLogger(__name__)
+
+_STEP_WAITED_OUT = timedelta(minutes=15)
+
+
+class _Prepared(NamedTuple):
+    checked: CheckedJob
+    fed: list[Scenario]
 
 
 def due_schedules(session: Session, moment: datetime) -> list[str]:
@@ -30,49 +42,98 @@ def due_schedules(session: Session, moment: datetime) -> list[str]:
 
 def fire(session: Session, schedule_id: str, moment: datetime, settings: Settings) -> Run | None:
     """Make the run that is due, unless another scheduler has. It stands for every due time up to `moment`."""
-    job = schedule_row(session, schedule_id).job
-    checked: CheckedJob | InputError
+    schedule = schedule_row(session, schedule_id)
+    asked, session.info["author"] = (schedule.job, schedule.feeds), schedule.created_by
+    prepared: _Prepared | InputError
     try:
-        checked = check_job(session, Job.model_validate(job), {}, settings)
+        prepared = _prepare(session, schedule, moment, settings)
     except InputError as error:
-        checked = error
+        prepared = error
     lock(session.connection())
     schedule = schedule_row(session, schedule_id)
-    if schedule_id not in due_schedules(session, moment) or schedule.job != job or not (due := schedule.next_due_at):
+    is_unchanged = (schedule.job, schedule.feeds) == asked
+    if schedule_id not in due_schedules(session, moment) or not is_unchanged or not (due := schedule.next_due_at):
         return None
     schedule.next_due_at = next_due(schedule.cron, schedule.timezone, moment)
-    if session.scalar(select(exists().where(RunRow.schedule_id == schedule_id, RunRow.due_at == due))):
-        return None
+    # Once a clock has been set far back, earlier runs bear the dates that are now coming.
+    due = now(session) if _has_run(session, schedule_id, due) else due
     try:
-        if isinstance(checked, InputError):
-            raise checked
-        return _start(session, schedule, checked, due, settings)
+        if isinstance(prepared, InputError):
+            raise prepared
+        return _start(session, schedule, prepared, due, settings)
     except (InputError, QueueFull) as error:
-        log.warning("a scheduled run could not start", extra={"schedule_id": schedule_id, "reason": str(error)})
-        run = RunRow(schedule_id=schedule_id, due_at=due, error=str(error), created_at=now(session))
-        session.add(run)
-        # Whoever expects to hear of each run's end must not take silence for good news.
-        if url := (schedule.alert or job).get("webhook"):
-            owe(session, "schedule.failed", url, schedule_id=schedule_id, error=run.error)
-        return _view(session, run)
+        return _fail(session, schedule, due, str(error))
 
 
 def run_now(session: Session, schedule_id: str, settings: Settings) -> Run:
     """A run besides the due ones."""
-    checked = check_job(session, Job.model_validate(schedule_row(session, schedule_id).job), {}, settings)
+    _refuse_if_busy(session, schedule_id)
+    try:
+        prepared = _prepare(session, schedule_row(session, schedule_id), now(session), settings)
+    except FeedFailed as error:
+        lock(session.connection())
+        return _fail(session, schedule_row(session, schedule_id), now(session), str(error))
     lock(session.connection())
+    _refuse_if_busy(session, schedule_id)
+    return _start(session, schedule_row(session, schedule_id), prepared, now(session), settings)
+
+
+def follow_the_clock(session: Session, moment: datetime) -> None:
+    """Bring back each due time that was set by a clock which has since gone back.
+
+    A short step back is waited out, since running at once would double the run that was just made.
+    """
+    for schedule in session.scalars(
+        select(ScheduleRow).where(ScheduleRow.next_due_at > moment + _STEP_WAITED_OUT)
+    ).all():
+        first, was = next_due(schedule.cron, schedule.timezone, moment), schedule.next_due_at
+        second = next_due(schedule.cron, schedule.timezone, first)
+        if was and was > second:
+            log.warning(
+                "the clock has gone back; a schedule is brought back with it", extra={"schedule_id": schedule.id}
+            )
+            unchanged = update(ScheduleRow).where(ScheduleRow.id == schedule.id, ScheduleRow.next_due_at == was)
+            session.execute(unchanged.values(next_due_at=second if _has_run(session, schedule.id, first) else first))
+
+
+def _has_run(session: Session, schedule_id: str, due: datetime) -> bool:
+    return bool(session.scalar(select(exists().where(RunRow.schedule_id == schedule_id, RunRow.due_at == due))))
+
+
+def _refuse_if_busy(session: Session, schedule_id: str) -> None:
     unfinished = select(JobRow.id).where(JobRow.schedule_id == schedule_id, JobRow.status.in_(UNFINISHED))
     if job_id := session.scalar(unfinished):
         raise Conflict(f"the schedule's last run, job {job_id}, has not ended. Wait for it, or cancel it.")
-    return _start(session, schedule_row(session, schedule_id), checked, now(session), settings)
 
 
-def _start(session: Session, schedule: ScheduleRow, checked: CheckedJob, due: datetime, settings: Settings) -> Run:
-    job = enqueue(session, checked, settings)
+def _prepare(session: Session, schedule: ScheduleRow, moment: datetime, settings: Settings) -> _Prepared:
+    """The slow part, which takes no lock and stores nothing."""
+    job, fed = Job.model_validate(schedule.job), []
+    if schedule.feeds:
+        network = library.load_network(session, str(job.network), "network")
+        fed = pull(list(map(Feed.model_validate, schedule.feeds)), network, schedule.timezone, moment, settings)
+    return _Prepared(check_job(session, job, {}, settings, fed), fed)
+
+
+def _start(session: Session, schedule: ScheduleRow, prepared: _Prepared, due: datetime, settings: Settings) -> Run:
+    for scenario in prepared.fed:
+        library.store_document(session, scenario, settings)
+    job = enqueue(session, prepared.checked, settings)
     job.schedule_id, job.name = schedule.id, job.name or schedule.name
     run = RunRow(schedule_id=schedule.id, due_at=due, job_id=job.id, created_at=job.created_at)
     session.add(run)
     log.info("job queued", extra={"job_id": job.id, "schedule_id": schedule.id})
+    return _view(session, run)
+
+
+def _fail(session: Session, schedule: ScheduleRow, due: datetime, error: str) -> Run:
+    log.warning("a scheduled run could not start", extra={"schedule_id": schedule.id, "reason": error})
+    run = RunRow(schedule_id=schedule.id, due_at=due, error=error.replace("\0", ""), created_at=now(session))
+    session.add(run)
+    # Whoever expects to hear of each run's end must not take silence for good news.
+    if url := (schedule.alert or schedule.job).get("webhook"):
+        owe_webhook(session, "schedule.failed", url, schedule_id=schedule.id, error=error)
+    owe_message(session, "schedule.failed", schedule, messages.of_failure(schedule.name, error))
     return _view(session, run)
 
 

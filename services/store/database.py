@@ -4,8 +4,10 @@ Both behave as READ COMMITTED: the SQLite driver reads outside any transaction, 
 So a conditional UPDATE decides a race on either, and holds its row until the commit.
 """
 
+import errno
 import sqlite3
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Any
 
@@ -14,22 +16,27 @@ from sqlalchemy.orm import Session, sessionmaker
 
 from services.errors import InputError
 from services.settings import Settings
+from services.store.tables import Json
 
 # Faults that pass: the server is down or restarting, or a lock or a connection could not be had in time.
 UNREACHABLE = (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError)
 
 _ADVISORY_LOCK = int.from_bytes(b"roadhold")
+_LONGEST_IDLE_WITH_LOCK = "60s"
+_POSTGRES_DISK_FULL = "53100"
 
 
 class Database:
     def __init__(self, settings: Settings) -> None:
         url = settings.database_url or f"sqlite:///{data_file(settings, 'roadhold.sqlite')}"
-        self.engine = _sqlite(url) if url.startswith("sqlite") else _postgres(url)
+        self.engine = (_sqlite if url.startswith("sqlite") else _postgres)(url, settings.database_timeout_seconds)
         self._sessions = sessionmaker(self.engine, expire_on_commit=False)
 
-    def transaction(self) -> AbstractContextManager[Session]:
-        """Commits on leaving, or rolls back on an exception."""
-        return self._sessions.begin()
+    @contextmanager
+    def transaction(self, author: Json | None = None) -> Iterator[Session]:
+        """Commits on leaving, or rolls back on an exception. What it stores is recorded as made by `author`."""
+        with self._sessions(info={"author": author}) as session, session.begin():
+            yield session
 
     def close(self) -> None:
         self.engine.dispose()
@@ -44,8 +51,10 @@ def data_file(settings: Settings, name: str) -> str:
     return str(settings.data_dir / name)
 
 
-def _sqlite(url: str) -> Engine:
-    engine = create_engine(url, connect_args={"timeout": 30}, pool_size=10, max_overflow=-1, hide_parameters=True)
+def _sqlite(url: str, lock_seconds: float) -> Engine:
+    engine = create_engine(
+        url, connect_args={"timeout": lock_seconds}, pool_size=10, max_overflow=-1, hide_parameters=True
+    )
 
     @event.listens_for(engine, "connect")
     def configure(connection: sqlite3.Connection, _record: Any) -> None:
@@ -56,12 +65,24 @@ def _sqlite(url: str) -> Engine:
     return engine
 
 
-def _postgres(url: str) -> Engine:
-    # The keepalives turn a server that vanished without closing its sockets into an error within half a minute.
-    sockets = {"connect_timeout": 5, "keepalives_idle": 10, "keepalives_interval": 5, "keepalives_count": 3}
-    return create_engine(
-        url, connect_args=sockets, pool_pre_ping=True, pool_size=20, max_overflow=25, hide_parameters=True
-    )
+def _postgres(url: str, lock_seconds: float) -> Engine:
+    from services.store.postgres import postgres_engine
+
+    return postgres_engine(url, lock_seconds)
+
+
+def is_disk_full(error: BaseException) -> bool:
+    cause = getattr(error, "orig", error)
+    if isinstance(cause, OSError):
+        return cause.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+    # SQLite reports a quota, or a limit on a file's size, as a write that failed.
+    by_sqlite = getattr(cause, "sqlite_errorname", "") in ("SQLITE_FULL", "SQLITE_IOERR_WRITE", "SQLITE_IOERR_SHMSIZE")
+    return by_sqlite or getattr(cause, "sqlstate", None) == _POSTGRES_DISK_FULL
+
+
+def author(session: Session) -> Json | None:
+    """The id and name of the key that this transaction acts for."""
+    return session.info.get("author")
 
 
 def now(session: Session) -> datetime:
@@ -75,6 +96,8 @@ def now(session: Session) -> datetime:
 def lock(connection: Connection) -> None:
     """Wait for the one lock that orders adding and deleting things, and hold it until the transaction ends."""
     if connection.dialect.name != "sqlite":
-        connection.execute(select(func.pg_advisory_xact_lock(_ADVISORY_LOCK)))
+        # A process that froze while it held the lock would otherwise keep it for ever.
+        give_up = func.set_config("idle_in_transaction_session_timeout", _LONGEST_IDLE_WITH_LOCK, True)
+        connection.execute(select(give_up, func.pg_advisory_xact_lock(_ADVISORY_LOCK)))
     elif not getattr(connection.connection.driver_connection, "in_transaction", False):
         connection.exec_driver_sql("BEGIN IMMEDIATE")

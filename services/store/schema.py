@@ -10,7 +10,8 @@ from services.settings import Settings
 from services.store.database import Database, lock
 
 # The newest migration. Stated here so that starting a process need not import Alembic.
-REVISION = "0001"
+REVISION = "0002"
+_MIGRATION_LOCK_SECONDS = 1800
 
 
 def open_database(settings: Settings, *, upgrade: bool = False) -> Database:
@@ -46,6 +47,11 @@ def migrate(database: Database) -> None:
     with database.engine.connect() as connection:
         if connection.dialect.name == "sqlite":
             use_write_ahead_log(connection)
+        else:
+            from services.store.postgres import wait_at_most
+
+            connection.begin()
+            wait_at_most(connection, _MIGRATION_LOCK_SECONDS)
         lock(connection)
         config = Config(attributes={"connection": connection})
         config.set_main_option("script_location", str(files("migrations")).replace("%", "%%"))

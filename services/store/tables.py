@@ -62,7 +62,14 @@ class Listed(Base):
     created_at: Mapped[datetime] = mapped_column(sort_order=-1)
 
 
-class DocumentRow(Listed):
+class Authored(Listed):
+    __abstract__ = True
+
+    # The id and name of the key that made it, if any did.
+    created_by: Mapped[Json | None] = mapped_column(sort_order=1)
+
+
+class DocumentRow(Authored):
     __tablename__ = "documents"
     __table_args__ = (UniqueConstraint("kind", "name", "version"),)
 
@@ -86,7 +93,7 @@ class ContentRow(Base):
     content: Mapped[bytes]
 
 
-class ScheduleRow(Listed):
+class ScheduleRow(Authored):
     __tablename__ = "schedules"
 
     id: Mapped[str] = mapped_column(unique=True)
@@ -97,6 +104,23 @@ class ScheduleRow(Listed):
     alert: Mapped[Json | None]
     # Null while the schedule is not enabled.
     next_due_at: Mapped[datetime | None] = mapped_column(index=True)
+    feeds: Mapped[list[Json] | None] = mapped_column(JSON(none_as_null=True))
+    notify: Mapped[Json | None]
+    # The address at which its maker reached the service, for the links in its messages.
+    service_url: Mapped[str | None]
+
+
+class BaselineRow(Base):
+    """What the next run is compared with, while the schedule's last good run has been deleted."""
+
+    __tablename__ = "baselines"
+
+    schedule_id: Mapped[str] = mapped_column(ForeignKey("schedules.id", ondelete="CASCADE"), primary_key=True)
+    job_id: Mapped[str]
+    request: Mapped[str]
+    digests: Mapped[Json]
+    time_limit: Mapped[float]
+    outline: Mapped[str]
 
 
 class ScheduleInputRow(Base):
@@ -109,7 +133,7 @@ class ScheduleInputRow(Base):
     reference: Mapped[str] = mapped_column(primary_key=True)
 
 
-class JobRow(Listed):
+class JobRow(Authored):
     __tablename__ = "jobs"
     __table_args__ = (
         CheckConstraint("status IN ('queued', 'running', 'succeeded', 'failed', 'cancelled')", "known_status"),
@@ -202,7 +226,7 @@ class RunRow(Listed):
 class DeliveryRow(Listed):
     __tablename__ = "deliveries"
     __table_args__ = (
-        UniqueConstraint("job_id", "event"),
+        UniqueConstraint("job_id", "event", "channel", "url"),
         CheckConstraint("(next_attempt_at IS NOT NULL) = (status = 'pending')", "pending_is_planned"),
     )
 
@@ -217,6 +241,8 @@ class DeliveryRow(Listed):
     attempts: Mapped[int] = mapped_column(default=0)
     error: Mapped[str | None]
     next_attempt_at: Mapped[datetime | None] = mapped_column(index=True)
+    # webhook, email, slack or teams. For email, `url` is the address.
+    channel: Mapped[str] = mapped_column(server_default="webhook")
 
 
 class KeyRow(Listed):
@@ -236,3 +262,5 @@ class HeartbeatRow(Base):
     host: Mapped[str] = mapped_column(primary_key=True)
     pid: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
     seen_at: Mapped[datetime]
+    # Written only to learn whether the disk has room.
+    ballast: Mapped[bytes | None]

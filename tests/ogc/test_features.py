@@ -65,6 +65,25 @@ def test_a_closed_link_has_no_nulls_and_every_real_is_a_float(client, collection
     assert {type(closed[name]) for name in ("flow", "lanes", "length", "lanes_lost", "minutes")} == {float}
 
 
+def test_flags_are_also_numbers_since_esris_client_drops_booleans(client, collection):
+    for said in (feature["properties"] for feature in client.get(f"{collection}/items").json()["features"]):
+        flags = {name: value for name, value in said.items() if isinstance(value, bool)}
+        assert "closed" in flags
+        assert [repr(said[f"is_{name}"]) for name in flags] == [str(int(value)) for value in flags.values()]
+
+
+def test_head_is_answered_and_the_api_is_described_for_people(client, collection):
+    for path in ("/ogc", "/ogc/conformance", "/ogc/collections", collection, f"{collection}/items"):
+        assert client.head(path).headers["content-type"] == client.get(path).raise_for_status().headers["content-type"]
+    assert "bbox" in client.get(link(client.get("/ogc").json(), "service-doc")).text
+
+
+def test_panning_builds_no_index_again(client, collection, monkeypatch):
+    client.get(f"{collection}/items?bbox=-95,40,-94,41")
+    monkeypatch.setattr(shapely, "STRtree", None)
+    assert ids(client.get(f"{collection}/items?bbox=-93.5,41,-93.5,41")) == ["007"]
+
+
 def test_next_links_keep_the_box_and_end(client, collection):
     url, pages = f"{collection}/items?limit=1&bbox=-93.1,41.5,-92,43", []
     while url:
@@ -78,7 +97,7 @@ def test_next_links_keep_the_box_and_end(client, collection):
     ("query", "count"),
     [
         ("limit=99999999999999999999", 3),
-        ("limit=0", 1),
+        ("limit=1", 1),
         ("offset=7", 0),
         ("bbox=-93.6,41.4,-93.4,41.6", 0),  # Inside the bypass's bend, but not on it.
         ("bbox=-93.5,41,-93.5,41", 1),
@@ -92,7 +111,23 @@ def test_queries_that_are_answered(client, collection, query, count):
 
 
 @pytest.mark.parametrize(
-    "query", ["colour=red", "limit=many", "offset=-1", "bbox=1,2,3", "bbox=0,5,1,4", "bbox=nan,0,1,1", "datetime=now"]
+    "query",
+    [
+        "colour=red",
+        "limit=many",
+        "offset=-1",
+        "bbox=1,2,3",
+        "bbox=0,5,1,4",
+        "bbox=nan,0,1,1",
+        "datetime=now",
+        "limit=0",
+        "limit=1&limit=2",
+        "bbox=0,0,181,1",
+        "bbox=0,0,1,91",
+        "bbox=1_0,0,11,1",
+        "datetime=20200101",
+        "datetime=2021-01-01/2020-01-01",
+    ],
 )
 def test_queries_that_are_refused_by_name(client, collection, query):
     answer = client.get(f"{collection}/items?{query}")

@@ -3,7 +3,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from tests.support.servers import MissingBinaries, Postgres, Redis
+from tests.support.servers import MissingBinaries, Postgres, Redis, web_server
 from tests.support.service import api_client
 
 
@@ -26,6 +26,12 @@ def postgres():
 @pytest.fixture
 def redis():
     with running(Redis) as server:
+        yield server
+
+
+@pytest.fixture
+def receiver():
+    with web_server() as server:
         yield server
 
 

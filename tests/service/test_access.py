@@ -1,8 +1,11 @@
 import subprocess
 import sys
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from services.keys import create_key
+from services.schedules import fire
 from tests.support import towns
 from tests.support.service import api_client, new_key, settings_for
 
@@ -87,3 +90,19 @@ def test_keys_from_the_command_line_are_stored_hashed_and_revoking_the_last_open
 @pytest.mark.parametrize("url", ["/v1/jobs/%00", "/v1/jobs?name=%00"])
 def test_a_nul_never_reaches_the_database(client, url):
     assert client.get(url).status_code == 400
+
+
+def test_what_is_made_names_the_key_that_made_it(client):
+    assert towns.store(client, "demand", towns.demand()).get("created_by") is None
+    with client.app.state.database.transaction() as session:
+        key, secret = create_key(session, "Planning", read_only=False)
+    client.headers["Authorization"] = f"Bearer {secret}"
+    made = [
+        client.post("/v1/networks", json=towns.network()),
+        client.post("/v1/jobs", json=towns.job()),
+        client.post("/v1/schedules", json={"name": "n", "cron": "0 2 * * *", "job": towns.job()}),
+    ]
+    assert [one.json()["created_by"] for one in made] == [{"id": key.id, "name": "Planning"}] * 3
+    with client.app.state.database.transaction() as session:
+        run = fire(session, made[2].json()["id"], datetime.now(UTC) + timedelta(days=2), client.app.state.settings)
+    assert client.get(f"/v1/jobs/{run.job_id}").json()["created_by"]["name"] == "Planning"

@@ -33,10 +33,25 @@ def test_the_image_has_every_package_and_does_not_run_as_root():
     assert int(re.findall(r"^USER (.+)$", dockerfile, re.MULTILINE)[-1]) > 0
 
 
+def interpolated(**variables):
+    """The file as Compose reads it, from the innermost `${NAME:-default}` out."""
+    text, found = COMPOSE.read_text(), True
+    while found:
+        text, found = re.subn(r"\$\{(\w+):-([^${}]*)\}", lambda one: variables.get(one[1], one[2]), text)
+    return text
+
+
+def test_urls_in_the_env_file_go_before_those_of_its_own_servers():
+    given = {"ROADHOLD_DATABASE_URL": "postgresql://db.example.org/r", "ROADHOLD_BROKER_URL": "rediss://example.org/0"}
+    services = yaml.safe_load(interpolated(**given))["services"]
+    for part in ("migrate", "api", "worker", "scheduler"):
+        assert services[part]["environment"].items() >= given.items()
+
+
 @pytest.fixture
 def parts(postgres, redis):
     """The file's services, with its addresses turned into those of this test, and nothing else changed."""
-    text = re.sub(r"\$\{\w+:-([^}]*)\}", r"\1", COMPOSE.read_text())
+    text = interpolated()
     addresses = {
         "@postgres:5432/roadhold": "@" + postgres.new_database().partition("@")[2],
         "//redis:": "//127.0.0.1:",

@@ -35,7 +35,7 @@ def expire(client, lease):
     with client.app.state.database.transaction() as session:
         leases.renew(session, lease).lease_expires_at -= timedelta(seconds=lease.seconds + 1)
     with client.app.state.database.transaction() as session:
-        assert leases.expired_leases(session) == [lease.job_id]
+        assert leases.expired_leases(session, client.app.state.settings) == [lease.job_id]
         leases.take_back(session, lease.job_id, client.app.state.settings)
 
 

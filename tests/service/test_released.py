@@ -10,7 +10,7 @@ import pytest
 
 from roadhold import Client, Job, Network
 from tests.support import towns
-from tests.support.service import running_service, settings_for
+from tests.support.service import Service, api_client, running_service, settings_for, solve_queued
 
 RELEASE = "192dd40"
 ASSESS = towns.job("assess", parameters={"disruption_limit": 0.6, "seed": 0, "time_limit": 5, "method": None})
@@ -24,7 +24,7 @@ from services.jobs.results import PackedResult
 from tests.support import towns
 from tests.support.service import api_client
 
-with api_client(Path(given["folder"])) as client:
+with api_client(Path(given["folder"]), **given["set_up"]) as client:
     towns.store(client, "network", towns.network())
     schedule = client.post("/v1/schedules", json={"name": "old", "cron": "0 2 1 1 *", "job": given["job"]}).json()
     run = client.post(f"/v1/schedules/{schedule['id']}/runs").json()["job_id"]
@@ -90,9 +90,25 @@ def released(source):
 def upgraded(released, tmp_path_factory):
     """A real service on a store that the release filled, and what is in that store."""
     folder = tmp_path_factory.mktemp("upgraded")
-    stored = released(FILL_A_STORE, folder=str(folder), job=ASSESS)
+    stored = released(FILL_A_STORE, folder=str(folder), job=ASSESS, set_up={})
     with running_service(folder) as service:
         yield service, stored
+
+
+def test_a_postgres_store_of_the_release_opens_whole(released, tmp_path, postgres):
+    set_up = {"database_url": postgres.new_database()}
+    stored = released(FILL_A_STORE, folder=str(tmp_path), job=ASSESS, set_up=set_up)
+    with api_client(tmp_path, **set_up) as client:
+        assert client.get(f"/v1/jobs/{stored['run']}/result").json()["warnings"] == ["Mind."]
+        assert client.get("/v1/networks/towns").json()["links"][0]["id"] == "main"
+        schedule = client.get(f"/v1/schedules/{stored['schedule']}").json()
+        assert [schedule.get(field) for field in ("name", "feeds", "notify", "created_by")] == ["old", [], None, None]
+        client.delete(f"/v1/jobs/{stored['run']}")
+        client.post(f"/v1/schedules/{stored['schedule']}/runs")
+        solve_queued(client)
+        assert {job["status"] for job in client.get("/v1/jobs").json()["items"]} == {"succeeded"}
+        changes = client.get(f"/v1/schedules/{stored['schedule']}/runs").json()["items"][0]["changes"]
+    assert (changes["previous_vehicle_hours"], changes["inputs_changed"]) == (2200, [])
 
 
 def run_now(service, schedule_id):
@@ -159,6 +175,17 @@ def test_the_released_client_reads_every_new_answer(released, upgraded):
     assert read["jobs"][ids[-1]]["cells"] == pytest.approx([200, 500, 800], rel=1e-4)
     assert read["schedules"][schedule["id"]]["parameters"] == nightly["job"]["parameters"]
     assert read["own"] == pytest.approx([2200, 2200])
+
+
+def test_the_released_client_reads_masked_urls(released, tmp_path):
+    with Service(tmp_path, webhook_hosts="chat.example.org", webhook_secret="s") as service:
+        service.start("api")
+        url, key = "https://chat.example.org/s3cret", service.create_key(read_only=True)
+        schedule = {"name": "n", "cron": "0 2 * * *", "job": towns.job(webhook=url), "alert": {"webhook": url}}
+        service.client.post("/v1/schedules", json=schedule | {"notify": {"chat": url}}).raise_for_status()
+        script = "from roadhold import Client\n(one,) = Client(given['url'], given['key']).schedules()\n"
+        read = released(f"{script}answer = one.alert.webhook\n", url=service.url, key=key)
+    assert read == "https://chat.example.org/***"
 
 
 def test_the_client_leaves_road_classes_out_for_a_service_of_the_release(source, tmp_path):

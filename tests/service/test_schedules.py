@@ -9,7 +9,7 @@ from services.jobs import leases
 from services.jobs.ending import end
 from services.jobs.head_start import assignment_for
 from services.jobs.results import PackedResult
-from services.schedules import fire
+from services.schedules import fire, follow_the_clock
 from services.schedules.due_times import next_due
 from services.store.tables import JobRow
 from tests.support import towns
@@ -107,6 +107,7 @@ def test_a_run_takes_the_newest_inputs_and_says_what_they_changed(client):
         "inputs_changed": ["demand"],
         "previous_vehicle_hours": first["vehicle_hours"],
         "vehicle_hours_change": pytest.approx(500 * 2),
+        "share": pytest.approx(1000 / 2200),
         "vehicle_hours_change_by_search": 0,
         "links_entered": [],
         "links_left": [],
@@ -218,3 +219,28 @@ def test_retention_clears_old_jobs_but_not_the_run_that_the_next_starts_from(tmp
         queued = towns.submit(client, towns.job())
         Scheduler(client.app.state.database, client.app.state.settings).clear_old_jobs()
         assert [job["id"] for job in client.get("/v1/jobs?children=true").json()["items"]] == [queued, recent, last_run]
+
+
+def test_the_comparison_outlives_the_run_that_it_is_with(client):
+    schedule = nightly(client)
+    assert client.delete(f"/v1/jobs/{run(client, schedule)['job_id']}").status_code == 204
+    towns.store(client, "demand", towns.demand(2000))
+    changes = run(client, schedule)["changes"]
+    assert (changes["inputs_changed"], changes["vehicle_hours_change"]) == (["demand"], pytest.approx(500 * 2))
+
+
+@pytest.mark.parametrize("step", [timedelta(minutes=-5), timedelta(hours=-3), timedelta(days=-400)])
+def test_a_clock_that_goes_back_doubles_no_run_and_holds_none_back(tmp_path, step):
+    with api_client(tmp_path) as client:
+        schedule = nightly(client)
+        client.patch(f"/v1/schedules/{schedule['id']}", json={"timezone": "UTC"})
+        due = (datetime.now(UTC) + timedelta(days=2)).replace(hour=2, minute=0, second=0, microsecond=0)
+        fired = []
+        for moment in (due, *(due + step + timedelta(minutes=20 * tick) for tick in range(3 * 30))):
+            with client.app.state.database.transaction() as session:
+                follow_the_clock(session, moment)
+            if fire_at(client, schedule, moment):
+                fired.append(moment)
+                solve_queued(client)
+    assert len(fired) == 2
+    assert timedelta(hours=23) < fired[1] - (due + step) < timedelta(hours=28)

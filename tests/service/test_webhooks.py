@@ -1,43 +1,21 @@
 import hashlib
 import hmac
 import json
-import threading
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
 from sqlalchemy import update
 
+from services.deliveries.sending import MOST_ATTEMPTS
 from services.jobs import leases
 from services.jobs.ending import end
 from services.schedules import fire
 from services.store.tables import DeliveryRow
-from services.webhooks.sending import MOST_ATTEMPTS
 from tests.support import towns
-from tests.support.service import api_client, solve_queued
+from tests.support.servers import wait_until, web_server
+from tests.support.service import api_client, send, solve_queued
 from worker.scheduler import Scheduler
-
-
-class Receiver(BaseHTTPRequestHandler):
-    def do_POST(self):
-        self.server.calls.append((self.path, self.headers, self.rfile.read(int(self.headers["Content-Length"]))))
-        self.send_response(self.server.statuses.pop(0) if self.server.statuses else 204)
-        self.send_header("Location", "/elsewhere")
-        self.end_headers()
-
-    def log_message(self, *_):
-        pass
-
-
-@pytest.fixture
-def receiver():
-    with ThreadingHTTPServer(("127.0.0.1", 0), Receiver) as server:
-        server.calls, server.statuses, server.host = [], [], f"127.0.0.1:{server.server_port}"
-        server.url = f"http://{server.host}/hook"
-        threading.Thread(target=server.serve_forever, args=(0.02,)).start()
-        yield server
-        server.shutdown()
 
 
 @pytest.fixture
@@ -45,10 +23,6 @@ def client(tmp_path, set_up, receiver):
     hooks = {"webhook_hosts": receiver.host, "webhook_secret": "s3cret", "webhook_retry_seconds": 1000}
     with api_client(tmp_path, **hooks, **set_up) as client:
         yield client
-
-
-def send(client, **settings):
-    Scheduler(client.app.state.database, client.app.state.settings.model_copy(update=settings)).send_webhooks()
 
 
 def make_due(client, **values):
@@ -131,3 +105,21 @@ def test_a_run_that_fails_or_cannot_start_is_told_of(client, receiver):
     assert "gone" in unstarted["error"]
     listed = client.get(f"/v1/schedules/{schedule['id']}/webhooks").json()["items"]
     assert [one["status"] for one in listed] == ["delivered"] * 2
+
+
+def test_a_slow_receiver_holds_up_no_other_host(tmp_path, receiver):
+    with (
+        web_server() as slow,
+        api_client(tmp_path, webhook_hosts=[slow.host, receiver.host], webhook_secret="s") as client,
+    ):
+        slow.may_answer.clear()
+        jobs = [towns.submit(client, towns.job(webhook=server.url)) for server in (slow, slow, receiver)]
+        for job in jobs:
+            client.post(f"/v1/jobs/{job}/cancel")
+        threads = Scheduler(client.app.state.database, client.app.state.settings).deliver()
+        wait_until(lambda: slow.calls and delivery(client, jobs[-1])["status"] == "delivered")
+        assert [delivery(client, job)["error"] for job in jobs] == [None] * 3, "the slow one had to time out first"
+        slow.may_answer.set()
+        for thread in threads:
+            thread.join()
+        assert [delivery(client, job)["status"] for job in jobs] == ["delivered"] * 3

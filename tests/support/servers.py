@@ -1,17 +1,22 @@
-"""Throwaway Postgres and Redis servers, on free loopback ports."""
+"""Throwaway servers, on free loopback ports."""
 
+import email.policy
 import os
 import shutil
 import signal
 import socket
 import subprocess
 import tempfile
+import threading
 import time
 import uuid
+from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
 import psycopg
 import redis
+from aiosmtpd.controller import Controller
 
 
 class MissingBinaries(Exception):
@@ -33,7 +38,7 @@ def free_port():
 
 
 def find_binary(name):
-    folders = [*Path("/usr/lib/postgresql").glob("*/bin"), *Path("/usr").glob("pgsql-*/bin")]
+    folders = [*Path("/usr/lib/postgresql").glob("*/bin"), *Path("/usr").glob("pgsql-*/bin"), Path("/usr/sbin")]
     if found := shutil.which(name) or shutil.which(name, path=os.pathsep.join(map(str, sorted(folders)[::-1]))):
         return found
     raise MissingBinaries(f"{name} is not installed, so the Postgres and Redis set-up cannot be tested")
@@ -97,6 +102,25 @@ class Postgres(Server):
         return self.url(name)
 
 
+class PgBouncer(Postgres):
+    """In transaction mode, with so few backends that each client is handed from one to another."""
+
+    stop_signal = signal.SIGQUIT
+
+    def __init__(self, postgres):
+        binary = find_binary("pgbouncer")
+        Server.__init__(self)
+        self.run_as, self.command = postgres.run_as, [binary, "pgbouncer.ini"]
+        self.folder.chmod(0o755)
+        (self.folder / "pgbouncer.ini").write_text(
+            f"[databases]\n* = host=127.0.0.1 port={postgres.port} user=roadhold\n"
+            "[pgbouncer]\nlisten_addr = 127.0.0.1\n"
+            f"listen_port = {self.port}\nunix_socket_dir =\nauth_type = any\npool_mode = transaction\n"
+            "default_pool_size = 2\nserver_round_robin = 1\n"
+            "server_reset_query = DISCARD ALL\nserver_reset_query_always = 1\n"
+        )
+
+
 class Redis(Server):
     def __init__(self, options=("--save", "")):
         binary = find_binary("redis-server")
@@ -113,3 +137,64 @@ class Redis(Server):
                 return client.ping()
         except redis.RedisError:
             return False
+
+
+class _Scripted(BaseHTTPRequestHandler):
+    def do_POST(self):
+        self.server.calls.append((self.path, self.headers, self.rfile.read(int(self.headers["Content-Length"] or 0))))
+        self.server.may_answer.wait()
+        self.send_response(self.server.statuses.pop(0) if self.server.statuses else 200)
+        for header in self.server.headers.items():
+            self.send_header(*header)
+        self.end_headers()
+        with suppress(OSError):
+            self.wfile.write(self.server.body)
+
+    do_GET = do_POST
+
+    def log_message(self, *_):
+        pass
+
+
+@contextmanager
+def web_server():
+    """Keeps its `calls`, and once it `may_answer` gives the next of `statuses`, its `headers` and its `body`."""
+    with ThreadingHTTPServer(("127.0.0.1", 0), _Scripted) as server:
+        server.calls, server.statuses, server.headers, server.body = [], [], {"Location": "/elsewhere"}, b""
+        server.host, server.may_answer = f"127.0.0.1:{server.server_port}", threading.Event()
+        server.url = f"http://{server.host}/hook"
+        server.may_answer.set()
+        threading.Thread(target=server.serve_forever, args=(0.02,)).start()
+        try:
+            yield server
+        finally:
+            server.may_answer.set()
+            server.shutdown()
+
+
+class _Postbox(Controller):
+    """A real SMTP server, which keeps its `mail` and turns away the addresses in `refused`."""
+
+    def __init__(self, **options):
+        super().__init__(self, hostname="127.0.0.1", port=free_port(), server_hostname="localhost", **options)
+        self.mail, self.refused, self.url = [], set(), f"smtp://127.0.0.1:{self.port}"
+
+    async def handle_RCPT(self, _server, _session, envelope, address, _options):
+        if address in self.refused:
+            return "451 Try later"
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
+
+    async def handle_DATA(self, _server, _session, envelope):
+        self.mail.append((envelope.rcpt_tos, email.message_from_bytes(envelope.content, policy=email.policy.default)))
+        return "250 OK"
+
+
+@contextmanager
+def mail_server(**options):
+    server = _Postbox(**options)
+    server.start()
+    try:
+        yield server
+    finally:
+        server.stop()

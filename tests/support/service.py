@@ -20,6 +20,7 @@ from services.settings import Settings
 from services.solving import solve
 from services.store import open_database
 from tests.support.servers import wait_until
+from worker.scheduler import Scheduler
 
 
 def settings_for(folder, **settings):
@@ -58,6 +59,12 @@ def solve_queued(client):
             row = leases.renew(session, lease)
             leases.add_iterations(session, row, [leases.PackedIteration.of(one) for one in iterations])
             end(session, row, result=PackedResult.of(result), hindsight=hindsight)
+
+
+def send(client, **settings):
+    """Stand in for the scheduler: send the webhooks and messages that are due."""
+    for thread in Scheduler(client.app.state.database, client.app.state.settings.model_copy(update=settings)).deliver():
+        thread.join()
 
 
 class Service:

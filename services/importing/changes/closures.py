@@ -74,7 +74,13 @@ def _at_point(point: shapely.Point, tree: shapely.STRtree, reach: float) -> Inte
 
 
 def _along_line(line: shapely.LineString, tree: shapely.STRtree, reach: float) -> Integers:
-    """The roads that the line follows, not their side streets; failing that, the roads that it bars."""
+    """The roads that the line follows; failing that, the roads that it bars."""
+    along = followed_by(line, tree, reach)
+    return along if len(along) else tree.query(line, "intersects")
+
+
+def followed_by(line: shapely.LineString, tree: shapely.STRtree, reach: float, one_way: bool = False) -> Integers:
+    """The roads that the line follows, not their side streets. With `one_way`, only those that run as it does."""
     count = int(np.clip(line.length / 5, 8, 20_000))
     step = line.length / count
     marks = shapely.line_interpolate_point(line, np.arange(count + 1) * step)
@@ -82,7 +88,8 @@ def _along_line(line: shapely.LineString, tree: shapely.STRtree, reach: float) -
     piece, near = tree.query(middles, "dwithin", reach)
     roads = tree.geometries[near]
     # A piece of the line follows a road if it moves along it by most of its own length.
-    moved = np.abs(shapely.line_locate_point(roads, marks[piece + 1]) - shapely.line_locate_point(roads, marks[piece]))
+    moved = shapely.line_locate_point(roads, marks[piece + 1]) - shapely.line_locate_point(roads, marks[piece])
+    moved = moved if one_way else np.abs(moved)
     distance = np.where(moved > 0.8 * step, shapely.distance(roads, middles[piece]), np.inf)
     nearest = np.full(count, np.inf)
     np.minimum.at(nearest, piece, distance)
@@ -92,7 +99,7 @@ def _along_line(line: shapely.LineString, tree: shapely.STRtree, reach: float) -
     # A line drawn by hand overshoots into the next link a little.
     enough = np.minimum(np.minimum(shapely.length(tree.geometries[followed]), line.length) / 2, 2 * reach)
     along: Integers = followed[pieces * step >= enough]
-    return along if len(along) else tree.query(line, "intersects")
+    return along
 
 
 def _in_polygon(polygon: shapely.Polygon, tree: shapely.STRtree, _reach: float) -> Integers:

@@ -11,6 +11,7 @@ from services.importing.changes.closures import links_touched
 from services.importing.changes.link_lists import links_by_row
 from services.importing.changes.losses import lanes_lost
 from services.importing.changes.sides import in_their_directions
+from services.importing.changes.work_zones import is_work_zone_feed, work_zone_losses
 from services.importing.documents import read_document
 from services.importing.files.cells import plain
 from services.importing.files.shapes import from_text
@@ -46,6 +47,8 @@ def _losses(source: Source, network: Network, reading: Reading) -> dict[str, flo
         from services.importing.changes.flood import flood_losses
 
         return flood_losses(source.path, network, reading)
+    if source.layer and source.layer.document and is_work_zone_feed(source.layer.document):
+        return work_zone_losses(source.layer, network, reading)
     table = source.table(LOSS, reading, may_be_empty=True)
     if "share_left" in table.dialect.columns:
         reading.read(f"{table.name}: recognised as {table.dialect.name}.")

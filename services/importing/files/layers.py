@@ -47,6 +47,7 @@ class Layer:
     kind: str
     features: list[Any] | None = None
     crs: str | None = None
+    document: Any = None  # all of a GeoJSON file
 
     @property
     def name(self) -> str:
@@ -202,7 +203,7 @@ def _geojson_layers(path: Path, reading: Reading) -> list[Layer]:
     except (AttributeError, KeyError, TypeError):
         reading.stop(path.name, "is not well-formed GeoJSON with a named CRS or none. Export it again from your GIS.")
     reading.within_limit(path.name, len(features), "links")
-    return [Layer(path, path.stem, kinds.pop() if len(kinds) == 1 else "mixed", features, crs)]
+    return [Layer(path, path.stem, kinds.pop() if len(kinds) == 1 else "mixed", features, crs, content)]
 
 
 def _geojson_table(layer: Layer, features: list[Any], reading: Reading) -> Table:

@@ -10,6 +10,7 @@ import { emptyState, guarded, problemNotice, statusBadge } from "../widgets/noti
 import { dataTable, numberColumn, textColumn } from "../widgets/table.js";
 import { KINDS } from "../wording.js";
 import { scheduleBadge, scheduleButtons } from "./actions.js";
+import { alertsCard } from "./alerts.js";
 import { describeTiming } from "./timing.js";
 
 const DAY = 86_400_000;
@@ -99,6 +100,7 @@ export async function historyView(stage, id) {
       el("div.page-head", title, el("div.actions", runNow, buttons)),
       outlet,
       history,
+      await alertsCard(schedule, stage),
       networkNote(roads),
     ),
   );

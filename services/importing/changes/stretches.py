@@ -1,0 +1,112 @@
+"""The links, in one direction of travel, that a stretch of road is on."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import shapely
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from services.documents import Link
+from services.importing.changes.closures import followed_by
+from services.importing.network import positions
+from services.importing.reading import Floats, Shapes
+
+
+@dataclass(frozen=True)
+class StretchParams:
+    most_winding: float = 3.0  # a route that is longer, against the straight line between its ends, is another road
+    other_name_cost: float = 3.0  # a metre of a road with another name, against one of the road that is named
+    offset_cost: float = 10.0  # a metre between an end and the link that it is taken to lie on
+    least_metres: float = 10.0  # of a link, for a stretch that ends at a junction to count as on it
+    least_cosine: float = 0.3
+
+
+PARAMS = StretchParams()
+
+
+class Stretches:
+    """`lines` are the links' own, and every place that is asked about is in longitude and latitude too."""
+
+    def __init__(self, links: list[Link], lines: Shapes, reach_metres: float) -> None:
+        self._links, self._reach, self._centre = links, reach_metres, shapely.get_coordinates(lines).mean(axis=0)
+        self._lines = shapely.transform(positions.densified(lines), self._in_metres)
+        self._tree, self._metres = shapely.STRtree(self._lines), np.maximum(shapely.length(self._lines), 1e-6)
+        ends = np.unique([(link.from_node, link.to_node) for link in links], return_inverse=True)[1]
+        self._start, self._end = ends.reshape(-1, 2).T
+        self._area = shapely.box(*shapely.total_bounds(self._lines)).buffer(reach_metres)
+
+    def _in_metres(self, points: Floats) -> Floats:
+        return positions.local_metres(points, self._centre)
+
+    def is_near(self, points: Floats) -> bool:
+        return bool(self._area.intersects(shapely.LineString(self._in_metres(np.vstack([points, points[-1:]])))))
+
+    def along(self, points: Floats) -> list[Link]:
+        """By a line that is drawn in the direction of travel."""
+        line = shapely.LineString(self._in_metres(points))
+        return [self._links[at] for at in followed_by(line, self._tree, self._reach, one_way=True).tolist()]
+
+    def at(self, point: Floats, heading: Sequence[float]) -> list[Link]:
+        """The nearest link that runs that way, as east and north."""
+        spot = shapely.Point(self._in_metres(point[None])[0])
+        for at, along, _ in sorted(self._beside(spot), key=lambda found: found[2]):
+            ends = shapely.line_interpolate_point(self._lines[at], [max(along - 1, 0), along + 1])
+            run = np.diff(shapely.get_coordinates(ends), axis=0)[0]
+            if run @ heading > PARAMS.least_cosine * np.hypot(*run):
+                return [self._links[at]]
+        return []
+
+    def between(self, points: Floats, names: Sequence[str]) -> list[Link]:
+        """By the shortest route from each point to the next, which keeps to the named road where it can."""
+        wanted = set(map(_key, names))
+        is_named = np.array(
+            [bool(wanted & set(map(_key, re.split(r"[(),;/]", one.name or "")))) for one in self._links]
+        )
+        cost = np.where(is_named, 1.0, PARAMS.other_name_cost)
+        legs = [self._route(*ends, cost) for ends in pairwise(shapely.points(self._in_metres(points)))]
+        return [self._links[at] for leg in legs for at in leg] if all(legs) else []
+
+    def _beside(self, spot: shapely.Point) -> list[tuple[int, float, float]]:
+        """Each link within reach, how far along it the spot is, and how far from it."""
+        near = self._tree.query(spot, "dwithin", self._reach).tolist()
+        return [(at, self._lines[at].project(spot), self._lines[at].distance(spot)) for at in near]
+
+    def _route(self, origin: shapely.Point, destination: shapely.Point, cost: Floats) -> list[int]:
+        starts, ends = self._beside(origin), self._beside(destination)
+        if not (starts and ends):
+            return []
+        weights, size = self._metres * cost, max(self._start.max(), self._end.max()) + 1
+        # Of parallel links, the cheapest is written last.
+        link_of = {(self._start[at], self._end[at]): at for at in np.argsort(-weights).tolist()}
+        kept = np.array(list(link_of.values()))
+        graph = csr_array((weights[kept], (self._start[kept], self._end[kept])), shape=(size, size))
+        far, before = dijkstra(graph, indices=[self._end[at] for at, *_ in starts], return_predecessors=True)
+        options = []
+        for row, (first, left, off_start) in enumerate(starts):
+            for last, right, off_end in ends:
+                if first == last and right > left:
+                    covered = {first: right - left}
+                elif np.isfinite(far[row, node := self._start[last]]):
+                    covered = {first: self._metres[first] - left, last: right}
+                    while (previous := before[row, node]) >= 0:
+                        covered[link_of[previous, node]], node = self._metres[link_of[previous, node]], previous
+                else:
+                    continue
+                total = sum(metres * cost[at] for at, metres in covered.items())
+                options.append((total + PARAMS.offset_cost * (off_start + off_end), covered))
+        covered = min(options, key=lambda option: option[0], default=(0, {}))[1]
+        metres = sum(covered.values())
+        if metres > PARAMS.most_winding * (origin.distance(destination) + self._reach):
+            return []
+        return [
+            at for at, part in covered.items() if part >= min(PARAMS.least_metres, self._metres[at] / 2, metres / 2)
+        ]
+
+
+def _key(name: str) -> str:
+    """I-25 and I 25 are one name."""
+    return "".join(filter(str.isalnum, name.casefold())) or "\0"
