@@ -13,7 +13,7 @@ import numpy as np
 from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from services.documents import TripTable
-from services.documents.fields import LARGEST_NUMBER, Id, quoted
+from services.documents.fields import LARGEST_NUMBER, Amount, Id, quoted
 from services.errors import InputError
 from services.limits import Limits
 
@@ -23,10 +23,11 @@ _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _DEPTH_STEPS = bytes.maketrans(b"[{]}", b"\x01\x01\xff\xff")
 _SLICE = 2**20
 _TRIP_KEYS = {"origin", "destination", "volume"}
-_BY_LINK = {"lanes_lost", "lanes_added"}
+_BY_LINK = {"lanes_lost", "lanes_added", "depths", "wet_shares", "protects_to_years"}
 _MOST_KEYS, _STRAYS_KEPT = 100, 2000
 _NOT_KEPT: dict[str, Any] = {"": None}
 _ID: TypeAdapter[str] = TypeAdapter(Id)
+_AMOUNT: TypeAdapter[float] = TypeAdapter(Amount)
 
 
 def read_document(body: bytearray, model: type[Model], limits: Limits) -> Model:
@@ -85,7 +86,7 @@ class _Objects:
         self._limits, self._known_keys = limits, known_keys
         self.wide: dict[int, dict[str, Any]] = {}  # those with many keys that are not a table by link
         self.strays = 0
-        self._ids: dict[str | int, str] = {}
+        self._ids: dict[str | float, str] = {}
         self._links = self._trips = 0
 
     def read(self, pairs: list[tuple[str, Any]]) -> Any:
@@ -123,12 +124,15 @@ class _Objects:
 
     def _sound_trip(self, fields: dict[str, Any]) -> _SoundTrip | None:
         origin, destination, volume = self._id(fields["origin"]), self._id(fields["destination"]), fields["volume"]
+        if type(volume) is str:
+            with suppress(ValidationError):
+                volume = _AMOUNT.validate_python(volume)
         if origin and destination and type(volume) in (int, float) and 0 <= volume <= LARGEST_NUMBER:
             return _SoundTrip(origin, destination, volume)
         return None
 
     def _id(self, given: Any) -> str | None:
-        if type(given) not in (str, int):
+        if type(given) not in (str, int, float):
             return None
         if given not in self._ids:
             try:

@@ -10,6 +10,7 @@ ALL = [
     "plans",
     "regional",
     "regional_design",
+    "risk",
     "time_limits",
     "chicago",
     "milp_backends",

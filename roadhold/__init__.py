@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         Disruption,
         ExposureRule,
         Group,
+        Hazard,
         Iteration,
         Job,
         Link,
@@ -23,11 +24,13 @@ if TYPE_CHECKING:
         Project,
         Result,
         Scenario,
+        Stage,
         Trip,
         TripTable,
     )
     from services.documents.network import Structure
     from services.documents.result import Closure, Notice, Statement
+    from services.documents.risk import Economics, Risk
     from services.documents.schedule import Alert, Feed, Notify, Schedule
 
 __all__ = [
@@ -37,9 +40,11 @@ __all__ = [
     "Delivery",
     "Demand",
     "Disruption",
+    "Economics",
     "ExposureRule",
     "Feed",
     "Group",
+    "Hazard",
     "Iteration",
     "Job",
     "JobView",
@@ -52,11 +57,13 @@ __all__ = [
     "Plan",
     "Project",
     "Result",
+    "Risk",
     "RoadholdError",
     "Run",
     "Scenario",
     "Schedule",
     "ScheduleView",
+    "Stage",
     "Statement",
     "StoredDocument",
     "Structure",
@@ -70,6 +77,7 @@ _HOMES = (
     "services.documents",
     "services.documents.network",
     "services.documents.result",
+    "services.documents.risk",
     "services.documents.schedule",
     "services.answers",
     "roadhold.client",

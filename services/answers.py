@@ -66,10 +66,15 @@ class JobInputs(BaseModel):
     scenario: DocumentVersion | None = None
     exposed: DocumentVersion | None = Field(None, description="The scenario that gave the exposed links, if one did.")
     plan_job_id: str | None = Field(None, description="The design job that gave the plan, if one did.")
+    hazards: list[DocumentVersion] = Field(
+        default_factory=list,
+        exclude_if=not_,
+        description="The scenarios of the job's hazards. Left out if it has none.",
+    )
 
 
 class Progress(BaseModel):
-    """The latest iteration's figures; for a sweep, its cells."""
+    """The latest iteration's figures; for a sweep, or hazards that workers share, its cells."""
 
     iterations: int = 0
     seconds: float | None = None
@@ -96,6 +101,7 @@ class Summary(BaseModel):
     no_expansion_vehicle_hours: float | None
     unserved_trips: float
     plan_cost: float
+    expected_annual_loss: float | None = Field(None, exclude_if=lambda loss: loss is None, description="With hazards.")
 
 
 class JobView(BaseModel):
@@ -114,7 +120,7 @@ class JobView(BaseModel):
         description="Those in effect, with the defaults filled in. disruption_limit is 0 where the job closes roads."
     )
     time_limit: float = Field(description="Seconds, with the default filled in.")
-    parent_id: str | None = Field(description="The sweep that this job is a cell of.")
+    parent_id: str | None = Field(description="The sweep, or the job with hazards, that this one is a cell of.")
     schedule_id: str | None
     created_at: datetime
     created_by: CreatedBy = None
@@ -135,6 +141,7 @@ class ScheduleView(BaseModel):
     created_by: CreatedBy = None
     feeds: list[Feed] = Field(default_factory=list)
     notify: Notify | None = None
+    warnings: list[str] = Field(default_factory=list, exclude_if=not_, description="Left out if there are none.")
 
 
 class Changes(BaseModel):

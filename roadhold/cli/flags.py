@@ -149,20 +149,20 @@ def _build(model: type[BaseModel], flags: Flags, given: dict[str, Any]) -> BaseM
 
 
 def _value(name: str, given: Any, kind: Any, flags: Flags) -> object:
-    flag, read = flags.names(name)[0], _amount if name in flags.money else str.strip
+    flag, read = flags.names(name)[0], amount if name in flags.money else str.strip
     if get_origin(kind) is dict:
         pairs = [entry.partition("=") for entry in given]
         if unpaired := [key for key, equals, _ in pairs if not equals]:
             raise InputError.at(flag, f'"{unpaired[0]}" is not of the form KEY=VALUE. Repeat {flag} for each pair.')
-        return {key.strip(): value.strip() for key, _, value in pairs}
+        return {key.strip(): read(value) for key, _, value in pairs}
     if get_origin(kind) is list:
         if name in flags.money and any(map(_THOUSANDS.search, given)):
             raise InputError.at(flag, "commas part one amount from the next. Write 100,000,000 as 100M or 100e6.")
         return [read(item) for entry in given for item in entry.split(",")]
-    return _amount(given) if name in flags.money else given
+    return amount(given) if name in flags.money else given
 
 
-def _amount(text: str) -> str:
+def amount(text: str) -> str:
     """400M is 400 million."""
     found = _MONEY.fullmatch(text.strip())
     return f"{Decimal(found[1]).scaleb(_POWER_OF_TEN[found[2].lower()]):f}" if found else text

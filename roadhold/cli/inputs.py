@@ -26,7 +26,7 @@ Importer = Callable[[Path, Network, ImportOptions], tuple[T, ImportReport]]
 
 # These override what a file says of itself, so the network's would be wrong for any other file.
 _NETWORK_ONLY = ("name", "description", "layer", "crs")
-_OWN_OPTION = re.compile(r",(?=[a-z_-]+=)")
+OWN_OPTION = re.compile(r",(?=[a-z_-]+=)")
 _BRIDGES, _CLASS = "bridges", "class:"
 
 
@@ -99,7 +99,7 @@ class Inputs:
                 raise InputError.at(place, f'"{others[0]}" is no rule, and only rules can be joined. Leave it out.')
             return _rule([part for name in rules for part in _parts(name)], place)
         name = names[-1]
-        if not self._locate(name) and not _OWN_OPTION.search(name):
+        if not self._locate(name) and not OWN_OPTION.search(name):
             ids = _parts(name)
             if len(ids) > 1 or any(link.id == ids[0] for link in self._loaded_network().links):
                 return ids
@@ -127,7 +127,7 @@ class Inputs:
         """Whether the name is written as a rule, and is not that of a file, of links or of a stored scenario."""
         parts = _parts(name)
         first = next((part for part in parts if part != _BRIDGES), _CLASS)
-        if not first.startswith(_CLASS) or self._locate(name) or _OWN_OPTION.search(name):
+        if not first.startswith(_CLASS) or self._locate(name) or OWN_OPTION.search(name):
             return False
         if {link.id for link in self._loaded_network().links}.issuperset(parts):
             return False
@@ -139,7 +139,7 @@ class Inputs:
         return read
 
     def _read(self, name: str, place: str, importer: Importer[T]) -> T | str:
-        file, *own = [name] if self._locate(name) else _OWN_OPTION.split(name)
+        file, *own = [name] if self._locate(name) else OWN_OPTION.split(name)
         if (path := self._find(file, place)) is None:
             return name
         given = read_pairs(ImportOptions, own, place)

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from roadhold.cli.inputs import Inputs
 from services.documents import Job
+from services.documents.inputs import inputs_of, with_inputs
 from services.errors import InputError
 
 
@@ -36,7 +37,10 @@ def with_files_read(job: Job, inputs: Inputs) -> Job:
     for name, reader in (("scenario", inputs.scenario), ("exposed", inputs.scenario), ("plan", inputs.plan)):
         if isinstance(given := getattr(job, name), str):
             read[name] = reader(given, name)
-    return job.model_copy(update=read)
+    job = job.model_copy(update=read)
+    named = (one for one in inputs_of(job) if isinstance(one.given, str))
+    files = {one.place: inputs.scenario(str(one.given), one.place) for one in named}
+    return with_inputs(job, {one.place: one.given for one in inputs_of(job)} | files)
 
 
 def _refuse_repeated_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 from pydantic import ValidationError
@@ -10,6 +10,7 @@ from pydantic import ValidationError
 from roadhold.cli import options
 from roadhold.cli.answering import answer
 from roadhold.cli.flags import Flags, with_flags
+from roadhold.cli.hazards import read_hazard
 from roadhold.cli.inputs import Inputs
 from roadhold.cli.job_file import read_job, with_files_read
 from roadhold.cli.output import check_outputs
@@ -19,10 +20,14 @@ from services.documents import Job, Kind, Parameters
 from services.documents.job import needs_demand
 from services.errors import InputError
 
-_QUESTIONS: dict[Kind, str] = {
+# An assess with hazards has a command of its own.
+Command = Kind | Literal["risk"]
+
+_QUESTIONS: dict[Command, str] = {
     "assign": "Work out the traffic under a given plan and scenario.",
     "assess": "Find the worst disruption of --closures roads, or within --limit lanes.",
-    "design": "Find the plan within --budget whose worst case is least.",
+    "risk": "Work out what each --hazard costs, and the loss to expect in a year.",
+    "design": "Find the plan within --budget whose worst case is least; with --hazard, the one that pays best.",
     "sweep": "Assess or design for each of --closure-counts or --limits, --budgets and --methods.",
     "rank": "Rank roads or links by the delay from losing each one alone.",
 }
@@ -53,12 +58,18 @@ _PLANNING = {
 }
 _ECONOMICS = {"discount_rate", "life_years", "value_of_time", "occupancy", "disrupted_hours_per_year"}
 _SWEEP = {"disruption_limits", "closure_counts", "budgets", "methods"}
-_UNLISTED: dict[Kind, set[str]] = {
-    "assign": _SEARCH | _PLANNING | _ECONOMICS | _SWEEP | {"method", "both_directions", "loss_share"},
-    "assess": _PLANNING | _ECONOMICS | _SWEEP | {"loss_share"},
+_HAZARDS = {"daily_factor", "vehicle_operating_cost", "repair_unit_costs", "depth_damage"}
+_UNLISTED: dict[Command, set[str]] = {
+    "risk": _SEARCH
+    | _PLANNING
+    | _SWEEP
+    | (_ECONOMICS - {"value_of_time", "occupancy"})
+    | {"method", "both_directions", "loss_share", "check_under"},
+    "assign": _HAZARDS | _SEARCH | _PLANNING | _ECONOMICS | _SWEEP | {"method", "both_directions", "loss_share"},
+    "assess": _HAZARDS | _PLANNING | _ECONOMICS | _SWEEP | {"loss_share"},
     "design": _SWEEP | {"loss_share"},
-    "sweep": _ECONOMICS | {"method", "loss_share"},
-    "rank": _PLANNING | _ECONOMICS | _SWEEP | {"method"},
+    "sweep": {"method", "loss_share"},
+    "rank": _HAZARDS | _PLANNING | _ECONOMICS | _SWEEP | {"method"},
 }
 
 
@@ -68,12 +79,13 @@ def register(app: typer.Typer) -> None:
     app.command()(with_flags(run))
 
 
-def _command_for(kind: Kind) -> Callable[..., None]:
+def _command_for(name: Command) -> Callable[..., None]:
+    kind: Kind = "assess" if name == "risk" else name
     flags = Flags(
         "Parameters",
         aliases={"disruption_limit": "--limit", "disruption_limits": "--limits"},
-        hidden=_UNLISTED[kind],
-        money=("budget", "budgets", "cost_per_lane_mile", "hardening_unit_cost"),
+        hidden=_UNLISTED[name],
+        money=("budget", "budgets", "cost_per_lane_mile", "hardening_unit_cost", "repair_unit_costs"),
     )
 
     def command(
@@ -85,6 +97,7 @@ def _command_for(kind: Kind) -> Callable[..., None]:
         exposed: options.ExposedOption = None,
         groups: options.GroupsOption = None,
         projects: options.ProjectsOption = None,
+        hazard: options.HazardOption = None,
         parameters: Annotated[Parameters, flags],
         output: options.OutputOption = None,
         json: options.JsonOption = False,
@@ -93,6 +106,8 @@ def _command_for(kind: Kind) -> Callable[..., None]:
         reading: options.ImportFlags,
     ) -> None:
         check_outputs(output or [])
+        if name == "risk" and not hazard:
+            raise InputError.at("--hazard", "is needed, as in --hazard rp100.tif,return_period_years=100.")
         # The parameters are judged against the kind before any file is read, since reading can take a while.
         _job(kind=kind, network="unread", demand="unread", parameters=parameters)
         with connect(server, key) as client:
@@ -100,7 +115,7 @@ def _command_for(kind: Kind) -> Callable[..., None]:
             network, own_demand = inputs.network(path, "PATH", with_demand=not demand)
             demands = inputs.demands(demand, "--demand") if demand else [own_demand] if own_demand else []
             if not demands:
-                if needs_demand(kind, parameters, scenario is not None):
+                if not hazard and needs_demand(kind, parameters, scenario is not None):
                     raise InputError.at("--demand", f"{path} has no trips of its own. {_FOR_WANT_OF_TRIPS}")
                 note(f"{path} has no trips of its own, so the answer has no delays. {_FOR_WANT_OF_TRIPS}", "yellow")
             job = _job(
@@ -113,6 +128,7 @@ def _command_for(kind: Kind) -> Callable[..., None]:
                 groups=[] if groups is None else inputs.groups(groups, "--groups"),
                 projects=None if projects is None else inputs.projects(projects, "--projects"),
                 parameters=parameters,
+                hazards=[read_hazard(one, inputs) for one in hazard or ()] or None,
             )
             answer(job, inputs, output or [], json)
 

@@ -40,6 +40,14 @@ ExposedOption = Annotated[
 ]
 GroupsOption = Annotated[str | None, _input("--groups", "Links that lose their lanes together, as JSON or a table.")]
 ProjectsOption = Annotated[str | None, _input("--projects", "Candidate projects, as JSON or a table.")]
+HazardOption = Annotated[
+    list[str] | None,
+    _input(
+        "--hazard",
+        "A scenario and its likelihood, as in rp100.tif,return_period_years=100,days=3. Also events_per_year, family, "
+        "name, repair_cost, and then=FILE:DAYS for each stage of recovery. Repeat it for each hazard.",
+    ),
+]
 
 OutputOption = Annotated[
     list[Path] | None,

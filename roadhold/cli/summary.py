@@ -39,9 +39,12 @@ def summarise(result: Result, network: Network, parameters: Parameters) -> None:
     for kind in ("found", "proved"):
         _section(kind.capitalize(), [one.text for one in result.statements if one.kind == kind])
     _ranking(result)
-    _cells(result)
     _plan(result, names)
-    _losses(result, names)
+    if _has_hazards(result):
+        _risk(result)
+    else:
+        _cells(result)
+        _losses(result, names)
     _busiest(result, names)
     _section("Assumed", [one.text for one in result.statements if one.kind == "assumed"], "dim")
     say()
@@ -50,7 +53,33 @@ def summarise(result: Result, network: Network, parameters: Parameters) -> None:
         say(f"Warning: {warning}", "yellow")
 
 
+def _has_hazards(result: Result) -> bool:
+    return bool(result.risk) or any(cell.expected_annual_loss is not None for cell in result.cells or ())
+
+
+def _risk(result: Result) -> None:
+    hazards, roads = (result.risk.hazards, result.risk.roads) if result.risk else ([], [])
+    when = " with the plan" * bool(result.plan.hardened or result.plan.lanes_added)
+    columns = {
+        "Hazard": [one.name for one in hazards],
+        "Days": [number(one.days) for one in hazards],
+        "Delay\nan hour": [_figure(one.delay_vehicle_hours or None) for one in hazards],
+        "Trips\ngiven up": [_figure(one.unserved_trips or None) for one in hazards],
+        "Users": [money(one.user_loss, short=True) for one in hazards],
+        "Repairs": [money(one.repair_cost, short=True) for one in hazards],
+        "Loss": [money(one.loss, short=True) for one in hazards],
+    }
+    _table(f"Each event{when}", columns, most=len(hazards))
+    by_road = {"Road": [one.name for one in roads]} | {
+        title: [money(getattr(one, field), short=True) for one in roads]
+        for title, field in (("Users", "user_loss"), ("Repairs", "repair_cost"), ("Loss", "expected_annual_loss"))
+    }
+    _table(f"Expected loss a year{when}", by_road)
+
+
 def _question(result: Result, network: Network, parameters: Parameters) -> str:
+    if _has_hazards(result):
+        return f"{'Risk on' if result.kind == 'assess' else 'What pays against the hazards of'} {network.name}"
     limit = f"up to {counted(parameters.disruption_limit, 'lane')} lost"
     if closes_roads(parameters):
         limit = f"up to {counted(parameters.closures or 0, 'road')} closed"

@@ -3,6 +3,7 @@
 from services.documents.changes import Disruption, Group, Plan, Project, Scenario
 from services.documents.demand import Demand, Trip, TripTable
 from services.documents.exposure import ExposureRule
+from services.documents.hazards import Hazard, Stage
 from services.documents.job import Job, Kind, ResolvedJob
 from services.documents.network import Link, Network, Node
 from services.documents.parameters import Parameters
@@ -15,6 +16,7 @@ __all__ = [
     "Disruption",
     "ExposureRule",
     "Group",
+    "Hazard",
     "Iteration",
     "Job",
     "Kind",
@@ -27,6 +29,7 @@ __all__ = [
     "ResolvedJob",
     "Result",
     "Scenario",
+    "Stage",
     "Trip",
     "TripTable",
 ]

@@ -1,10 +1,26 @@
 """Documents that change a network: lanes lost, lanes added, candidate projects and links that share a fate."""
 
+from operator import not_
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from services.documents.fields import FIRST_FAULT, AddedLanes, Amount, Document, Id, Ids, Label, Notes, Spellchecked
+from services.documents.fields import (
+    FIRST_FAULT,
+    IS_NUMBER,
+    AddedLanes,
+    Amount,
+    Document,
+    Id,
+    Ids,
+    Label,
+    Notes,
+    Share,
+    Spellchecked,
+)
+
+Years = Annotated[float, Field(ge=1, le=1e6), IS_NUMBER]
+Metres = Annotated[float, Field(ge=0, le=100), IS_NUMBER]
 
 
 class Disruption(Document):
@@ -17,6 +33,12 @@ class Scenario(Disruption):
     name: Id = "scenario"
     description: Label | None = None
     notes: Notes = Field(default_factory=list)
+    depths: Annotated[dict[Id, Metres], FIRST_FAULT] = Field(
+        default_factory=dict, exclude_if=not_, description="By link id: the mean metres of water on its wet part."
+    )
+    wet_shares: Annotated[dict[Id, Share], FIRST_FAULT] = Field(
+        default_factory=dict, exclude_if=not_, description="By link id: how much of its length that is. Default: all."
+    )
 
 
 class Plan(Spellchecked):
@@ -25,6 +47,9 @@ class Plan(Spellchecked):
     )
     hardened: Ids = Field(default_factory=list, description="Links that cannot lose lanes.")
     projects: Ids = Field(default_factory=list, description="Names of the projects that make up the plan.")
+    protects_to_years: Annotated[dict[Id, Years], FIRST_FAULT] = Field(
+        default_factory=dict, exclude_if=not_, description="By link id, where hardening holds only to a return period."
+    )
 
 
 class Project(Spellchecked):
@@ -37,9 +62,14 @@ class Project(Spellchecked):
     harden: bool = Field(False, description="True: its links can no longer lose lanes.")
     required: bool = False
     excludes: Ids = Field(default_factory=list, description="Projects that cannot be built with this one.")
+    protects_to_years: Years | None = Field(
+        None, exclude_if=not_, description="It hardens its links against hazards of up to this return period."
+    )
 
     @model_validator(mode="after")
     def _has_an_effect(self) -> Self:
+        if self.protects_to_years:
+            self.harden = True
         if not self.lanes_added and not self.harden:
             raise ValueError(f'project "{self.name}" does nothing. Give it lanes_added, harden or both.')
         return self

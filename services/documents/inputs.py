@@ -8,6 +8,7 @@ from typing import Any, Literal
 from services.documents.changes import Scenario
 from services.documents.demand import Demand
 from services.documents.exposure import ExposureRule
+from services.documents.hazards import Hazard, ResolvedHazard
 from services.documents.job import Job, ResolvedJob
 from services.documents.network import Network
 
@@ -34,6 +35,11 @@ def inputs_of(job: Job) -> Iterator[Input]:
         yield Input("scenario", "scenario", job.scenario)
     if isinstance(job.exposed, str | Scenario):
         yield Input("exposed", "scenario", job.exposed)
+    for at, hazard in enumerate(job.hazards or ()):
+        holders = {"": hazard.scenario} | {f".stages[{n}]": one.scenario for n, one in enumerate(hazard.stages or ())}
+        for part, given in holders.items():
+            if given is not None:
+                yield Input(f"hazards[{at}]{part}.scenario", "scenario", given)
 
 
 def with_inputs(job: Job, by_place: Mapping[str, str | Storable]) -> Job:
@@ -41,7 +47,17 @@ def with_inputs(job: Job, by_place: Mapping[str, str | Storable]) -> Job:
     fields: dict[str, Any] = {place: given for place, given in by_place.items() if "[" not in place}
     if isinstance(job.demand, list):
         fields["demand"] = [by_place[f"demand[{at}]"] for at in range(len(job.demand))]
+    if job.hazards:
+        fields["hazards"] = [_with_scenarios(one, f"hazards[{at}]", by_place) for at, one in enumerate(job.hazards)]
     return job.model_copy(update=fields)
+
+
+def _with_scenarios(hazard: Hazard, place: str, by_place: Mapping[str, str | Storable]) -> Hazard:
+    def replaced(prefix: str) -> dict[str, Any]:
+        return {"scenario": by_place[name]} if (name := f"{prefix}.scenario") in by_place else {}
+
+    stages = [one.model_copy(update=replaced(f"{place}.stages[{at}]")) for at, one in enumerate(hazard.stages or ())]
+    return hazard.model_copy(update=replaced(place) | ({"stages": stages} if stages else {}))
 
 
 def resolve(job: Job, documents: Mapping[str, Any], longest_default_seconds: float = math.inf) -> ResolvedJob:
@@ -63,4 +79,5 @@ def resolve(job: Job, documents: Mapping[str, Any], longest_default_seconds: flo
         projects=job.projects,
         parameters=job.parameters,
         longest_default_seconds=longest_default_seconds,
+        hazards=[*map(ResolvedHazard.of, with_inputs(job, documents).hazards or ())],
     )

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import not_
 from typing import Annotated, Literal, Self
 
 from pydantic import (
@@ -21,8 +22,10 @@ from services.documents.changes import Group, Plan, Project, Scenario
 from services.documents.demand import Demand
 from services.documents.exposure import ExposureRule
 from services.documents.fields import FIRST_FAULT, Id, Ids, Spellchecked, refuse_repeats
+from services.documents.hazards import MOST_HAZARDS, Hazard, ResolvedHazard, refuse_clashes
 from services.documents.network import Network
 from services.documents.parameters import ASSESS_METHODS, DESIGN_METHODS, Method, Parameters
+from services.documents.references import BY_FORM, DOCUMENT, Name, ScenarioReference, form_of
 from services.documents.time_limits import DESIGN_TIME_FACTOR, search_seconds
 
 Kind = Literal["assign", "assess", "design", "sweep", "rank"]
@@ -33,28 +36,16 @@ _STUDY_ASSESS_SECONDS = 20.0
 _STUDY_SECONDS = 120.0
 
 
-def _form(given: object) -> str:
-    if isinstance(given, list):
-        return "as list"
-    return "as name" if isinstance(given, str | int | float) else "as document"
-
-
 def _form_of_exposed(given: object) -> str:
     """An object with none of a scenario's keys is taken for a rule, so that a misspelt rule earns a suggestion."""
     is_rule = isinstance(given, dict) and given and given.keys().isdisjoint(Scenario.model_fields)
-    return "as rule" if is_rule or isinstance(given, ExposureRule) else _form(given)
+    return "as rule" if is_rule or isinstance(given, ExposureRule) else form_of(given)
 
 
-# Told apart by form, so that a fault inside a document is reported once, and not once for each member of the union.
-_BY_FORM = Discriminator(
-    _form, custom_error_type="reference", custom_error_message="expected an id, a name or the document itself"
-)
-_Name = Annotated[Id, Tag("as name")]
-_DOCUMENT = Tag("as document")
-_OneDemand = Annotated[_Name | Annotated[Demand, _DOCUMENT], _BY_FORM]
+_OneDemand = Annotated[Name | Annotated[Demand, DOCUMENT], BY_FORM]
 _Demands = Annotated[list[_OneDemand], Field(min_length=1, max_length=24), FIRST_FAULT, Tag("as list")]
 _Exposed = Annotated[
-    _Name | Annotated[Scenario, _DOCUMENT] | Annotated[Ids, Tag("as list")] | Annotated[ExposureRule, Tag("as rule")],
+    Name | Annotated[Scenario, DOCUMENT] | Annotated[Ids, Tag("as list")] | Annotated[ExposureRule, Tag("as rule")],
     Discriminator(_form_of_exposed),
 ]
 
@@ -63,16 +54,14 @@ class Job(Spellchecked):
     """Each input is an id, else a name (its newest version), or the document itself."""
 
     kind: Kind
-    network: Annotated[_Name | Annotated[Network, _DOCUMENT], _BY_FORM]
-    demand: Annotated[_Name | Annotated[Demand, _DOCUMENT] | _Demands, _BY_FORM] | None = Field(
+    network: Annotated[Name | Annotated[Network, DOCUMENT], BY_FORM]
+    demand: Annotated[Name | Annotated[Demand, DOCUMENT] | _Demands, BY_FORM] | None = Field(
         None,
         description="One demand, or a list: the worst case is then taken over all of them. "
-        "A regional rank needs none, and nor does an assign with a scenario.",
+        "A regional rank needs none, and nor does an assign with a scenario or a job with hazards.",
     )
-    scenario: Annotated[_Name | Annotated[Scenario, _DOCUMENT], _BY_FORM] | None = Field(
-        None, description="Lanes already lost, before any search."
-    )
-    plan: Annotated[_Name | Annotated[Plan, _DOCUMENT], _BY_FORM] | None = Field(
+    scenario: ScenarioReference | None = Field(None, description="Lanes already lost, before any search.")
+    plan: Annotated[Name | Annotated[Plan, DOCUMENT], BY_FORM] | None = Field(
         None, description="Lanes already added: a plan, or a design job's id."
     )
     exposed: _Exposed | None = Field(
@@ -87,6 +76,15 @@ class Job(Spellchecked):
     parameters: Parameters = Field(default_factory=Parameters)
     name: Id | None = Field(None, description="A label by which to find the job on a service.")
     webhook: WebhookUrl | None = Field(None, description="A service calls this URL when the job ends.")
+    hazards: list[Hazard] | None = Field(
+        None,
+        min_length=1,
+        max_length=MOST_HAZARDS,
+        fail_fast=True,
+        exclude_if=not_,
+        description="In place of a worst case: an assess gives their expected annual loss, and a design the plan that "
+        "pays best against them.",
+    )
 
     @model_validator(mode="after")
     def _parameters_suit_the_kind(self) -> Self:
@@ -104,10 +102,39 @@ class Job(Spellchecked):
         return self
 
     @model_validator(mode="after")
+    def _hazards_suit_the_question(self) -> Self:
+        if not self.hazards:
+            return self
+        refuse_clashes(self.hazards)
+        given = self.parameters
+        if self.kind in ("assign", "rank") or (self.kind == "sweep" and not given.budgets):
+            raise ValueError("hazards apply to an assess, a design, or a sweep of parameters.budgets")
+        if isinstance(self.demand, list) and len(self.demand) > 1:
+            raise ValueError("hazards are priced on one demand, a peak hour. Scale it by parameters.daily_factor.")
+        for_a_worst_case = {
+            "exposed": self.exposed is not None,
+            "groups": self.groups,
+            "parameters.method": given.method not in (None, "search", "trilevel"),
+            "parameters.methods": given.methods not in (None, ["trilevel"]),
+            **{
+                f"parameters.{name}": getattr(given, name)
+                for name in ("disruption_limits", "closure_counts", "check_under")
+            },
+        }
+        if place := next((name for name, is_given in for_a_worst_case.items() if is_given), None):
+            raise ValueError(f"{place} is for a worst case, and hazards take the place of that. Leave one of them out.")
+        return self
+
+    @model_validator(mode="after")
     def _has_the_demand_that_it_needs(self) -> Self:
-        if self.demand is None and needs_demand(self.kind, self.parameters, self.scenario is not None):
+        if (
+            self.demand is None
+            and not self.hazards
+            and needs_demand(self.kind, self.parameters, self.scenario is not None)
+        ):
             fault = PydanticCustomError(
-                "missing", "Field required. Only a regional rank, or an assign with a scenario, can do without it."
+                "missing",
+                "Field required. Only a regional rank, an assign with a scenario or a job with hazards needs none.",
             )
             raise ValidationError.from_exception_data("Job", [{"type": fault, "loc": ("demand",), "input": None}])
         return self
@@ -147,6 +174,7 @@ class ResolvedJob:
     parameters: Parameters = field(default_factory=Parameters)
     # A service's own limit, which a default that grows with the network must not pass.
     longest_default_seconds: float = math.inf
+    hazards: list[ResolvedHazard] = field(default_factory=list)
 
     @property
     def method(self) -> Method | None:
@@ -158,6 +186,7 @@ class ResolvedJob:
         given = self.parameters
         return (
             given.preset == "regional"
+            or bool(self.hazards)
             or given.closures is not None
             or given.lane_loss == "bottleneck"
             or given.candidates == "corridors"
@@ -173,10 +202,10 @@ class ResolvedJob:
         if self.parameters.time_limit:
             return self.parameters.time_limit
         if self.parameters.preset == "study":
-            return _STUDY_ASSESS_SECONDS if self.kind == "assess" else _STUDY_SECONDS
+            return _STUDY_ASSESS_SECONDS if self.kind == "assess" and not self.hazards else _STUDY_SECONDS
         seconds = search_seconds(self.network, self.demands)
-        if self.kind == "assign":
+        if self.kind == "assign" or self.hazards:
             seconds = max(seconds, _STUDY_SECONDS)
-        elif self.kind == "design" or (self.kind == "sweep" and {*self.sweep_methods} & {*DESIGN_METHODS}):
+        if self.kind == "design" or (self.kind == "sweep" and {*self.sweep_methods} & {*DESIGN_METHODS}):
             seconds *= DESIGN_TIME_FACTOR
         return min(seconds, self.longest_default_seconds)

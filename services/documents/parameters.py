@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import Field, SerializationInfo, SerializerFunctionWrapHandler, model_serializer, model_validator
 
-from services.documents.fields import IS_NUMBER, AddedLanes, Amount, Positive, Share, Spellchecked
+from services.documents.fields import IS_NUMBER, AddedLanes, Amount, Id, Positive, Share, Spellchecked
 
 AssessMethod = Literal["search", "swap", "volume-capacity", "congestion-index"]
 DesignMethod = Literal["trilevel", "benders", "greedy"]
@@ -103,21 +103,39 @@ class Parameters(Spellchecked):
     )
     check_under: TrafficModel | None = Field(None, description="Also judge the result's plan under this other model.")
 
-    disruption_limits: list[Amount] | None = Field(None, min_length=1, description="For sweep.")
+    disruption_limits: list[Amount] | None = Field(None, min_length=1, fail_fast=True, description="For sweep.")
     closure_counts: list[Roads] | None = Field(
-        None, min_length=1, description="For sweep, in place of disruption_limits."
+        None, min_length=1, fail_fast=True, description="For sweep, in place of disruption_limits."
     )
-    budgets: list[Amount] | None = Field(None, min_length=1, description="For sweep.")
+    budgets: list[Amount] | None = Field(None, min_length=1, fail_fast=True, description="For sweep.")
     methods: list[Method] | None = Field(
-        None, min_length=1, description="For sweep. Default: trilevel if budgets are given, else search."
+        None,
+        min_length=1,
+        fail_fast=True,
+        description="For sweep. Default: trilevel if budgets are given, else search.",
     )
 
-    discount_rate: Share = Field(0.07, description="For the report's benefit-cost ratio.")
+    discount_rate: Share = Field(0.07, description="For present values.")
     life_years: Annotated[int, Field(ge=1, le=200), IS_NUMBER] = Field(30, description="Years that a project serves.")
     value_of_time: Amount = Field(21.10, description="Dollars a person-hour; the default is in 2023 dollars.")
     occupancy: Positive = Field(1.52, description="People a vehicle.")
     disrupted_hours_per_year: Annotated[float, Field(ge=0, le=8760), IS_NUMBER] = Field(
         20.0, description="Peak hours a year spent in the worst case: an assumption, for the benefit-cost ratio."
+    )
+    daily_factor: Annotated[float, Field(gt=0, le=1000), IS_NUMBER] = Field(
+        10.0, description="For hazards: a day's loss to users, in peak hours."
+    )
+    vehicle_operating_cost: Amount = Field(0.56, description="Dollars a vehicle-mile; the default is in 2023 dollars.")
+    repair_unit_costs: dict[Id, Amount] | None = Field(
+        None,
+        max_length=50,
+        description="Dollars to rebuild a lane-mile, by road class, or for `other`. Default: 1.7M to 2.7M, by class.",
+    )
+    depth_damage: dict[Annotated[float, Field(gt=0, le=100)], Share] | None = Field(
+        None,
+        min_length=1,
+        max_length=50,
+        description="The share of that cost at each depth in metres. Default: from 0.25 at 0.5 m to 1 at 5 m.",
     )
 
     def given(self) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from services.documents.fields import Document
 from services.documents.job import Kind
 from services.documents.network import Structure
 from services.documents.parameters import Method, TrafficModel
+from services.documents.risk import Economics, Risk
 
 StoppedBecause = Literal["proved", "converged", "time_limit", "max_iterations", "cancelled"]
 
@@ -123,6 +124,10 @@ class Investment(Document):
         description="Whether the plan without it was searched. If not, that rise is judged against known disruptions "
         "only, and may be far too low.",
     )
+    protects_to_years: float | None = Field(None, description="Null if its hardening always holds.")
+    annual_loss_worse_without: float | None = Field(
+        None, description="With hazards: the rise in expected annual loss if it alone is left out, if that was solved."
+    )
 
 
 class ZoneResult(DelayParts):
@@ -133,6 +138,19 @@ class ZoneResult(DelayParts):
     trips: float
     delay_vehicle_hours: float
     unserved_trips: float
+
+
+class ScenarioEffect(DelayParts):
+    """The job's scenario alone, in one peak hour, against the dry network. Both have the given plan, and no other."""
+
+    dry_vehicle_hours: float
+    vehicle_hours: float
+    delay_vehicle_hours: float
+    added_vehicle_miles: float = Field(description="A trip given up keeps the miles that it had.")
+    unserved_trips: float = Field(description="Beyond any that are given up on the dry network.")
+    demand: str | None = None
+    zones: list[ZoneResult] = Field(description="The origins that lose most, worst first.")
+    cut_off: list[ZoneResult]
 
 
 class RankedLoss(DelayParts):
@@ -189,6 +207,11 @@ class SweepCell(DelayParts):
     disruption: Disruption | None = None
     closed_roads: list[Closure] = Field(default_factory=list)
     bounds: Bounds | None = None
+    expected_annual_loss: float | None = Field(None, description="With hazards.")
+    economics: Economics | None = None
+    benefit_per_further_dollar: float | None = Field(
+        None, description="With hazards: the present value that each further dollar spent bought."
+    )
 
 
 class Result(DelayParts):
@@ -236,6 +259,10 @@ class Result(DelayParts):
     warnings: list[str] = Field(default_factory=list, description="The messages of the notices.")
     notices: list[Notice] = Field(default_factory=list)
     statements: list[Statement] = Field(default_factory=list, description="What was found, proved and assumed.")
+    scenario_effect: ScenarioEffect | None = Field(None, description="For a job with a scenario.")
+    dry_state: LinkState | None = Field(None, description="For maps: the network without that scenario.")
+    risk: Risk | None = Field(None, description="For a job with hazards.")
+    economics: Economics | None = Field(None, description="For a design.")
 
 
 class Cut(Document):
@@ -260,6 +287,7 @@ class Iteration(Document):
     disruption: Disruption | None = Field(None, description="The one behind best_vehicle_hours.")
     cuts: list[Cut] = Field(default_factory=list)
     notices: list[Notice] = Field(default_factory=list, description="What is worth knowing before the job ends.")
+    expected_annual_loss: float | None = Field(None, description="With hazards: that of the best plan.")
 
     @property
     def has_figures(self) -> bool:

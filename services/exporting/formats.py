@@ -7,7 +7,7 @@ from services.documents import ResolvedJob, Result
 from services.exporting.geojson import write_geojson
 from services.exporting.layers import Layer, link_layer, node_layer
 from services.exporting.spreadsheet import write_csv
-from services.exporting.tables import Table, kind_table, statement_table, text
+from services.exporting.tables import Table, hazard_table, kind_table, road_risks, statement_table, text
 
 Format = Literal["json", "geojson", "gpkg", "csv", "html"]
 
@@ -44,6 +44,8 @@ def _content(job: ResolvedJob, result: Result, format: Format) -> bytes:
             return write_geojson(links(), job.network.description)
         case "csv":
             table = kind_table(result, bool(job.demands)) or links()
+            if result.risk and result.kind == "assess":
+                table = Table("risk", road_risks(result.risk.roads))
             credit = [text("credit", (job.network.credit for _ in table.rows()))] if job.network.credit else []
             return write_csv(Table(table.name, table.columns + credit))
         case "gpkg":
@@ -51,6 +53,7 @@ def _content(job: ResolvedJob, result: Result, format: Format) -> bytes:
             from services.exporting.roads import road_layers
 
             tables = [kind_table(result, bool(job.demands)), statement_table(result) if result.statements else None]
+            tables.append(hazard_table(result.risk) if result.risk else None)
             others = [*road_layers(job.network, result), *filter(None, tables)]
             return write_geopackage(links(), node_layer(job.network, result), others, job.network.description)
         case "html":

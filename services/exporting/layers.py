@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from services.documents import Network, Result, Scenario
 from services.documents.result import Closure, Investment
+from services.documents.risk import Risk
 from services.exporting.tables import DELAY_PARTS, Column, Table, flags, integers, loss_details, reals, reals_of, text
 
 Position = tuple[float, float]
@@ -63,6 +64,12 @@ def link_layer(network: Network, result: Result, scenario: Scenario | None = Non
             _part_of("no_expansion_closure", network, before),
             _part_of("investment", network, result.investments),
         ]
+    if result.dry_state and has_demand:
+        columns += [reals(f"dry_{field}", getattr(result.dry_state, field)) for field in ("flow", "volume_capacity")]
+    if scenario and scenario.depths:
+        columns.append(reals("depth_metres", (scenario.depths.get(link.id, 0) for link in links)))
+    if result.risk:
+        columns += _risks(network, result.risk)
     return Layer("links", columns, "LineString", network.shapes())
 
 
@@ -129,6 +136,17 @@ def _ranks(network: Network, result: Result, has_demand: bool) -> list[Column]:
         flags("in_worst_case", (loss is not None and loss.in_worst_case for loss in losses)),
         text("road", (None if loss is None else loss.name for loss in losses)),
         *loss_details(losses, has_demand),
+    ]
+
+
+def _risks(network: Network, risk: Risk) -> list[Column]:
+    """Each link carries its whole road's figure, so these are not to be added up."""
+    rank = {link: place for place, road in reversed([*enumerate(risk.roads, 1)]) for link in road.links}
+    roads = [risk.roads[rank[link.id] - 1] if link.id in rank else None for link in network.links]
+    return [
+        integers("risk_rank", (rank.get(link.id) for link in network.links)),
+        text("road", (road.name if road else None for road in roads)),
+        reals("road_annual_loss", (road.expected_annual_loss if road else 0 for road in roads)),
     ]
 
 

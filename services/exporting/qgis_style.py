@@ -55,6 +55,11 @@ _RANK = [
 
 
 _ROADS = {
+    "risk": [
+        _line("Other roads with a loss", '"risk_rank" > 50', "#a9b2ba", 0.5),
+        _line("Annual loss, ranks 11 to 50", '"risk_rank" > 10 AND "risk_rank" <= 50', "#f2b93b", 1.0),
+        _line("Annual loss, ranks 1 to 10", '"risk_rank" <= 10', "#a5122a", 1.6),
+    ],
     "closures": [
         _line("Closed in another disruption", """"disruption" <> 'worst case'""", "#a9b2ba", 1.2),
         _lost("Closed in the worst case", """"disruption" = 'worst case'"""),

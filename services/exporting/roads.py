@@ -1,4 +1,4 @@
-"""A result's closures and investments as map layers, with one feature for each, however many links it has."""
+"""A result's closures, investments and risks as map layers, with one feature for each, however many links it has."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from services.documents import Network, Result
 from services.documents.result import OtherDisruption, WorstCase
 from services.exporting.layers import Position
-from services.exporting.tables import DELAY_PARTS, Table, flags, integers, reals_of, text
+from services.exporting.tables import DELAY_PARTS, Table, flags, integers, reals_of, road_risks, text
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class RoadLayer(Table):
 
 
 def road_layers(network: Network, result: Result) -> list[RoadLayer]:
-    """`closures` and `investments`, each only if the result has any."""
+    """`closures`, `investments` and `risk`, each only if the result has any."""
     shapes = {link.id: shape for link, shape in zip(network.links, network.shapes(), strict=True) if shape}
 
     def lines(links: list[str]) -> list[list[Position]]:
@@ -52,7 +52,10 @@ def road_layers(network: Network, result: Result) -> list[RoadLayer]:
         *reals_of(built, "miles", "cost", "vehicle_hours_worse_without"),
         flags("searched_without", (item.searched_without for item in built)),
     ]
+    roads = result.risk.roads if result.risk else []
+    investments += reals_of(built, "annual_loss_worse_without", "protects_to_years") if result.risk else []
     layers = [
+        RoadLayer("risk", road_risks(roads), [lines(road.links) for road in roads]),
         RoadLayer("closures", closures, [lines(road.links) for _, _, road in closed]),
         RoadLayer("investments", investments, [lines(item.links) for item in built]),
     ]

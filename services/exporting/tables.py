@@ -6,6 +6,7 @@ from operator import attrgetter
 
 from services.documents import Bounds, Result
 from services.documents.result import DelayParts, RankedLoss
+from services.documents.risk import HazardLoss, Risk, RoadRisk
 
 Value = str | float | int | bool | None
 
@@ -61,6 +62,23 @@ def kind_table(result: Result, has_demand: bool) -> Table | None:
     return _ranking(result, has_demand) if result.kind == "rank" else None
 
 
+def road_risks(roads: Sequence[RoadRisk]) -> list[Column]:
+    return [
+        integers("risk_rank", range(1, len(roads) + 1)),
+        text("name", (road.name for road in roads)),
+        text("links", (", ".join(road.links) for road in roads)),
+        *reals_of(roads, "expected_annual_loss", "repair_cost", "user_loss"),
+    ]
+
+
+def hazard_table(risk: Risk) -> Table:
+    figures = [
+        name for name, field in HazardLoss.model_fields.items() if field.annotation in (float, int, float | None)
+    ]
+    names = (text(name, map(attrgetter(name), risk.hazards)) for name in ("name", "family"))
+    return Table("hazards", [*names, *reals_of(risk.hazards, *figures)])
+
+
 def _cells(result: Result) -> Table:
     cells = result.cells or []
     return Table(
@@ -77,6 +95,8 @@ def _cells(result: Result) -> Table:
             integers("closures", (cell.closures for cell in cells)),
             text("closed_roads", ("; ".join(road.name for road in cell.closed_roads) or None for cell in cells)),
             *reals_of(cells, *DELAY_PARTS, "unserved_trips"),
+            *reals_of([cell.economics for cell in cells], "benefit_cost_ratio", "net_present_value"),
+            *reals_of(cells, "expected_annual_loss", "benefit_per_further_dollar"),
         ],
     )
 

@@ -143,7 +143,11 @@ LOSS = _LINKS | _names(
     flood_zone="fld_zone flood_zone",
 )
 
-PLAN = _LINKS | _names(lanes_added="lanes_added added_lanes add_lanes new_lanes", harden="harden hardened hardening")
+PLAN = _LINKS | _names(
+    lanes_added="lanes_added added_lanes add_lanes new_lanes",
+    harden="harden hardened hardening",
+    protects_to_years="protects_to_years protects_to protection_years",
+)
 
 PROJECT = PLAN | _names(
     link_id="links link_ids link_id link",

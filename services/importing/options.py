@@ -2,9 +2,9 @@
 
 import re
 from pathlib import Path
-from typing import ClassVar, Literal, NamedTuple
+from typing import Annotated, ClassVar, Literal, NamedTuple
 
-from pydantic import AwareDatetime, Field, field_validator
+from pydantic import AwareDatetime, BeforeValidator, Field, field_validator
 
 from services.documents.fields import Amount, Id, Label, Positive, Share, Spellchecked
 
@@ -26,6 +26,13 @@ class Condition(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.column}{self.operator}{' or '.join(self.values)}"
+
+
+def _not_a_number(given: object) -> object:
+    """Pydantic would take one for seconds since 1970."""
+    if str(given).strip().lstrip("+-").replace(".", "", 1).isdigit():
+        raise ValueError("expected a date, a time and its offset, such as 2025-08-07T08:00-06:00")
+    return given
 
 
 class ImportOptions(Spellchecked):
@@ -106,7 +113,7 @@ class ImportOptions(Spellchecked):
     spare_bridges: bool = Field(False, description="Floods and closure polygons leave bridges open.")
     reach_metres: float = Field(25.0, gt=0, le=5000, description="How far from its road a closure may be drawn.")
 
-    at: AwareDatetime | None = Field(
+    at: Annotated[AwareDatetime, BeforeValidator(_not_a_number)] | None = Field(
         None, description="For WZDx: take the events in force then, such as 2025-08-07T08:00-06:00. Default: now."
     )
 

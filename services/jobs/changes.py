@@ -67,7 +67,7 @@ def last_run(session: Session, row: JobRow) -> LastRun | None:
         return None
     old, new = Job.model_validate_json(last.request), request_of(session, run)
     before, after = _content(old, last.digests), _content(new, _digests(session, new))
-    changed = [name for name in after if before[name] != after[name]]
+    changed = [name for name in before | after if before.get(name) != after.get(name)]
     result, lost = Result.model_validate_json(last.outline), last.digests.get("scenario", [{}])[0]
     return LastRun(last.job_id, old, last.time_limit, result, changed, lost)
 
@@ -103,7 +103,11 @@ def _digests(session: Session, request: Job) -> Json:
     digests: Json = {}
     for one in inputs_of(request):
         if one.kind == "scenario":
-            digest: object = load_scenario(session, str(one.given)).lanes_lost
+            scenario = load_scenario(session, str(one.given))
+            is_priced = one.place.startswith("hazards")
+            digest: object = (
+                [scenario.lanes_lost, scenario.depths, scenario.wet_shares] if is_priced else scenario.lanes_lost
+            )
         else:
             digest = session.scalar(select(DocumentRow.digest).where(DocumentRow.id == one.given))
         digests.setdefault(one.place.partition("[")[0], []).append(digest)
@@ -112,7 +116,11 @@ def _digests(session: Session, request: Job) -> Json:
 
 def _content(request: Job, digests: Json) -> dict[str, object]:
     """A new version with the same content is no change. Nor is a parameter newly given at the value that it had."""
-    return request.model_dump(exclude={"name", "webhook"}) | {"parameters": dict(request.parameters)} | digests
+    content = request.model_dump(exclude={"name", "webhook"}) | {"parameters": dict(request.parameters)} | digests
+    if request.hazards:
+        timing = {"scenario": True, "stages": {"__all__": {"scenario"}}}
+        content["hazards"] = [digests["hazards"], *(one.model_dump(exclude=timing) for one in request.hazards)]  # type: ignore[arg-type]
+    return content
 
 
 def record_changes(session: Session, row: JobRow, hindsight: Hindsight | None, threshold: float) -> Comparison | None:

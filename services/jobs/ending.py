@@ -1,18 +1,20 @@
 """How a job ends: once, with its result, its changes and its messages in the same transaction."""
 
 import logging
+from collections.abc import Sequence
 
-from sqlalchemy import exists, select, update
-from sqlalchemy.orm import Session, aliased
+from sqlalchemy import select, update
+from sqlalchemy.orm import Session
 
 from services.answers import UNFINISHED, JobView
 from services.documents import Iteration
+from services.jobs.cells import HAS_BUSY_CELLS, HAS_CELLS
 from services.jobs.changes import Hindsight
 from services.jobs.inputs import pack
-from services.jobs.reading import job_row, read_iterations, view_job
+from services.jobs.reading import job_row, load_result, read_iterations, view_job
 from services.jobs.results import ENCODING, PackedResult, read_outline
 from services.jobs.telling import compare_and_tell
-from services.solving import CellOutcome, gather_sweep, salvage
+from services.solving import CellOutcome, gather_hazards, gather_sweep, salvage
 from services.store import now
 from services.store.tables import JobRow, ResultRow
 
@@ -54,7 +56,7 @@ def cancel_job(session: Session, job_id: str) -> JobView:
     for which in (JobRow.parent_id == job_id, JobRow.id == job_id):
         flag = update(JobRow).where(which, JobRow.status.in_(UNFINISHED)).values(cancel_requested=True)
         for row in session.scalars(flag.returning(JobRow), execution_options={"populate_existing": True}).all():
-            if row.status == "queued" and row.kind != "sweep":
+            if row.status == "queued" and not row.has_cells:
                 end_cancelled(session, row)
     for sweep_id in sweeps_to_gather(session, job.parent_id or job_id):
         gather(session, sweep_id)
@@ -62,10 +64,8 @@ def cancel_job(session: Session, job_id: str) -> JobView:
 
 
 def sweeps_to_gather(session: Session, only: str | None = None) -> list[str]:
-    """Unfinished sweeps whose cells have all ended."""
-    cell = aliased(JobRow)
-    busy = exists().where(cell.parent_id == JobRow.id, cell.status.in_(UNFINISHED))
-    ready = select(JobRow.id).where(JobRow.status.in_(UNFINISHED), JobRow.kind == "sweep", ~busy)
+    """Unfinished sweeps, and other jobs with cells, whose cells have all ended."""
+    ready = select(JobRow.id).where(JobRow.status.in_(UNFINISHED), HAS_CELLS, ~HAS_BUSY_CELLS)
     return list(session.scalars(ready if only is None else ready.where(JobRow.id == only)))
 
 
@@ -79,14 +79,27 @@ def gather(session: Session, sweep_id: str) -> None:
     cells = session.scalars(in_order.execution_options(populate_existing=True)).all()
     outcomes = [_outcome(session, cell) for cell in cells]
     cancelled = sweep.cancel_requested or all(cell.status == "cancelled" for cell in cells)
-    if any(outcome.result for outcome in outcomes):
-        seconds = (now(session) - (sweep.started_at or sweep.created_at)).total_seconds()
+    seconds = (now(session) - (sweep.started_at or sweep.created_at)).total_seconds()
+    if sweep.kind != "sweep":
+        _end_from_hazards(session, sweep, cells, seconds)
+    elif any(outcome.result for outcome in outcomes):
         result = gather_sweep(pack(session, sweep).unpack(), outcomes, seconds, cancelled)
         end(session, sweep, result=PackedResult.of(result))
     elif cancelled:
         end(session, sweep)
     else:
         end(session, sweep, error=f"No cell has a result. {next(cell.error for cell in cells if cell.error)}")
+
+
+def _end_from_hazards(session: Session, row: JobRow, cells: Sequence[JobRow], seconds: float) -> None:
+    """An annual loss that left a hazard out would be too low, so there is none unless every cell succeeded."""
+    if failed := next((cell for cell in cells if cell.error), None):
+        end(session, row, error=f'The hazard "{failed.name}" failed. {failed.error}')
+    elif any(cell.status != "succeeded" for cell in cells):
+        end(session, row)
+    else:
+        result = gather_hazards(pack(session, row).unpack(), [load_result(session, cell.id) for cell in cells], seconds)
+        end(session, row, result=PackedResult.of(result))
 
 
 def _outcome(session: Session, cell: JobRow) -> CellOutcome:

@@ -73,7 +73,12 @@ def assignment_for(session: Session, job_id: str) -> Assignment:
     job, iterations = pack(session, row), read_iterations(session, job_id).items
     if not (last := last_run(session, row)):
         return Assignment(job, iterations)
-    if last.inputs_changed and row.parent_id is None and row.kind in ("assess", "design", "rank"):
+    if (
+        last.inputs_changed
+        and row.parent_id is None
+        and row.kind in ("assess", "design", "rank")
+        and not (job.request.hazards or last.request.hazards)
+    ):
         with suppress(NotFound):  # The last run may have been deleted, and then its documents.
             return Assignment(job, iterations, last.result, pack_request(session, last.request, last.time_limit))
     return Assignment(job, iterations, last.result)

@@ -1,6 +1,7 @@
 """A stored job's request and documents."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -33,7 +34,10 @@ def request_of(session: Session, row: JobRow) -> Job:
     request = Job.model_validate_json(content.scalar_one())
     if row.parent_id is None:
         return request
-    return Job(**dict(request) | {"kind": row.kind, "parameters": row.parameters, "name": None, "webhook": None})
+    own: dict[str, Any] = {"kind": row.kind, "parameters": row.parameters, "name": None, "webhook": None}
+    if request.hazards and request.kind != "sweep":
+        own["hazards"] = [request.hazards[row.cell - 1]]
+    return Job(**dict(request) | own)
 
 
 def pack(session: Session, row: JobRow) -> PackedJob:

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from services.answers import Progress
 from services.documents import Iteration
+from services.jobs.cells import HAS_CELLS
 from services.jobs.ending import end, end_cancelled
 from services.jobs.reading import job_row
 from services.settings import Settings
@@ -18,7 +19,7 @@ from services.store.tables import IterationRow, JobRow
 log = logging.getLogger(__name__)
 
 _PROGRESS_FIGURES = {"seconds", "vehicle_hours", "best_vehicle_hours", "lower_bound", "upper_bound"}
-CLAIMABLE = (JobRow.status == "queued", JobRow.kind != "sweep")
+CLAIMABLE = (JobRow.status == "queued", ~HAS_CELLS)
 _QUICK_SECONDS = 30
 _MOST_LEASES_AHEAD = 10
 _PATIENCE = timedelta(seconds=2)
@@ -76,8 +77,11 @@ def claim_next(session: Session, lease_seconds: float, *only: ColumnElement[bool
         return None
     _end_transaction_if_frozen(session, lease_seconds)
     if claimed.parent_id:
-        waiting_sweep = update(JobRow).where(JobRow.id == claimed.parent_id, JobRow.status == "queued")
-        session.execute(waiting_sweep.values(status="running", started_at=moment))
+        waiting = update(JobRow).where(
+            JobRow.id == claimed.parent_id, JobRow.status == "queued", JobRow.started_at.is_(None)
+        )
+        status = case((JobRow.kind == "sweep", "running"), else_=JobRow.status)
+        session.execute(waiting.values(status=status, started_at=moment))
     return Lease(claimed.id, claimed.attempt, claimed.parent_id, claimed.time_limit, lease_seconds)
 
 

@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 
 from services.answers import JobView, Progress, Status
 from services.documents import Job, Kind, ResolvedJob, Result
+from services.jobs.cells import SHOWN_STATUS
 from services.jobs.inputs import pack, request_of
 from services.jobs.results import read_json
 from services.refusals import Conflict, NotFound
@@ -23,7 +24,8 @@ def job_row(session: Session, job_id: str) -> JobRow:
 
 def view_of(session: Session, row: JobRow) -> JobView:
     view = JobView.model_validate(row, from_attributes=True)
-    if row.kind == "sweep":
+    if row.has_cells:
+        view.status = "running" if row.status == "queued" and row.started_at else view.status
         view.progress.cells_done = session.scalar(
             select(func.count(JobRow.finished_at)).where(JobRow.parent_id == row.id)
         )
@@ -57,7 +59,7 @@ def list_jobs(
     """Newest first. Sweeps' cells are left out unless `parent` or `children` asks for them."""
     wanted = [
         (JobRow.name, name),
-        (JobRow.status, status),
+        (SHOWN_STATUS, status),
         (JobRow.kind, kind),
         (JobRow.parent_id, parent),
         (JobRow.schedule_id, schedule),

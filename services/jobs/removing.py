@@ -20,7 +20,7 @@ def delete_job(session: Session, job_id: str) -> None:
     lock(session.connection())
     row = job_row(session, job_id)
     if row.parent_id:
-        raise Conflict(f"job {job_id} is a cell of sweep {row.parent_id}. Delete the sweep.")
+        raise Conflict(f"job {job_id} is a cell of job {row.parent_id}. Delete that one.")
     if row.finished_at is None:
         raise Conflict(f"job {job_id} is {row.status}. Cancel it first, with POST /v1/jobs/{job_id}/cancel.")
     keep_baseline(session, row)

@@ -21,9 +21,15 @@ class PackedResult:
 
     @classmethod
     def of(cls, result: Result) -> "PackedResult":
-        outline = result.model_dump_json(exclude={"links", "states", "ranking"})
+        outline = result.model_dump_json(exclude={"links", "states", "dry_state", "ranking"})
         unplanned = result.no_expansion.vehicle_hours if result.no_expansion else None
-        summary = Summary.model_validate(dict(result) | {"no_expansion_vehicle_hours": unplanned})
+        summary = Summary.model_validate(
+            dict(result)
+            | {
+                "no_expansion_vehicle_hours": unplanned,
+                "expected_annual_loss": result.risk and result.risk.expected_annual_loss,
+            }
+        )
         return cls(summary, outline, zlib.compress(result.model_dump_json().encode(), 1))
 
 

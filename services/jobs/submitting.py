@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from services import library
 from services.answers import DocumentVersion, JobInputs, JobView
 from services.documents import Job, Parameters, Plan, ResolvedJob, Scenario
+from services.documents.fields import LONGEST_ID
 from services.documents.inputs import inputs_of, resolve, with_inputs
 from services.errors import InputError
 from services.jobs.inputs import MODELS
@@ -21,7 +22,7 @@ from services.limits import Limits
 from services.outbound import check_target
 from services.refusals import QueueFull
 from services.settings import Settings
-from services.solving import check, sweep_cells
+from services.solving import check, hazard_cells, sweep_cells
 from services.store import author, lock, now
 from services.store.tables import DocumentRow, JobInputRow, JobRow, RequestRow, new_id
 
@@ -108,7 +109,7 @@ def check_job(
             documents[one.place] = one.given
     resolved = resolve(job, documents, settings.max_time_limit)
     settings.enforce("max_time_limit", resolved.time_limit, "parameters.time_limit", "seconds")
-    cells = _cells(resolved, settings) if job.kind == "sweep" else []
+    cells = _cells(resolved, settings) if job.kind == "sweep" else hazard_cells(resolved)
     check(resolved)
     return CheckedJob(job, resolved, cells, found, inline, plan_job_id)
 
@@ -165,6 +166,7 @@ def enqueue(session: Session, checked: CheckedJob, limits: Limits) -> JobRow:
     for number, cell in enumerate(checked.cells, 1):
         child = _new_row(cell, inputs, moment)
         child.parent_id, child.cell, child.created_by = row.id, number, row.created_by
+        child.name = None if row.kind == "sweep" else cell.hazards[0].name[:LONGEST_ID]
         session.add(child)
     session.flush()
     return row
@@ -187,6 +189,7 @@ def _job_inputs(rows: dict[str, DocumentRow], plan_job_id: str | None) -> JobInp
         scenario=versions.get("scenario"),
         exposed=versions.get("exposed"),
         plan_job_id=plan_job_id,
+        hazards=[*{one.id: one for place, one in versions.items() if place.startswith("hazards")}.values()],
     )
 
 

@@ -8,9 +8,11 @@ from services.reporting.kinds.assess import assess_body
 from services.reporting.kinds.assign import assign_body
 from services.reporting.kinds.design import design_body
 from services.reporting.kinds.rank import rank_body
+from services.reporting.kinds.risk import risk_body
 from services.reporting.kinds.sweep import sweep_body
 from services.reporting.page import render_page
 from services.reporting.sections.inputs import inputs_section
+from services.reporting.sections.scenario import scenario_section
 from services.reporting.subject import Subject
 from services.statements import LEADING, stated
 from services.statements.found import has_figures
@@ -32,14 +34,20 @@ _STOPPED = Notice(
 def render_report(job: ResolvedJob, result: Result) -> str:
     subject = Subject(job, stated(job, result))
     topic, body_of = _KINDS[result.kind]
+    if job.hazards:
+        topic, body_of = "Risk assessment" if result.kind == "assess" else topic, risk_body
     body = body_of(subject) if has_figures(job, result) else Body([], [])
-    found = subject.said("found")
+    verdict = [economics.verdict] if (economics := subject.result.economics) else []
+    found, proved = [line for line in subject.said("found") if line not in verdict], subject.said("proved")
     opening: list[Block] = [
         *[_STOPPED] * (subject.cancelled and result.kind != "sweep"),
         Paragraph(" ".join(found[1:LEADING]), "lead"),
+        *(Notice("Does it pay?", [line]) for line in verdict),
         *body.figures,
-        *([Verdict(subject.said("proved"), found[LEADING:])] if searches(job) else map(Paragraph, found[LEADING:])),
+        *([Verdict(proved, found[LEADING:])] if proved or searches(job) else map(Paragraph, found[LEADING:])),
         *warnings_block(notice.message for notice in subject.result.notices),
     ]
-    report = Report(topic, found[0], opening, [*body.sections, inputs_section(subject)])
+    scenario = [scenario_section(subject)]
+    sections = [*scenario, *body.sections] if result.kind == "assign" else [*body.sections, *scenario]
+    report = Report(topic, found[0], opening, [*sections, inputs_section(subject)])
     return render_page(report, job.network, job.demands)

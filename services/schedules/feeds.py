@@ -41,6 +41,7 @@ def pull(
             raise FeedFailed.at(f"feeds[{number}] at {host_of(feed.url)}", cause) from None
         if (old := merged.setdefault(feed.scenario, new)) is not new:
             old.lanes_lost |= {link: max(lanes, old.lanes_lost.get(link, 0)) for link, lanes in new.lanes_lost.items()}
+            old.depths, old.wet_shares = new.depths | old.depths, new.wet_shares | old.wet_shares
             old.notes, old.description = [*old.notes, *new.notes][:MOST_NOTES], "From several feeds."
     return list(merged.values())
 
@@ -93,6 +94,10 @@ def _updated(body: bytes) -> datetime | None:
         raise InputError.at("", "its answer is not whole JSON, and is not marked as CSV.") from None
     if not isinstance(content, dict) or not (isinstance(content.get("features"), list) or "lanes_lost" in content):
         raise InputError.at("", "its answer is neither WZDx, GeoJSON nor a scenario. It may be an error message.")
+    if content.get("error"):
+        raise InputError.at("", "its answer holds an error.")
+    if any(isinstance(one, dict) and one.get("exceededTransferLimit") for one in (content, content.get("properties"))):
+        raise InputError.at("", "its answer is only the first page of the closures. Narrow its query.")
     if (about := feed_info(content)) is None:
         return None
     if not (updated := moment_of(about.get("update_date"))):

@@ -98,8 +98,16 @@ def schedule_row(session: Session, schedule_id: str) -> ScheduleRow:
 
 
 def _view(row: ScheduleRow) -> ScheduleView:
-    stored = {field: getattr(row, field) for field in ScheduleView.model_fields if field != "enabled"}
-    return ScheduleView(**stored | {"feeds": row.feeds or []}, enabled=row.next_due_at is not None)
+    stored = {field: getattr(row, field) for field in ScheduleView.model_fields if field not in ("enabled", "warnings")}
+    used = (
+        {one.given for one in inputs_of(Job.model_validate(row.job)) if one.kind == "scenario"} if row.feeds else set()
+    )
+    warnings = [
+        f'The job does not use the scenario "{name}", so what its feed closes changes no run. Name it in job.scenario.'
+        for name in dict.fromkeys(feed["scenario"] for feed in row.feeds or ())
+        if name not in used
+    ]
+    return ScheduleView(**stored | {"feeds": row.feeds or []}, enabled=row.next_due_at is not None, warnings=warnings)
 
 
 def without_secrets(view: ScheduleView) -> ScheduleView:

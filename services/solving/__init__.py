@@ -8,11 +8,23 @@ from importlib import import_module
 
 from services.documents import Iteration, ResolvedJob, Result
 from services.solving.checking import check
+from services.solving.hazards.annual import gather_hazards, hazard_cells
 from services.solving.progress import HeadStart, salvage
 from services.solving.sweeps import CellOutcome, gather_sweep, run_sweep, sweep_cells
 from services.statements import stated
 
-__all__ = ["CellOutcome", "HeadStart", "check", "gather_sweep", "salvage", "solve", "sweep_cells", "warm_up"]
+__all__ = [
+    "CellOutcome",
+    "HeadStart",
+    "check",
+    "gather_hazards",
+    "gather_sweep",
+    "hazard_cells",
+    "salvage",
+    "solve",
+    "sweep_cells",
+    "warm_up",
+]
 
 
 def solve(

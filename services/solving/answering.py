@@ -8,14 +8,16 @@ from dataclasses import dataclass, replace
 from services.documents import Iteration, Plan, ResolvedJob, Result
 from services.documents.result import ModelCheck, Notice, WorstCase
 from services.roads import is_finely_drawn
-from services.solving import notices, results
+from services.solving import notices, results, scenario_effect
 from services.solving.flow_store import DiskFlowStore
+from services.solving.hazards.answering import RiskRun
 from services.solving.progress import FINELY_DRAWN, HeadStart, Logbook, slow_equilibrium
 from services.solving.ranked_losses import RankedUnits
 from services.solving.translation import Translation
 from solver.disruption import ranking, worst_case
 from solver.disruption.assessment import Settings
 from solver.disruption.evaluation import Evaluation
+from solver.disruption.final_flows import Outcome
 from solver.expansion import planner as expansion
 from solver.expansion.design import design
 from solver.stopping import Stop
@@ -37,17 +39,19 @@ class _Run:
     settings: Settings
     stop: Stop
     log: Logbook
+    closing: Stop  # for what is solved after the answer
 
     def assign(self) -> Result:
         answer = worst_case.assign(self.source.problem.interdiction(self.source.nothing), self.settings, self.stop)
         self.log.write(vehicle_hours=answer.outcome.vehicle_hours, best_vehicle_hours=answer.outcome.vehicle_hours)
-        return results.of_worst_case(self.source, answer, self.source.nothing)
+        return self._beside_dry(results.of_worst_case(self.source, answer, self.source.nothing), answer.outcome)
 
     def assess(self) -> Result:
         source, method, known = self.source, str(self.source.job.method), self.earlier.disruptions
         interdiction = source.problem.interdiction(source.nothing)
         answer = worst_case.assess(interdiction, method, known, self.settings, self.stop, self._hear_search)
-        return results.of_worst_case(source, answer, source.nothing, notices.of_assessment(answer))
+        result = results.of_worst_case(source, answer, source.nothing, notices.of_assessment(answer))
+        return self._beside_dry(result, answer.outcome)
 
     def rank(self) -> Result:
         source, units, known = self.source, RankedUnits(self.source), self.earlier.disruptions
@@ -55,12 +59,24 @@ class _Run:
         answer = ranking.rank(
             interdiction, units.singles, may_estimate, known, self.settings, self.stop, self._hear_search
         )
-        return results.of_ranking(source, units, answer)
+        return self._beside_dry(results.of_ranking(source, units, answer), answer.worst_case.outcome)
 
     def design(self) -> Result:
         source, planner = self.source, str(self.source.job.method)
         answer = design(source.problem, planner, self.earlier, self.settings, self.stop, self._hear_planner)
-        return results.of_design(source, answer)
+        return self._beside_dry(results.of_design(source, answer), answer.no_expansion.outcome)
+
+    def risk(self) -> Result:
+        run = RiskRun(self.source, self.settings, self.stop, self.log)
+        if self.source.job.kind == "assess":
+            return self._beside_dry(*run.assess())
+        return self._beside_dry(*run.design(self.earlier.plans))
+
+    def _beside_dry(self, result: Result, unbuilt: Outcome) -> Result:
+        if self.source.job.scenario:
+            flow, demand = unbuilt.undisrupted, unbuilt.disrupted.demand
+            scenario_effect.add_effect(result, self.source, flow, demand, self.settings, self.closing.with_grace())
+        return result
 
     def _hear_search(self, trial: Evaluation, worst: Evaluation, upper_bound: float | None) -> None:
         self.log.write(
@@ -111,8 +127,11 @@ def answer(
     # Writing the result takes about as long as reading the job did.
     writing = min(time.monotonic() - began, _MOST_WRITING_SHARE * stop.seconds_left)
     stop = replace(stop, deadline=stop.deadline - writing)
-    run = _Run(source, source.earlier(head_start), settings, stop, log)
-    result = {"assign": run.assign, "assess": run.assess, "design": run.design, "rank": run.rank}[job.kind]()
+    run = _Run(
+        source, source.earlier(head_start), settings, scenario_effect.leaving_time_for_it(source, stop), log, stop
+    )
+    by_kind = {"assign": run.assign, "assess": run.assess, "design": run.design, "rank": run.rank}
+    result = run.risk() if job.hazards else by_kind[job.kind]()
     result.notices += log.announced
     if given.check_under and not cancelled():
         _check(job, result, min(whole.seconds_left, _CHECK_TIME_SHARE * job.time_limit), cancelled, threads)

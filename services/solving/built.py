@@ -1,8 +1,10 @@
 """What a job takes as already built, and what building more costs."""
 
+import math
 from collections import Counter
+from collections.abc import Iterable
 
-from services.documents import Link, Plan, ResolvedJob
+from services.documents import Link, Plan, Project, ResolvedJob
 
 
 def given_plan(job: ResolvedJob) -> Plan:
@@ -11,12 +13,21 @@ def given_plan(job: ResolvedJob) -> Plan:
     named = [project for project in job.projects or () if project.name in plan.projects]
     for project in named:
         lanes.update(dict.fromkeys(project.links, project.lanes_added))
-    hardened = [*plan.hardened, *(link for project in named if project.harden for link in project.links)]
+    years = protection(plan, named)
     return Plan.model_construct(
         lanes_added=dict(lanes | Counter(plan.lanes_added)),
-        hardened=list(dict.fromkeys(hardened)),
+        hardened=list(years),
         projects=list(dict.fromkeys(plan.projects)),
+        protects_to_years={link: limit for link, limit in years.items() if limit < math.inf},
     )
+
+
+def protection(plan: Plan, projects: Iterable[Project] = ()) -> dict[str, float]:
+    """The return period to which each hardened link is protected: the longest that any gives it, maybe infinite."""
+    years = dict.fromkeys(plan.hardened, math.inf) | plan.protects_to_years
+    for project in (project for project in projects if project.harden):
+        years |= {link: max(years.get(link, 0), project.protects_to_years or math.inf) for link in project.links}
+    return years
 
 
 def lane_cost(job: ResolvedJob, link: Link) -> float:

@@ -45,7 +45,9 @@ def candidates(network: JobNetwork) -> list[Candidate]:
         return []
     if job.projects is not None:
         return _projects(network, job.projects)
-    every = _corridors(network) if job.parameters.candidates == "corridors" else _lanes(network)
+    every = (_wet_corridors if job.hazards else _corridors if job.parameters.candidates == "corridors" else _lanes)(
+        network
+    )
     return [one for one in every if one.most > 0 and one.cost <= job.parameters.budget * ROUNDING]
 
 
@@ -89,6 +91,16 @@ def _corridors(network: JobNetwork) -> Iterator[Candidate]:
             soft = (link for link in corridor.links if not network.hardened[link])
             cost = sum(hardening_cost(job, job.network.links[link], network.added[link]) for link in soft)
             yield Candidate(corridor.links, cost, 0, True, name=corridor.name, miles=corridor.miles)
+
+
+def _wet_corridors(network: JobNetwork) -> Iterator[Candidate]:
+    """The hardening of each corridor's wet links. To raise its dry ones too would cost more and gain nothing."""
+    job, at_risk = network.job, network.wet & np.isfinite(network.protected)
+    for corridor in network.road_map.corridors:
+        if links := [link for link in corridor.links if at_risk[link]]:
+            cost = sum(hardening_cost(job, job.network.links[link], network.added[link]) for link in links)
+            share = network.miles[links].sum() / (network.miles[corridor.links].sum() or 1.0)
+            yield Candidate(links, cost, 0, True, name=corridor.name, miles=corridor.miles * float(share))
 
 
 def _widening(

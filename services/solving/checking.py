@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from services.documents import Link, ResolvedJob
+from services.documents import Link, ResolvedJob, Scenario
 from services.documents.fields import quoted
+from services.documents.road_classes import built_in_classes
 from services.errors import Fault, InputError
 from services.solving.built import given_plan
 
@@ -15,6 +16,7 @@ def check(job: ResolvedJob) -> None:
     faults = [*_demand_faults(job), *_unknown_links(job, links)]
     if not faults:
         faults = [*_fixed_links(job, links), *_scenario_faults(job, links), *_project_faults(job, links)]
+        faults += _price_faults(job)
     if faults:
         raise InputError(faults)
 
@@ -35,10 +37,27 @@ def _demand_faults(job: ResolvedJob) -> Iterator[Fault]:
         yield Fault("demand", "two demands have the same name, so a result could not say which it means. Rename one.")
 
 
+def _scenarios(job: ResolvedJob) -> Iterator[tuple[str, Scenario]]:
+    if job.scenario:
+        yield "scenario", job.scenario
+    for at, hazard in enumerate(job.hazards):
+        yield f"hazards[{at}].scenario", hazard.scenario
+        stages = ((number, one) for number, (_, one) in enumerate(hazard.stages) if one is not hazard.scenario)
+        yield from ((f"hazards[{at}].stages[{number}].scenario", one) for number, one in stages)
+
+
+def _price_faults(job: ResolvedJob) -> Iterator[Fault]:
+    known = {*built_in_classes(), *((link.road_class or "other").casefold() for link in job.network.links)}
+    if unknown := [name for name in job.parameters.repair_unit_costs or () if name.casefold() not in known]:
+        yield Fault(
+            "parameters.repair_unit_costs", f"{quoted(unknown)} is no road class. Use {quoted(sorted(known), 30)}."
+        )
+
+
 def _changes(job: ResolvedJob) -> Iterator[tuple[str, Iterable[str]]]:
     """The places that change links, and the links that they change."""
-    if job.scenario:
-        yield "scenario.lanes_lost", (link for link, lanes in job.scenario.lanes_lost.items() if lanes)
+    for place, scenario in _scenarios(job):
+        yield f"{place}.lanes_lost", [link for link, lanes in scenario.lanes_lost.items() if lanes]
     if job.plan:
         yield "plan.lanes_added", (link for link, lanes in job.plan.lanes_added.items() if lanes)
     for project in job.projects or ():
@@ -47,7 +66,12 @@ def _changes(job: ResolvedJob) -> Iterator[tuple[str, Iterable[str]]]:
 
 def _unknown_links(job: ResolvedJob, links: dict[str, Link]) -> Iterator[Fault]:
     places: dict[str, Iterable[str]] = {
-        "scenario.lanes_lost": job.scenario.lanes_lost if job.scenario else (),
+        **{
+            f"{place}.{field}": getattr(scenario, field)
+            for place, scenario in _scenarios(job)
+            for field in ("lanes_lost", "depths", "wet_shares")
+        },
+        "plan.protects_to_years": job.plan.protects_to_years if job.plan else (),
         "plan.lanes_added": job.plan.lanes_added if job.plan else (),
         "plan.hardened": job.plan.hardened if job.plan else (),
         "exposed": job.exposed or (),
@@ -68,9 +92,10 @@ def _fixed_links(job: ResolvedJob, links: dict[str, Link]) -> Iterator[Fault]:
 
 def _scenario_faults(job: ResolvedJob, links: dict[str, Link]) -> Iterator[Fault]:
     added = given_plan(job).lanes_added
-    for link, lost in job.scenario.lanes_lost.items() if job.scenario else ():
-        if lost > (lanes := links[link].lanes + added.get(link, 0)) + 1e-9:
-            yield Fault("scenario.lanes_lost", f'link "{link}" has {lanes:g} lanes, so it cannot lose {lost:g}.')
+    for place, scenario in _scenarios(job):
+        for link, lost in scenario.lanes_lost.items():
+            if lost > (lanes := links[link].lanes + added.get(link, 0)) + 1e-9:
+                yield Fault(f"{place}.lanes_lost", f'link "{link}" has {lanes:g} lanes, so it cannot lose {lost:g}.')
 
 
 def _project_faults(job: ResolvedJob, links: dict[str, Link]) -> Iterator[Fault]:

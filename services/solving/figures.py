@@ -29,6 +29,7 @@ class LinkFigures:
     plan: Offsets
     steps: Floats
     solved: Flow
+    given_lost: Floats | None = None  # in place of what the scenario and the steps take
 
     @cached_property
     def flow(self) -> Floats:
@@ -36,6 +37,8 @@ class LinkFigures:
 
     @cached_property
     def lost(self) -> Floats:
+        if self.given_lost is not None:
+            return self.given_lost.round(LANE_DECIMALS)
         lost = self.source.network.lost + self.source.lanes_lost(self.steps, self.plan)
         return (lost * ~self.source.built(self.plan)[1]).round(LANE_DECIMALS)
 
@@ -60,7 +63,10 @@ class LinkFigures:
         network, (added, hardened) = self.source.network, self.source.built(self.plan)
         minutes = 60 * network.drawn_traffic.widened(added).link_hours(self.flow, self.lanes)
         by_field = {**dict(self.columns()), "id": network.link_ids, "minutes": self._unless_closed(minutes)}
-        by_field |= {"lanes_added": added.round().astype(int).tolist(), "hardened": hardened.tolist()}
+        by_field |= {
+            "lanes_added": added.round().astype(int).tolist(),
+            "hardened": (hardened & (self.lost == 0)).tolist(),
+        }
         return _LINK_RESULTS.validate_python(
             dict(zip(by_field, row, strict=True)) for row in zip(*by_field.values(), strict=True)
         )

@@ -12,9 +12,9 @@ from scipy.sparse.csgraph import connected_components
 from services.documents import Demand, ResolvedJob
 from services.roads import RoadMap, road_map
 from services.roads.chains import find_chains, reverse_links, steady_sum
-from services.solving.built import given_plan
+from services.solving.built import given_plan, protection
 from services.solving.merging import Merging
-from solver.arrays import Floats, Ints, Offsets
+from solver.arrays import Flags, Floats, Ints, Offsets
 from solver.flow.costs import COST_MODELS, CostInputs, CostModel
 from solver.flow.network import Network, Segments
 from solver.flow.traffic import Traffic
@@ -34,6 +34,7 @@ class JobNetwork:
         self.lost = self.by_link(job.scenario.lanes_lost if job.scenario else {})
         self.added, self.hardened = self.by_link(self.built.lanes_added), self.flags(self.built.hardened) > 0
         self.exposed = (self.flags(self.link_ids if job.exposed is None else job.exposed) > self.column("fixed")) > 0
+        self.protected = self.by_link(protection(self.built))
         given = job.parameters
         self.cost_model = COST_MODELS["bottleneck" if given.lane_loss == "bottleneck" else given.cost_model]
 
@@ -50,6 +51,17 @@ class JobNetwork:
 
     def flags(self, links: Iterable[str]) -> Floats:
         return self.by_link(dict.fromkeys(links, 1.0))
+
+    @cached_property
+    def miles(self) -> Floats:
+        return np.array([self.job.network.miles(link) for link in self.job.network.links])
+
+    @cached_property
+    def wet(self) -> Flags:
+        """The links that any hazard narrows, closes or damages."""
+        scenarios = [scenario for hazard in self.job.hazards for scenario in hazard.scenarios]
+        harms = [self.by_link(amounts) for one in scenarios for amounts in (one.lanes_lost, one.depths)]
+        return np.asarray(np.any(harms, axis=0) & (self.column("fixed") == 0))
 
     @cached_property
     def trip_ends(self) -> tuple[set[str], set[str]]:
@@ -98,6 +110,9 @@ class JobNetwork:
         fields += ["lanes"] * (narrows or (job.kind == "rank" and job.parameters.loss_share < 1))
         columns = [[getattr(link, field) for link in job.network.links] for field in fields]
         columns += [array.tolist() for array in (self.lost, self.added, self.hardened, self.exposed)]
+        if job.hazards:
+            losses = (self.by_link(scenario.lanes_lost) for hazard in job.hazards for _, scenario in hazard.stages)
+            columns += [array.tolist() for array in (self.protected, self.wet, *losses)]
         return [*zip(*columns, (tuple(named_by.get(link, ())) for link in self.link_ids), strict=True)]
 
     def joined(self, groups: bool = False, chains: bool = False) -> Ints:

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from services.documents import Parameters, ResolvedJob
+from services.documents import Parameters
 from services.documents.fields import quoted
 from services.documents.result import Notice
 from services.solving.figures import NEGLIGIBLE, LinkFigures
 from services.solving.progress import NOT_FULLY_ATTACKED
 from services.solving.translation import Translation
+from services.statements.terms import searches
 from solver.disruption import evaluation
 from solver.disruption.evaluation import accuracy_for
 from solver.disruption.ranking import Ranking
@@ -62,7 +63,7 @@ def of_worst_case(source: Translation, answer: WorstCase, links: LinkFigures) ->
                 f'{within:,.0f} trips in "{demand.name}" start and end at one node, use no link and are not counted.'
             )
             yield Notice(code="trips_within_zones", message=message)
-    if job.kind != "assign" and job.demands:
+    if searches(job):
         yield from _of_threat(source)
 
 
@@ -86,7 +87,17 @@ def of_ranking(answer: Ranking) -> Iterator[Notice]:
         yield Notice(code="brief_search", message=message)
 
 
-def of_design(job: ResolvedJob, answer: Design) -> Iterator[Notice]:
+def of_design(source: Translation, answer: Design) -> Iterator[Notice]:
+    job, network = source.job, source.network
+    added, hardened = source.built(answer.plan)
+    if len(drowned := np.flatnonzero((added > network.added) & (network.lost >= network.lanes) & ~hardened)):
+        links = [network.link_ids[link] for link in drowned]
+        yield Notice(
+            code="widens_closed_road",
+            message=f"The plan adds lanes to link {quoted(links, _LINKS_NAMED)}, which the scenario closes, and takes "
+            "them to stay open. If that is a flood, give it as a hazard, and the plan will harden roads instead.",
+            links=links,
+        )
     if answer.worst_case.reason == "cancelled":
         yield NOT_FULLY_ATTACKED
     elif not answer.worst_case.settled:

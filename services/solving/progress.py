@@ -73,8 +73,8 @@ class Logbook:
 
 
 def salvage(job: ResolvedJob, iterations: list[Iteration]) -> Result | None:
-    """The best answer so far of a solver that had to be killed. It has no link flows."""
-    if not iterations or job.kind == "sweep" or not iterations[-1].has_figures:
+    """The best answer so far of a solver that had to be killed. It has no link flows, and so no hazard's loss."""
+    if not iterations or job.kind == "sweep" or job.hazards or not iterations[-1].has_figures:
         return None
     last, built = iterations[-1], given_plan(job)
     plan, spent, lane_miles = last.best_plan or built, 0.0, 0.0

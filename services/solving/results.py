@@ -12,7 +12,7 @@ from services.solving import notices
 from services.solving.figures import LinkFigures, ZoneFigures
 from services.solving.ranked_losses import RankedUnits
 from services.solving.translation import LANE_DECIMALS, Translation
-from solver.arrays import Offsets
+from solver.arrays import Floats, Offsets
 from solver.disruption.final_flows import Outcome
 from solver.disruption.ranking import Ranking
 from solver.disruption.worst_case import WorstCase
@@ -23,14 +23,19 @@ from solver.flow.paths import objective
 _EXACT = 1e-12
 
 
-def of_worst_case(source: Translation, answer: WorstCase, plan: Offsets, first: Iterable[Notice] = ()) -> Result:
-    """The part of a result that every kind of job has. The `first` notices lead the rest."""
+def of_worst_case(
+    source: Translation, answer: WorstCase, plan: Offsets, first: Iterable[Notice] = (), lost: Floats | None = None
+) -> Result:
+    """The part of a result that every kind of job has. The `first` notices lead the rest.
+
+    `lost` is for a hazard, which has no steps: all the lanes that each drawn link is without.
+    """
     job, outcome, worst = source.job, answer.outcome, answer.outcome.disrupted
     traffic, zones = answer.interdiction.demands[worst.demand], ZoneFigures(source, plan, outcome)
-    links = LinkFigures(source, plan, worst.steps, worst.flow)
+    links = LinkFigures(source, plan, worst.steps, worst.flow, lost)
     undisrupted = LinkFigures(source, plan, source.problem.threat.nothing, outcome.undisrupted)
     return Result(
-        **dict(_summary(source, answer, plan)),
+        **dict(summary(source, answer, plan)),
         kind=job.kind,
         method=job.method,
         seconds=0.0,
@@ -58,21 +63,28 @@ def of_ranking(source: Translation, units: RankedUnits, answer: Ranking) -> Resu
 
 
 def of_design(source: Translation, answer: Design) -> Result:
-    network, plan, before = source.job.network, answer.plan, answer.no_expansion.outcome.disrupted
-    result = of_worst_case(source, answer.worst_case, plan, notices.of_design(source.job, answer))
-    result.no_expansion = _summary(source, answer.no_expansion, source.nothing)
+    plan, before = answer.plan, answer.no_expansion.outcome.disrupted
+    result = of_worst_case(source, answer.worst_case, plan, notices.of_design(source, answer))
+    result.no_expansion = summary(source, answer.no_expansion, source.nothing)
     result.no_expansion.vehicle_hours_by_swap, result.vehicle_hours_by_swap = (
         answer.no_expansion_by_swap,
         answer.by_swap,
     )
     result.states["no_expansion"] = LinkFigures(source, source.nothing, before.steps, before.flow).columns()
     result.bounds.best_plan_at_least = answer.lower_bound
-    result.plan_cost = float(source.problem.options.cost @ plan)
-    new_lanes = source.built(plan)[0] - source.network.added
-    result.lane_miles_added = float(new_lanes @ np.array([network.miles(link) for link in network.links]))
-    investments = [_investment(source, answer, option) for option in np.flatnonzero(plan).tolist()]
-    result.investments = sorted(investments, key=lambda one: -(one.vehicle_hours_worse_without or 0.0))
+    for option, item in add_investments(result, source, plan).items():
+        if worth := answer.worth.get(option):
+            item.vehicle_hours_worse_without, item.searched_without = worth.vehicle_hours, worth.searched
+    result.investments.sort(key=lambda one: -(one.vehicle_hours_worse_without or 0.0))
     return result
+
+
+def add_investments(result: Result, source: Translation, plan: Offsets) -> dict[int, Investment]:
+    """Give a result what its plan builds and costs. The items are returned by option, for their worth to be added."""
+    items = {option: _investment(source, option, int(plan[option])) for option in np.flatnonzero(plan).tolist()}
+    result.investments, result.plan_cost = [*items.values()], float(source.problem.options.cost @ plan)
+    result.lane_miles_added = float((source.built(plan)[0] - source.network.added) @ source.network.miles)
+    return items
 
 
 def _disruption(source: Translation, outcome: Outcome, plan: Offsets) -> dict[str, Any]:
@@ -88,7 +100,7 @@ def _disruption(source: Translation, outcome: Outcome, plan: Offsets) -> dict[st
     }
 
 
-def _summary(source: Translation, answer: WorstCase, plan: Offsets) -> WorstCaseDocument:
+def summary(source: Translation, answer: WorstCase, plan: Offsets) -> WorstCaseDocument:
     outcome, found = answer.outcome, answer.outcome.disrupted
     return WorstCaseDocument(
         **_disruption(source, outcome, plan),
@@ -121,9 +133,8 @@ def _contributions(source: Translation, answer: WorstCase, plan: Offsets) -> lis
     ]
 
 
-def _investment(source: Translation, answer: Design, option: int) -> Investment:
-    chosen, count, network = source.candidates[option], int(answer.plan[option]), source.network
-    worth = answer.worth.get(option)
+def _investment(source: Translation, option: int, count: int) -> Investment:
+    chosen, network = source.candidates[option], source.network
     return Investment(
         name=chosen.name or network.name(network.merging.links(chosen.links)),
         links=[network.link_ids[link] for link in chosen.links],
@@ -131,6 +142,6 @@ def _investment(source: Translation, answer: Design, option: int) -> Investment:
         hardened=chosen.hardens,
         cost=chosen.cost * count,
         miles=chosen.miles,
-        vehicle_hours_worse_without=worth and worth.vehicle_hours,
-        searched_without=bool(worth and worth.searched),
+        vehicle_hours_worse_without=None,
+        protects_to_years=chosen.project.protects_to_years if chosen.project else None,
     )

@@ -12,6 +12,7 @@ from services.documents.result import DelayParts, Notice, StoppedBecause, SweepC
 from services.solving.built import given_plan
 from services.statements import stated
 from services.statements.notices import notices_of, once_each
+from services.statements.verdict import economics_of
 
 _LEAST_SURE_FIRST: tuple[StoppedBecause, ...] = ("cancelled", "time_limit", "max_iterations", "converged", "proved")
 _FIGURES = ("vehicle_hours", "undisrupted_vehicle_hours", "unserved_trips", "disruption", *DelayParts.model_fields)
@@ -70,7 +71,7 @@ def run_sweep(
         if cancelled():
             outcomes.append(CellOutcome(error="The sweep was cancelled before this cell began."))
             continue
-        result = answer(cell, hear_cell).model_copy(update={"links": [], "states": {}})
+        result = answer(cell, hear_cell).model_copy(update={"links": [], "states": {}, "dry_state": None})
         outcomes.append(CellOutcome(result=result))
         write(result.vehicle_hours or 0.0, [])
     return gather_sweep(job, outcomes, time.monotonic() - start, cancelled())
@@ -89,7 +90,7 @@ def gather_sweep(job: ResolvedJob, outcomes: Sequence[CellOutcome], seconds: flo
         for cell, outcome in zip(asked, outcomes, strict=True)
     ]
     said = [notice for one in outcomes if one.result for notice in notices_of(one.result)]
-    notices = [*_price_further_money(cells), *once_each(said)]
+    notices = [*(_value_further_money if job.hazards else _price_further_money)(cells), *once_each(said)]
     if missing := sum(cell.vehicle_hours is None for cell in cells):
         message = f"{missing} of {len(cells)} cells have no figures, and the averages leave them out."
         notices.insert(0, Notice(code="cells_missing", message=message))
@@ -100,6 +101,7 @@ def gather_sweep(job: ResolvedJob, outcomes: Sequence[CellOutcome], seconds: flo
         stopped_because="cancelled" if cancelled else min(reasons, key=_LEAST_SURE_FIRST.index),
         plan=given_plan(job),
         cells=cells,
+        scenario_effect=next((one.result.scenario_effect for one in outcomes if one.result), None),
         average_savings=_averages(cells, "saving"),
         average_savings_by_swap=_averages(cells, "saving_by_swap"),
         warnings=[notice.message for notice in notices],
@@ -128,6 +130,11 @@ def _cell(job: ResolvedJob, outcome: CellOutcome, unbuilt: Result | WorstCase | 
         return cell
     own = ("stopped_because", "bounds", *_DESIGN_FIGURES * designs)
     cell = cell.model_copy(update=_worst_case(result) | {name: getattr(result, name) for name in own})
+    cell.economics = economics_of(job, result)
+    if result.risk:
+        return cell.model_copy(
+            update={"expected_annual_loss": result.risk.expected_annual_loss, "no_expansion_vehicle_hours": None}
+        )
     # A cancelled design's plan was not fully attacked, so its saving would be overstated.
     if result.no_expansion and result.stopped_because != "cancelled":
         if unbuilt and not result.plan_cost and not result.investments:
@@ -168,6 +175,23 @@ def _price_further_money(cells: list[SweepCell]) -> list[Notice]:
             more.vehicle_hours_saved_per_million = (hours - more.vehicle_hours) / (more.budget - budget) * 1e6
             if more.vehicle_hours > hours * _WORSE_BEYOND:
                 notices.append(_dearer_plan_worse(more, budget))
+    return notices
+
+
+def _value_further_money(cells: list[SweepCell]) -> list[Notice]:
+    """The same in dollars, for plans against hazards."""
+    spent, gain, notices = 0.0, 0.0, []
+    for cell in sorted(cells, key=lambda cell: cell.budget or 0.0):
+        if cell.economics and (value := cell.economics.net_present_value) is not None:
+            if (further := (cell.plan_cost or 0.0) - spent) > 0:
+                cell.benefit_per_further_dollar = 1 + (value - gain) / further
+            if spent and value < gain - (_WORSE_BEYOND - 1) * abs(gain):
+                message = (
+                    f"The plan found for {cell.budget:,.0f} pays less than one for a smaller budget. Prefer that one."
+                )
+                notices.append(Notice(code="dearer_plan_worse", message=message))
+            else:
+                spent, gain = cell.plan_cost or 0.0, value
     return notices
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from services import documents
 from services.documents import Disruption, Plan, ResolvedJob
 from services.documents.result import Closure
+from services.solving.built import protection
 from services.solving.candidates import Candidate, as_options, candidates
 from services.solving.job_network import JobNetwork
 from services.solving.progress import HeadStart
@@ -57,11 +58,15 @@ class Translation:
         return self.problem.threat.steps_for(self._most(disruption.lanes_lost))
 
     def plan(self, plan: Offsets) -> Plan:
-        chosen, (added, hardened) = (self.candidates[option] for option in np.flatnonzero(plan)), self.built(plan)
+        chosen, (added, hardened) = [self.candidates[option] for option in np.flatnonzero(plan)], self.built(plan)
+        years = protection(self.network.built, (one.project for one in chosen if one.project))
+        for one in (one for one in chosen if one.hardens and not one.project):
+            years |= {self.network.link_ids[link]: np.inf for link in one.links}
         return Plan.model_construct(
             lanes_added={link: round(lanes) for link, lanes in self._nonzero(added).items()},
             hardened=list(self._nonzero(hardened * 1.0)),
             projects=[*self.network.built.projects, *(one.project.name for one in chosen if one.project)],
+            protects_to_years={link: limit for link, limit in years.items() if limit < np.inf},
         )
 
     def counts(self, plan: Plan) -> Offsets | None:

@@ -3,11 +3,14 @@
 from collections.abc import Iterator
 
 from services.documents import ResolvedJob
+from services.statements.risks import risk_assumptions
 from services.statements.terms import chooses_corridors, closes_roads, giving_up, may_harden, may_widen, searches
 from services.statements.wording import capitalised, counted, money
 
 
 def assumptions(job: ResolvedJob) -> list[str]:
+    if job.hazards:
+        return [*risk_assumptions(job), *(_traffic(job) if job.demands else ())]
     if not job.demands:
         return [
             "No trips were given, so nothing here says how many people a closure delays.",
@@ -19,7 +22,8 @@ def assumptions(job: ResolvedJob) -> list[str]:
 
 def _traffic(job: ResolvedJob) -> Iterator[str]:
     yield (
-        "Every figure is for one peak hour of steady traffic, in which queues do not spill back or carry over, "
+        f"{'Traffic is solved' if job.hazards else 'Every figure is'} for one peak hour of steady traffic, in which "
+        "queues do not spill back or carry over, "
         "and a total of vehicle-hours includes ordinary driving time as well as delay."
     )
     if job.parameters.routing == "user":
@@ -76,6 +80,8 @@ def _works(job: ResolvedJob) -> Iterator[str]:
         yield "The scenario takes only the lanes that it lists, so an added lane is open even where the rest are lost."
     if may_harden(job):
         yield "Hardening always works: a hardened link loses no lanes, to a disruption or to the scenario."
+    if (job.plan and job.plan.protects_to_years) or any(project.protects_to_years for project in job.projects or ()):
+        yield "Without hazards nothing has a return period, so protects_to_years sets no limit on hardening here."
     if chooses_corridors(job):
         yield (
             f"Hardening costs {money(given.hardening_unit_cost)} a lane-mile (hardening_unit_cost) and widening "

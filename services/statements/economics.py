@@ -1,10 +1,15 @@
-"""Whether a plan pays for itself, counting only the travel time that it saves in its worst case."""
+"""Present values, and those of the travel time that a plan saves in its worst case."""
 
 from dataclasses import dataclass
 
 from services.documents import Parameters
 
 HOURS_A_YEAR = 8760
+
+
+def annuity_factor(given: Parameters, rate_factor: float = 1.0) -> float:
+    """What a dollar at the end of each year is worth today: Σ (1 + r)^−year."""
+    return sum((1 + rate_factor * given.discount_rate) ** -year for year in range(1, given.life_years + 1))
 
 
 @dataclass(frozen=True)
@@ -17,9 +22,7 @@ class Appraisal:
 
     @property
     def annuity_factor(self) -> float:
-        """What a dollar at the end of each year is worth today: Σ (1 + r)^−year."""
-        rate = self.parameters.discount_rate
-        return sum((1 + rate) ** -year for year in range(1, self.parameters.life_years + 1))
+        return annuity_factor(self.parameters)
 
     @property
     def benefit_per_hour(self) -> float:

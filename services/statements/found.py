@@ -6,7 +6,9 @@ from services.documents import Disruption, ResolvedJob, Result
 from services.documents.result import OtherDisruption, SweepCell, WorstCase
 from services.statements.plans import investments, more_given_up, saving_findings, what_it_does, what_to_build
 from services.statements.rankings import ranking_findings
+from services.statements.risks import risk_findings
 from services.statements.saving import delay_of, worst_case_range
+from services.statements.scenarios import scenario_findings
 from services.statements.sweeps import finished_cells, leading_cell, sweep_findings
 from services.statements.terms import (
     MODEL_NAMES,
@@ -18,13 +20,13 @@ from services.statements.terms import (
     threat,
     under_demand,
 )
+from services.statements.verdict import verdict_findings
 from services.statements.wording import (
     capitalised,
     compared,
     counted,
     gain_or_loss,
     listed,
-    money,
     number,
     roads_listed,
 )
@@ -37,7 +39,11 @@ def findings(job: ResolvedJob, result: Result) -> list[str]:
     if not has_figures(job, result):
         return []
     by_kind = {"assign": _assign, "assess": _assess, "design": _design, "rank": _rank, "sweep": _sweep}
-    return [*by_kind[result.kind](job, result), *_model_check(result)]
+    own = [*(risk_findings if job.hazards else by_kind[result.kind])(job, result)]
+    scenario, verdict = [*scenario_findings(job, result)], [*verdict_findings(job, result.economics)]
+    # What a scenario does is an assignment's answer, and only the setting of any other.
+    first = 1 if result.kind == "assign" else 2
+    return [*own[:first], *verdict, *scenario[:1], *own[first:], *scenario[1:], *_model_check(result)]
 
 
 def has_figures(job: ResolvedJob, result: Result) -> bool:
@@ -69,8 +75,6 @@ def _assess(job: ResolvedJob, result: Result) -> Iterator[str]:
 
 def _design(job: ResolvedJob, result: Result) -> Iterator[str]:
     if not (chosen := investments(job, result)):
-        budget = money(job.parameters.budget)
-        yield f"Nothing is built within {budget}, so nothing is saved and there is no benefit-cost ratio."
         yield from _assess(job, result)
         return
     yield what_to_build(job, result, chosen)

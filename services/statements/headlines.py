@@ -4,6 +4,7 @@ from services.documents import ResolvedJob, Result
 from services.statements.found import has_figures
 from services.statements.plans import plan_headline
 from services.statements.rankings import ranking_headline
+from services.statements.risks import risk_headline
 from services.statements.saving import NOISE, delay_of
 from services.statements.sweeps import sweep_headline
 from services.statements.terms import closes_roads, links_hit, threat
@@ -13,6 +14,8 @@ from services.statements.wording import counted, number, percent
 def headline_of(job: ResolvedJob, result: Result) -> str:
     if not has_figures(job, result):
         return "The job ended before it had any figures"
+    if job.hazards:
+        return risk_headline(job, result)
     by_kind = {
         "assign": _assign,
         "assess": _assess,

@@ -45,6 +45,7 @@ def of_worsening(
 ) -> Message:
     """`names` are by link, and `more_lost` are the links from which the scenario takes more lanes than it did."""
     what = "travel time" if result.kind == "assign" else "the worst case found"
+    what = "travel time in the costliest hazard" if result.risk else what
     rise = (
         f'The new {listed(changes.inputs_changed)} of "{schedule}" raised {what} by '
         f"{number(changes.vehicle_hours_change)} vehicle-hours in one peak hour ({percent(changes.share)}). "

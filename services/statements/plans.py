@@ -8,14 +8,12 @@ from services.statements.economics import Appraisal
 from services.statements.saving import NOISE, Saving, compares_delays, delay_of, saving_of
 from services.statements.terms import chooses_corridors, setting, threat, under_demand
 from services.statements.wording import (
-    at_most,
     capitalised,
     counted,
     listed,
     money,
     number,
     percent,
-    ratio,
     roads_listed,
 )
 
@@ -30,6 +28,8 @@ def investments(job: ResolvedJob, result: Result) -> list[Investment]:
 
 def worth_shown(item: Investment) -> str:
     """An item's figure in a table, marked as `worth_explained` says."""
+    if item.annual_loss_worse_without is not None:
+        return money(item.annual_loss_worse_without, short=True)
     if item.vehicle_hours_worse_without is None:
         return number(None)
     return f"{number(item.vehicle_hours_worse_without)}{'' if item.searched_without else _KNOWN_ONLY}"
@@ -37,6 +37,8 @@ def worth_shown(item: Investment) -> str:
 
 def worth_explained(chosen: list[Investment]) -> str:
     """The note for a table of those figures; empty if there are none."""
+    if any(item.annual_loss_worse_without is not None for item in chosen):
+        return "The last column is the rise in the annual loss if that item alone is dropped. These do not add up."
     valued = [item for item in chosen if item.vehicle_hours_worse_without is not None]
     notes = [
         "The last column is the rise in the worst case found, in vehicle-hours, if that item alone is dropped.",
@@ -122,17 +124,6 @@ def saving_findings(job: ResolvedJob, result: Result) -> Iterator[str]:
         yield "The plan comes from a rule of thumb, to widen the most congested links, so a better one is likely."
     elif result.stopped_because != "proved":
         yield "The plan is the best found, and is not proved to be the best."
-    if appraisal := appraisals(job, result, saving).get("found"):
-        hours, even = job.parameters.disrupted_hours_per_year, appraisal.break_even_hours
-        pays = (
-            "would not pay for itself even if every hour of the year were as bad as the worst case"
-            if even is None
-            else f"pays for itself if {at_most(even)} peak hours a year are as bad as the worst case"
-        )
-        yield (
-            f"On the saving found, the plan {pays}, and at an assumed {counted(hours, 'such hour')} a year its "
-            f"benefit-cost ratio is {ratio(appraisal.benefit_cost_ratio(hours))}."
-        )
 
 
 def appraisals(job: ResolvedJob, result: Result, saving: Saving | None) -> dict[str, Appraisal]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from services.documents import ResolvedJob, Result
+from services.statements.risks import risk_proofs
 from services.statements.saving import WorstCaseRange, saving_of, worst_case_range
 from services.statements.terms import allowed_plans, closes_roads, conditions, searches, threat
 from services.statements.wording import at_least, at_most, counted, money, percent, percent_at_least, percent_at_most
@@ -10,7 +11,7 @@ from services.statements.wording import at_least, at_most, counted, money, perce
 
 def proofs(job: ResolvedJob, result: Result) -> list[str]:
     if not searches(job):
-        return []
+        return risk_proofs(job, result) if job.hazards else []
     given = conditions(job)
     claims = _sweep(job, result) if result.kind == "sweep" else _one_run(job, result)
     return [f"{claim}, {given}{_beside_a_ranking(job)}." for claim in claims]

@@ -32,7 +32,7 @@ def closes_roads(given: Parameters) -> bool:
 
 def searches(job: ResolvedJob) -> bool:
     """Whether the job looks for a worst case."""
-    return job.kind != "assign" and bool(job.demands)
+    return job.kind != "assign" and bool(job.demands) and not job.hazards
 
 
 def chooses_plan(job: ResolvedJob) -> bool:
@@ -40,7 +40,9 @@ def chooses_plan(job: ResolvedJob) -> bool:
 
 
 def chooses_corridors(job: ResolvedJob) -> bool:
-    return chooses_plan(job) and job.projects is None and job.parameters.candidates == "corridors"
+    return (
+        chooses_plan(job) and job.projects is None and (job.parameters.candidates == "corridors" or bool(job.hazards))
+    )
 
 
 def may_widen(job: ResolvedJob) -> bool:

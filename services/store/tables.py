@@ -172,6 +172,11 @@ class JobRow(Authored):
     started_at: Mapped[datetime | None]
     finished_at: Mapped[datetime | None] = mapped_column(index=True)
 
+    @property
+    def has_cells(self) -> bool:
+        """Whether it is gathered from jobs of its own, and so never holds a worker."""
+        return "cells" in self.progress
+
 
 class JobInputRow(Base):
     """Keeps a document from being deleted under a job. A sweep's row serves its cells."""

@@ -151,3 +151,27 @@ def test_a_result_gives_its_plan_and_its_worst_case(tmp_path, roads):
     result = '{"kind": "design", "plan": {"lanes_added": {"w_ab": 1}}, "disruption": {"lanes_lost": {"e_ab": 0.6}}}'
     file = write(tmp_path, "result.json", result)
     assert (import_plan(file, roads)[0].lanes_added, lost(file, roads)) == ({"w_ab": 1}, {"e_ab": 0.6})
+
+
+def test_a_flood_keeps_its_depths_in_metres_and_its_wet_shares(tmp_path, roads):
+    def water(path, **options):
+        scenario = import_scenario(path, roads, ImportOptions(**options))[0]
+        return scenario.depths, scenario.wet_shares
+
+    # The western half of the west road is under 1 and 3 feet, and all of the bridge under 10.
+    flood = raster(tmp_path / "flood.tif", [[1, 3, 0, 0, 0, 10, 10, 10]], -93.2, 42.01, 0.025)
+    depths, shares = water(flood, depth_unit="ft", spare_bridges=True)
+    assert depths == pytest.approx({"w_ab": 0.6096, "w_ba": 0.6096}, abs=0.05)
+    assert shares == pytest.approx({"w_ab": 0.5, "w_ba": 0.5}, abs=0.05)
+    assert water(flood, flood_threshold=1) == ({}, {}), "that may be feet"
+    assert water(write(tmp_path, "d.csv", "link_id,depth_cm\ne_ab,20\nw_ab,0\n")) == ({"e_ab": 0.2}, {})
+    pond = layer(tmp_path / "pond.gpkg", [shapely.box(-93.2, 41.9, -93.175, 42.1)], depth_m=[1.5])
+    assert water(pond) == ({"w_ab": 1.5, "w_ba": 1.5}, {"w_ab": 0.25, "w_ba": 0.25})
+
+
+def test_a_table_of_projects_may_limit_their_protection(tmp_path, roads):
+    table = write(tmp_path, "p.csv", "name,cost,links,harden,protects_to_years\nA,1e6,w,,50\nB,1e6,e,yes,\n")
+    assert [(one.harden, one.protects_to_years) for one in import_projects(table, roads)[0]] == [
+        (True, 50),
+        (True, None),
+    ]

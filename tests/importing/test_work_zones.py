@@ -42,6 +42,9 @@ def read(folder, *events, **options):
         (event([B, C], "eastbound", "open", *["closed"] * 3), {"bc": 3 * 3 / 4}),
         (event([B, C], "eastbound", "closed", impact="alternating-one-way"), {"bc": 2.5}),
         (event([B, C], "eastbound", "closed", kind="detour"), {}),
+        (event([B, C], "eastbound", lanes=[{"order": 3, "type": "general", "status": "closed"}]), {"bc": 1}),
+        (event([B, C], "eastbound", lanes=[{"order": 1, "type": "exit-lane", "status": "closed"}]), {}),
+        (event([[A, B], [B, C]], "eastbound", *ONE_OF_THREE, shape="MultiLineString"), {"ab": 1, "bc": 1}),
         (event([B, C], "eastbound", "closed", end_date="2021-01-01T00:00:00Z"), {}),
         (event([B, C], "eastbound", "closed", start_date="2119-01-01T00:00:00Z"), {}),
         (event([A, D], "eastbound", *ONE_OF_THREE, shape="MultiPoint"), {"ab": 1, "bc": 1, "cd": 1}),
@@ -71,8 +74,10 @@ def test_a_feed_that_draws_by_milepost_is_known_by_its_habit(tmp_path):
 
 def test_events_that_are_left_out_are_named_and_the_unmatched_stay_with_the_scenario(tmp_path):
     off_road = event([(-93.018, 42.002), (-93.012, 42.002)], "eastbound", "closed", id="lost-7")
-    scenario, report = read(tmp_path, off_road, event([B, C], "eastbound", "closed", id="odd-9", start_date="soon"))
-    assert scenario.lanes_lost == {}
+    odd = event([B, C], "eastbound", "closed", id="odd-9", start_date="soon")
+    assert "odd-9" in refusal(read, tmp_path, off_road, odd)
+    scenario, report = read(tmp_path, off_road, odd, event([C, D], "eastbound", "closed"))
+    assert scenario.lanes_lost == {"cd": 3}
     assert all(name in findings(report) for name in ("lost-7", "odd-9"))
     assert "lost-7" in " ".join(scenario.notes)
 
@@ -81,7 +86,30 @@ def test_a_feed_with_no_events_is_an_empty_scenario_but_one_of_another_version_i
     assert read(tmp_path)[0].lanes_lost == {}
     empty = write(tmp_path, "none.geojson", '{"type": "FeatureCollection", "features": []}')
     assert import_scenario(empty, ROADS, ImportOptions())[0].lanes_lost == {}
+    assert import_scenario(write(tmp_path, "none.csv", "lon,lat\n"), ROADS, ImportOptions())[0].lanes_lost == {}
     assert "WZDx 4" in refusal(read, tmp_path, event([B, C], "eastbound") | {"properties": {"road_names": ["x"]}})
+
+
+@pytest.mark.parametrize("shape", ["MultiPoint", "LineString"])
+def test_an_event_drawn_on_the_other_carriageway_closes_its_own_and_no_interchange(tmp_path, shape):
+    corners = {"sw": (-93.01, 42.0), "se": (-93.0, 42.0), "ne": (-93.0, 42.0006), "nw": (-93.01, 42.0006)}
+    ring = zip(("east", "up", "west", "down"), pairwise([*corners, "sw"]), ("motorway", "ramp") * 2, strict=True)
+    divided = Network(
+        nodes=[{"id": name, "lon": lon, "lat": lat} for name, (lon, lat) in corners.items()],
+        links=[
+            {"id": name, "from_node": a, "to_node": b, "length": 1, "lanes": 2, "road_class": kind}
+            for name, (a, b), kind in ring
+        ],
+    )
+    path = write(
+        tmp_path, "feed.json", feed(event([(-93.009, 42.0), (-93.001, 42.0)], "westbound", "closed", shape=shape))
+    )
+    assert import_scenario(path, divided, ImportOptions())[0].lanes_lost == {"west": 2}
+
+
+def test_a_date_in_digits_alone_is_not_taken_for_seconds_since_1970():
+    with pytest.raises(ValueError, match="2025-08-07T"):
+        ImportOptions(at="20250807")
 
 
 def test_colorados_feed(tmp_path, test_data):

@@ -71,6 +71,11 @@ def test_a_closure_in_the_feed_is_told_of_and_an_empty_feed_opens_the_road_again
     assert (roads, link) == ("Newly closed or narrowed: Main St.", f"http://localhost/#/jobs/{runs[1]['job_id']}")
 
 
+def test_a_feed_that_the_job_does_not_use_is_warned_of(client, source):
+    used, unused = (client.get(nightly(client, source, **fields)).json() for fields in ({}, {"job": towns.job()}))
+    assert ("warnings" in used, '"works"' in unused["warnings"][0]) == (False, True)
+
+
 def test_a_feed_is_read_for_the_next_such_local_time(client, source):
     soon = datetime.now(UTC) + timedelta(hours=5)
     hours = {name: (soon + timedelta(hours=step)).isoformat() for name, step in (("start_date", -1), ("end_date", 1))}
@@ -89,6 +94,8 @@ def test_a_feed_that_fails_in_any_way_fails_the_run_and_never_passes_for_no_clos
         ("not whole JSON", [], feed(MAIN_CLOSED)[:-9]),
         ("not whole JSON", [], b""),
         ("error message", [], b'{"error": "quota"}'),
+        ("an error", [], b'{"type": "FeatureCollection", "features": [], "error": {"code": 498}}'),
+        ("first page", [], b'{"type": "FeatureCollection", "features": [], "exceededTransferLimit": true}'),
         ("MAX_FEED_BYTES", [], feed(*[MAIN_CLOSED] * 50)),
         ("not allowed", [301], feed()),
         ("in time", [], feed()),

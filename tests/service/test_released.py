@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from roadhold import Client, Job, Network
-from tests.support import towns
+from tests.support import floods, towns
 from tests.support.service import Service, api_client, running_service, settings_for, solve_queued
 
 RELEASE = "192dd40"
@@ -145,6 +145,7 @@ def test_a_submission_to_the_release_is_not_repeated_after_the_upgrade(upgraded)
 def test_the_released_client_reads_every_new_answer(released, upgraded):
     service, _ = upgraded
     flood = {"lanes_lost": {"ab": 1}}
+    hazards = [{"scenario": flood | {"depths": {"ab": 1}}, "return_period_years": years} for years in (10, 50)]
     # 1,000 trips take 12 minutes. With one road closed they take 30, with two 48, and with three they give up at 132.
     jobs = [
         (towns.regional_job("assess"), 2200),
@@ -158,6 +159,9 @@ def test_the_released_client_reads_every_new_answer(released, upgraded):
         (towns.regional_job("rank") | {"demand": None}, 0),
         # Hardening Main St costs 2 lanes × 12 miles × $2.3M, and then no closure delays anyone.
         (towns.regional_job("design", closures=1, budget=60e6), 200),
+        (floods.job("assess", hazards, repair_unit_costs={"other": 1}, depth_damage={1: 1}), 500),
+        (floods.job("design", hazards, [floods.hardening("ab", 1, protects_to_years=20)]), 500),
+        (floods.job("sweep", hazards, budgets=[1]), None),
         (towns.regional_job("sweep", closures=1, budgets=[60e6]), None),
         (towns.regional_job("sweep", closure_counts=[0, 1, 2]), None),
     ]

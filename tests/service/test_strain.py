@@ -76,6 +76,12 @@ def test_a_refusal_costs_no_more_memory_than_acceptance(fault):
     assert refused <= accepted
 
 
+def test_many_trips_in_an_unusual_form_are_still_accepted():
+    trips = [{"origin": float(number), "destination": "z", "volume": "1.5"} for number in range(3000)]
+    read = read_document(bytearray(json.dumps({"trips": trips}).encode()), Demand, Limits()).trips
+    assert (read.volume.sum(), "2999" in read.nodes) == (4500, True)
+
+
 def test_a_long_lock_gives_503_and_then_passes(tmp_path, set_up):
     with api_client(tmp_path, database_timeout_seconds=0.3, **set_up) as client:
         with client.app.state.database.transaction() as session:

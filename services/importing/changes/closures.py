@@ -1,5 +1,9 @@
 """Which links a layer of closure points, lines or polygons touches."""
 
+from collections.abc import Callable
+from functools import cache
+from typing import Any
+
 import numpy as np
 import shapely
 
@@ -33,10 +37,7 @@ def exposed_lines(network: Network, source: str, reading: Reading) -> tuple[list
 def links_touched(layer: Table, shapes: Shapes, network: Network) -> list[list[Link]]:
     reading, options = layer.reading, layer.reading.options
     links, lines = exposed_lines(network, layer.name, reading)
-    crs = options.crs or layer.crs
-    if not crs and not positions.could_be_degrees(shapely.get_coordinates(shapes)):
-        reading.stop(layer.name, f"has no coordinate system. Give it with {option('crs')}.")
-    shapes = positions.shapes_to_lon_lat(shapes, crs or positions.LON_LAT, layer.name, reading)
+    shapes = _in_lon_lat(layer, shapes)
     centre = shapely.get_coordinates(lines).mean(axis=0)
     lines, shapes = (
         shapely.transform(positions.densified(one), lambda xy: positions.local_metres(xy, centre))
@@ -64,6 +65,28 @@ def links_touched(layer: Table, shapes: Shapes, network: Network) -> list[list[L
     reading.drop(f"Closures that touch no road within {reach:g} m", missed, layer.place)
     reading.assume("Bridges stay open", spared, lambda at: f'link "{links[at].id}"')
     return rows
+
+
+def wet_shares(layer: Table, shapes: Shapes, network: Network) -> Callable[[int, Link], float]:
+    """How much of a link lies in a row's shape. A point or a line has no area, so all of its link counts."""
+
+    @cache
+    def drawn() -> tuple[Shapes, dict[str, Any]]:
+        lines = dict(zip((link.id for link in network.links), network.shapes(), strict=True))
+        return shapely.make_valid(_in_lon_lat(layer, shapes)), lines
+
+    def share(row: int, link: Link) -> float:
+        area, line = drawn()[0][row], shapely.LineString(drawn()[1][link.id])
+        return float(area.intersection(line).length / line.length) if area.area and line.length else 1.0
+
+    return share
+
+
+def _in_lon_lat(layer: Table, shapes: Shapes) -> Shapes:
+    crs = layer.reading.options.crs or layer.crs
+    if not crs and not positions.could_be_degrees(shapely.get_coordinates(shapes)):
+        layer.reading.stop(layer.name, f"has no coordinate system. Give it with {option('crs')}.")
+    return positions.shapes_to_lon_lat(shapes, crs or positions.LON_LAT, layer.name, layer.reading)
 
 
 def _at_point(point: shapely.Point, tree: shapely.STRtree, reach: float) -> Integers:

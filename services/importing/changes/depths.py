@@ -1,10 +1,12 @@
 """From depths of water to the share of a road's capacity that is left."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from services.documents import Link
 from services.importing.files.cells import spaced
 from services.importing.options import DepthUnit, option
 from services.importing.reading import Floats, Reading
@@ -13,6 +15,27 @@ from services.importing.reading import Floats, Reading
 _CLOSING_METRES = 0.3
 # Only a gorge or a reservoir under a bridge is deeper than the first, and nothing on a road than the second.
 _DOUBTFUL_METRES, _IMPOSSIBLE_METRES = 15, 100
+_DECIMALS = 4
+
+
+class Losses(NamedTuple):
+    """The fields of a scenario that go by link."""
+
+    lanes_lost: dict[str, float]
+    depths: dict[str, float] = {}  # noqa: RUF012 (a tuple's field)
+    wet_shares: dict[str, float] = {}  # noqa: RUF012
+
+    def under(self, links: Sequence[Link], metres: Floats | None, shares: Floats) -> "Losses":
+        """With the water on those of these links that have any."""
+        if metres is None:
+            return self
+        every = zip(links, metres.round(_DECIMALS).tolist(), shares.round(_DECIMALS).tolist(), strict=True)
+        wet = [(link.id, depth, share) for link, depth, share in every if depth > 0 and share > 0 and not link.fixed]
+        return Losses(
+            self.lanes_lost,
+            {link: depth for link, depth, _ in wet},
+            {link: share for link, _, share in wet if share < 1},
+        )
 
 
 class Unit(NamedTuple):
@@ -69,6 +92,26 @@ def share_left(
     # A 32-bit raster holds 0.3 as a hair more or less.
     step = np.searchsorted([from_depth * (1 - 1e-6) for from_depth, _ in steps], depth, side="right")
     return np.where(depth > 0, np.array([1.0, *(share for _, share in steps)])[step], 1.0)
+
+
+def in_metres(depth: Floats, stated: DepthUnit | None, name: str, reading: Reading) -> Floats | None:
+    """For pricing repairs. None if no unit is named, and the user's own depths do not look like metres."""
+    options = reading.options
+    if named := options.depth_unit or stated:
+        return depth * _UNITS[named].metres
+    if needs_unit(reading):
+        return depth
+    way_out = f"If that is wrong, set {option('depth_unit')}."
+    if (
+        max(options.depth_capacity, default=options.flood_threshold or 0) <= 2 * _CLOSING_METRES
+        and depth.max() <= _DOUBTFUL_METRES
+    ):
+        reading.assume(f"{name}: for the cost of repairs, depths are in metres. {way_out}")
+        return depth
+    reading.assume(
+        f"{name} names no unit, so its depths are not kept for the cost of repairs. Set {option('depth_unit')}."
+    )
+    return None
 
 
 def _check(metres: float, deepest: float, name: str, reading: Reading) -> None:

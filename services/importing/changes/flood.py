@@ -15,7 +15,7 @@ from rasterio.windows import Window
 from services.documents import Link, Network
 from services.documents.fields import quoted
 from services.importing.changes.closures import exposed_lines
-from services.importing.changes.depths import depth_unit_in, needs_unit, share_left
+from services.importing.changes.depths import Losses, depth_unit_in, in_metres, needs_unit, share_left
 from services.importing.changes.sidecars import band_facts, world_file
 from services.importing.files.cells import number, plain
 from services.importing.network import positions
@@ -53,7 +53,7 @@ class Band:
     offset: float
 
 
-def flood_losses(path: Path, network: Network, reading: Reading) -> dict[str, float]:
+def flood_losses(path: Path, network: Network, reading: Reading) -> Losses:
     options, water = reading.options, overlay(path, network, reading)
     depth = water.deepest if options.depth_statistic == "max" else water.mean
 
@@ -76,11 +76,15 @@ def flood_losses(path: Path, network: Network, reading: Reading) -> dict[str, fl
         f"{path.name}: water on {(depth > 0).sum():,} of {len(depth):,} links, up to {water.deepest.max():.3g} deep."
     )
     reading.assume("Links outside the raster are dry", ~water.covered, link)
-    return {
+    lost = {
         one.id: one.lanes if share == 0 else round(one.lanes * (1 - share), 9)
         for one, share in zip(water.links, left.tolist(), strict=True)
         if share < 1
     }
+    spared = np.array([one.bridge and options.spare_bridges for one in water.links])
+    return Losses(lost).under(
+        water.links, in_metres(water.mean, water.unit, path.name, reading), water.share_wet * ~spared
+    )
 
 
 def overlay(path: Path, network: Network, reading: Reading) -> Water:

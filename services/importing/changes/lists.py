@@ -35,11 +35,21 @@ def _lanes_added(table: Table) -> Floats:
     return lanes
 
 
+def _protection(table: Table) -> Floats:
+    """NaN for a row whose hardening always holds."""
+    years = table.numbers(header := table.find("protects_to_years", PLAN))
+    table.refuse_values(
+        (years < 1) | (years > 1e6), header or "", "must be a return period of 1 year or more, or blank."
+    )
+    return years
+
+
 def read_plan(table: Table, network: Network) -> Plan:
-    if not table.find("harden", PLAN):
+    if not table.find("harden", PLAN) and not table.find("protects_to_years", PLAN):
         table.need("lanes_added", PLAN)
     rows, lanes = links_by_row(table, PLAN, network), np.nan_to_num(_lanes_added(table))
-    hardens = table.flags(table.find("harden", PLAN))
+    years = _protection(table)
+    hardens = table.flags(table.find("harden", PLAN)) | (years > 0)
     table.reading.drop("Rows that neither add lanes nor harden", (lanes == 0) & ~hardens, table.place)
     added: dict[str, int] = {}
     for row, links in enumerate(rows):
@@ -53,7 +63,8 @@ def read_plan(table: Table, network: Network) -> Plan:
         dict.fromkeys(link.id for links, harden in zip(rows, hardens, strict=True) if harden for link in links)
     )
     table.reading.read(f"{table.name}: {sum(added.values()):,} lanes added and {len(hardened):,} links hardened.")
-    return Plan(lanes_added=added, hardened=hardened)
+    limits = {link.id: limit for links, limit in zip(rows, years.tolist(), strict=True) if limit > 0 for link in links}
+    return Plan(lanes_added=added, hardened=hardened, protects_to_years=limits)
 
 
 def read_groups(table: Table, network: Network) -> list[Group]:
@@ -72,6 +83,8 @@ def read_projects(table: Table, network: Network) -> list[Project]:
     reading, names = table.reading, table.ids(table.need("project", PROJECT))
     links, costs, (lanes, hardens) = links_by_row(table, PROJECT, network), _costs(table), _effects(table)
     required, excludes = table.flags(table.find("required", PROJECT)), table.texts(table.find("excludes", PROJECT))
+    years = _protection(table)
+    hardens = hardens | (years > 0)
     rows_of: dict[str, list[int]] = {}
     for row, name in enumerate(names):
         rows_of.setdefault(name, []).append(row)
@@ -88,6 +101,8 @@ def read_projects(table: Table, network: Network) -> list[Project]:
             reading.fault(place, f'project "{name}" has no cost. Give it one.')
         if not any(added) and not hardens[rows].any():
             reading.fault(place, f'project "{name}" does nothing. Give it lanes_added, harden or both.')
+        if len(limits := {*years[rows][years[rows] > 0].tolist()}) > 1:
+            reading.fault(place, f'project "{name}" has several protects_to_years. Give it one.')
         rivals = [one for row in rows for one in split_list(excludes[row], known)]
         for rival in rivals:
             if spelt.get(rival) in (None, name):
@@ -99,6 +114,7 @@ def read_projects(table: Table, network: Network) -> list[Project]:
                 "links": list(dict.fromkeys(link.id for row in rows for link in links[row])),
                 "lanes_added": int(max(added, default=0)),
                 "harden": bool(hardens[rows].any()),
+                "protects_to_years": max(limits, default=None),
                 "required": bool(required[rows].any()),
                 "excludes": list(dict.fromkeys(map(spelt.get, rivals))),
             }

@@ -1,6 +1,7 @@
 """How many lanes each row of a table or layer takes from its links."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 
@@ -10,9 +11,12 @@ from services.importing.files import cells
 from services.importing.files.cells import Cell, Mark
 from services.importing.files.table import Table
 from services.importing.names import LOSS
-from services.importing.options import option
+from services.importing.options import DepthUnit, option
 from services.importing.reading import Floats, Mask
 from services.importing.unread import OF_LOSSES, OF_WHOLE_CLOSURES, ask_about_unread, lapsed
+
+# How much of a link's length lies in the shape of a row.
+WetShares = Callable[[int, Link], float]
 
 AMOUNTS = ("lanes_lost", "lanes_left", "share_lost", "share_left", "depth", "closed")
 _ZONE_FIELDS = ("in_flood_area", "flood_zone")
@@ -23,10 +27,10 @@ _OVER = re.compile("(re ?)?open(ed)?|clear(ed)?|cancel+ed|completed?|ended|expir
 _DRY_ZONES, _WET_ZONES = re.compile(r"[xbcd]\b.*|x500|area not included|open water"), re.compile(r"[av]([ehor]|\d+)?")
 
 
-def lanes_lost(table: Table, links: list[list[Link]], drawn: bool = False) -> dict[str, float]:
-    """`links` are those of each row. Shapes that are `drawn` may overlap, and may take more lanes than a link has."""
-    reading, applies = table.reading, _applies(table)
-    fields, amounts = _amounts(table, applies, drawn)
+def lanes_lost(table: Table, links: list[list[Link]], shares: WetShares | None = None) -> depths.Losses:
+    """`links` are those of each row. Drawn shapes have `shares`. They may overlap, and take too many lanes."""
+    reading, applies, drawn = table.reading, _applies(table), shares is not None
+    fields, amounts, by_depth = _amounts(table, applies, drawn)
     ask_about_unread(table, OF_LOSSES)
     lost: dict[str, float] = {}
     first_row: dict[str, int] = {}
@@ -50,7 +54,8 @@ def lanes_lost(table: Table, links: list[list[Link]], drawn: bool = False) -> di
     reading.notice(
         "Rows that take more lanes than the link has, which needs a plan that adds them", beyond, table.place
     )
-    return {link: lanes for link, lanes in lost.items() if lanes > 0}
+    losses = depths.Losses({link: lanes for link, lanes in lost.items() if lanes > 0})
+    return _with_water(losses, table, links, applies, shares) if by_depth and not reading.faults else losses
 
 
 def _applies(table: Table) -> Mask:
@@ -74,8 +79,11 @@ def _applies(table: Table) -> Mask:
     return found
 
 
-def _amounts(table: Table, applies: Mask, drawn: bool) -> tuple[list[str], Floats]:
-    """Which field each row's amount is of, and the amount: the first that it gives. `closed` fills in for none or 0."""
+def _amounts(table: Table, applies: Mask, drawn: bool) -> tuple[list[str], Floats, bool]:
+    """Which field each row's amount is of, the amount, and whether depths were read.
+
+    A row's amount is the first that it gives. `closed` fills in for none or 0.
+    """
     reading, options = table.reading, table.reading.options
     found = {field: header for field in AMOUNTS if (header := table.find(field, LOSS))}
     named = {field: header for field, header in found.items() if field in options.columns}
@@ -92,7 +100,7 @@ def _amounts(table: Table, applies: Mask, drawn: bool) -> tuple[list[str], Float
             ask_about_unread(table.take(applies), OF_WHOLE_CLOSURES, also=[table.find("status", LOSS)])
             _refuse_unexplained_numbers(table, drawn)
         reading.assume(f"{table.name} gives no lanes_lost, so its links are closed altogether.")
-        return fields.tolist(), np.ones(len(table))
+        return fields.tolist(), np.ones(len(table)), False
     said, used = np.zeros(len(table), bool), ["closed"] * ("closed" in found)
     for field in (field for field in found if field != "closed" and not said.all()):
         values, is_share = _values(table, field, found[field])
@@ -111,15 +119,37 @@ def _amounts(table: Table, applies: Mask, drawn: bool) -> tuple[list[str], Float
     elif "closed" not in found:
         table.refuse(~said & applies, f"{found[used[0]]} is blank. Give it a number.")
     fields[closed], amounts[closed] = "share_lost", 1
-    return fields.tolist(), amounts
+    return fields.tolist(), amounts, "depth" in used
+
+
+def _depths(table: Table, header: str) -> tuple[Floats, DepthUnit | None]:
+    """NaN for a row with no depth."""
+    depth = table.numbers(header, signed=True, optional=True)
+    depth[depth == table.reading.options.no_data] = np.nan
+    units = {depths.depth_unit_in(word) for word in table.words(table.find("depth_unit", LOSS)) if word}
+    return depth, depths.depth_unit_in(header) or (units.pop() if len(units) == 1 else None)
+
+
+def _with_water(
+    losses: depths.Losses, table: Table, links: list[list[Link]], applies: Mask, shares: WetShares | None
+) -> depths.Losses:
+    """Over a link that several rows wet, depths are averaged by length."""
+    depth, unit = _depths(table, table.find("depth", LOSS) or "")
+    water: dict[str, list[tuple[float, float]]] = {}
+    for row in np.flatnonzero(applies & (depth > 0)).tolist():
+        for link in links[row]:
+            water.setdefault(link.id, []).append((depth[row], shares(row, link) if shares else 1.0))
+    wet = [*{link.id: link for some in links for link in some if link.id in water}.values()]
+    if not wet:
+        return losses
+    share, volume = (np.array([sum(d**power * part for d, part in water[link.id]) for link in wet]) for power in (0, 1))
+    return losses.under(
+        wet, depths.in_metres(volume / np.maximum(share, 1e-12), unit, table.name, table.reading), share
+    )
 
 
 def _shares_left_by_depth(table: Table, header: str) -> Floats:
-    """NaN for a row with no depth."""
-    reading, depth = table.reading, table.numbers(header, signed=True, optional=True)
-    depth[depth == reading.options.no_data] = np.nan
-    units = {depths.depth_unit_in(word) for word in table.words(table.find("depth_unit", LOSS)) if word}
-    unit = depths.depth_unit_in(header) or (units.pop() if len(units) == 1 else None)
+    reading, (depth, unit) = table.reading, _depths(table, header)
     if np.isnan(depth).all():
         return depth
     if not unit and depths.needs_unit(reading):

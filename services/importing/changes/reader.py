@@ -7,9 +7,10 @@ import shapely
 
 from services.documents import Network, Scenario
 from services.documents.fields import quoted
-from services.importing.changes.closures import links_touched
+from services.importing.changes.closures import links_touched, wet_shares
+from services.importing.changes.depths import Losses
 from services.importing.changes.link_lists import links_by_row
-from services.importing.changes.losses import lanes_lost
+from services.importing.changes.losses import AMOUNTS, lanes_lost
 from services.importing.changes.sides import in_their_directions
 from services.importing.changes.work_zones import is_work_zone_feed, work_zone_losses
 from services.importing.documents import read_document
@@ -28,8 +29,10 @@ def read_scenario(source: Source, network: Network, reading: Reading) -> Scenari
         scenario = read_document(source, Scenario, reading, "scenario", "disruption")
         refuse_unknown_links(scenario.lanes_lost, network, source.name, reading)
         unnamed = {} if "name" in scenario.model_fields_set else {"name": source.title[:200]}
+        refuse_unknown_links(scenario.depths, network, source.name, reading)
         return scenario.model_copy(update=unnamed | given)
-    lost = _losses(source, network, reading)
+    losses = _losses(source, network, reading)
+    lost = losses.lanes_lost
     reading.stop_if_faulty()
     fixed = np.array([link.fixed and link.id in lost for link in network.links])
     reading.drop("Fixed links, which are never disrupted", fixed, lambda at: f'link "{network.links[at].id}"')
@@ -39,25 +42,34 @@ def read_scenario(source: Source, network: Network, reading: Reading) -> Scenari
     reading.read(f"{len(lost):,} links lose {sum(lost.values()):,.6g} lanes; {closed:,} of them are closed.")
     if not lost:
         reading.notice("The scenario takes no lanes from any link.")
-    return Scenario(**({"name": source.title[:200]} | given), notes=reading.take_notes(), lanes_lost=lost)
+    return Scenario(**({"name": source.title[:200]} | given), notes=reading.take_notes(), **losses._asdict())
 
 
-def _losses(source: Source, network: Network, reading: Reading) -> dict[str, float]:
+def _losses(source: Source, network: Network, reading: Reading) -> Losses:
     if source.kind == "raster":
         from services.importing.changes.flood import flood_losses
 
         return flood_losses(source.path, network, reading)
     if source.layer and source.layer.document and is_work_zone_feed(source.layer.document):
-        return work_zone_losses(source.layer, network, reading)
+        return Losses(work_zone_losses(source.layer, network, reading))
     table = source.table(LOSS, reading, may_be_empty=True)
     if "share_left" in table.dialect.columns:
         reading.read(f"{table.name}: recognised as {table.dialect.name}.")
     # A daily list of closures is empty on a good day.
-    if not len(table) and (table.shapes is not None or table.find("link_id", LOSS) or table.find("from_node", LOSS)):
-        return {}
+    if not len(table) and (table.shapes is not None or _could_name_roads(table)):
+        return Losses({})
     if (shapes := _closure_shapes(table)) is None:
         return lanes_lost(table, links_by_row(table, LOSS, network))
-    return lanes_lost(table, in_their_directions(table, links_touched(table, shapes, network), network), drawn=True)
+    links = in_their_directions(table, links_touched(table, shapes, network), network)
+    return lanes_lost(table, links, wet_shares(table, shapes, network))
+
+
+def _could_name_roads(table: Table) -> bool:
+    """A plain "id" beside no amount could head anything, even a list of errors."""
+    link = table.find("link_id", LOSS)
+    if link and (plain(link) != "id" or len(table.columns) == 1 or any(table.find(one, LOSS) for one in AMOUNTS)):
+        return True
+    return bool(table.find("from_node", LOSS) or table.find("geometry", LINK) or table.find("x", NODE))
 
 
 def _closure_shapes(table: Table) -> Shapes | None:

@@ -23,6 +23,7 @@ class StretchParams:
     offset_cost: float = 10.0  # a metre between an end and the link that it is taken to lie on
     least_metres: float = 10.0  # of a link, for a stretch that ends at a junction to count as on it
     least_cosine: float = 0.3
+    median_reaches: float = 5.0  # how far off the other carriageway may lie
 
 
 PARAMS = StretchParams()
@@ -37,6 +38,8 @@ class Stretches:
         self._tree, self._metres = shapely.STRtree(self._lines), np.maximum(shapely.length(self._lines), 1e-6)
         ends = np.unique([(link.from_node, link.to_node) for link in links], return_inverse=True)[1]
         self._start, self._end = ends.reshape(-1, 2).T
+        pairs = {(link.from_node, link.to_node) for link in links}
+        self._is_one_way, self._drawn = [(link.to_node, link.from_node) not in pairs for link in links], lines
         self._area = shapely.box(*shapely.total_bounds(self._lines)).buffer(reach_metres)
 
     def _in_metres(self, points: Floats) -> Floats:
@@ -54,11 +57,21 @@ class Stretches:
         """The nearest link that runs that way, as east and north."""
         spot = shapely.Point(self._in_metres(point[None])[0])
         for at, along, _ in sorted(self._beside(spot), key=lambda found: found[2]):
-            ends = shapely.line_interpolate_point(self._lines[at], [max(along - 1, 0), along + 1])
-            run = np.diff(shapely.get_coordinates(ends), axis=0)[0]
-            if run @ heading > PARAMS.least_cosine * np.hypot(*run):
+            if self._cosine(at, along, np.array(heading)) > PARAMS.least_cosine:
                 return [self._links[at]]
         return []
+
+    def across_from(self, links: Sequence[Link]) -> "Stretches":
+        """The roads among which the other carriageway of these is to be sought, further off."""
+        classes = {link.road_class for link in links}
+        alike = [at for at, link in enumerate(self._links) if link.road_class in classes and self._is_one_way[at]]
+        alike = alike or [self._links.index(links[0])]
+        return Stretches([self._links[at] for at in alike], self._drawn[alike], PARAMS.median_reaches * self._reach)
+
+    def _cosine(self, at: int, along: float, heading: Floats) -> float:
+        ends = shapely.line_interpolate_point(self._lines[at], [max(along - 1, 0), along + 1])
+        run = np.diff(shapely.get_coordinates(ends), axis=0)[0]
+        return float(run @ heading / (np.hypot(*run) * np.hypot(*heading) or 1.0))
 
     def between(self, points: Floats, names: Sequence[str]) -> list[Link]:
         """By the shortest route from each point to the next, which keeps to the named road where it can."""
@@ -76,7 +89,16 @@ class Stretches:
         return [(at, self._lines[at].project(spot), self._lines[at].distance(spot)) for at in near]
 
     def _route(self, origin: shapely.Point, destination: shapely.Point, cost: Floats) -> list[int]:
-        starts, ends = self._beside(origin), self._beside(destination)
+        heading = np.diff(shapely.get_coordinates([origin, destination]), axis=0)[0]
+        # From the wrong carriageway, a route would loop round by the interchanges and close those instead.
+        starts, ends = (
+            [
+                one
+                for one in self._beside(spot)
+                if not self._is_one_way[one[0]] or self._cosine(*one[:2], heading) > -PARAMS.least_cosine
+            ]
+            for spot in (origin, destination)
+        )
         if not (starts and ends):
             return []
         weights, size = self._metres * cost, max(self._start.max(), self._end.max()) + 1

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from services.documents import Link, Network
+from services.documents.fields import quoted
+from services.documents.road_classes import built_in_class
 from services.importing.changes.closures import exposed_lines
 from services.importing.changes.stretches import Stretches
 from services.importing.files.layers import Layer
@@ -19,6 +21,7 @@ _HEADINGS = {"northbound": (0, 1), "southbound": (0, -1), "eastbound": (1, 0), "
 # A road may run across its signed direction, but seldom straight against it.
 _AGAINST_COSINE = -0.7
 _EVENTS_FOR_A_HABIT = 5
+_MOST_LANES = 30
 _MALFORMED = (AttributeError, LookupError, TypeError, ValueError)
 _TAKING_TURNS = ("alternating-one-way", "flagging", "temporary-traffic-signal")
 _ENDING = ("closed", "merge-left", "merge-right")
@@ -47,6 +50,7 @@ class _Closure:
     closed: int
     of: int
     takes_turns: bool = False
+    on_ramp: bool = False
 
     def lanes_lost(self, link: Link) -> float:
         """A road that the feed leaves open stays open, even if the network gives it fewer lanes."""
@@ -92,12 +96,14 @@ def work_zone_losses(layer: Layer, network: Network, reading: Reading) -> dict[s
         lost |= {link: max(lanes, lost.get(link, 0)) for link, lanes in losses.items()}
         for remark in remarks:
             marks[remark][number] = True
-    if events and marks[_UNREADABLE].all():
-        cause = f"is a feed of version {str(about.get('version'))[:20]}, and no feature can be read as a road event"
-        reading.stop(layer.name, f"{cause}. Use a work-zone feed in WZDx 4 or CWZ.")
 
     def name(number: int) -> str:
         return _title(events[number], number)
+
+    if (unreadable := np.flatnonzero(marks[_UNREADABLE]).tolist()) and not lost:
+        cause = f"the dates, lanes or place of {quoted(map(name, unreadable), 3)} cannot be read, so it cannot count as"
+        version = str(about.get("version"))[:20]
+        reading.stop(layer.name, f"{cause} having no closures. It is of version {version}; WZDx 4 and CWZ are read.")
 
     taken = len(events) - sum(marks[reason].sum() for reason in _LEFT_OUT)
     reading.read(
@@ -111,8 +117,9 @@ def work_zone_losses(layer: Layer, network: Network, reading: Reading) -> dict[s
     for remark in (_RAMP, _LOCAL):
         reading.notice(remark, marks[remark], name)
     # Whoever reads a scheduled run's report never sees the import's.
-    if unmatched := np.flatnonzero(marks[_UNMATCHED]).tolist():
-        reading.note(f"Left unmatched: {'; '.join(map(name, unmatched))}.")
+    for title, reason in (("Left unmatched", _UNMATCHED), ("Unreadable", _UNREADABLE)):
+        if left := np.flatnonzero(marks[reason]).tolist():
+            reading.note(f"{title}, {len(left):,} in all: {'; '.join(map(name, left))}.")
     return {link: round(lanes, 9) for link, lanes in lost.items()}
 
 
@@ -125,7 +132,9 @@ def _title(event: Any, number: int) -> str:
 
 
 def _points(event: Any) -> Floats:
-    points = np.array(event["geometry"]["coordinates"], np.float64, ndmin=2)[:, :2]
+    given = event["geometry"]["coordinates"]
+    given = [point for line in given for point in line] if event["geometry"]["type"] == "MultiLineString" else given
+    points = np.array(given, np.float64, ndmin=2)[:, :2]
     if not (np.abs(points) <= (180, 90)).all():
         raise ValueError("not on the earth")
     return points
@@ -157,18 +166,26 @@ def _losses(event: Any, is_backward: bool, at: datetime, stretches: Stretches, r
     if core["event_type"] == "detour":
         remarks.append(_DETOUR)
         return {}
-    if not _is_in_force(said, at):
-        remarks.append(_NOT_NOW)
+    # Either of these settles it, even if the other cannot be read.
+    with suppress(*_MALFORMED):
+        remarks += [_NOT_NOW] * (not _is_in_force(said, at))
+    if remarks or not stretches.is_near(points := _points(event)):
+        remarks += [] if remarks else [_OUTSIDE]
         return {}
-    if not stretches.is_near(points := _points(event)):
-        remarks.append(_OUTSIDE)
-        return {}
+    _is_in_force(said, at)
     if not (closure := _closure(said, remarks)):
         return {}
     links = _links(event, points[::-1] if is_backward else points, stretches)
+    if is_backward and not links and (drawn_on := _links(event, points, stretches)):
+        links = _links(event, points[::-1], stretches.across_from(drawn_on))
+    links = [link for link in links if not closure.on_ramp or _may_be_ramp(link, closure.of)]
     remarks += [_TURNED] * is_backward
     remarks += [_MOVING] * (said.get("work_zone_type") == "planned-moving-area") if links else [_UNMATCHED]
     return {link.id: closure.lanes_lost(link) for link in links}
+
+
+def _may_be_ramp(link: Link, lanes: int) -> bool:
+    return built_in_class(link.road_class) == "ramp" if link.road_class else link.lanes <= lanes
 
 
 def _is_in_force(said: Any, at: datetime) -> bool:
@@ -181,11 +198,19 @@ def _is_in_force(said: Any, at: datetime) -> bool:
 def _closure(said: Any, remarks: list[str]) -> _Closure | None:
     """The list of lanes goes before the summary, unless that says that the road is closed or used by turns."""
     impact, lanes = said.get("vehicle_impact") or "unknown", said.get("lanes") or []
-    general, ramps = ([one["status"] for one in lanes if one["type"] in kinds] for kinds in (("general",), _RAMP_LANES))
+    general, ramps = (
+        [one["status"] for one in lanes if one.get("type") in kinds] for kinds in (("general",), _RAMP_LANES)
+    )
     remarks += [_RAMP] * bool(general and "closed" in ramps)
-    remarks += [_LOCAL] * any(one["type"] == "local-access-only" for one in said.get("restrictions") or ())
+    remarks += [_LOCAL] * any(one.get("type") == "local-access-only" for one in said.get("restrictions") or ())
     # An event with no general lane is on a ramp itself.
-    statuses = general or ramps
+    statuses = general or ramps * (not impact.startswith("all-lanes-open"))
+    # Lanes are numbered from the left, so a gap in the numbers is a lane that is not listed, and is open.
+    statuses += (
+        ["open"]
+        * bool(general)
+        * (min(max((one.get("order") or 0 for one in lanes), default=0), _MOST_LANES) - len(lanes))
+    )
     if impact == "all-lanes-closed":
         return _Closure(1, 1)
     if impact in _TAKING_TURNS or "alternating-flow" in statuses:
@@ -195,7 +220,9 @@ def _closure(said: Any, remarks: list[str]) -> _Closure | None:
     # A lane that merges needs one to merge into.
     closed -= 0 < closed == len(statuses) and {*statuses} != {"closed"}
     if closed:
-        return _Closure(closed, len(statuses))
+        return _Closure(closed, len(statuses), on_ramp=not general)
+    if not all("type" in one for one in lanes):
+        raise ValueError("a lane of no type")
     if impact.startswith("some-lanes-closed") and not lanes:
         remarks.append(_ONE_LANE)
         return _Closure(1, 0)
@@ -209,7 +236,7 @@ def _links(event: Any, points: Floats, stretches: Stretches) -> list[Link]:
     heading = _HEADINGS.get(core.get("direction"))
     if (points == points[0]).all():
         return stretches.at(points[0], heading) if heading else []
-    if event["geometry"]["type"] == "LineString" and len(points) > 2:
+    if event["geometry"]["type"].endswith("LineString") and len(points) > 2:
         return stretches.along(points)
     routed = stretches.between(points, core.get("road_names") or [])
     # A line of two points may have an end beyond the network.

@@ -25,7 +25,7 @@ def design_body(subject: Subject) -> Body:
         return Body(unbuilt.figures, [*unbuilt.sections, Section("Projects", passed_over_table(subject))])
     saving = saving_of(subject.job, subject.result)
     sections = [
-        Section("The plan", [*_plan_map(subject, chosen), project_table(subject, chosen), *passed_over_table(subject)]),
+        Section("The plan", [*plan_map(subject, chosen), project_table(subject, chosen), *passed_over_table(subject)]),
         _worst_case_section(subject),
         damage.places_section(subject, " in the worst case with the plan"),
         worth_section(subject, saving),
@@ -67,7 +67,7 @@ def _comparison(subject: Subject) -> list[Block]:
     return comparison(subject, cases, calm)
 
 
-def _plan_map(subject: Subject, chosen: list[Investment]) -> list[Block]:
+def plan_map(subject: Subject, chosen: list[Investment]) -> list[Block]:
     calm = subject.result.states.get("undisrupted")
     view = replace(
         subject.view("Where to build", "with traffic when nothing is disrupted" if calm else ""),

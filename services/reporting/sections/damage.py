@@ -8,7 +8,7 @@ from services.reporting.sections.delay import part_columns
 from services.reporting.subject import Subject, middle_link
 from services.statements.found import lists_severed_places
 from services.statements.saving import delay_of
-from services.statements.terms import links_hit
+from services.statements.terms import links_hit, searches
 from services.statements.wording import exact, listed, number, percent, roads_listed
 
 MOST_ROWS = 40
@@ -107,7 +107,7 @@ def places_section(subject: Subject, when: str) -> Section:
             Column("Vehicle-hours lost", [number(delay) for delay in delays], bars=bar_shares(delays)),
         ]
         note = "Delay is counted where a trip starts. Another disruption, nearly as bad, may fall on other places."
-        blocks.append(Table(f"The zones that lose most{when}", columns, note if result.kind != "assign" else ""))
+        blocks.append(Table(f"The zones that lose most{when}", columns, note if searches(subject.job) else ""))
     if cut_off:
         unserved = [place.unserved_trips for place in cut_off]
         columns = [

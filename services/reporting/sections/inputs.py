@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 from services.documents import Demand, Network, ResolvedJob, Scenario
 from services.documents.result import StoppedBecause
-from services.reporting.content import Bullets, Facts, Section
+from services.reporting.content import Bullets, Column, Facts, Section, Table
 from services.reporting.subject import Subject
+from services.statements.prices import prices_of
 from services.statements.terms import (
     MODEL_NAMES,
     chooses_corridors,
@@ -37,8 +38,19 @@ def inputs_section(subject: Subject) -> Section:
     if chooses_plan(job):
         facts += spending_facts(job, given.budgets or [given.budget])
     facts += [("Traffic model", traffic_model(job))] * bool(job.demands) + [("This run", _run(subject))]
-    blocks = [Facts("Inputs", facts), Bullets("Assumptions", subject.said("assumed")), *import_notes(job)]
+    blocks = [
+        Facts("Inputs", facts),
+        *_prices(job),
+        Bullets("Assumptions", subject.said("assumed")),
+        *import_notes(job),
+    ]
     return Section("Inputs and assumptions", blocks)
+
+
+def _prices(job: ResolvedJob) -> list[Table]:
+    titles, rows = ("Parameter", "Value", "Source"), [*prices_of(job)]
+    columns = [Column(title, [row[at] for row in rows], is_text=True) for at, title in enumerate(titles)]
+    return [Table("Prices", columns, "No figure is adjusted for inflation.")] if rows else []
 
 
 def import_notes(job: ResolvedJob) -> list[Bullets]:
@@ -46,6 +58,7 @@ def import_notes(job: ResolvedJob) -> list[Bullets]:
         ("network", job.network),
         *(("demand", demand) for demand in job.demands),
         ("scenario", job.scenario),
+        *{one.name: ("scenario", one) for hazard in job.hazards for one in hazard.scenarios}.values(),
     ]
     return [Bullets(f"How the {kind} {one.name} was read", one.notes) for kind, one in documents if one and one.notes]
 
@@ -64,6 +77,12 @@ def data_facts(job: ResolvedJob) -> list[Fact]:
         where = counted(len(links_hit(job.scenario)), "link")
         text = f"{job.scenario.name}: {lost} lost on {where}, in every figure. {job.scenario.description or ''}"
         facts.append(("Scenario", text))
+    for hazard in job.hazards:
+        stages = (
+            f"{one.name} for {counted(days, 'day')} ({counted(len(links_hit(one)), 'link')})"
+            for days, one in hazard.stages
+        )
+        facts.append(("Hazard", f"{hazard.name}: {', then '.join(stages)}."))
     if job.plan:
         widened, hardened = counted(len(links_widened(job.plan)), "link"), number(len(job.plan.hardened))
         facts.append(("Already built", f"{widened} widened and {hardened} hardened, in every figure and at no cost."))
@@ -102,6 +121,8 @@ def spending_facts(job: ResolvedJob, budgets: Sequence[float]) -> list[Fact]:
         required = sum(project.required for project in job.projects)
         choice = f"{counted(len(job.projects), 'candidate project')}, each funded whole or not at all"
         choice += f"; {number(required)} required" if required else ""
+    elif job.hazards:
+        choice = "Corridors, each with all its wet links hardened or none"
     elif chooses_corridors(job):
         choice = f"Corridors, each hardened, or widened by up to {counted(given.max_added_lanes, 'lane')} each way"
     else:
@@ -128,10 +149,16 @@ def traffic_model(job: ResolvedJob) -> str:
 
 def _run(subject: Subject) -> str:
     result = subject.result
-    text = f"Method {result.method}, seed {subject.job.parameters.seed}. " if result.method else ""
+    text = (
+        f"Method {result.method}, seed {subject.job.parameters.seed}. "
+        if result.method and not subject.job.hazards
+        else ""
+    )
     text += f"It took {duration(result.seconds)}"
+    ending = _ENDINGS[result.stopped_because]
+    ending = "every plan had been tried" if result.risk and result.stopped_because == "proved" else ending
     searched = result.kind in ("assess", "design") or subject.cancelled
-    text += f", and ended because {_ENDINGS[result.stopped_because]}." if searched else "."
+    text += f", and ended because {ending}." if searched else "."
     if subject.job.demands and result.engine and result.flow_gap is not None:
         accuracy = f"to a relative gap of {result.flow_gap:.1e}" if result.flow_gap else "exactly"
         text += f" Flows were solved {accuracy} (engine {result.engine})."

@@ -9,8 +9,9 @@ from services.statements.wording import counted, listed, money
 MOST_CANDIDATES = 25
 
 
-def work(lanes_added: int, hardened: bool) -> str:
-    steps = [f"add {counted(lanes_added, 'lane')}"] * bool(lanes_added) + ["harden"] * hardened
+def work(lanes_added: int, hardened: bool, years: float | None = None) -> str:
+    steps = [f"add {counted(lanes_added, 'lane')}"] * bool(lanes_added)
+    steps += [f"protect to {counted(years, 'year')}" if years else "harden"] * hardened
     return ", ".join(steps).capitalize()
 
 
@@ -22,7 +23,7 @@ def project_table(subject: Subject, chosen: list[Investment]) -> Table:
         item.miles or 0.0 if by_corridor else sum(subject.links[link].length for link in item.links) for item in chosen
     ]
     decimals = 1 if min(lengths) >= 1 else 2
-    losses = [item.vehicle_hours_worse_without for item in chosen]
+    losses = [item.annual_loss_worse_without or item.vehicle_hours_worse_without for item in chosen]
     columns = [
         Column("No.", [str(place) for place in range(1, len(chosen) + 1)]),
         Column(
@@ -32,7 +33,9 @@ def project_table(subject: Subject, chosen: list[Investment]) -> Table:
             total="Total",
         ),
         Column("Link", ["" if by_corridor else listed(item.links, 3) for item in chosen], is_text=True),
-        Column("Work", [work(item.lanes_added, item.hardened) for item in chosen], is_text=True),
+        Column(
+            "Work", [work(item.lanes_added, item.hardened, item.protects_to_years) for item in chosen], is_text=True
+        ),
         Column(
             "Miles" if by_corridor or network.length_unit == "mi" else "Km",
             [f"{x:,.{decimals}f}" for x in lengths],
@@ -44,6 +47,9 @@ def project_table(subject: Subject, chosen: list[Investment]) -> Table:
     note = "A link is one direction of a road, and lengths count each direction."
     if by_corridor:
         note = "Each corridor is built whole and both ways, and its length counts one direction."
+        note = (
+            "Only each corridor's wet links are hardened. Lengths count one direction." if subject.job.hazards else note
+        )
     return Table("What to build", columns, f"{note} {worth_explained(chosen)}".strip())
 
 
@@ -62,7 +68,11 @@ def passed_over_table(subject: Subject) -> list[Block]:
 
     columns = [
         Column("Project", [project.name for project in shown], is_text=True),
-        Column("Work", [work(project.lanes_added, project.harden) for project in shown], is_text=True),
+        Column(
+            "Work",
+            [work(project.lanes_added, project.harden, project.protects_to_years) for project in shown],
+            is_text=True,
+        ),
         Column("Note", [obstacle(project.name, project.excludes, project.cost) for project in shown], is_text=True),
         Column("Cost", [money(project.cost) for project in shown]),
     ]

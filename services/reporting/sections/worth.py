@@ -1,11 +1,13 @@
 """A plan's benefit-cost ratio and break-even point, with every step shown."""
 
-from services.reporting.content import Bullets, Column, Paragraph, Section, Table, Tile, Tiles
+from services.documents.risk import Economics, Sensitivity
+from services.reporting.content import Block, Bullets, Column, Paragraph, Section, Table, Tile, Tiles
 from services.reporting.subject import Subject
 from services.statements.economics import Appraisal
 from services.statements.plans import appraisals
 from services.statements.saving import Saving
-from services.statements.wording import at_least, at_most, counted, exact, money, number, ratio
+from services.statements.verdict import FACTORS, assumption_names
+from services.statements.wording import at_least, at_most, capitalised, counted, exact, money, number, ratio
 
 TITLE = "Is it worth the money?"
 
@@ -18,13 +20,42 @@ def worth_section(subject: Subject, saving: Saving | None) -> Section:
     basis, first = next(iter(cases.items()))
     on = "on the saving found" if basis == "found" else "on the least saving proved"
     tiles = [
-        Tile("Benefit-cost ratio", ratio(first.benefit_cost_ratio(hours)), f"if {counted(hours, 'peak hour')} a year"),
         Tile("Break-even", _break_even(first), "disrupted peak hours a year"),
+        Tile("Benefit-cost ratio", ratio(first.benefit_cost_ratio(hours)), f"if {counted(hours, 'peak hour')} a year"),
         Tile("Benefit today", money(first.present_value(hours), short=True), on),
         Tile("Cost", money(first.cost, short=True), "paid at the start"),
     ]
-    blocks = [Tiles(tiles), _steps(subject, cases), _by_frequency(cases, hours), _what_counts(subject)]
+    blocks = [
+        Tiles(tiles),
+        _steps(subject, cases),
+        _by_frequency(cases, hours),
+        *sensitivity_table(subject),
+        _what_counts(subject),
+    ]
     return Section(TITLE, blocks)
+
+
+def sensitivity_table(subject: Subject) -> list[Block]:
+    economics, names = subject.result.economics, assumption_names(subject.job)
+    if not (economics and economics.sensitivity):
+        return []
+
+    def shown(case: Economics | Sensitivity) -> str:
+        gain, times = money(case.net_present_value or 0.0, short=True), case.benefit_cost_ratio
+        return gain if times is None else f"{gain} ({ratio(times)})"
+
+    halved, doubled = ([shown(one) for one in economics.sensitivity if one.factor == factor] for factor in FACTORS)
+    columns = [
+        Column("Assumption", [*map(capitalised, names.values())], is_text=True),
+        Column("Halved", halved),
+        Column("As assumed", [shown(economics)] * len(names)),
+        Column("Doubled", doubled),
+    ]
+    note = (
+        "Net present value, with the benefit-cost ratio in brackets. One assumption moves at a time, and the plan and "
+        "the traffic are held as they are, though under other assumptions another plan may be best."
+    )
+    return [Table("How the verdict moves", columns, note)]
 
 
 def _why_not(subject: Subject, saving: Saving | None) -> str:

@@ -41,6 +41,7 @@ export const gap = (share) => `${number(Math.ceil(Math.max(0, share) * 1000 - 1e
 
 export function money(dollars) {
   if (dollars === null || dollars === undefined) return NOTHING;
+  if (dollars <= -0.5) return `−${money(-dollars)}`;
   if (dollars >= 1e9) return `$${number(dollars / 1e9, 3)}B`;
   return dollars >= 1e6 ? `$${number(dollars / 1e6, 1)}M` : `$${number(dollars)}`;
 }

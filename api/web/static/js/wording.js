@@ -7,6 +7,8 @@ export const KINDS = {
     about: "The plan within budget whose worst case is least.",
   },
   assess: { name: "Worst case", question: "What is the worst case?", about: "The losses that delay people most." },
+  // An assess with hazards.
+  risk: { name: "Risk", question: "What do floods cost a year?", about: "The expected loss, and the roads that carry it." },
   rank: { name: "Ranking", question: "Which roads matter alone?", about: "Each lost in turn, beside the worst case." },
   sweep: { name: "Sweep", question: "What does more money buy?", about: "Several limits, budgets or methods at once." },
   assign: { name: "Traffic", question: "How does traffic flow?", about: "As it is, or under a scenario or a plan." },
@@ -35,7 +37,8 @@ export const worksOnRoads = (parameters) =>
   closesRoads(parameters) ||
   parameters.lane_loss === "bottleneck" ||
   parameters.candidates === "corridors";
-export const searches = (job) => job.kind !== "assign" && job.inputs.demands.length > 0;
+export const searches = (job) => job.kind !== "assign" && job.inputs.demands.length > 0 && !job.inputs.hazards;
+export const kindName = (kind, hazards) => KINDS[hazards && kind === "assess" ? "risk" : kind].name;
 
 export const STATUSES = {
   queued: "Queued",

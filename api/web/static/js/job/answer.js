@@ -3,7 +3,8 @@
 import { el } from "../dom.js";
 import { ceiling, hours, listed, number, sum } from "../format.js";
 import { facts } from "../widgets/notices.js";
-import { MODELS } from "../wording.js";
+import { MODELS, searches } from "../wording.js";
+import { riskFacts } from "./risk.js";
 import { isEmptyPlan } from "./states.js";
 
 // The headline and the statements up to this many are the answer, and the rest qualify it.
@@ -15,6 +16,7 @@ const known = (value) => value !== null && value !== undefined;
 const paragraphs = (lines) => lines.map((line) => el("p", line));
 
 export const said = ({ statements }, kind) => statements.filter((one) => one.kind === kind).map(({ text }) => text);
+const findings = (result) => said(result, "found").filter((line) => line !== result.economics?.verdict);
 
 /** The vehicle-hours that a disruption adds, where the result has parted them. */
 export const delayOf = ({ made_delay_vehicle_hours: made, given_up_delay_vehicle_hours: givenUp }) =>
@@ -36,6 +38,12 @@ export function bars(rows, caption = "Vehicle-hours of travel") {
 /** Bars of travel time; or, where a few roads barely move a region's total, bars of delay in its two parts. */
 function comparison(result, byRoad) {
   const { no_expansion: before, one_at_a_time: naive, undisrupted_vehicle_hours: calm } = result;
+  const effect = result.scenario_effect;
+  if (result.kind === "assign" && effect?.dry_vehicle_hours)
+    return bars([
+      ["Dry", effect.dry_vehicle_hours, "calm"],
+      ["With the scenario", effect.vehicle_hours, "bad"],
+    ]);
   if (result.kind === "assign" || !calm) return null;
   const built = isEmptyPlan(result.plan) ? "" : ", with the plan";
   const cases = [
@@ -61,14 +69,19 @@ function comparison(result, byRoad) {
 export const placeNames = (places, roads) => listed(places.map(({ id }) => roads.placeName(id)));
 
 export function headline(result, { byRoad }) {
-  const [first, ...more] = said(result, "found").slice(0, LEADING);
-  return [el("p.lead", first), comparison(result, byRoad), paragraphs(more)];
+  const [first, ...more] = findings(result).slice(0, LEADING);
+  return [
+    el("p.lead", first),
+    result.economics && el("p.verdict", b(result.economics.verdict)),
+    result.risk ? riskFacts(result) : comparison(result, byRoad),
+    paragraphs(more),
+  ];
 }
 
 export function certainty(result, { job }) {
-  const [proved, found] = [said(result, "proved"), said(result, "found").slice(LEADING)];
+  const [proved, found] = [said(result, "proved"), findings(result).slice(LEADING)];
   const block = (kind, title, lines) => lines.length > 0 && el(`div.claim.${kind}`, el("h3", title), paragraphs(lines));
-  if (result.kind === "assign" || !job.inputs.demands.length) return block("found", "Found", found);
+  if (!searches(job) && !proved.length) return block("found", "Found", found);
   return el(
     "section",
     el("h2", "How sure is this?"),

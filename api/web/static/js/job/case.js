@@ -13,7 +13,7 @@ export async function loadRoads(id, signal) {
 }
 
 export async function loadCase(job, signal) {
-  const byRoad = worksOnRoads(job.parameters);
+  const byRoad = worksOnRoads(job.parameters) || Boolean(job.inputs.hazards);
   const [roads, request, scenario, { basemap }] = await Promise.all([
     loadRoads(job.inputs.network.id, signal),
     get(`v1/jobs/${job.id}/request`, signal),

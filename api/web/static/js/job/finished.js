@@ -10,11 +10,12 @@ import { withFlows } from "./flows.js";
 import { jobActions, jobHeader } from "./header.js";
 import { inputsSection, networkNote } from "./inputs.js";
 import { resultTables } from "./result-tables.js";
+import { lossCurve, sensitivity } from "./risk.js";
 import { makeState, statesOf } from "./states.js";
 import { whatIf } from "./what-if.js";
 
-function progressSection({ kind, seconds }, iterations, signal) {
-  if (iterations.length < 2) return null;
+function progressSection({ kind, seconds, risk }, iterations, signal) {
+  if (risk || iterations.length < 2) return null;
   const chart = convergenceChart(kind, signal);
   chart.draw(iterations, Math.max(seconds, iterations.at(-1).seconds));
   return el("section", el("h2", "How the search went"), chart.node);
@@ -23,7 +24,7 @@ function progressSection({ kind, seconds }, iterations, signal) {
 export function finishedJob(study, result, iterations, signal) {
   const { job, roads } = study;
   const states = statesOf(study, result);
-  const first = (study.byRoad && states.find((state) => state.rank)) || states.at(-1);
+  const first = (study.byRoad && !result.investments.length && states.find((state) => state.rank)) || states.at(-1);
   const view = explorer(study, first, signal);
   const [outlet, solved] = [el("div"), new Map()];
   const switcher = choice(
@@ -93,7 +94,9 @@ export function finishedJob(study, result, iterations, signal) {
     ),
     el(
       "div.stack.particulars",
+      lossCurve(result, signal),
       certainty(result, study),
+      sensitivity(result),
       modelCheck(result),
       progressSection(result, iterations, signal),
       inputsSection(study, result),

@@ -14,7 +14,7 @@ const FORMATS = [
 ];
 
 export function jobHeader(job) {
-  const parent = job.parent_id && el("a", { href: `#/jobs/${job.parent_id}` }, "Part of a sweep");
+  const parent = job.parent_id && el("a", { href: `#/jobs/${job.parent_id}` }, "Part of a larger job");
   const schedule = job.schedule_id && el("a", { href: `#/schedules/${job.schedule_id}` }, "A scheduled run");
   return el(
     "header.job-header",

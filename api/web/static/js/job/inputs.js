@@ -18,7 +18,10 @@ export function exposureOf({ job, request: { exposed } }) {
 
 export function inputsSection({ job, request, givenPlan }, result = null) {
   const { inputs, parameters: given, kind } = job;
-  const [losesLanes, builds] = [searches(job) && !closesRoads(given), kind === "design" || kind === "sweep"];
+  const [losesLanes, builds] = [
+    searches(job) && !closesRoads(given),
+    (kind === "design" || kind === "sweep") && !inputs.hazards,
+  ];
   const planName = inputs.plan_job_id
     ? el("a", { href: `#/jobs/${inputs.plan_job_id}` }, "From an earlier job")
     : "Given with the job";
@@ -29,6 +32,7 @@ export function inputsSection({ job, request, givenPlan }, result = null) {
       ["Network", versionOf(inputs.network)],
       [inputs.demands.length > 1 ? "Demands" : "Demand", inputs.demands.map(versionOf).join("; ")],
       ["Already lost", versionOf(inputs.scenario)],
+      ["Hazards", inputs.hazards?.map(versionOf).join("; ")],
       ["Already built", !isEmptyPlan(givenPlan) && planName],
       ["Exposed links", exposureOf({ job, request })],
       ["Shared fate", request.groups?.length && count(request.groups.length, "group")],

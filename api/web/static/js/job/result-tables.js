@@ -4,6 +4,7 @@ import { el } from "../dom.js";
 import { hours, lanes, listed, money, number, signed, sum } from "../format.js";
 import { dataTable, numberColumn, textColumn } from "../widgets/table.js";
 import { delayOf } from "./answer.js";
+import { riskTables } from "./risk.js";
 
 function panel(label, note, table) {
   if (!table.rows?.length) return null;
@@ -19,8 +20,10 @@ function panel(label, note, table) {
 
 const miles = (value) => number(value, 2);
 const name = (title) => textColumn(title, (row) => row.name);
-const effect = ({ lanes_added: added, hardened }) =>
-  [added > 0 && `Add ${added} ${added > 1 ? "lanes" : "lane"}`, hardened && "Harden"].filter(Boolean).join(", ");
+const effect = ({ lanes_added: added, hardened, protects_to_years: years }) =>
+  [added > 0 && `Add ${added} ${added > 1 ? "lanes" : "lane"}`, years ? `Protect to ${years} years` : hardened && "Harden"]
+    .filter(Boolean)
+    .join(", ");
 
 /** A run that was stopped may have no contributions; its lost links are still listed. */
 function lostLinks(result, roads) {
@@ -149,11 +152,14 @@ function losses(result, { roads, byRoad }, onPick) {
 export function resultTables(result, study, show) {
   const onPick = (row) => show.links(row.links);
   const byCorridor = result.investments.some((row) => Number.isFinite(row.miles));
+  const zones = result.kind === "assign" ? (result.scenario_effect?.zones ?? []) : result.zones;
   return [
     ranking(result, study, onPick),
     panel(
       "What to build",
-      "“Worse without it” is the rise in the worst case found, in vehicle-hours, if this alone is left out.",
+      `“Worse without it” is the rise in ${
+        result.risk ? "the expected loss a year" : "the worst case found, in vehicle-hours,"
+      } if this alone is left out.`,
       {
         rows: builtLinks(result, study.roads),
         sortBy: "Worse without it",
@@ -166,14 +172,16 @@ export function resultTables(result, study, show) {
             : result.investments.some((row) => row.links.length > 1) &&
               numberColumn("Links", (row) => row.links.length, number),
           numberColumn("Cost", (row) => row.cost, money),
-          numberColumn("Worse without it", (row) => row.vehicle_hours_worse_without, signed),
+          result.risk
+            ? numberColumn("Worse without it", (row) => row.annual_loss_worse_without, money)
+            : numberColumn("Worse without it", (row) => row.vehicle_hours_worse_without, signed),
           result.investments.some(isUnsearched) && textColumn("Judged against", judgedAgainst),
         ],
       },
     ),
-    losses(result, study, onPick),
+    ...(result.risk ? riskTables(result, onPick).map((one) => panel(...one)) : [losses(result, study, onPick)]),
     otherDisruptions(result, study, show),
-    places("Who loses", "What the trips that start at each place lose to the disruption.", result.zones, study, show),
+    places("Who loses", "What the trips that start at each place lose to the disruption.", zones, study, show),
     places("Cut off", "Trips given up count both in and out.", result.cut_off, study, show),
   ].filter(Boolean);
 }

@@ -22,6 +22,8 @@ function figures({ kind, parameters }, { best_vehicle_hours: best, upper_bound: 
 function activity(job, seconds) {
   if (job.status === "queued") return "Waiting for a free worker.";
   if (job.cancel_requested) return "Stopping, and keeping the best answer so far.";
+  if (job.progress.cells) return `${job.progress.cells_done} of ${job.progress.cells} hazards are done.`;
+  if (job.inputs.hazards) return `This takes at most ${duration(job.time_limit)}. You can leave; the job goes on.`;
   if (!seconds) return "Starting. The first job on a new installation takes longer, while the solver compiles.";
   return `${duration(seconds)} of at most ${duration(job.time_limit)}. You can leave; the job goes on.`;
 }

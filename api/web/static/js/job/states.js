@@ -22,7 +22,7 @@ export function makeState({ roads, alreadyLost }, { plan, disruption, figures, c
     ...about,
     scale: TRAFFIC,
     added: roads.links.map(({ id }) => added.get(id) ?? 0),
-    hardened: roads.links.map(({ id }) => hardened.has(id)),
+    hardened: roads.links.map(({ id }, at) => hardened.has(id) && !figures?.lanes_lost[at]),
     lost: figures?.lanes_lost ?? roads.links.map(({ id }) => (hardened.has(id) ? 0 : (lost.get(id) ?? 0))),
     flow: figures?.flow,
     load: figures?.volume_capacity,
@@ -48,16 +48,34 @@ function rankingState(study, calm, ranking) {
   };
 }
 
+function riskState(study, calm, { roads }) {
+  const rank = study.roads.links.map(() => Infinity);
+  roads.forEach((road, place) => {
+    for (const at of study.roads.positionsOf(road.links)) rank[at] = Math.min(rank[at], place + 1);
+  });
+  const scale = { ...RANKING, title: "Rank by annual loss" };
+  return { ...calm, label: "Loss by road", note: "Roads by expected annual loss", vehicleHours: null, scale, rank };
+}
+
 /** The states that a result holds, in the order of the map's switch. The last is the result's own. */
 export function statesOf(study, result) {
-  const { plan, demand, no_expansion: unbuilt } = result;
+  const { dry_state: figures, scenario_effect: effect } = result;
+  if (!figures || !study.job.inputs.demands.length) return statesUnderScenario(study, result);
+  const about = { label: "Dry", note: "Without the scenario", vehicleHours: effect.dry_vehicle_hours };
+  const dry = makeState(study, { ...about, plan: study.givenPlan, demand: effect.demand, figures });
+  return [dry, ...statesUnderScenario(study, result)];
+}
+
+function statesUnderScenario(study, result) {
+  const { plan, demand, no_expansion: unbuilt, risk } = result;
+  const worst = risk?.costliest ?? "Worst case";
   const givens = [
     !isEmptyPlan(plan) && "the plan built",
     Object.keys(study.alreadyLost).length > 0 && "the scenario's losses",
   ].filter(Boolean);
   const note = givens.length ? `With ${givens.join(" and ")}` : null;
   const own = makeState(study, {
-    label: { assign: "Traffic", design: "Worst case with the plan" }[result.kind] ?? "Worst case",
+    label: { assign: "Traffic", design: `${worst} with the plan` }[result.kind] ?? worst,
     note,
     vehicleHours: result.vehicle_hours,
     plan,
@@ -68,7 +86,8 @@ export function statesOf(study, result) {
   });
   if (!study.job.inputs.demands.length) {
     const bare = { ...own, label: "The network", vehicleHours: null, flow: undefined };
-    return [bare, result.ranking && rankingState(study, bare, result.ranking)].filter(Boolean);
+    const ranked = risk ? riskState(study, bare, risk) : result.ranking && rankingState(study, bare, result.ranking);
+    return [bare, ranked].filter(Boolean);
   }
   // A solver that was stopped by force leaves only its worst case.
   if (result.kind === "assign" || result.undisrupted_vehicle_hours === null) return [own];
@@ -85,7 +104,7 @@ export function statesOf(study, result) {
   const before =
     unbuilt &&
     makeState(study, {
-      label: "Worst case",
+      label: worst,
       note: "With nothing new built",
       vehicleHours: unbuilt.vehicle_hours,
       plan: study.givenPlan,
@@ -93,5 +112,6 @@ export function statesOf(study, result) {
       disruption: unbuilt.disruption,
       figures: result.states.no_expansion,
     });
-  return [calm, before, result.ranking && rankingState(study, calm, result.ranking), own].filter(Boolean);
+  const ranked = risk ? riskState(study, calm, risk) : result.ranking && rankingState(study, calm, result.ranking);
+  return [calm, before, ranked, own].filter(Boolean);
 }

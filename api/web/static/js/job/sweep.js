@@ -10,6 +10,7 @@ import { certainty, delayOf, headline } from "./answer.js";
 import { jobActions, jobHeader, stopButton } from "./header.js";
 import { inputsSection, networkNote } from "./inputs.js";
 import { partColumns } from "./result-tables.js";
+import { budgetsView } from "./risk.js";
 
 const distinct = (values) => [...new Set(values.filter((value) => value !== null))];
 const linkTo = (id, method) => (id ? el("a", { href: `#/jobs/${id}` }, METHODS[method]) : METHODS[method]);
@@ -100,10 +101,7 @@ function cellsTable(cells, study) {
 
 export function finishedSweep(study, result, signal) {
   const limit = limitOf(study);
-  return el(
-    "div.page.stack",
-    el("div.page-head", jobHeader(study.job), el("div.stack", jobActions(study.job))),
-    headline(result, study),
+  const worstCases = () => [
     el(
       "div.columns",
       sweepChart("What each further dollar buys", result.cells, BUDGET, limit, study, signal),
@@ -111,6 +109,12 @@ export function finishedSweep(study, result, signal) {
     ),
     el("section.card.flush", cellsTable(result.cells, study)),
     el("p.hint", "Figures are vehicle-hours. Each method links to its own job, with its map."),
+  ];
+  return el(
+    "div.page.stack",
+    el("div.page-head", jobHeader(study.job), el("div.stack", jobActions(study.job))),
+    headline(result, study),
+    study.job.inputs.hazards ? budgetsView(result, signal) : worstCases(),
     notices(result.notices),
     el("div.card.stack.particulars", certainty(result, study), inputsSection(study, result), networkNote(study.roads)),
   );

@@ -62,6 +62,7 @@ export async function jobsView(stage) {
         (job) => statusBadge(job.status),
       ),
       numberColumn("Vehicle-hours", hoursOf, hours),
+      numberColumn("Loss a year", (job) => job.summary?.expected_annual_loss, money),
       numberColumn("Plan cost", (job) => (job.kind === "design" ? job.summary?.plan_cost : null), money),
       numberColumn("Submitted", (job) => Date.parse(job.created_at), moment),
     ],

@@ -1,9 +1,9 @@
 // What to call a job and its inputs.
 
-import { count, lanes, money } from "../format.js";
-import { closesRoads, KINDS, METHODS, modelOf, MODELS, searches } from "../wording.js";
+import { count, lanes, listed, money } from "../format.js";
+import { closesRoads, kindName, METHODS, modelOf, MODELS, searches } from "../wording.js";
 
-export const titleOf = (job) => job.name || `${KINDS[job.kind].name} for ${job.inputs.network.name}`;
+export const titleOf = (job) => job.name || `${kindName(job.kind, job.inputs.hazards)} for ${job.inputs.network.name}`;
 
 export const versionOf = (document) =>
   document && (document.version > 1 ? `${document.name}, version ${document.version}` : document.name);
@@ -21,7 +21,9 @@ export function termsOf({ kind, method, parameters, inputs }) {
     searches({ kind, inputs }) &&
       (limits.length > 1 ? `${span(limits, lanes)} ${unit}s ${fate}` : `Up to ${count(limits[0], unit)} ${fate}`),
     budgets && span(budgets, money),
-    (parameters.methods ?? [method]).map((one) => METHODS[one]).join(", "),
+    inputs.hazards
+      ? listed(inputs.hazards.map(({ name }) => name))
+      : (parameters.methods ?? [method]).map((one) => METHODS[one]).join(", "),
     inputs.scenario?.name,
     inputs.demands.length
       ? (kind === "assign" || modelOf(parameters) !== "blocks") && MODELS[modelOf(parameters)]

@@ -5,7 +5,7 @@ import { moment } from "../format.js";
 import { get, pageSettings, patch, poll, post } from "../service.js";
 import { openDialog } from "../widgets/dialog.js";
 import { field, select } from "../widgets/fields.js";
-import { facts, guarded } from "../widgets/notices.js";
+import { facts, guarded, warnings } from "../widgets/notices.js";
 import { dataTable, textColumn } from "../widgets/table.js";
 
 const CHANNELS = { email: "E-mail", slack: "Slack", teams: "Teams", webhook: "Webhook" };
@@ -125,6 +125,7 @@ export async function alertsCard(schedule, { signal, reload }) {
   return el(
     "section.card.stack",
     el("h2", "Feed and messages"),
+    warnings(schedule.warnings),
     facts([
       ["Closures from", feeds.map((feed) => hostOf(feed.url)).join(", ") || "No feed"],
       [

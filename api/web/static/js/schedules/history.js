@@ -8,7 +8,7 @@ import { networkNote } from "../job/inputs.js";
 import { get, getAll, isUnfinished, poll, post } from "../service.js";
 import { emptyState, guarded, problemNotice, statusBadge } from "../widgets/notices.js";
 import { dataTable, numberColumn, textColumn } from "../widgets/table.js";
-import { KINDS } from "../wording.js";
+import { kindName } from "../wording.js";
 import { scheduleBadge, scheduleButtons } from "./actions.js";
 import { alertsCard } from "./alerts.js";
 import { describeTiming } from "./timing.js";
@@ -88,7 +88,7 @@ export async function historyView(stage, id) {
   const title = el(
     "div",
     el("div.title-row", el("h1", schedule.name), scheduleBadge(schedule)),
-    el("p.muted", `${KINDS[schedule.job.kind].name} · ${describeTiming(schedule)}`, next),
+    el("p.muted", `${kindName(schedule.job.kind, schedule.job.hazards)} · ${describeTiming(schedule)}`, next),
   );
   const history = runs.length
     ? [trend(runs, signal), runsTable(runs, roads)]

@@ -3,7 +3,7 @@ import { moment } from "../format.js";
 import { getAll } from "../service.js";
 import { emptyState } from "../widgets/notices.js";
 import { dataTable, textColumn } from "../widgets/table.js";
-import { KINDS } from "../wording.js";
+import { kindName } from "../wording.js";
 import { scheduleBadge, scheduleButtons } from "./actions.js";
 import { describeTiming } from "./timing.js";
 
@@ -24,7 +24,7 @@ export async function schedulesView(stage) {
       textColumn(
         "Schedule",
         (one) => one.name,
-        (one) => [el("a", { href: `#/schedules/${one.id}` }, one.name), el("small", KINDS[one.job.kind].name)],
+        (one) => [el("a", { href: `#/schedules/${one.id}` }, one.name), el("small", kindName(one.job.kind, one.job.hazards))],
       ),
       textColumn("When", describeTiming),
       textColumn("Status", (one) => String(one.enabled), scheduleBadge),

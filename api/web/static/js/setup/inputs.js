@@ -6,6 +6,7 @@ import { termsOf, titleOf, versionOf } from "../jobs/titles.js";
 import { get, getAll } from "../service.js";
 import { checkbox, field, select, setChoices } from "../widgets/fields.js";
 import { attachments } from "./attachments.js";
+import { hazardList } from "./hazards.js";
 
 const AS_BEFORE = "as-before";
 const FROM_FILE = "from-file";
@@ -34,6 +35,7 @@ export async function inputsPicker(earlier, signal) {
   const stored = {};
   const recent = (await get("v1/jobs?limit=200", signal)).items;
   const attached = attachments(earlier?.request);
+  let hazards;
   const network = select([], { name: "network", onchange: () => draw(freshChoices(network.value)) });
   const [scenario, exposed, plan] = ["scenario", "exposed", "plan"].map((name) => select([], { name }));
   const [demands, about] = [el("div.check-list"), el("span")];
@@ -73,7 +75,7 @@ export async function inputsPicker(earlier, signal) {
     const used = {
       networks: [inputs?.network],
       demands: inputs?.demands ?? [],
-      scenarios: [inputs?.scenario, inputs?.exposed],
+      scenarios: [inputs?.scenario, inputs?.exposed, ...(inputs?.hazards ?? [])],
     };
     for (const list of LISTS) {
       const all = await getAll(`v1/${list}`, signal);
@@ -126,6 +128,7 @@ export async function inputsPicker(earlier, signal) {
     if (networkName && name !== networkName) {
       attached.set({ projects: [], groups: [] });
       importedPlan = null;
+      hazards.clear();
     }
     networkName = name;
     const designs = recent.filter((job) => job.kind === "design" && job.summary && job.inputs.network.name === name);
@@ -163,6 +166,8 @@ export async function inputsPicker(earlier, signal) {
   );
 
   await load();
+  hazards = hazardList(earlier?.request.hazards, () => stored.scenarios.map((one) => [one.id, versionOf(one)]));
+  node.append(hazards.node);
   draw(earlier ? choicesOf(earlier) : freshChoices(stored.networks[0]?.id));
 
   return {
@@ -170,7 +175,11 @@ export async function inputsPicker(earlier, signal) {
     network: () => network.value,
     onNetwork: (hear) => (hearNetwork = hear),
     settled: () => describing,
-    showFor: (kind) => (exposedField.hidden = kind === "assign"),
+    hasHazards: () => hazards.count() > 0,
+    showFor({ kind, priced }) {
+      exposedField.hidden = kind === "assign" || priced;
+      hazards.node.hidden = !["risk", "design", "sweep"].includes(kind);
+    },
     /** Take up what an import has just read. */
     async take(list, answer) {
       if (list in attached.lists) return attached.set({ [list]: answer[list] });
@@ -179,14 +188,17 @@ export async function inputsPicker(earlier, signal) {
         return draw({ plan: FROM_FILE });
       }
       await load();
+      hazards.refresh();
       if (list === "networks")
         draw({ ...freshChoices(answer.id), ...(answer.demand && { demands: [answer.demand.id] }) });
-      else draw(list === "demands" ? { demands: [answer.id] } : { scenario: answer.id });
+      else if (list === "demands") draw({ demands: [answer.id] });
+      else draw({ scenario: exposedField.hidden && !hazards.node.hidden ? scenario.value : answer.id });
     },
     /** The job's inputs; `byName` suits a schedule, whose runs then take the newest versions. */
-    read({ kind, builds, preset }, byName) {
+    read({ kind, builds, preset, priced }, byName) {
       if (!network.value) throw new Error("Import a network first: drop its files on this page.");
-      const needsDemand = !(kind === "rank" && preset === "regional") && !(kind === "assign" && scenario.value);
+      if (priced && !hazards.count()) throw new Error("Add at least one hazard.");
+      const needsDemand = !priced && !(kind === "rank" && preset === "regional") && !(kind === "assign" && scenario.value);
       if (needsDemand && !ticked().length) throw new Error("Tick at least one demand, or import one.");
       const refer = (list, id) => {
         const one = stored[list].find((other) => other.id === id);
@@ -199,12 +211,15 @@ export async function inputsPicker(earlier, signal) {
           : exposed.value === AS_BEFORE
             ? earlier.request.exposed
             : refer("scenarios", exposed.value);
+      if (priced && hazards.read().some((one) => one.scenario === scenario.value))
+        throw new Error("One scenario is both a hazard and the lanes already lost. Set “Lanes already lost” to None.");
       return {
         network: refer("networks", network.value),
         demand: demand.length > 1 ? demand : demand[0],
         scenario: refer("scenarios", scenario.value),
         plan: { [AS_BEFORE]: earlier?.request.plan, [FROM_FILE]: importedPlan }[plan.value] ?? (plan.value || undefined),
-        ...(kind !== "assign" && { exposed: exposedLinks(), groups: attached.lists.groups }),
+        ...(priced && { hazards: hazards.read().map((one) => ({ ...one, scenario: refer("scenarios", one.scenario) })) }),
+        ...(kind !== "assign" && !priced && { exposed: exposedLinks(), groups: attached.lists.groups }),
         ...(builds && attached.lists.projects.length > 0 && { projects: attached.lists.projects }),
       };
     },

@@ -14,7 +14,12 @@ const GIVING_UP = { "no route": "When it has no route", slow: "When its delay is
 
 const always = () => true;
 const only = (kind) => (asked) => asked.kind === kind;
-const searches = ({ kind }) => kind !== "assign";
+const priced = (asked) => asked.priced;
+const searches = (asked) => asked.kind !== "assign" && !asked.priced;
+const onlySearching = (kind) => (asked) => asked.kind === kind && !asked.priced;
+const valuesPlan = (asked) => asked.kind === "design" || (asked.priced && asked.builds);
+const valuesTime = (asked) => asked.kind === "design" || asked.priced;
+const widens = (asked) => asked.builds && !asked.priced;
 const closes = (asked) => searches(asked) && asked.threat === "roads";
 const losesLanes = (asked) => searches(asked) && asked.threat === "lanes";
 const builds = (asked) => asked.builds;
@@ -48,8 +53,8 @@ export const parameterSections = () => ({
     ["budget", amount("Budget", MILLIONS), only("design")],
     ["budgets", amounts("Budgets", MILLIONS), (asked) => asked.kind === "sweep" && asked.builds],
     ["loss_share", amount("Share of lanes lost alone", PERCENT), only("rank")],
-    ["time_limit", amount("Time to search", { unit: "seconds", placeholder: "120", min: 0.1 }), searches],
-    ["methods", someOf("Methods", METHODS), only("sweep")],
+    ["time_limit", amount("Time to search", { unit: "seconds", placeholder: "120", min: 0.1 }), ({ kind }) => kind !== "assign"],
+    ["methods", someOf("Methods", METHODS), onlySearching("sweep")],
   ],
   Disruption: [
     [
@@ -65,14 +70,14 @@ export const parameterSections = () => ({
     ["disruption_step", amount("Lanes are lost in steps of", { unit: "lanes" }), losesLanes],
   ],
   Building: [
-    ["candidates", oneOf("With no projects, choose from", CANDIDATES), builds],
+    ["candidates", oneOf("With no projects, choose from", CANDIDATES), widens],
     [
       "hardening_unit_cost",
       amount("Cost of hardening a lane-mile", MILLIONS),
-      (asked) => asked.builds && asked.candidates === "corridors",
+      (asked) => asked.builds && (asked.priced || asked.candidates === "corridors"),
     ],
-    ["max_added_lanes", amount("Most added to one link", { unit: "lanes", step: 1 }), builds],
-    ["cost_per_lane_mile", amount("Cost of a lane-mile", MILLIONS), builds],
+    ["max_added_lanes", amount("Most added to one link", { unit: "lanes", step: 1 }), widens],
+    ["cost_per_lane_mile", amount("Cost of a lane-mile", MILLIONS), widens],
     [
       "max_capacity_share",
       amount("Most spent on new capacity", {
@@ -89,7 +94,7 @@ export const parameterSections = () => ({
       oneOf("Model", MODELS, "At user equilibrium each driver takes their own best route; fewer bounds can be proved."),
       always,
     ],
-    ["check_under", oneOf("Also check under", { "": "No other model", ...MODELS }), (asked) => asked.kind !== "sweep"],
+    ["check_under", oneOf("Also check under", { "": "No other model", ...MODELS }), (asked) => asked.kind !== "sweep" && !asked.priced],
     ["distance_weight", amount("Distance weight", { unit: "min", hint: "For each unit of length." }), curved],
     ["toll_weight", amount("Toll weight", { unit: "min", hint: "For each unit of toll." }), curved],
     ["block_slopes", amounts("Block slopes", { hint: "Each block's time, as a multiple of free flow." }), blocks],
@@ -102,19 +107,21 @@ export const parameterSections = () => ({
       (asked) => asked.giving_up === "no route",
     ],
   ],
-  "Benefit and cost, for the report": [
-    ["discount_rate", amount("Discount rate", PERCENT), only("design")],
-    ["life_years", amount("Life", { unit: "years", step: 1 }), only("design")],
+  "Benefit and cost": [
+    ["discount_rate", amount("Discount rate", PERCENT), valuesPlan],
+    ["life_years", amount("Life", { unit: "years", step: 1 }), valuesPlan],
     [
       "value_of_time",
       amount("Value of time", { unit: "$ a person-hour", hint: "Check current USDOT guidance." }),
-      only("design"),
+      valuesTime,
     ],
-    ["occupancy", amount("Occupancy", { unit: "people" }), only("design")],
-    ["disrupted_hours_per_year", amount("Disrupted peak hours", { unit: "a year" }), only("design")],
+    ["occupancy", amount("Occupancy", { unit: "people" }), valuesTime],
+    ["daily_factor", amount("A day’s loss to users", { unit: "peak hours" }), priced],
+    ["vehicle_operating_cost", amount("Running cost", { unit: "$ a mile" }), priced],
+    ["disrupted_hours_per_year", amount("Disrupted peak hours", { unit: "a year" }), onlySearching("design")],
   ],
   Solver: [
-    ["method", oneOf("Method", DESIGN_METHODS), only("design")],
+    ["method", oneOf("Method", DESIGN_METHODS), onlySearching("design")],
     ["method", oneOf("Method", ASSESS_METHODS), only("assess")],
     ["target_gap", amount("Stop when proved within", PERCENT), searches],
     ["max_iterations", amount("Most iterations", { step: 1, min: 1, placeholder: "No limit" }), searches],

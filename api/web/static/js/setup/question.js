@@ -51,7 +51,7 @@ function chosenIn({ job: { parameters, kind }, request }) {
 }
 
 /** `presets` has each preset's defaults. Only what the user chooses is sent, so that the others apply. */
-export function questionForm(firstKind, presets, earlier, onChange) {
+export function questionForm(firstKind, presets, earlier, hasHazards, onChange) {
   const sections = Object.entries(parameterSections()).map(([title, entries]) => {
     const grid = el(
       "div.grid.two",
@@ -83,13 +83,15 @@ export function questionForm(firstKind, presets, earlier, onChange) {
   kind.value = firstKind;
 
   function asked() {
+    const priced = kind.value === "risk" || (["design", "sweep"].includes(kind.value) && hasHazards());
     const sweepBuilds =
       kind.value === "sweep" &&
-      controlOf("methods")
-        .read()
-        .some((method) => method in DESIGN_METHODS);
+      (priced ||
+        controlOf("methods")
+          .read()
+          .some((method) => method in DESIGN_METHODS));
     const ways = ["preset", "model", "threat", "giving_up", "candidates"].map((name) => [name, controlOf(name).read()]);
-    return { kind: kind.value, builds: kind.value === "design" || sweepBuilds, ...Object.fromEntries(ways) };
+    return { kind: kind.value, priced, builds: kind.value === "design" || sweepBuilds, ...Object.fromEntries(ways) };
   }
   const applying = () => entries.filter(([, , applies]) => applies(asked()));
 
@@ -110,6 +112,7 @@ export function questionForm(firstKind, presets, earlier, onChange) {
   return {
     node,
     asked,
+    arrange,
     /** Take up the preset that suits the network, unless the user has chosen one. */
     suggest(preset) {
       suggested = preset;

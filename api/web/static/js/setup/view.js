@@ -23,8 +23,10 @@ const step = (place, title) => el("h2.step", el("span", place), title);
 export async function setupView(stage) {
   const [settings, earlier] = await Promise.all([pageSettings(), earlierJob(stage)]);
   const inputs = await inputsPicker(earlier, stage.signal);
-  const firstKind = earlier?.planOf ? "assess" : (earlier?.job.kind ?? "design");
-  const question = questionForm(firstKind, settings.presets, earlier, ({ kind }) => inputs.showFor(kind));
+  const before = earlier?.planOf ? "assess" : (earlier?.job.kind ?? "design");
+  const firstKind = before === "assess" && earlier?.request.hazards ? "risk" : before;
+  const question = questionForm(firstKind, settings.presets, earlier, inputs.hasHazards, inputs.showFor);
+  inputs.node.addEventListener("change", question.arrange);
   inputs.onNetwork(({ id, preset }) =>
     question.suggest(id === earlier?.job.inputs.network.id ? earlier.job.parameters.preset : preset),
   );
@@ -35,7 +37,7 @@ export async function setupView(stage) {
   function job(byName) {
     const asked = question.asked();
     return {
-      kind: asked.kind,
+      kind: asked.kind === "risk" ? "assess" : asked.kind,
       name: name.value.trim() || undefined,
       ...inputs.read(asked, byName),
       parameters: question.read(),

@@ -1,0 +1,83 @@
+// The hazards of a job: stored scenarios, each with how often it comes and how long it lasts.
+
+import { el, fill } from "../dom.js";
+import { field, select } from "../widgets/fields.js";
+
+const FREQUENCIES = [["return_period_years", "year return period"], ["events_per_year", "times a year"]];
+
+/** `scenarios()` gives the [id, name] of each that can be chosen. What a row has no control for is kept as it came. */
+export function hazardList(earlier, scenarios) {
+  let rows = [];
+  const list = el("div.stack");
+  const changed = () => node.dispatchEvent(new Event("change", { bubbles: true }));
+
+  function row(given) {
+    const kind = select(FREQUENCIES, { "aria-label": "Kind of frequency" });
+    kind.value = given.events_per_year ? "events_per_year" : "return_period_years";
+    const scenario = select(scenarios());
+    scenario.value = given.scenario ?? given.stages?.[0].scenario ?? scenario.value;
+    const often = el("input", { type: "number", min: 0, step: "any", value: given[kind.value] });
+    const days = el("input", {
+      type: "number",
+      min: 0,
+      step: "any",
+      value: given.days,
+      disabled: Boolean(given.stages),
+      placeholder: given.stages ? "In stages" : "3",
+    });
+    const repair = el("input", {
+      type: "number",
+      min: 0,
+      step: "any",
+      value: given.repair_cost,
+      placeholder: "From depths",
+    });
+    const number = (input) => (input.value === "" ? null : input.valueAsNumber);
+    const made = {
+      node: el(
+        "fieldset.field.hazard",
+        el("legend", given.name ?? "Hazard"),
+        el(
+          "div.grid.two",
+          field("Map or closures", scenario),
+          field("How often", often, null, kind),
+          field("Days it lasts", days),
+          field("Repairs, dollars", repair),
+        ),
+        el("div", el("button", { onclick: () => draw(rows.filter((one) => one !== made)) }, "Remove this hazard")),
+      ),
+      read: () => ({
+        ...given,
+        scenario: scenario.value,
+        return_period_years: null,
+        events_per_year: null,
+        [kind.value]: number(often),
+        days: number(days),
+        repair_cost: number(repair),
+      }),
+    };
+    return made;
+  }
+
+  function draw(kept) {
+    rows = kept;
+    fill(list, rows.map((one) => one.node));
+    changed();
+  }
+
+  const hint = el(
+    "p.hint",
+    "Import each flood map as a Scenario, then add it here. With hazards, a plan is chosen for what it pays, and not against a worst case.",
+  );
+  const add = el("button", { onclick: () => draw([...rows, row({})]) }, "Add a hazard");
+  const node = el("div.stack", list, el("div", add), hint);
+  draw((earlier ?? []).map(row));
+  return {
+    node,
+    count: () => rows.length,
+    clear: () => draw([]),
+    /** Offer scenarios that have just been imported. */
+    refresh: () => draw(rows.map((one) => row(one.read()))),
+    read: () => rows.map((one) => one.read()),
+  };
+}

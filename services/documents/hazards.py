@@ -1,0 +1,95 @@
+"""Hazards: scenarios with a likelihood and a duration."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from services.documents.changes import Scenario, Years
+from services.documents.fields import IS_NUMBER, Amount, Id, Spellchecked, refuse_repeats
+from services.documents.references import ScenarioReference
+
+DEFAULT_DAYS = 3.0
+MOST_HAZARDS, _MOST_STAGES, _MOST_DAYS = 100, 20, 3650
+
+
+class Stage(Spellchecked):
+    """A part of an event, or of the recovery from it."""
+
+    days: Annotated[float, Field(gt=0, le=_MOST_DAYS), IS_NUMBER]
+    scenario: ScenarioReference | None = Field(None, description="What is lost meanwhile. Default: the hazard's.")
+
+
+class Hazard(Spellchecked):
+    name: Id | None = None
+    scenario: ScenarioReference | None = Field(None, description="At its height. Default: its first stage's.")
+    return_period_years: Years | None = Field(None, description="A point on its family's curve of loss.")
+    events_per_year: Annotated[float, Field(ge=1e-6, le=1e4), IS_NUMBER] | None = Field(
+        None, description="In place of a return period, for an event that stands alone."
+    )
+    family: Id | None = Field(None, description="Return periods of one family, or of none, make one curve.")
+    days: Annotated[float, Field(ge=0, le=_MOST_DAYS), IS_NUMBER] | None = Field(
+        None, description=f"How long the scenario lasts. Default: {DEFAULT_DAYS:g}, with a notice."
+    )
+    stages: list[Stage] | None = Field(None, min_length=1, max_length=_MOST_STAGES, description="In place of days.")
+    repair_cost: Amount | None = Field(None, description="Dollars for one event. Default: from the scenario's depths.")
+
+    @model_validator(mode="after")
+    def _says_what_how_often_and_how_long(self) -> Self:
+        if self.return_period_years is None and self.events_per_year is None:
+            raise ValueError("has no frequency. Give return_period_years or events_per_year.")
+        if self.return_period_years and self.events_per_year:
+            raise ValueError("has two frequencies. Give return_period_years or events_per_year, not both.")
+        if self.stages and self.days is not None:
+            raise ValueError("stages take the place of days. Give one or the other.")
+        if self.scenario is None and not (self.stages and all(stage.scenario is not None for stage in self.stages)):
+            raise ValueError("has no scenario. Give it one, or give one to each of its stages.")
+        return self
+
+
+def refuse_clashes(hazards: Sequence[Hazard]) -> None:
+    refuse_repeats("hazard name", (hazard.name for hazard in hazards if hazard.name))
+    seen: dict[tuple[str | None, float], int] = {}
+    for at, hazard in enumerate(hazards):
+        if (years := hazard.return_period_years) and (first := seen.setdefault((hazard.family, years), at)) != at:
+            raise ValueError(
+                f"hazards[{first}] and hazards[{at}] are of one family, and both have a return period of {years:g} "
+                "years. Keep one, or give each its own family."
+            )
+
+
+@dataclass(frozen=True)
+class ResolvedHazard:
+    """A hazard with its scenarios read and its defaults filled in."""
+
+    given: Hazard
+    name: str
+    scenario: Scenario
+    stages: list[tuple[float, Scenario]]
+
+    @classmethod
+    def of(cls, hazard: Hazard) -> "ResolvedHazard":
+        """Its scenarios must be documents."""
+        parts = hazard.stages or [Stage.model_construct(days=DEFAULT_DAYS if hazard.days is None else hazard.days)]
+        own = hazard.scenario or parts[0].scenario
+        assert isinstance(own, Scenario)
+        stages = [(one.days, one.scenario if isinstance(one.scenario, Scenario) else own) for one in parts]
+        name = f"{own.name} ({hazard.events_per_year or 0:g} a year)"
+        if hazard.return_period_years:
+            name = f"{hazard.return_period_years:g}-year {hazard.family or ('flood' if own.depths else 'event')}"
+        return cls(hazard, hazard.name or name, own, stages)
+
+    @property
+    def years(self) -> float:
+        """The return period, or the mean time between events."""
+        return self.given.return_period_years or 1 / (self.given.events_per_year or 1)
+
+    @property
+    def family(self) -> str | None:
+        """None for an event that is on no curve."""
+        return (self.given.family or "") if self.given.return_period_years else None
+
+    @property
+    def scenarios(self) -> list[Scenario]:
+        return [*{id(one): one for one in (self.scenario, *(scenario for _, scenario in self.stages))}.values()]

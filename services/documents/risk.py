@@ -1,0 +1,96 @@
+"""The parts of a result that are in dollars: what hazards cost, and whether a plan pays."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from services.documents.fields import Document
+
+
+class LossParts(Document):
+    """Dollars. The first is the agency's, and the rest are the users'."""
+
+    repair: float = 0.0
+    delay: float = Field(0.0, description="The time lost on the trips that are made.")
+    given_up: float = Field(0.0, description="What the trips given up count for, above the time that they took.")
+    mileage: float = Field(0.0, description="The running cost of the added miles.")
+
+    @property
+    def users(self) -> float:
+        return self.delay + self.given_up + self.mileage
+
+    @property
+    def total(self) -> float:
+        return self.repair + self.users
+
+
+class HazardLoss(Document):
+    """One event, with the plan if there is one."""
+
+    name: str
+    family: str | None = None
+    return_period_years: float | None = None
+    events_per_year: float | None = None
+    days: float
+    delay_vehicle_hours: float = Field(description="In one peak hour of its worst stage, as are the next three.")
+    added_vehicle_miles: float
+    unserved_trips: float
+    places_cut_off: int
+    user_loss: float = Field(description="Dollars for the whole event, as are the rest.")
+    repair_cost: float
+    loss: float
+    parts: LossParts
+    parts_without_plan: LossParts | None = None
+
+
+class CurvePoint(Document):
+    """Straight lines join a family's points. Two share a probability where some protection ends."""
+
+    family: str | None
+    probability: float
+    loss: float
+    loss_without_plan: float | None = None
+
+
+class RoadRisk(Document):
+    name: str
+    links: list[str]
+    expected_annual_loss: float
+    repair_cost: float = Field(description="The agency's part of it.")
+    user_loss: float = Field(
+        description="Its share of the users' loss. That is not what hardening it alone would save."
+    )
+
+
+class Risk(Document):
+    expected_annual_loss: float = Field(description="Dollars a year, with the plan if there is one.")
+    without_plan: float | None = Field(description="Without what a design chose, or the plan given to an assess.")
+    parts: LossParts
+    parts_without_plan: LossParts | None = None
+    hazards: list[HazardLoss]
+    costliest: str = Field(description="The hazard that the result's vehicle_hours and links belong to.")
+    curve: list[CurvePoint]
+    roads: list[RoadRisk] = Field(description="Those that carry the loss, most first.")
+
+
+class Sensitivity(Document):
+    """The same plan and flows, with one assumption multiplied by `factor`."""
+
+    assumption: Literal["duration", "value_of_time", "discount_rate", "cost", "trip_given_up"]
+    factor: float
+    benefit_cost_ratio: float | None
+    net_present_value: float
+
+
+class Economics(Document):
+    """Whether a design's plan pays. Against a worst case, all of it is conditional on disrupted_hours_per_year."""
+
+    benefit_cost_ratio: float | None = Field(description="Null if the plan costs nothing, or could not be valued.")
+    net_present_value: float | None = Field(description="Null if the job ended before the plan could be valued.")
+    worth_building: bool
+    verdict: str = Field(description="In one sentence, which is also among the statements.")
+    annual_benefit: float | None = None
+    break_even_hours_per_year: float | None = Field(
+        None, description="Against a worst case: the peak hours as bad as it at which the plan pays. Null if never."
+    )
+    sensitivity: list[Sensitivity] = Field(default_factory=list)

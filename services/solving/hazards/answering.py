@@ -1,0 +1,183 @@
+"""A job with hazards as the solver's problem, and the solver's answer as a result."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from services.documents import Disruption, Result
+from services.documents.hazards import ResolvedHazard
+from services.documents.result import Notice
+from services.documents.risk import HazardLoss, LossParts, RoadRisk
+from services.solving import results
+from services.solving.figures import LinkFigures, ZoneFigures
+from services.solving.hazards import annual
+from services.solving.hazards.repairs import repair_costs
+from services.solving.progress import Logbook
+from services.solving.translation import LANE_DECIMALS, Translation
+from services.statements.economics import annuity_factor
+from solver.arrays import Floats, Offsets
+from solver.disruption import evaluation
+from solver.disruption.assessment import Settings
+from solver.disruption.final_flows import Outcome
+from solver.disruption.worst_case import WorstCase
+from solver.flow.traffic import CLOSED_BELOW
+from solver.risk.assessment import Assessment, Event, assess
+from solver.risk.curve import Frequency, own_case
+from solver.risk.design import design
+from solver.risk.problem import Hazard, Prices, RiskProblem, Stage, Works
+from solver.stopping import Reason, Stop
+
+
+def risk_problem(source: Translation) -> RiskProblem:
+    network, given, merging = source.network, source.job.parameters, source.network.merging
+
+    def hazard_of(hazard: ResolvedHazard) -> Hazard:
+        stages = [Stage(days, merging.firsts(network.by_link(one.lanes_lost))) for days, one in hazard.stages]
+        repairs = merging.reduced(np.add, repair_costs(network, hazard))
+        elsewhere = 0.0 if repairs.any() else hazard.given.repair_cost or 0.0
+        return Hazard(Frequency(hazard.years, hazard.family), stages, repairs, elsewhere)
+
+    hour = given.occupancy * given.value_of_time
+    return RiskProblem(
+        source.problem,
+        [*map(hazard_of, source.job.hazards)],
+        Prices(hour, given.vehicle_operating_cost, given.daily_factor, annuity_factor(given)),
+        merging.reduced(np.add, network.miles),
+        merging.firsts(network.protected),
+        np.array([(one.project.protects_to_years if one.project else None) or np.inf for one in source.candidates]),
+    )
+
+
+class RiskRun:
+    """Each of its answers comes with an outcome whose undisrupted flow has nothing new built."""
+
+    def __init__(self, source: Translation, settings: Settings, stop: Stop, log: Logbook) -> None:
+        self._source, self._settings, self._stop, self._log = source, settings, stop, log
+        self._problem = risk_problem(source)
+
+    def assess(self) -> tuple[Result, Outcome]:
+        problem, plan, stop = self._problem, self._source.nothing, self._stop
+        works, without = problem.works(plan), None
+        has_plan = works.added.any() or works.years.any()
+        found = assess(problem, works, self._settings, stop.within(1 / 2) if has_plan else stop)
+        if has_plan:
+            without = assess(
+                problem, Works(0 * works.added, np.zeros(len(works.years))), self._settings, stop, found.flows
+            )
+        is_rough = max(one.flow_gap for one in (found, without) if one) > evaluation.PARAMS.rough_gap
+        reason: Reason = ("cancelled" if stop.cancelled() else "time_limit") if is_rough else "converged"
+        result = self._result(plan, found, without, reason)
+        self._hear(plan, found.expected_annual_loss, result.vehicle_hours or 0.0)
+        return result, next(iter(found.events.values())).peak
+
+    def design(self, earlier: Sequence[Offsets]) -> tuple[Result, Outcome]:
+        source = self._source
+        answer = design(self._problem, earlier, self._settings, self._stop, self._hear)
+        result = self._result(answer.plan, answer.with_plan, answer.without_plan, answer.reason)
+        for option, item in results.add_investments(result, source, answer.plan).items():
+            item.annual_loss_worse_without = answer.worth.get(option)
+        result.investments.sort(key=lambda one: -(one.annual_loss_worse_without or 0.0))
+
+        before = self._leading(result, answer.without_plan)
+        links = self._links(source.nothing, before)
+        result.no_expansion = results.summary(source, self._as_worst_case(before, answer.without_plan), source.nothing)
+        result.no_expansion.disruption, result.states["no_expansion"] = self._disruption(links), links.columns()
+        if answer.reason == "time_limit":
+            message = "The search for a plan ran out of time, so a longer one may find a plan that pays better."
+            result.notices.append(Notice(code="still_gaining", message=message))
+        return result, before.peak
+
+    def _hear(self, plan: Offsets, loss: float, hours: float) -> None:
+        chosen = self._source.plan(plan) if self._source.job.kind == "design" else None
+        self._log.write(
+            vehicle_hours=hours, best_vehicle_hours=hours, plan=chosen, best_plan=chosen, expected_annual_loss=loss
+        )
+
+    def _result(self, plan: Offsets, found: Assessment, without: Assessment | None, reason: Reason) -> Result:
+        source, job = self._source, self._source.job
+        events = {
+            case: annual.EventLoss(
+                self._row(job.hazards[case.hazard], plan, event, without.events[case] if without else None),
+                self._roads(event),
+            )
+            for case, event in found.events.items()
+        }
+        risk = annual.risk_of(job, events, self._problem.levels)
+        leading = self._event(found, annual.costliest(risk.hazards))
+        gap = max(found.flow_gap, without.flow_gap if without else 0.0)
+        answer, links = (
+            replace(self._as_worst_case(leading, found), flow_gap=gap, reason=reason),
+            self._links(plan, leading),
+        )
+        result = results.of_worst_case(source, answer, plan, annual.risk_notices(job, risk), links.lost)
+        result.risk, result.disruption = risk, self._disruption(links)
+        return result
+
+    def _event(self, found: Assessment, hazard: int) -> Event:
+        return found.events[own_case(hazard, self._problem.hazards[hazard].frequency, self._problem.levels)]
+
+    def _leading(self, result: Result, found: Assessment) -> Event:
+        assert result.risk is not None
+        return self._event(found, annual.costliest(result.risk.hazards))
+
+    def _as_worst_case(self, event: Event, found: Assessment) -> WorstCase:
+        interdiction = self._problem.interdiction(self._problem.dry(found.works))
+        return WorstCase(interdiction, event.peak, found.engine, found.flow_gap, "converged")
+
+    def _links(self, plan: Offsets, event: Event) -> LinkFigures:
+        source, found, network = self._source, event.peak.disrupted, self._source.network
+        lanes, link_of = network.lanes + source.built(plan)[0], network.merging.link_of
+        fewest = network.merging.reduced(np.minimum, lanes)
+        lost: Floats = np.where(found.flow.lanes[link_of] < CLOSED_BELOW, lanes, (fewest - found.flow.lanes)[link_of])
+        return LinkFigures(source, plan, found.steps, found.flow, lost)
+
+    def _disruption(self, links: LinkFigures) -> Disruption:
+        """What the hazard takes beyond the job's scenario."""
+        network = self._source.network
+        lost = (links.lost - network.lost * ~self._source.built(links.plan)[1]).round(LANE_DECIMALS)
+        return Disruption(lanes_lost={network.link_ids[at]: float(lost[at]) for at in np.flatnonzero(lost > 0)})
+
+    def _row(self, hazard: ResolvedHazard, plan: Offsets, event: Event, without: Event | None) -> HazardLoss:
+        peak, parts = event.peak, _parts(event)
+        return HazardLoss(
+            **hazard.given.model_dump(include={"family", "return_period_years", "events_per_year"}),
+            name=hazard.name,
+            days=sum(days for days, _ in hazard.stages),
+            delay_vehicle_hours=peak.delay,
+            added_vehicle_miles=event.added_miles,
+            unserved_trips=float(peak.disrupted.flow.unserved.sum() - peak.undisrupted.unserved.sum()),
+            places_cut_off=len(ZoneFigures(self._source, plan, peak).cut_off(self._links(plan, event).closed)),
+            user_loss=parts.users,
+            repair_cost=parts.repair,
+            loss=parts.total,
+            parts=parts,
+            parts_without_plan=_parts(without) if without else None,
+        )
+
+    def _roads(self, event: Event) -> list[RoadRisk]:
+        network, roads = self._source.network, self._source.network.road_map.roads
+        repair, users = (
+            np.bincount(self._road_of, loss, len(roads) + 1)[:-1]
+            for loss in (event.repair_by_link, event.user_loss_by_link)
+        )
+        return [
+            annual.road_risk(
+                roads[at].name, [network.link_ids[link] for link in roads[at].links], repair[at], users[at]
+            )
+            for at in np.flatnonzero((repair != 0) | (users != 0)).tolist()
+        ]
+
+    @cached_property
+    def _road_of(self) -> Offsets:
+        """For each of the solver's links, the first road that holds it. A fixed link has the number after the last."""
+        network, roads = self._source.network, self._source.network.road_map.roads
+        found = np.full(len(network.merging.runs), len(roads))
+        for number, road in reversed([*enumerate(roads)]):
+            found[network.merging.link_of[road.links]] = number
+        return found
+
+
+def _parts(event: Event) -> LossParts:
+    return LossParts(**{part: getattr(event, part) for part in LossParts.model_fields})

@@ -1,0 +1,51 @@
+"""Each price that a job's dollars rest on, with where its default comes from."""
+
+from collections.abc import Iterator
+
+from services.documents import ResolvedJob
+from services.documents.prices import DEPTH_DAMAGE, REPAIR_UNIT_COSTS
+from services.statements.terms import chooses_corridors, chooses_plan
+from services.statements.wording import counted, exact, listed, money, percent
+
+_USDOT = "USDOT's figure, as its Resilience and Disaster Recovery tool (RDR) gives it"
+_REBUILDING = "RDR's costs of rebuilding in a small urban area; 2022 dollars"
+_ASSUMED = "An assumption"
+
+
+def prices_of(job: ResolvedJob) -> Iterator[tuple[str, str, str]]:
+    """Each parameter's name, its value in words, and its source."""
+    given, plans, hazards = job.parameters, chooses_plan(job), bool(job.hazards)
+    repairs = any(one.given.repair_cost is None and one.scenario.depths for one in job.hazards)
+    by_class = given.repair_unit_costs or {}
+    by_class = by_class | {name: cost for name, cost in REPAIR_UNIT_COSTS.items() if not {name, "other"} & {*by_class}}
+    damage = [
+        f"{percent(share)} at {exact(metres)} m"
+        for metres, share in sorted((given.depth_damage or DEPTH_DAMAGE).items())
+    ]
+    rows = [
+        (plans or hazards, "value_of_time", f"${given.value_of_time:,.2f} a person-hour", f"{_USDOT}; 2023 dollars"),
+        (plans or hazards, "occupancy", f"{exact(given.occupancy)} people a vehicle", _USDOT),
+        (hazards, "vehicle_operating_cost", f"${given.vehicle_operating_cost:,.2f} a mile", f"{_USDOT}; 2023 dollars"),
+        (hazards, "daily_factor", f"{exact(given.daily_factor)} peak hours a day", _ASSUMED),
+        (
+            repairs,
+            "repair_unit_costs",
+            listed([f"{name} {money(cost, short=True)}" for name, cost in by_class.items()], 50) + " a lane-mile",
+            _REBUILDING,
+        ),
+        (repairs, "depth_damage", listed(damage, 50), "Huizinga and others (2017), for roads in Europe"),
+        (chooses_corridors(job), "hardening_unit_cost", f"{money(given.hardening_unit_cost)} a lane-mile", _REBUILDING),
+        (
+            plans and not hazards and job.projects is None,
+            "cost_per_lane_mile",
+            money(given.cost_per_lane_mile),
+            "Rahdar and others (2022), with no dollar year",
+        ),
+        (plans, "discount_rate", f"{exact(100 * given.discount_rate)}% a year", _USDOT),
+        (plans, "life_years", counted(given.life_years, "year"), _ASSUMED),
+        (plans and not hazards, "disrupted_hours_per_year", exact(given.disrupted_hours_per_year), _ASSUMED),
+    ]
+    defaults = type(given)()
+    for applies, name, value, source in rows:
+        if applies:
+            yield name, value, source if getattr(given, name) == getattr(defaults, name) else "Set for this job"

@@ -1,0 +1,200 @@
+"""The plan with the greatest net present value. Estimates propose plans, and whole solves judge them."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+
+from solver.arrays import Offsets
+from solver.disruption import evaluation
+from solver.disruption.assessment import Settings
+from solver.risk import route_search
+from solver.risk.assessment import Assessment, assess
+from solver.risk.estimates import Estimates
+from solver.risk.losses import Losses
+from solver.risk.problem import RiskProblem
+from solver.risk.route_search import Choice, RouteSearch, by_own_ratios, counts
+from solver.stopping import Reason, Stop
+
+
+@dataclass(frozen=True)
+class RiskDesignParams:
+    first_time_share: float = 0.4  # the most that the network with nothing built may take
+    final_time_factor: float = 1.5  # times as long as that took is kept for the plan's own flows
+    start_time_share: float = 0.12  # for each plan that the search starts from
+    estimate_time_share: float = 0.3  # of the time left, for each round's search by estimates
+    singles_time_share: float = 0.4  # for solving each option alone; estimates serve for those not reached
+    worth_time_share: float = 0.1  # for what each chosen option is worth
+    least_ratio: float = -0.7  # an addition whose estimate repays under 30% of its cost is not solved
+    moves_without_gain: int = 60
+    stale_rounds: int = 2
+    most_plans: int = 20_000  # that are all tried
+    most_steps: float = 2e9  # plans × spells × the steps of one round of the flow engine
+
+
+PARAMS = RiskDesignParams()
+
+# Told of each better plan: the plan, its expected annual loss, and the vehicle-hours of its worst spell.
+Report = Callable[[Offsets, float, float], None]
+
+
+@dataclass(frozen=True)
+class Design:
+    plan: Offsets
+    with_plan: Assessment
+    without_plan: Assessment
+    worth: Mapping[int, float]  # by option: the rise in expected annual loss if it alone is left out
+    reason: Reason  # "proved" if every plan was tried
+
+
+def design(problem: RiskProblem, earlier: Sequence[Offsets], settings: Settings, stop: Stop, report: Report) -> Design:
+    options, began = problem.base.options, time.monotonic()
+    without = assess(problem, problem.works(options.nothing), settings, stop.within(PARAMS.first_time_share))
+    searching = replace(stop, deadline=stop.deadline - PARAMS.final_time_factor * (time.monotonic() - began))
+    with searching.halt_flag() as halt:
+        planner = _Planner(problem, Losses(problem, without.flows, halt, settings.threads), settings, report)
+        reason = planner.run(earlier, searching.within(1 - PARAMS.worth_time_share, stop.max_iterations))
+        worth = planner.worth(searching)
+    plan = counts(options, planner.best)
+    if not plan.any():
+        return Design(plan, without, without, {}, reason)
+    built = assess(problem, problem.works(plan), settings, stop.with_grace(), planner.losses.known)
+    gain = problem.prices.annuity * (without.expected_annual_loss - built.expected_annual_loss) - options.cost @ plan
+    # The closer flows may show that a plan which barely paid does not.
+    if gain <= 0 and not options.least.any() and built.flow_gap <= evaluation.PARAMS.rough_gap:
+        return Design(options.nothing, without, without, {}, reason)
+    return Design(plan, built, without, worth, reason)
+
+
+class _Planner:
+    def __init__(self, problem: RiskProblem, losses: Losses, settings: Settings, report: Report) -> None:
+        self._problem, self._options, self.losses, self._report = problem, problem.base.options, losses, report
+        self._chance, self._at_once = np.random.default_rng(settings.seed), max(settings.threads, 2)
+        self._losses: dict[Choice, float] = {}
+        self._gains = 0
+        self.best: Choice = frozenset()
+
+    def run(self, earlier: Sequence[Offsets], stop: Stop) -> Reason:
+        self._solve([self.best])
+        self._take(self.best)
+        self._try(map(self._choice, earlier), stop)
+        search = self._search()
+        self._try(self._starts(search, stop), stop)
+        if (every := self._every_plan()) is not None:
+            self._try(every, stop)
+            if all(np.isfinite(self._losses.get(choice, np.inf)) for choice in every):
+                return "proved"
+        self._try_own_ratios(search, stop)
+        stale = 0
+        while stale < PARAMS.stale_rounds and not stop.reason(self._gains):
+            before = self.best
+            self._try([self._search().improved(self.best, stop.within(PARAMS.estimate_time_share))], stop)
+            self._try(self._moves(self._search(), stop), stop)
+            stale = stale + 1 if self.best == before else 0
+        return stop.reason(self._gains) or "converged"
+
+    def worth(self, stop: Stop) -> dict[int, float]:
+        """This is the last look at each option, so one that does not pay is still dropped."""
+        stop, before = replace(stop, max_iterations=None), None
+        while before != self.best:
+            before = self.best
+            self._try((self.best - {one} for one in sorted(before)), stop)
+        without = {one: self._losses.get(self.best - {one}, np.inf) for one in self.best}
+        return {one: loss - self._losses[self.best] for one, loss in without.items() if np.isfinite(loss)}
+
+    def _search(self) -> RouteSearch:
+        return RouteSearch(self._problem, Estimates(self._problem, self.losses.flows), self._chance)
+
+    def _starts(self, search: RouteSearch, stop: Stop) -> Iterator[Choice]:
+        """One plan is built up from nothing. Another is pared down from everything, which keeps what pays together."""
+        yield search.grown(frozenset(), stop.within(PARAMS.start_time_share))
+        pared = search.trimmed(search.free, stop.within(2 * PARAMS.start_time_share))
+        yield search.grown(pared, stop.within(PARAMS.start_time_share))
+
+    def _try_own_ratios(self, search: RouteSearch, stop: Stop) -> None:
+        """The plan of the usual practice, so that the answer is no worse."""
+        singles, nothing = (
+            [frozenset([one]) for one in sorted(search.free) if search.allows(frozenset([one]))],
+            frozenset[int](),
+        )
+        best, timed = self.best, stop.within(PARAMS.singles_time_share)
+        self.losses.anchor(counts(self._options, nothing))
+        rated = {one: search.ratio(nothing, one) for one in singles if not timed.interrupted()}
+        likeliest = sorted(rated, key=lambda one: -rated[one])
+        for first in range(0, len(likeliest), self._at_once):
+            if not timed.interrupted():
+                self._solve(likeliest[first : first + self._at_once])
+
+        def gain_alone(option: int) -> float:
+            if (one := frozenset([option])) in self._losses:
+                return self._value(one) - self._value(nothing)
+            return search.value(one) - search.value(nothing) if one in rated else 0.0
+
+        self.losses.anchor(counts(self._options, best))
+        self._try(
+            [by_own_ratios(self._options, gain_alone, search.free), *(one for one in singles if one in self._losses)],
+            stop,
+        )
+
+    def _moves(self, search: RouteSearch, stop: Stop) -> Iterator[Choice]:
+        """Changes to the best plan as it then stands, the likeliest to pay first, until many in a row have not."""
+        start = self.best
+        drops = {
+            frozenset([one]): -search.ratio(start - {one}, frozenset([one]))
+            for one in sorted(start)
+            if not stop.interrupted()
+        }
+        every = search.additions(start, route_search.PARAMS.routes_a_round)
+        adds = {more: search.ratio(start, more) for more in every if not stop.interrupted()}
+        rated = drops | {more: ratio for more, ratio in adds.items() if ratio > PARAMS.least_ratio}
+        failed, gains = 0, self._gains
+        for move in sorted(rated, key=lambda move: -rated[move]):
+            failed, gains = (failed + 1 if gains == self._gains else 0), self._gains
+            if failed > PARAMS.moves_without_gain:
+                return
+            if move in drops:
+                yield self.best - move
+                yield search.trimmed(self.best - move, stop)
+            else:
+                yield (
+                    self.best | move
+                    if search.allows(self.best | move)
+                    else search.trimmed(self.best | move, stop, move)
+                )
+
+    def _every_plan(self) -> list[Choice] | None:
+        """None if there are too many to try."""
+        steps = len(self._problem.hours_a_year) * self._problem.traffic.round_size
+        most = int(min(PARAMS.most_plans, PARAMS.most_steps / steps))
+        if np.count_nonzero(self._options.most) ** 2 > 2 * PARAMS.most_plans:
+            return None
+        every = [*map(self._choice, islice(self._options.every_plan(), most + 1))]
+        return every if len(every) <= most else None
+
+    def _choice(self, plan: Offsets) -> Choice:
+        return frozenset(np.flatnonzero(plan > self._options.least).tolist())
+
+    def _try(self, choices: Iterable[Choice], stop: Stop) -> None:
+        """A few at a time, side by side. In a tie the smaller plan wins."""
+        waiting = iter(choices)
+        while not stop.reason(self._gains) and (batch := list(islice(waiting, self._at_once))):
+            self._solve(batch)
+            for choice in batch:
+                gain, least = self._value(choice) - self._value(self.best), route_search.PARAMS.least_gain
+                if gain > least or (gain > -least and choice < self.best):
+                    self._take(choice)
+
+    def _solve(self, choices: Sequence[Choice]) -> None:
+        if new := [one for one in dict.fromkeys(choices) if one not in self._losses]:
+            self._losses |= zip(new, self.losses.of([counts(self._options, one) for one in new]), strict=True)
+
+    def _value(self, choice: Choice) -> float:
+        return -self._problem.prices.annuity * self._losses[choice] - float(self._options.cost[[*choice]].sum())
+
+    def _take(self, choice: Choice) -> None:
+        self.best, self._gains, plan = choice, self._gains + 1, counts(self._options, choice)
+        self.losses.anchor(plan)
+        if np.isfinite(self._losses[choice]):
+            self._report(plan, self._losses[choice], max(flow.vehicle_hours for flow in self.losses.flows.values()))

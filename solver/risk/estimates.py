@@ -1,0 +1,136 @@
+"""A quick estimate of a plan's loss, and the routes through the water that are worth trying.
+
+Each link keeps the traffic that it has under the anchor plan, and so its travel time, while every trip takes its
+cheapest route. That is one sweep of shortest paths in place of an equilibrium.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
+
+from solver.arrays import Floats, Offsets
+from solver.flow.engine import Flow
+from solver.flow.shortest_paths import shortest_hours
+from solver.flow.traffic import CLOSED_BELOW, Traffic
+from solver.risk.harm import Dry
+from solver.risk.problem import RiskProblem, Spell, State
+
+
+@dataclass(frozen=True)
+class RouteParams:
+    routes_together: tuple[int, ...] = (1, 1, 2, 4, 8)  # some pay only once others feed them
+    return_share: float = 0.5  # of routes that come with the way back, which one-way streets need
+    least_cost: float = 1e-9  # a sparse graph has no link where the cost is 0
+
+
+PARAMS = RouteParams()
+
+
+class Estimates:
+    def __init__(self, problem: RiskProblem, anchor: Mapping[Spell | None, Flow]) -> None:
+        self._problem, dry, prices = problem, anchor[None], problem.prices
+        # A link that reopens is taken to get its dry traffic back.
+        self._traffic_on = {
+            spell: np.where(flow.lanes < CLOSED_BELOW, dry.link_flow, flow.link_flow) for spell, flow in anchor.items()
+        }
+        trip_miles, hours = Dry(problem.traffic, dry, problem.miles).trip_miles, problem.traffic.pairs.unserved_hours
+        self._giving_up = prices.vehicle_hour * hours + prices.vehicle_mile * trip_miles
+        self._totals: dict[tuple[Spell | None, int], float] = {}
+        self._as_built = problem.traffic.widened(problem.base.already_added)
+
+    def loss(self, plan: Offsets) -> float:
+        problem = self._problem
+        dry = problem.dry(works := problem.works(plan))
+        calm = self._total(None, dry)
+        return problem.annual_repair_cost(works) + sum(
+            hours * (self._total(spell, problem.struck(works, dry, spell)) - calm)
+            for spell, hours in problem.hours_a_year.items()
+            if hours
+        )
+
+    def routes(self, plan: Offsets, count: int, chance: np.random.Generator) -> Iterator[frozenset[int]]:
+        """Sets of options that each open a way for some trips, drawn by how much those trips lose."""
+        problem, volume = self._problem, self._problem.traffic.pairs.volume
+        dry = problem.dry(works := problem.works(plan))
+        states, calm = (
+            {spell: problem.struck(works, dry, spell) for spell in problem.hours_a_year},
+            self._trips(None, dry),
+        )
+        losses = {spell: volume * np.maximum(self._trips(spell, state) - calm, 0) for spell, state in states.items()}
+        harm = np.array([hours * losses[spell].sum() for spell, hours in problem.hours_a_year.items()])
+        if not harm.any():
+            return
+        for (spell, loss), draws in zip(losses.items(), chance.multinomial(count, harm / harm.sum()), strict=True):
+            if not draws:
+                continue
+            opener, toll = self._openers(spell, states[spell], dry)
+            lanes = np.where(opener >= 0, dry.lanes, states[spell].lanes)
+            cost, so_far = self._link_costs(spell, State(dry.added, lanes)), np.cumsum(loss)
+            for together in chance.choice(PARAMS.routes_together, draws):
+                # What a trip may be charged for an option depends on how many share it, which is not known yet.
+                sharing = np.exp(chance.uniform(np.log(volume.mean()), np.log(volume.sum())))
+                charge, chosen = toll / (sharing * problem.hours_a_year[spell] * problem.prices.annuity), set[int]()
+                for pair in np.searchsorted(so_far, chance.random(together) * so_far[-1]):
+                    ends = problem.traffic.origin[pair], problem.traffic.pairs.destination[pair]
+                    for start, end in (ends, ends[::-1])[: 1 + (chance.random() < PARAMS.return_share)]:
+                        chosen |= {*opener[self._path(start, end, cost + charge)].tolist()} - {-1}
+                        charge = np.where(np.isin(opener, [*chosen]), 0.0, charge)
+                if chosen:
+                    yield frozenset(chosen)
+
+    def _openers(self, spell: Spell, state: State, dry: State) -> tuple[Offsets, Floats]:
+        """For each closed link, the cheapest option that keeps it open, or -1; and its part of that cost."""
+        options, closed = self._problem.base.options, (state.lanes < CLOSED_BELOW) & (dry.lanes >= CLOSED_BELOW)
+        entries = options.hardens.tocoo()
+        helps = closed[entries.col] & (self._problem.option_years[entries.row] >= spell.case.years)
+        option, link = entries.row[helps], entries.col[helps]
+        dearest_first = np.argsort(-options.cost[option], kind="stable")
+        opener, toll = np.full(len(closed), -1), np.zeros(len(closed))
+        each_way = np.maximum(np.bincount(option, minlength=len(options.cost)) / 2, 1)
+        opener[link[dearest_first]] = option[dearest_first]
+        toll[opener >= 0] = (options.cost / each_way)[opener[opener >= 0]]
+        return opener, toll
+
+    def _path(self, start: int, end: int, cost: Floats) -> Offsets:
+        """The links of the cheapest way; none if there is no way."""
+        network, (graph, link_at) = self._problem.traffic.network, self._graph
+        cost = np.where(network.through[network.tail] | (network.tail == start), cost, np.inf)
+        graph.data = np.append(cost, 0.0)[link_at] + PARAMS.least_cost
+        before, nodes, steps = dijkstra(graph, indices=start, return_predecessors=True)[1], len(network.through), []
+        while (end := before[end]) >= 0:
+            steps += [end - nodes] * int(end >= nodes)
+        return np.array(steps, np.int64)
+
+    @cached_property
+    def _graph(self) -> tuple[sparse.csr_array, Offsets]:
+        """With a node in the middle of each link, so that parallel links stay apart; and the link of each entry."""
+        network = self._problem.traffic.network
+        nodes, links = len(network.through), len(network.tail)
+        middle, numbers = nodes + np.arange(links), np.append(np.arange(links), np.full(links, links))
+        ends = np.append(network.tail, middle), np.append(middle, network.head)
+        graph = sparse.csr_array((numbers + 1.0, ends), shape=(nodes + links, nodes + links))
+        return graph, graph.data.astype(np.int64) - 1
+
+    def _total(self, spell: Spell | None, state: State) -> float:
+        if (spell, state.key) not in self._totals:
+            self._totals[spell, state.key] = float((self._trips(spell, state) * self._as_built.pairs.volume).sum())
+        return self._totals[spell, state.key]
+
+    def _trips(self, spell: Spell | None, state: State) -> Floats:
+        """The dollars that one trip of each pair costs."""
+        traffic = self._as_built
+        cheapest = shortest_hours(traffic.network.graph, traffic.pairs, self._link_costs(spell, state))
+        return np.minimum(cheapest, self._giving_up)
+
+    def _link_costs(self, spell: Spell | None, state: State) -> Floats:
+        problem = self._problem
+        traffic: Traffic = self._as_built
+        if state.added is not problem.base.already_added:
+            traffic = traffic.widened(state.added)
+        hours = traffic.link_hours(self._traffic_on[spell], state.lanes)
+        cost = problem.prices.vehicle_hour * hours + problem.prices.vehicle_mile * problem.miles
+        return np.where(state.lanes < CLOSED_BELOW, np.inf, cost)
