@@ -76,7 +76,7 @@ class Risk(Document):
 class Sensitivity(Document):
     """The same plan and flows, with one assumption multiplied by `factor`."""
 
-    assumption: Literal["duration", "value_of_time", "discount_rate", "cost", "trip_given_up"]
+    assumption: Literal["duration", "value_of_time", "discount_rate", "cost", "trip_given_up", "repair_cost"]
     factor: float
     benefit_cost_ratio: float | None
     net_present_value: float

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from services.documents import ResolvedJob
 from services.documents.prices import DEPTH_DAMAGE, REPAIR_UNIT_COSTS
 from services.statements.terms import chooses_corridors, chooses_plan
-from services.statements.wording import counted, exact, listed, money, percent
+from services.statements.wording import capitalised, counted, exact, listed, money, percent
 
 _USDOT = "USDOT's figure, as its Resilience and Disaster Recovery tool (RDR) gives it"
 _REBUILDING = "RDR's costs of rebuilding in a small urban area; 2022 dollars"
@@ -48,4 +48,8 @@ def prices_of(job: ResolvedJob) -> Iterator[tuple[str, str, str]]:
     defaults = type(given)()
     for applies, name, value, source in rows:
         if applies:
-            yield name, value, source if getattr(given, name) == getattr(defaults, name) else "Set for this job"
+            yield (
+                capitalised(name.replace("_", " ")),
+                value,
+                source if getattr(given, name) == getattr(defaults, name) else "Set for this job",
+            )

@@ -62,7 +62,7 @@ def risk_findings(job: ResolvedJob, result: Result) -> Iterator[str]:
         f"adds {number(worst.delay_vehicle_hours)} vehicle-hours",
         f"adds {number(worst.added_vehicle_miles)} vehicle-miles",
     ] * bool(job.demands)
-    harm += [f"leaves {counted(worst.unserved_trips, 'trip')} unmade"] * (worst.unserved_trips >= 0.5)
+    harm += [f"leaves {counted(worst.unserved_trips, 'more trip')} unmade"] * (worst.unserved_trips >= 0.5)
     harm += [f"cuts off {counted(worst.places_cut_off, 'place')}"] * bool(worst.places_cut_off)
     in_an_hour = f"; in one peak hour at its worst it {listed(harm)}" * bool(harm)
     each = f"{money(worst.loss)} each time{' with the plan' * bool(chosen)}"
@@ -77,7 +77,7 @@ def _roads(risk: Risk) -> Iterator[str]:
     if (top := risk.roads[:_ROADS_NAMED]) and risk.expected_annual_loss > 0:
         share = percent(sum(road.expected_annual_loss for road in top) / risk.expected_annual_loss)
         carry = "roads that carry" if len(top) > 1 else "road that carries"
-        yield f"The {carry} most of it, {share} in all: {roads_listed([road.name for road in top])}."
+        yield f"The {carry} the most of the annual loss, {share} in all: {roads_listed([road.name for road in top])}."
 
 
 def _sweep(result: Result) -> Iterator[str]:

@@ -22,6 +22,7 @@ def assumption_names(job: ResolvedJob) -> dict[str, str]:
         "discount_rate": "discount rate",
         "cost": "cost of the plan",
         "trip_given_up": "cost of a trip given up",
+        "repair_cost": "cost of repairs",
     }
 
 
@@ -73,9 +74,10 @@ def _sensitivity(benefit: LossParts, cost: float, given: Parameters) -> Iterator
         "duration": benefit.users,
         "value_of_time": benefit.delay + benefit.given_up,
         "trip_given_up": benefit.given_up,
+        "repair_cost": benefit.repair,
     }
     for name in get_args(Sensitivity.model_fields["assumption"].annotation):
-        for factor in FACTORS:
+        for factor in FACTORS if name != "repair_cost" or benefit.repair else ():
             annual = benefit.total + (factor - 1) * moved.get(name, 0.0)
             worth = annual * annuity_factor(given, factor if name == "discount_rate" else 1.0)
             paid = cost * (factor if name == "cost" else 1.0)
@@ -137,4 +139,5 @@ def verdict_findings(job: ResolvedJob, economics: Economics | None) -> Iterator[
         would = "would no longer pay" if economics.worth_building else "would pay"
         yield f"The same plan {would} with {'any one of ' * (len(turns) > 1)}{listed(turns, len(turns))}."
     elif economics.sensitivity:
-        yield f"That verdict stands if any one of these is halved or doubled: the {listed([*names.values()], 5)}."
+        every = listed([*dict.fromkeys(names[one.assumption] for one in economics.sensitivity)], len(names))
+        yield f"Whether the plan pays stays the same if any one of these is halved or doubled: the {every}."

@@ -23,6 +23,7 @@ from solver.stopping import Reason, Stop
 class RiskDesignParams:
     first_time_share: float = 0.4  # the most that the network with nothing built may take
     final_time_factor: float = 1.5  # times as long as that took is kept for the plan's own flows
+    final_time_share: float = 0.05  # and at least this, since a few open crossings settle more slowly than none
     start_time_share: float = 0.12  # for each plan that the search starts from
     estimate_time_share: float = 0.3  # of the time left, for each round's search by estimates
     singles_time_share: float = 0.4  # for solving each option alone; estimates serve for those not reached
@@ -52,7 +53,8 @@ class Design:
 def design(problem: RiskProblem, earlier: Sequence[Offsets], settings: Settings, stop: Stop, report: Report) -> Design:
     options, began = problem.base.options, time.monotonic()
     without = assess(problem, problem.works(options.nothing), settings, stop.within(PARAMS.first_time_share))
-    searching = replace(stop, deadline=stop.deadline - PARAMS.final_time_factor * (time.monotonic() - began))
+    reserve = max(PARAMS.final_time_factor * (time.monotonic() - began), PARAMS.final_time_share * stop.seconds_left)
+    searching = replace(stop, deadline=stop.deadline - reserve)
     with searching.halt_flag() as halt:
         planner = _Planner(problem, Losses(problem, without.flows, halt, settings.threads), settings, report)
         reason = planner.run(earlier, searching.within(1 - PARAMS.worth_time_share, stop.max_iterations))
@@ -86,6 +88,7 @@ class _Planner:
             self._try(every, stop)
             if all(np.isfinite(self._losses.get(choice, np.inf)) for choice in every):
                 return "proved"
+        self._follow_the_traffic(stop.within(PARAMS.estimate_time_share))
         self._try_own_ratios(search, stop)
         stale = 0
         while stale < PARAMS.stale_rounds and not stop.reason(self._gains):
@@ -112,6 +115,13 @@ class _Planner:
         yield search.grown(frozenset(), stop.within(PARAMS.start_time_share))
         pared = search.trimmed(search.free, stop.within(2 * PARAMS.start_time_share))
         yield search.grown(pared, stop.within(PARAMS.start_time_share))
+
+    def _follow_the_traffic(self, stop: Stop) -> None:
+        """One crossing seems to serve everyone until its congestion is solved, and only then does a second pay."""
+        before = None
+        while before != self.best:
+            before, search = self.best, self._search()
+            self._try((search.grown(start, stop) for start in (before, search.trimmed(before, stop))), stop)
 
     def _try_own_ratios(self, search: RouteSearch, stop: Stop) -> None:
         """The plan of the usual practice, so that the answer is no worse."""

@@ -6,10 +6,12 @@ import numpy as np
 
 from solver.arrays import Flags, Offsets
 from solver.disruption import evaluation
-from solver.disruption.evaluation import each_solved, evaluate
+from solver.disruption.evaluation import Accuracy, accuracy_for, each_solved, evaluate
 from solver.flow.engine import Flow
 from solver.risk.harm import Dry
 from solver.risk.problem import RiskProblem, Spell, State
+
+_GAP_A_DELAY_SHARE = 1e-3
 
 # The dry network is the spell None.
 _States = dict[Spell | None, State]
@@ -56,6 +58,12 @@ class Losses:
         self._solve([*states.items()])
         self._anchored, self.flows = states, {spell: self._held[state.key] for spell, state in states.items()}
 
+    def _accuracy(self, similar: Flow) -> Accuracy:
+        """On a large network, a great delay is known closely enough long before the flow has settled."""
+        traffic, calm = self._problem.traffic, self.flows[None].vehicle_hours
+        usual, delay_share = accuracy_for(traffic), 1 - calm / (similar.vehicle_hours or 1.0)
+        return usual if traffic.is_small else usual._replace(gap=max(usual.gap, _GAP_A_DELAY_SHARE * delay_share))
+
     def _total(self, plan: Offsets, states: _States) -> float:
         problem = self._problem
         return problem.annual_repair_cost(problem.works(plan)) + sum(
@@ -77,7 +85,8 @@ class Losses:
 
         def solve(item: tuple[Spell | None, State], threads: int) -> Flow:
             interdiction, start = problem.interdiction(item[1]), self.flows[item[0]]
-            return evaluate(interdiction, problem.base.threat.nothing, 0, start, self._halt, threads=threads).flow
+            steps, accuracy = problem.base.threat.nothing, self._accuracy(start)
+            return evaluate(interdiction, steps, 0, start, self._halt, accuracy, threads).flow
 
         threads = 1 if problem.traffic.round_size < evaluation.PARAMS.exact_below_round_size else self._threads
         self._held |= zip(missing, each_solved(solve, [*missing.values()], problem.traffic, threads), strict=True)

@@ -16,7 +16,7 @@ from services.statements.risks import SHARING, valued_cells
 from services.statements.terms import links_hit
 from services.statements.wording import ABSENT, counted, exact, money, number, percent, ratio
 
-MOST_ROADS = 25
+MOST_ROADS, _MOST_MARKS = 25, 150
 _PARTS = {
     "repair": "Agency: repairs",
     "delay": "Users: delay to trips made",
@@ -192,6 +192,10 @@ def _costliest(subject: Subject, risk: Risk) -> list[Block]:
         hardened=[link for link in result.plan.hardened if link not in hit],
     )
     views = [subject.view_without_plan("Without the plan", ""), view] if result.investments else [view]
+    # The marks of a wide flood would hide the map, and its closed roads are drawn dotted anyway.
+    views = [
+        replace(one, disrupted=()) if len(one.disrupted) > _MOST_MARKS and one.volume_capacity else one for one in views
+    ]
     wet, dry = number(result.vehicle_hours), number(result.undisrupted_vehicle_hours)
     text = f"One peak hour's trips take {wet} vehicle-hours, against {dry} with no hazard."
     return [*[Paragraph(text)] * bool(subject.job.demands), *subject.atlas.maps(*views)]

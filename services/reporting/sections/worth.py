@@ -46,9 +46,13 @@ def sensitivity_table(subject: Subject) -> list[Block]:
 
     halved, doubled = ([shown(one) for one in economics.sensitivity if one.factor == factor] for factor in FACTORS)
     columns = [
-        Column("Assumption", [*map(capitalised, names.values())], is_text=True),
+        Column(
+            "Assumption",
+            [*dict.fromkeys(capitalised(names[one.assumption]) for one in economics.sensitivity)],
+            is_text=True,
+        ),
         Column("Halved", halved),
-        Column("As assumed", [shown(economics)] * len(names)),
+        Column("As assumed", [shown(economics)] * len(halved)),
         Column("Doubled", doubled),
     ]
     note = (

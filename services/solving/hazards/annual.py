@@ -18,6 +18,8 @@ from solver.risk.curve import Case, Frequency, own_case, pieces, weights
 
 # A rarer event must cost less by more than this share for that to be pointed out.
 _LESS_BEYOND = 1e-3
+# Neighbouring return periods that differ by more than this factor leave too much of the curve unknown.
+_WIDE_FACTOR = 10
 
 
 class EventLoss(NamedTuple):
@@ -97,12 +99,26 @@ def risk_notices(job: ResolvedJob, risk: Risk) -> Iterator[Notice]:
     if names := [one.name for one in unpriced if one.scenario.lanes_lost]:
         message = f"No repair is counted for {quoted(names)}, which has no depths of water. Give its repair_cost."
         yield Notice(code="repair_not_counted", message=message)
+    bridges = {link.id for link in job.network.links if link.bridge}
+    if under := sorted(bridges.intersection(link for one in job.hazards for link in one.scenario.depths)):
+        yield Notice(
+            code="bridges_flooded",
+            message=f"{len(under):,} links that are bridges count as flooded, though a depth map shows the water under "
+            "a bridge. Unless they are overtopped, import the maps with spare_bridges.",
+            links=under,
+        )
     costs = [(row.parts_without_plan or row.parts).total for row in risk.hazards]
     for family in dict.fromkeys(one.family for one in job.hazards if one.family is not None):
         curve = sorted(
             (one.years, one.name, cost) for one, cost in zip(job.hazards, costs, strict=True) if one.family == family
         )
-        for (_, common, more), (_, rare, less) in pairwise(curve):
+        for (sooner, common, more), (later, rare, less) in pairwise(curve):
+            if later > _WIDE_FACTOR * sooner and less > more:
+                yield Notice(
+                    code="wide_interval",
+                    message=f'No hazard lies between "{common}" and "{rare}". The straight line between them usually '
+                    "overstates the loss, so add a return period there.",
+                )
             if less < more - _LESS_BEYOND * abs(more):
                 yield Notice(
                     code="rarer_costs_less",

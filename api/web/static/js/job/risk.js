@@ -11,6 +11,7 @@ const ASSUMPTIONS = {
   discount_rate: "Discount rate",
   cost: "Cost of the plan",
   trip_given_up: "Cost of a trip given up",
+  repair_cost: "Cost of repairs",
 };
 
 const users = ({ delay, given_up, mileage }) => delay + given_up + mileage;
@@ -93,12 +94,13 @@ export function sensitivity({ economics, risk }) {
       (name) => economics.sensitivity.find((one) => one.assumption === name && one.factor === factor).net_present_value,
       money,
     );
+  const rows = [...new Set(economics.sensitivity.map((one) => one.assumption))];
   const columns = [textColumn("Assumption", (name) => names[name]), column("Halved", 0.5), column("Doubled", 2)];
   return el(
     "section",
     el("h2", "How the verdict moves"),
     el("p.hint", `The same plan's net present value, which is ${money(economics.net_present_value)} as assumed.`),
-    dataTable({ label: "Sensitivity", rows: Object.keys(names), columns }).node,
+    dataTable({ label: "Sensitivity", rows, columns }).node,
   );
 }
 

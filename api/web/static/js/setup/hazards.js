@@ -3,7 +3,7 @@
 import { el, fill } from "../dom.js";
 import { field, select } from "../widgets/fields.js";
 
-const FREQUENCIES = [["return_period_years", "year return period"], ["events_per_year", "times a year"]];
+const FREQUENCIES = [["return_period_years", "years apart"], ["events_per_year", "times a year"]];
 
 /** `scenarios()` gives the [id, name] of each that can be chosen. What a row has no control for is kept as it came. */
 export function hazardList(earlier, scenarios) {
