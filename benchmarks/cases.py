@@ -80,7 +80,7 @@ def _miami_beach() -> ResolvedJob:
     trips *= _MIAMI_BEACH_TRIPS / trips.sum()
     rows = [{"origin": zones[a].id, "destination": zones[b].id, "volume": trips[a, b]} for a, b in np.argwhere(trips)]
     flood = import_scenario(folder / "RP_100.tif", network)[0]
-    return ResolvedJob("assign", network, [Demand.model_validate({"trips": rows})], flood)
+    return ResolvedJob("assign", network, [Demand.model_validate({"description": "Synthetic.", "trips": rows})], flood)
 
 
 def _generated(shape: str, load: str) -> ResolvedJob:
@@ -97,7 +97,7 @@ def _generated(shape: str, load: str) -> ResolvedJob:
     trips *= _LOADS[load] * sum(link.lanes * link.lane_capacity for link in links) / trips.sum()
     rows = [{"origin": int(a), "destination": int(b), "volume": trips[a, b]} for a, b in np.argwhere(trips)]
     network = Network(nodes=[Node(id=node) for node in range(len(at))], links=links)
-    return ResolvedJob("assign", network, [Demand.model_validate({"trips": rows})])
+    return ResolvedJob("assign", network, [Demand.model_validate({"description": "Synthetic.", "trips": rows})])
 
 
 def _layout(shape: str, random: np.random.Generator) -> tuple[np.ndarray, list[tuple[int, int]]]:
