@@ -1,7 +1,8 @@
 """Hazards: scenarios with a likelihood and a duration."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain, count
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
@@ -23,7 +24,7 @@ class Stage(Spellchecked):
 
 class Hazard(Spellchecked):
     name: Id | None = None
-    scenario: ScenarioReference | None = Field(None, description="At its height. Default: its first stage's.")
+    scenario: ScenarioReference | None = Field(None, description="At its height. Default: that of its wettest stage.")
     return_period_years: Years | None = Field(None, description="A point on its family's curve of loss.")
     events_per_year: Annotated[float, Field(ge=1e-6, le=1e4), IS_NUMBER] | None = Field(
         None, description="In place of a return period, for an event that stands alone."
@@ -72,13 +73,24 @@ class ResolvedHazard:
     def of(cls, hazard: Hazard) -> "ResolvedHazard":
         """Its scenarios must be documents."""
         parts = hazard.stages or [Stage.model_construct(days=DEFAULT_DAYS if hazard.days is None else hazard.days)]
-        own = hazard.scenario or parts[0].scenario
+        staged = (one.scenario for one in parts if isinstance(one.scenario, Scenario))
+        own = hazard.scenario or max(staged, key=lambda one: (sum(one.depths.values()), sum(one.lanes_lost.values())))
         assert isinstance(own, Scenario)
         stages = [(one.days, one.scenario if isinstance(one.scenario, Scenario) else own) for one in parts]
         name = f"{own.name} ({hazard.events_per_year or 0:g} a year)"
         if hazard.return_period_years:
             name = f"{hazard.return_period_years:g}-year {hazard.family or ('flood' if own.depths else 'event')}"
         return cls(hazard, hazard.name or name, own, stages)
+
+    @classmethod
+    def each_of(cls, hazards: Sequence[Hazard]) -> list["ResolvedHazard"]:
+        """Results tell hazards apart by name, so a default name that is taken gains a number."""
+        found, taken = [], {hazard.name for hazard in hazards}
+        for one in map(cls.of, hazards):
+            names = chain([one.name], (f"{one.name} ({number})" for number in count(2)))
+            found.append(replace(one, name=one.given.name or next(name for name in names if name not in taken)))
+            taken.add(found[-1].name)
+        return found
 
     @property
     def years(self) -> float:

@@ -79,5 +79,5 @@ def resolve(job: Job, documents: Mapping[str, Any], longest_default_seconds: flo
         projects=job.projects,
         parameters=job.parameters,
         longest_default_seconds=longest_default_seconds,
-        hazards=[*map(ResolvedHazard.of, with_inputs(job, documents).hazards or ())],
+        hazards=ResolvedHazard.each_of(with_inputs(job, documents).hazards or ()),
     )

@@ -164,6 +164,9 @@ def _overloaded(source: Translation, links: LinkFigures) -> Iterator[Notice]:
 
 def _of_threat(source: Translation) -> Iterator[Notice]:
     given, threat = source.job.parameters, source.problem.threat
+    if source.network.built.protects_to_years or any(one.protects_to_years for one in source.job.projects or ()):
+        message = "A worst case has no return period, so hardening with protects_to_years counts as always holding."
+        yield Notice(code="protection_unlimited", message=message)
     if given.disruption_limit >= (threat.weight.sum() + 1 - NEGLIGIBLE) * threat.step:
         message = f"The links can lose only {threat.weight.sum() * threat.step:g} lanes in all, fewer than the limit."
         yield Notice(code="limit_not_reached", message=message)

@@ -80,8 +80,6 @@ def _works(job: ResolvedJob) -> Iterator[str]:
         yield "The scenario takes only the lanes that it lists, so an added lane is open even where the rest are lost."
     if may_harden(job):
         yield "Hardening always works: a hardened link loses no lanes, to a disruption or to the scenario."
-    if (job.plan and job.plan.protects_to_years) or any(project.protects_to_years for project in job.projects or ()):
-        yield "Without hazards nothing has a return period, so protects_to_years sets no limit on hardening here."
     if chooses_corridors(job):
         yield (
             f"Hardening costs {money(given.hardening_unit_cost)} a lane-mile (hardening_unit_cost) and widening "

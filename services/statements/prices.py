@@ -16,7 +16,7 @@ def prices_of(job: ResolvedJob) -> Iterator[tuple[str, str, str]]:
     """Each parameter's name, its value in words, and its source."""
     given, plans, hazards = job.parameters, chooses_plan(job), bool(job.hazards)
     repairs = any(one.given.repair_cost is None and one.scenario.depths for one in job.hazards)
-    by_class = given.repair_unit_costs or {}
+    by_class = {name.casefold(): cost for name, cost in (given.repair_unit_costs or {}).items()}
     by_class = by_class | {name: cost for name, cost in REPAIR_UNIT_COSTS.items() if not {name, "other"} & {*by_class}}
     damage = [
         f"{percent(share)} at {exact(metres)} m"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from services.documents import ResolvedJob, Result
 from services.documents.result import SweepCell
 from services.documents.risk import Risk
-from services.statements.terms import chooses_plan
+from services.statements.terms import chooses_plan, was_cut_short
 from services.statements.wording import counted, exact, listed, money, number, percent, ratio, roads_listed
 
 SHARING = (
@@ -21,20 +21,24 @@ def valued_cells(result: Result) -> list[tuple[SweepCell, float]]:
     return [(one, gain) for one in cells if one.economics and (gain := one.economics.net_present_value) is not None]
 
 
+def _in_time(run: Result | SweepCell) -> str:
+    return " before the search had to stop" * was_cut_short(run)
+
+
 def risk_headline(job: ResolvedJob, result: Result) -> str:
     if (risk := result.risk) is None:
         if not (cells := valued_cells(result)):
             return "The sweep has no finished runs"
         best, gain = max(cells, key=lambda cell: cell[1])
         if gain <= 0:
-            return f"No plan within {money(cells[-1][0].budget or 0)} was found to pay"
+            return f"No plan within {money(cells[-1][0].budget or 0)} was found to pay{_in_time(result)}"
         return f"The plan that pays best costs {money(best.plan_cost or 0)}, and is worth {money(gain)} more than that"
     loss = f"{money(risk.expected_annual_loss)} a year{' in repairs alone' * (not job.demands)}"
     if result.investments and risk.without_plan is not None:
         before = money(risk.without_plan)
         return f"A plan costing {money(result.plan_cost)} takes the expected loss from {before} to {loss}"
     hazards = "these hazards are" if len(job.hazards) > 1 else "this hazard is"
-    if result.economics and result.economics.net_present_value is not None:
+    if result.economics and result.economics.net_present_value is not None and not was_cut_short(result):
         return f"Build nothing: {hazards} expected to cost {loss}, and no plan was found to pay"
     return f"{'With the given plan, ' + hazards if job.plan else hazards.capitalize()} expected to cost {loss}"
 
@@ -64,7 +68,7 @@ def risk_findings(job: ResolvedJob, result: Result) -> Iterator[str]:
     ] * bool(job.demands)
     harm += [f"leaves {counted(worst.unserved_trips, 'more trip')} unmade"] * (worst.unserved_trips >= 0.5)
     harm += [f"cuts off {counted(worst.places_cut_off, 'place')}"] * bool(worst.places_cut_off)
-    in_an_hour = f"; in one peak hour at its worst it {listed(harm)}" * bool(harm)
+    in_an_hour = f"; {'in one peak hour ' * bool(job.demands)}at its worst it {listed(harm)}" * bool(harm)
     each = f"{money(worst.loss)} each time{' with the plan' * bool(chosen)}"
     yield f"The costliest event, “{worst.name}”, costs {each}{in_an_hour}."
     if risk.parts.given_up > 0 and risk.expected_annual_loss > 0:
@@ -84,7 +88,7 @@ def _sweep(result: Result) -> Iterator[str]:
     for cell, gain in valued_cells(result):
         within, loss = f"Within {money(cell.budget or 0)}", f"{money(cell.expected_annual_loss or 0)} a year"
         if not cell.plan_cost and not gain:
-            yield f"{within}, no plan was found to pay, and the expected loss stays {loss}."
+            yield f"{within}, no plan was found to pay{_in_time(cell)}, and the expected loss stays {loss}."
             continue
         further = cell.benefit_per_further_dollar
         buys = "" if further is None else f"; each further dollar spent buys ${ratio(further)}"
@@ -128,7 +132,7 @@ def risk_assumptions(job: ResolvedJob) -> Iterator[str]:
             "Repairs are the cost of rebuilding a road's wet length, times a share that rises with its mean depth; "
             "that curve is a broad average, and many roads drain with less damage, so check it against your bills."
         )
-    yield SHARING
+    yield from [SHARING] * bool(job.demands)
     if chooses_plan(job) or job.plan:
         yield (
             "A hardened link loses no lanes and needs no repair, up to its protects_to_years if it has one, and beyond "

@@ -20,12 +20,13 @@ def scenario_findings(job: ResolvedJob, result: Result) -> Iterator[str]:
     if effect.unserved_trips >= 0.5:
         given_up = number(effect.given_up_delay_vehicle_hours)
         harm.append(
-            f"leaves {counted(effect.unserved_trips, 'trip')} unmade (which count for {given_up} of those hours)"
+            f"leaves {counted(effect.unserved_trips, 'more trip')} unmade (which count for {given_up} of those hours)"
         )
+    alone = "with the given plan built" if job.plan else "alone"
     harm.append(f"cuts off {counted(len(effect.cut_off), 'place') if effect.cut_off else 'no place'}")
     yield (
         f"Against the {number(effect.dry_vehicle_hours)} vehicle-hours of the network without it"
-        f"{under_demand(job, effect.demand)}, the scenario “{job.scenario.name}” alone {listed(harm)}."
+        f"{under_demand(job, effect.demand)}, the scenario “{job.scenario.name}” {alone} {listed(harm)}."
     )
     if job.scenario.depths and not job.hazards:
         yield "To find what this flood costs a year, and which roads are worth hardening, give it as a hazard."

@@ -1,6 +1,6 @@
 """The terms of a job in words: what can be lost, what can be built, and how traffic behaves."""
 
-from services.documents import Disruption, Parameters, Plan, ResolvedJob
+from services.documents import Disruption, Parameters, Plan, ResolvedJob, Result
 from services.documents.parameters import DESIGN_METHODS, TrafficModel
 from services.documents.result import SweepCell
 from services.statements.wording import counted, exact, listed, percent
@@ -33,6 +33,10 @@ def closes_roads(given: Parameters) -> bool:
 def searches(job: ResolvedJob) -> bool:
     """Whether the job looks for a worst case."""
     return job.kind != "assign" and bool(job.demands) and not job.hazards
+
+
+def was_cut_short(run: Result | SweepCell) -> bool:
+    return run.stopped_because not in ("proved", "converged")
 
 
 def chooses_plan(job: ResolvedJob) -> bool:

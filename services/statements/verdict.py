@@ -8,6 +8,7 @@ from services.documents.risk import Economics, LossParts, Sensitivity
 from services.statements.economics import Appraisal, annuity_factor
 from services.statements.plans import investments
 from services.statements.saving import saving_of
+from services.statements.terms import was_cut_short
 from services.statements.wording import at_most, counted, listed, money, ratio
 
 FACTORS = (0.5, 2.0)
@@ -91,6 +92,11 @@ def _sensitivity(benefit: LossParts, cost: float, given: Parameters) -> Iterator
 
 def _build_nothing(job: ResolvedJob, result: Result) -> str:
     within = f"within {money(job.parameters.budget)}"
+    if was_cut_short(result):
+        return (
+            f"The search had to stop before it found a plan {within} that helps, so there is no benefit-cost ratio; "
+            "allow it longer before concluding that none pays."
+        )
     if not job.hazards:
         return (
             f"Build nothing: no plan {within} was found to improve the worst case, so there is no benefit-cost ratio."
@@ -100,6 +106,8 @@ def _build_nothing(job: ResolvedJob, result: Result) -> str:
 
 def _against_hazards(job: ResolvedJob, economics: Economics, cost: float) -> str:
     gain, life = economics.net_present_value or 0.0, counted(job.parameters.life_years, "year")
+    if gain + cost < 0:
+        return f"The plan does not pay: it costs {money(cost)}, and does not lower the expected annual loss."
     returns = f"over {life} it avoids losses worth {money(gain + cost)} today"
     if economics.benefit_cost_ratio is None:
         return f"The plan costs nothing, and {returns}."

@@ -175,7 +175,7 @@ class JobRow(Authored):
     @property
     def has_cells(self) -> bool:
         """Whether it is gathered from jobs of its own, and so never holds a worker."""
-        return "cells" in self.progress
+        return bool(self.progress.get("cells"))
 
 
 class JobInputRow(Base):

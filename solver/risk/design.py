@@ -88,7 +88,7 @@ class _Planner:
             self._try(every, stop)
             if all(np.isfinite(self._losses.get(choice, np.inf)) for choice in every):
                 return "proved"
-        self._follow_the_traffic(stop.within(PARAMS.estimate_time_share))
+        self._follow_the_traffic(stop.within(PARAMS.estimate_time_share, stop.max_iterations))
         self._try_own_ratios(search, stop)
         stale = 0
         while stale < PARAMS.stale_rounds and not stop.reason(self._gains):

@@ -203,3 +203,27 @@ def test_a_plan_against_a_worst_case_leads_with_its_break_even(hours, pays):
     assert economics.net_present_value == pytest.approx(180_000 * hours - 55.2e6)
     assert economics.verdict.startswith("The plan pays for itself only if at least 307 peak hours")
     assert ("building nothing is better" in economics.verdict) != pays
+
+
+def test_a_search_that_was_cut_short_does_not_say_to_build_nothing():
+    result = answer(job("design", [MAIN], [hardening("ab", 1e5)], max_iterations=1))
+    assert (result.plan.projects, "had to stop" in result.economics.verdict) == ([], True)
+    assert not any("Build nothing" in one.text for one in result.statements)
+
+
+def test_hazards_with_one_default_name_are_told_apart_and_not_blamed_for_the_jobs_scenario():
+    result = answer(job("assess", [MAIN | {"scenario": closing("cd")}, MAIN]))
+    assert any("(2)”, costs $360,000" in one.text for one in result.statements)
+    already_cut_off = job("assess", [MAIN | {"scenario": closing("cd")}]) | {"scenario": closing("ab", "ac", "ae")}
+    assert answer(already_cut_off).risk.hazards[0].places_cut_off == 0
+
+
+def test_repairs_are_those_of_the_wettest_stage_and_of_the_lanes_already_added():
+    stages = [{"days": 1, "scenario": closing("cd")}, {"days": 1, "scenario": closing("ab", depths={"ab": 5})}]
+    asked = job(
+        "assess",
+        [{"stages": stages, "events_per_year": 1}],
+        plan={"lanes_added": {"ab": 2}},
+        repair_unit_costs={"other": 1},
+    )
+    assert answer(asked).risk.parts.repair == pytest.approx(3 * 12)

@@ -105,7 +105,7 @@ class Postgres(Server):
 class PgBouncer(Postgres):
     """In transaction mode, with so few backends that each client is handed from one to another."""
 
-    stop_signal = signal.SIGQUIT
+    stop_signal = signal.SIGKILL
 
     def __init__(self, postgres):
         binary = find_binary("pgbouncer")

@@ -17,7 +17,7 @@ def scenario_section(subject: Subject) -> Section:
             "Added delay", number(effect.delay_vehicle_hours), f"vehicle-hours, on {number(effect.dry_vehicle_hours)}"
         ),
         Tile("Added miles", number(effect.added_vehicle_miles), "vehicle-miles"),
-        Tile("Trips given up", number(effect.unserved_trips), "in one peak hour"),
+        Tile("More trips given up", number(effect.unserved_trips), "than when dry"),
         Tile("Places cut off", number(len(effect.cut_off))),
     ]
     maps = []

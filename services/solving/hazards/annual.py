@@ -97,8 +97,16 @@ def risk_notices(job: ResolvedJob, risk: Risk) -> Iterator[Notice]:
         )
     unpriced = (one for one in job.hazards if one.given.repair_cost is None and not one.scenario.depths)
     if names := [one.name for one in unpriced if one.scenario.lanes_lost]:
-        message = f"No repair is counted for {quoted(names)}, which has no depths of water. Give its repair_cost."
+        message = f"No repair is counted for {quoted(names)}, for want of depths of water. Give a repair_cost."
         yield Notice(code="repair_not_counted", message=message)
+    if risk.without_plan is not None and risk.expected_annual_loss > risk.without_plan + _LESS_BEYOND * abs(
+        risk.without_plan
+    ):
+        yield Notice(
+            code="plan_raises_loss",
+            message="The loss is higher with the plan. Each loss is measured from its own network's dry day, so a plan "
+            "that improves dry days has more to lose, and that gain on dry days is not counted.",
+        )
     bridges = {link.id for link in job.network.links if link.bridge}
     if under := sorted(bridges.intersection(link for one in job.hazards for link in one.scenario.depths)):
         yield Notice(
@@ -152,7 +160,9 @@ def gather_hazards(job: ResolvedJob, cells: Sequence[Result], seconds: float) ->
         roads = [
             road_risk(one.name, one.links, years * one.repair_cost, years * one.user_loss) for one in cell.risk.roads
         ]
-        events[own_case(at, frequencies(job)[at], ())] = EventLoss(cell.risk.hazards[0], roads)
+        events[own_case(at, frequencies(job)[at], ())] = EventLoss(
+            cell.risk.hazards[0].model_copy(update={"name": job.hazards[at].name}), roads
+        )
         own_notices |= {notice.code for notice in risk_notices(alone, cell.risk)}
     risk = risk_of(job, events, ())
     leading, roughest = cells[costliest(risk.hazards)], max(cells, key=lambda cell: cell.flow_gap or 0.0)

@@ -141,6 +141,7 @@ class RiskRun:
 
     def _row(self, hazard: ResolvedHazard, plan: Offsets, event: Event, without: Event | None) -> HazardLoss:
         peak, parts = event.peak, _parts(event)
+        dry = replace(event, peak=replace(peak, disrupted=replace(peak.disrupted, flow=peak.undisrupted)))
         return HazardLoss(
             **hazard.given.model_dump(include={"family", "return_period_years", "events_per_year"}),
             name=hazard.name,
@@ -148,13 +149,18 @@ class RiskRun:
             delay_vehicle_hours=peak.delay,
             added_vehicle_miles=event.added_miles,
             unserved_trips=float(peak.disrupted.flow.unserved.sum() - peak.undisrupted.unserved.sum()),
-            places_cut_off=len(ZoneFigures(self._source, plan, peak).cut_off(self._links(plan, event).closed)),
+            places_cut_off=len(self._cut_off(plan, event) - self._cut_off(plan, dry)),
             user_loss=parts.users,
             repair_cost=parts.repair,
             loss=parts.total,
             parts=parts,
             parts_without_plan=_parts(without) if without else None,
         )
+
+    def _cut_off(self, plan: Offsets, event: Event) -> set[str]:
+        return {
+            place.id for place in ZoneFigures(self._source, plan, event.peak).cut_off(self._links(plan, event).closed)
+        }
 
     def _roads(self, event: Event) -> list[RoadRisk]:
         network, roads = self._source.network, self._source.network.road_map.roads

@@ -18,7 +18,12 @@ def repair_costs(network: JobNetwork, hazard: ResolvedHazard) -> Floats:
     damage = wet * np.interp(network.by_link(scenario.depths), depths, shares)
     by_class = {one.road_class: one for one in links}
     unit_cost = {name: _unit_cost(link, given) for name, link in by_class.items()}
-    costs = damage * network.miles * network.lanes * np.array([unit_cost[link.road_class] for link in links])
+    costs = (
+        damage
+        * network.miles
+        * (network.lanes + network.added)
+        * np.array([unit_cost[link.road_class] for link in links])
+    )
     if hazard.given.repair_cost is None:
         return np.asarray(costs)
     lost = network.by_link(scenario.lanes_lost)
