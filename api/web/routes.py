@@ -1,6 +1,8 @@
 """Routes for the page. Its files hold no data and need no key, since the page is where a key is entered."""
 
+import json
 from collections import Counter
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +11,7 @@ from fastapi.staticfiles import StaticFiles
 
 from api.dependencies import SessionDep, SettingsDep
 from api.web.policy import page_headers
+from services import legend
 from services.documents import Parameters
 from services.importing.options import ImportOptions
 from services.jobs import load_finished
@@ -36,6 +39,19 @@ async def static_file(path: str, request: Request, settings: SettingsDep) -> Res
     if media_type := MEDIA_TYPES.get(Path(path).suffix):
         response.headers["Content-Type"] = media_type
     return response
+
+
+@router.get("/legend.js")
+async def legend_module() -> Response:
+    """As a module, so that the map's own modules can import it."""
+    content = {
+        "symbols": {one.name: asdict(one) | {"outline": one.outline} for one in legend.SYMBOLS},
+        "loads": [asdict(stroke) for stroke in legend.LOADS[:-1]],
+        "loadBreaks": legend.LOAD_BREAKS,
+        "ranks": [asdict(stroke) | {"last": last} for stroke, last in legend.RANKS],
+        "road": asdict(legend.ROAD),
+    }
+    return Response(f"export default {json.dumps(content)};", headers=page_headers(None), media_type=MEDIA_TYPES[".js"])
 
 
 @router.get("/v1/page")

@@ -1,9 +1,14 @@
 """QGIS styles (QML) for the layers. They hold no text from the user."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from services import legend
 from services.exporting.layers import Layer
+
+_MM_A_WIDTH = 0.37
 
 
 @dataclass(frozen=True)
@@ -22,49 +27,48 @@ def _line(label: str, where: str, colour: str, width_mm: float, dashes: str = ""
     return _Rule(label, where, "SimpleLine", options)
 
 
-def _built(label: str, where: str) -> _Rule:
-    return _line(label, where, "#56a5e0", 2.2)
+def _stroke(label: str, where: str, stroke: legend.Stroke) -> _Rule:
+    return _line(label, where, stroke.colour, round(_MM_A_WIDTH * stroke.width, 2))
 
 
-def _lost(label: str, where: str) -> _Rule:
-    return _line(label, where, "#111111", 1.8, dashes="0.5;1.4")
+def _built(where: str, symbol: legend.Symbol, label: str = "") -> _Rule:
+    return _line(label or symbol.meaning, where, symbol.fill, 2.2 if symbol is legend.EXPANDED else 3.0)
 
 
-_TRAFFIC = [
-    _built("Lanes added", '"lanes_added" > 0'),
-    _line("Hardened", '"hardened"', "#7fcdbb", 2.2),
-    _line("Closed, or no figure", '"volume_capacity" IS NULL OR "volume_capacity" < 0', "#d9d9d9", 0.4),
-    _line("Volume/capacity under 0.5", '"volume_capacity" >= 0 AND "volume_capacity" < 0.5', "#a9b2ba", 0.35),
-    # The block model leaves many links exactly at capacity, give or take rounding; these are full, not overloaded.
-    _line("0.5 to 1", '"volume_capacity" >= 0.5 AND "volume_capacity" <= 1.001', "#f2b93b", 0.55),
-    _line("1 to 2", '"volume_capacity" > 1.001 AND "volume_capacity" <= 2.001', "#e8622c", 0.8),
-    _line("Over 2", '"volume_capacity" > 2.001', "#a5122a", 1.0),
-    _lost("Lanes lost", '"lanes_lost" > 0'),
-]
+def _lost(where: str, label: str = legend.DISRUPTED.meaning) -> _Rule:
+    return _line(label, where, legend.DISRUPTED.fill, 1.8, dashes="0.5;1.4")
+
+
+def _ranked(field: str) -> list[_Rule]:
+    rules = [
+        _stroke(f"Ranks {stroke.meaning}", f'"{field}" BETWEEN 1 AND {last}', stroke) for stroke, last in legend.RANKS
+    ]
+    return [_stroke("Other roads", "TRUE", legend.ROAD), *reversed(rules)]
+
+
+def _loads() -> Iterator[_Rule]:
+    load = '"volume_capacity"'
+    yield _stroke("Closed, or no figure", f"{load} IS NULL OR {load} < 0", legend.ROAD)
+    for stroke, (least, most) in zip(legend.LOADS, pairwise((0, *legend.LOAD_BREAKS, 1e99)), strict=False):
+        yield _stroke(f"Volume/capacity {stroke.meaning}", f"{load} >= {least} AND {load} < {most}", stroke)
+
+
+_WORKS = [_built('"hardened"', legend.HARDENED), _built('"lanes_added" > 0', legend.EXPANDED)]
+_TRAFFIC = [*_WORKS, *_loads(), _lost('"lanes_lost" > 0')]
 _SWEEP = [
-    _built("In a cell's plan", '"cells_expanded" > 0 OR "cells_hardened" > 0'),
-    _line("Link", "TRUE", "#a9b2ba", 0.35),
-    _lost("In a cell's worst case", '"cells_disrupted" > 0'),
+    _built('"cells_hardened" > 0', legend.HARDENED, "Hardened in a cell's plan"),
+    _built('"cells_expanded" > 0', legend.EXPANDED, "Lanes added in a cell's plan"),
+    _stroke("Link", "TRUE", legend.ROAD),
+    _lost('"cells_disrupted" > 0', "In a cell's worst case"),
 ]
-_RANK = [
-    _line("Other links", '"rank" IS NULL OR "rank" < 1 OR "rank" > 50', "#a9b2ba", 0.35),
-    _line("Ranks 11 to 50", '"rank" > 10 AND "rank" <= 50', "#f2b93b", 0.7),
-    _line("Ranks 1 to 10", '"rank" >= 1 AND "rank" <= 10', "#a5122a", 1.0),
-    _lost("In the worst case", '"in_worst_case"'),
-]
-
-
+_RANK = [*_ranked("rank"), _lost('"in_worst_case"', "In the worst case")]
 _ROADS = {
-    "risk": [
-        _line("Other roads with a loss", '"risk_rank" > 50', "#a9b2ba", 0.5),
-        _line("Annual loss, ranks 11 to 50", '"risk_rank" > 10 AND "risk_rank" <= 50', "#f2b93b", 1.0),
-        _line("Annual loss, ranks 1 to 10", '"risk_rank" <= 10', "#a5122a", 1.6),
-    ],
+    "risk": _ranked("risk_rank"),
     "closures": [
-        _line("Closed in another disruption", """"disruption" <> 'worst case'""", "#a9b2ba", 1.2),
-        _lost("Closed in the worst case", """"disruption" = 'worst case'"""),
+        _line("Closed in another disruption", """"disruption" <> 'worst case'""", legend.ROAD.colour, 1.2),
+        _lost(""""disruption" = 'worst case'""", "Closed in the worst case"),
     ],
-    "investments": [_built("Widened", '"lanes_added" > 0'), _line("Hardened", '"hardened"', "#7fcdbb", 2.2)],
+    "investments": _WORKS,
 }
 
 
@@ -79,10 +83,16 @@ def link_style(links: Layer) -> str:
 
 def node_style() -> str:
     dot = {"name": "circle", "color": "#ffffff", "outline_color": "#444444", "size": "1.4"}
-    cut_off = {"name": "triangle", "color": "#a5122a", "outline_color": "#ffffff", "size": "3.5"}
+    cut_off = {
+        "name": "cross_fill",
+        "angle": "45",
+        "color": legend.CUT_OFF.fill,
+        "outline_color": legend.CUT_OFF.edge,
+        "size": "3.5",
+    }
     rules = [
         _Rule("Node", "TRUE", "SimpleMarker", dot),
-        _Rule("Cut off", '"cut_off"', "SimpleMarker", cut_off),
+        _Rule(legend.CUT_OFF.meaning, '"cut_off"', "SimpleMarker", cut_off),
     ]
     return _qml("marker", rules)
 

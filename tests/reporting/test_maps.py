@@ -3,8 +3,8 @@ import re
 import pytest
 
 from services.documents import Network, Scenario
+from services.legend import LOADS, SYMBOLS
 from services.reporting import render_report
-from services.reporting.drawing.symbols import LOADS, SYMBOLS
 from tests.support.reports import design, job, read, report, towns
 
 

@@ -1,10 +1,12 @@
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 from openapi_spec_validator import validate
 from prometheus_client.parser import text_string_to_metric_families
 
+from services.documents import Link, Network, Node
 from tests.support import towns
 from tests.support.service import Service, api_client, solve_queued
 
@@ -55,3 +57,8 @@ def test_schemathesis_finds_no_server_error(tmp_path, set_up):
         run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert run.returncode == 0, run.stdout + run.stderr
         assert len(service.logs("request", method="POST")) > 20
+
+
+def test_the_manual_lists_every_field_of_a_network():
+    text = (Path(__file__).parents[2] / "docs" / "network-fields.md").read_text()
+    assert [name for model in (Network, Node, Link) for name in model.model_fields if f"`{name}`" not in text] == []

@@ -29,3 +29,13 @@ def test_a_flood_is_priced_and_then_planned_against(page, service):
     expect(page.get_by_role("row", name="Cost of the plan")).to_contain_text("$10.3M$8.8M")
     page.goto(f"/#/jobs/{service.submit(floods.job('sweep', hazards, projects, budgets=[1, 2e6]))}")
     expect(page.get_by_role("table", name="Budgets")).to_contain_text("$9.8M10.80")
+
+
+def test_a_closed_road_shows_where_its_traffic_went(page, service):
+    page.goto(f"/#/jobs/{service.submit(towns.job(scenario={'lanes_lost': {'main': 1}}))}")
+    expect(page.locator(".leaflet-control-scale")).to_contain_text("mi")
+    page.get_by_role("tab", name="Links").click()
+    page.get_by_role("row", name="a to b").click()
+    page.get_by_role("button", name="Where did its traffic go?").click()
+    expect(page.get_by_text("Where the traffic of a to b went")).to_be_visible()
+    expect(page.get_by_text("Share of its traffic gained")).to_be_visible()

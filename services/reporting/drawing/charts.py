@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import cycle
 
+from services.legend import SHAPES
 from services.reporting.content import Block
 from services.reporting.drawing.projection import Point
-from services.reporting.drawing.symbols import SHAPES
 from services.statements.wording import at_most, exact, number
 
 WIDTH = 680

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from services import legend
 from services.documents import Demand, Network
+from services.legend import Stroke, Symbol
 from services.reporting.content import Block, Paragraph
-from services.reporting.drawing import symbols
 from services.reporting.drawing.labels import Label, Labeller
 from services.reporting.drawing.projection import Extent, Ground, Point, ScaleBar, Sheet
-from services.reporting.drawing.symbols import Stroke, Symbol
 from services.statements.wording import counted
 
 FULL_WIDTH, HALF_WIDTH = 680, 334
@@ -37,11 +37,11 @@ class View:
 
     def marks(self) -> dict[str, Symbol]:
         expanded = set(self.expanded)
-        marks = dict.fromkeys(self.expanded, symbols.EXPANDED)
-        for links, alone in ((self.already_lost, symbols.ALREADY_LOST), (self.disrupted, symbols.DISRUPTED)):
-            marks |= {link: symbols.BOTH if link in expanded else alone for link in links}
+        marks = dict.fromkeys(self.expanded, legend.EXPANDED)
+        for links, alone in ((self.already_lost, legend.ALREADY_LOST), (self.disrupted, legend.DISRUPTED)):
+            marks |= {link: legend.BOTH if link in expanded else alone for link in links}
         for link in self.hardened:
-            marks[link] = symbols.HARDENED_AND_EXPANDED if link in expanded else symbols.HARDENED
+            marks[link] = legend.HARDENED_AND_EXPANDED if link in expanded else legend.HARDENED
         return marks
 
 
@@ -72,14 +72,14 @@ class Maps(Block):
     def load_key(self) -> list[Stroke]:
         if not any(panel.view.volume_capacity for panel in self.panels):
             return []
-        *open_links, closed = symbols.LOADS
+        *open_links, closed = legend.LOADS
         drawn = {stroke for panel in self.panels for stroke, _, _ in panel.lines}
         return [*open_links, closed] if closed in drawn else open_links
 
     @property
     def mark_key(self) -> list[Symbol]:
         drawn = {symbol for panel in self.panels for symbol, _ in panel.marks}
-        return [symbol for symbol in symbols.SYMBOLS if symbol in drawn]
+        return [symbol for symbol in legend.SYMBOLS if symbol in drawn]
 
 
 def _spaced(marks: Sequence[tuple[Symbol, Point]], least: float) -> list[tuple[Symbol, Point]]:
@@ -162,10 +162,10 @@ class Atlas:
         if self._by_road:
             marks = _spaced(marks, ROAD_MARK_SPACING * size)
         nodes = self._ground.nodes
-        marks += [(symbols.CUT_OFF, sheet.at(nodes[node])) for node in view.cut_off if node in nodes]
+        marks += [(legend.CUT_OFF, sheet.at(nodes[node])) for node in view.cut_off if node in nodes]
         # Thousands of flooded links would otherwise pile thousands of marks on the same few pixels.
         marks = list({(mark[0], round(mark[1][0] / 2), round(mark[1][1] / 2)): mark for mark in marks}.values())
-        marks.sort(key=lambda mark: mark[0] not in (symbols.DISRUPTED, symbols.ALREADY_LOST))  # The plan lies on top.
+        marks.sort(key=lambda mark: mark[0] not in (legend.DISRUPTED, legend.ALREADY_LOST))  # The plan lies on top.
 
         scale_bar = None if self._ground.is_diagram else sheet.scale_bar(self._network.length_unit)
         labeller = Labeller(sheet.width, sheet.height, font_size)
@@ -203,11 +203,11 @@ class Atlas:
         picked[[self._index[link] for link in view.picked]] = True
         if view.volume_capacity:
             loads = np.array(view.volume_capacity, dtype=float)
-            classes = np.where(np.isnan(loads), len(symbols.LOADS) - 1, np.digitize(loads, symbols.LOAD_BREAKS))
-            chosen = {symbols.CASING: picked}
-            chosen |= {stroke: classes == place for place, stroke in enumerate(symbols.LOADS)}
+            classes = np.where(np.isnan(loads), len(legend.LOADS) - 1, np.digitize(loads, legend.LOAD_BREAKS))
+            chosen = {legend.CASING: picked}
+            chosen |= {stroke: classes == place for place, stroke in enumerate(legend.LOADS)}
         else:
-            chosen = {symbols.ROAD: ~picked, symbols.PICKED: picked}
+            chosen = {legend.ROAD: ~picked, legend.PICKED: picked}
         return [
             (stroke, stroke.width * weight, path)
             for stroke, links in chosen.items()

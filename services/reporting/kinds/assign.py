@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from services.documents.result import LinkResult
+from services.legend import LOAD_BREAKS
 from services.reporting.content import Block, Body, Column, Section, Table, Tile, Tiles, first_of
-from services.reporting.drawing.symbols import LOAD_BREAKS
 from services.reporting.sections import damage
 from services.reporting.sections.delay import delay_tiles
 from services.reporting.sections.model_check import check_section

@@ -3,11 +3,14 @@
 import { el, fill } from "../dom.js";
 import { hours } from "../format.js";
 import { networkMap } from "../map/network-map.js";
+import { guarded } from "../widgets/notices.js";
 import { tabs } from "../widgets/tabs.js";
+import { diversion } from "./diversion.js";
 import { linkCard } from "./link-card.js";
 import { linksTable } from "./links-table.js";
 
-export function explorer({ roads, basemap }, firstState, signal) {
+export function explorer(study, firstState, signal) {
+  const { roads, basemap } = study;
   let [state, picked, tool] = [firstState, undefined, null];
   const [controls, caption, card] = [el("div.map-controls"), el("p.map-caption", { role: "status" }), el("div")];
   const links = linksTable(roads, state, (at) => pick(at, false));
@@ -29,7 +32,16 @@ export function explorer({ roads, basemap }, firstState, signal) {
   function drawCard() {
     const hadFocus = card.contains(document.activeElement);
     const onPick = (at) => pick(at, true);
-    fill(card, picked !== undefined && linkCard(roads, state, picked, { onPick, onClose: () => select([]) }));
+    const onTrace = guarded(caption, async () => {
+      const from = state;
+      const traced = await diversion(study, from, picked);
+      if (state !== from) return;
+      show(traced);
+      select([]);
+      caption.append(" ", el("button.link", { onclick: () => show(from) }, "Back"));
+    });
+    const onClose = () => select([]);
+    fill(card, picked !== undefined && linkCard(roads, state, picked, { onPick, onClose, onTrace }));
     if (hadFocus) (card.querySelector("button.link") ?? node.querySelector(".map-surface")).focus();
   }
 

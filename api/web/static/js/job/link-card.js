@@ -3,7 +3,7 @@ import { lanes, number, ratio } from "../format.js";
 import { facts } from "../widgets/notices.js";
 
 /** One link's details in a state. */
-export function linkCard(roads, state, at, { onPick, onClose }) {
+export function linkCard(roads, state, at, { onPick, onClose, onTrace }) {
   const link = roads.links[at];
   const [load, reverse] = [state.load?.[at], roads.reverse(at)];
   const changes = [
@@ -26,6 +26,11 @@ export function linkCard(roads, state, at, { onPick, onClose }) {
       ["Minutes", state.minutes && load !== null && number(state.minutes[at], 1)],
       ["Protected", (link.fixed && "Never disrupted") || (state.hardened[at] && "Hardened")],
     ]),
+    onTrace &&
+      state.flow &&
+      load === null &&
+      !state.gained &&
+      el("div", el("button.link", { onclick: onTrace }, "Where did its traffic go?")),
     reverse !== undefined && el("button.link", { onclick: () => onPick(reverse) }, "Other direction"),
   );
 }

@@ -31,6 +31,8 @@ export function networkMap(roads, { basemap, onPick, signal, wheelZooms = true }
     maxZoom: MOST_ZOOM,
   });
   const layer = new RoadLayer(roads);
+  const isMetric = roads.network.length_unit === "km";
+  if (!roads.isSketch) L.control.scale({ metric: isMetric, imperial: !isMetric }).addTo(map);
   if (tiles) L.tileLayer(tiles, { maxZoom: MOST_ZOOM, className: "basemap", referrerPolicy: "origin" }).addTo(map);
 
   const boundsOf = (points) => {

@@ -1,6 +1,7 @@
 // Draws one frame of the map. Links of one style share one path, which keeps thousands of them smooth.
 
 import { along, length } from "./lines.js";
+import { paintStreetNames } from "./street-names.js";
 import { drawMark, markOf, MARKS } from "./symbols.js";
 
 const GROUND = "#f4f6f7";
@@ -40,8 +41,8 @@ function paintLinks(context, { links, state, weight }) {
     "#d5dbe0",
     0.8,
   );
-  stroke(context, cased("added", "both"), `${MARKS.added.colour}66`, 3 + 4.5 * weight);
-  stroke(context, cased("hardened"), `${MARKS.hardened.colour}66`, 3 + 4.5 * weight);
+  stroke(context, cased("added", "both"), `${MARKS.added.colour}99`, 3 + 4.5 * weight);
+  stroke(context, cased("hardened", "hardenedAndAdded"), `${MARKS.hardened.colour}66`, 3 + 4.5 * weight);
   state.scale.bands.forEach(({ colour, width }, band) => {
     const inBand = links.filter(({ at, fixed }) => !fixed && state.scale.band(state, at) === band);
     const isCut = ({ at }) => state.lost[at] > 0 && !state.hardened[at];
@@ -143,5 +144,6 @@ export function paint(context, frame) {
     "450 10.5px",
     "#566472",
   );
+  paintStreetNames(context, frame, taken, GROUND);
   paintSelected(context, frame);
 }

@@ -50,7 +50,7 @@ export const RoadLayer = L.Canvas.extend({
       if (!box || !visible(box)) return;
       const { width } = state.scale.bands[state.scale.band(state, at)];
       const line = offset(roads.shapes[at].map(toScreen), (width / 2 + 0.5) * weight);
-      this.inView.push({ at, box, line, fixed: roads.links[at].fixed });
+      this.inView.push({ at, box, line, fixed: roads.links[at].fixed, link: roads.links[at] });
     });
     const places = roads.places
       .filter(({ name, id }) => name || state.cutOff.has(id))

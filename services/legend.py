@@ -1,4 +1,8 @@
-"""What lines and marks mean. Each differs in shape or width as well as colour, so a grey print reads too."""
+"""What lines and marks mean on every map: the page's, the report's and QGIS's.
+
+Each differs in shape or width as well as colour, so a grey print reads too. The marks' colours are from Okabe and
+Ito's palette for colour blindness.
+"""
 
 from dataclasses import dataclass
 
@@ -34,13 +38,13 @@ class Stroke:
     dashes: str = "none"
 
 
-DISRUPTED = Symbol("disrupted", "Disrupted", "diamond", "#d81e3f")
-EXPANDED = Symbol("expanded", "Widened", "triangle", "#14a06f")
-BOTH = Symbol("both", "Widened and disrupted", "circle", "#ffe14d")
-HARDENED = Symbol("hardened", "Hardened", "square", "#3d8bdc")
-HARDENED_AND_EXPANDED = Symbol("hardened-expanded", "Hardened and widened", "house", "#7fd3e0")
+DISRUPTED = Symbol("disrupted", "Closed or narrowed", "diamond", "#16212c", "#ffffff")
+EXPANDED = Symbol("expanded", "Widened", "triangle", "#56b4e9")
+BOTH = Symbol("both", "Widened, and closed or narrowed", "circle", "#f0e442")
+HARDENED = Symbol("hardened", "Hardened", "square", "#009e73")
+HARDENED_AND_EXPANDED = Symbol("hardened-expanded", "Hardened and widened", "house", "#009e73")
 ALREADY_LOST = Symbol("already-lost", "Lanes lost in the scenario", "diamond", "#ffffff")
-CUT_OFF = Symbol("cut-off", "Place cut off", "cross", "#16212c", "#ffffff")
+CUT_OFF = Symbol("cut-off", "Place cut off", "cross", "#cc79a7")
 SYMBOLS = (DISRUPTED, EXPANDED, BOTH, HARDENED, HARDENED_AND_EXPANDED, ALREADY_LOST, CUT_OFF)
 
 # The block model leaves many links at exactly 1 or 2 times capacity, which belong to the class below.
@@ -52,6 +56,8 @@ LOADS = (
     Stroke("over 2", "#8f0f26", 3.0),
     Stroke("closed", "#16212c", 1.6, "1 3"),
 )
+# A ranking's bands, each with the last rank that it holds.
+RANKS = ((Stroke("1 to 10", LOADS[3].colour, 3.0), 10), (Stroke("11 to 50", LOADS[1].colour, 1.8), 50))
 ROAD = Stroke("Road", "#b4bcc4", 0.9)
-CASING = Stroke("Listed link", "#9fdcc0", 8.0)
-PICKED = Stroke("Listed link", "#1f4e79", 2.6)
+CASING = Stroke("Listed link", "#cfd6dc", 8.0)
+PICKED = Stroke("Listed link", LOADS[3].colour, 2.6)

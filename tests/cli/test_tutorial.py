@@ -1,0 +1,17 @@
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+PROJECT = Path(__file__).parents[2]
+
+
+def test_the_tutorials_commands_end_in_a_board_report(tmp_path):
+    script = "\n".join(re.findall(r"```sh\n(.*?)```", (PROJECT / "docs" / "tutorial.md").read_text(), re.DOTALL))
+    script = script.replace("roadhold/examples", str(PROJECT / "roadhold" / "examples")).replace("limit 10", "limit 2")
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    ran = subprocess.run(["sh", "-ec", script], cwd=tmp_path, env=environment, capture_output=True, text=True)
+    assert ran.returncode == 0, ran.stderr
+    assert "against the dry network" in (tmp_path / "flood.html").read_text()
+    assert "Does it pay?" in (tmp_path / "board-report.html").read_text()
