@@ -54,7 +54,7 @@ def _content(job: ResolvedJob, result: Result, format: Format) -> bytes:
 
             tables = [kind_table(result, bool(job.demands)), statement_table(result) if result.statements else None]
             tables.append(hazard_table(result.risk) if result.risk else None)
-            others = [*road_layers(job.network, result), *filter(None, tables)]
+            others = [*road_layers(job.network, result, bool(job.demands)), *filter(None, tables)]
             return write_geopackage(links(), node_layer(job.network, result), others, job.network.description)
         case "html":
             from services.reporting import render_report

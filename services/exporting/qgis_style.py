@@ -63,6 +63,7 @@ _SWEEP = [
 ]
 _RANK = [*_ranked("rank"), _lost('"in_worst_case"', "In the worst case")]
 _ROADS = {
+    "ranked_roads": _ranked("rank"),
     "risk": _ranked("risk_rank"),
     "closures": [
         _line("Closed in another disruption", """"disruption" <> 'worst case'""", legend.ROAD.colour, 1.2),

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from services.documents import Network, Result
 from services.documents.result import OtherDisruption, WorstCase
 from services.exporting.layers import Position
-from services.exporting.tables import DELAY_PARTS, Table, flags, integers, reals_of, road_risks, text
+from services.exporting.tables import DELAY_PARTS, Table, flags, integers, ranking_columns, reals_of, road_risks, text
 
 
 @dataclass(frozen=True)
@@ -24,8 +24,8 @@ class RoadLayer(Table):
         return np.array([shapely.MultiLineString(lines) if lines else None for lines in self.lines], dtype=object)
 
 
-def road_layers(network: Network, result: Result) -> list[RoadLayer]:
-    """`closures`, `investments` and `risk`, each only if the result has any."""
+def road_layers(network: Network, result: Result, has_demand: bool) -> list[RoadLayer]:
+    """`closures`, `investments`, `ranked_roads` and `risk`, each only if the result has any."""
     shapes = {link.id: shape for link, shape in zip(network.links, network.shapes(), strict=True) if shape}
 
     def lines(links: list[str]) -> list[list[Position]]:
@@ -55,6 +55,9 @@ def road_layers(network: Network, result: Result) -> list[RoadLayer]:
     roads = result.risk.roads if result.risk else []
     investments += reals_of(built, "annual_loss_worse_without", "protects_to_years") if result.risk else []
     layers = [
+        RoadLayer(
+            "ranked_roads", ranking_columns(result, has_demand), [lines(one.links) for one in result.ranking or ()]
+        ),
         RoadLayer("risk", road_risks(roads), [lines(road.links) for road in roads]),
         RoadLayer("closures", closures, [lines(road.links) for _, _, road in closed]),
         RoadLayer("investments", investments, [lines(item.links) for item in built]),

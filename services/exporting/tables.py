@@ -59,7 +59,7 @@ def kind_table(result: Result, has_demand: bool) -> Table | None:
     """The answer of a job whose answer is not one row a link."""
     if result.kind == "sweep":
         return _cells(result)
-    return _ranking(result, has_demand) if result.kind == "rank" else None
+    return Table("ranking", ranking_columns(result, has_demand)) if result.kind == "rank" else None
 
 
 def road_risks(roads: Sequence[RoadRisk]) -> list[Column]:
@@ -127,19 +127,16 @@ def statement_table(result: Result) -> Table:
     return Table("statements", [text("kind", (kind for kind, _ in rows)), text("text", (line for _, line in rows))])
 
 
-def _ranking(result: Result, has_demand: bool) -> Table:
+def ranking_columns(result: Result, has_demand: bool) -> list[Column]:
     ranking = result.ranking or []
-    return Table(
-        "ranking",
-        [
-            integers("rank", range(1, len(ranking) + 1)),
-            text("name", (loss.name for loss in ranking)),
-            text("links", (", ".join(loss.links) for loss in ranking)),
-            *reals_of(ranking, "lanes_lost"),
-            *reals_of([loss if has_demand else None for loss in ranking], "delay_vehicle_hours", "unserved_trips"),
-            flags("in_worst_case", (loss.in_worst_case for loss in ranking)),
-            text("demand", (loss.demand for loss in ranking)),
-            *loss_details(ranking, has_demand),
-            *reals_of(ranking, "miles"),
-        ],
-    )
+    return [
+        integers("rank", range(1, len(ranking) + 1)),
+        text("name", (loss.name for loss in ranking)),
+        text("links", (", ".join(loss.links) for loss in ranking)),
+        *reals_of(ranking, "lanes_lost"),
+        *reals_of([loss if has_demand else None for loss in ranking], "delay_vehicle_hours", "unserved_trips"),
+        flags("in_worst_case", (loss.in_worst_case for loss in ranking)),
+        text("demand", (loss.demand for loss in ranking)),
+        *loss_details(ranking, has_demand),
+        *reals_of(ranking, "miles"),
+    ]

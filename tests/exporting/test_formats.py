@@ -109,7 +109,9 @@ def test_geopackage_has_typed_layers_with_the_results_field_names(tmp_path):
     assert query(path, "SELECT description FROM gpkg_contents WHERE table_name = 'links'") == [("Made up.",)]
 
 
-@pytest.mark.parametrize(("kind", "table"), [("design", []), ("sweep", ["cells"]), ("rank", ["ranking"])])
+@pytest.mark.parametrize(
+    ("kind", "table"), [("design", []), ("sweep", ["cells"]), ("rank", ["ranking", "ranked_roads"])]
+)
 def test_each_kinds_style_filters_on_fields_that_its_layer_has(tmp_path, kind, table):
     path = geopackage(tmp_path, RESULTS[kind]())
     assert set(pyogrio.list_layers(path)[:, 0]) == {"links", "nodes", "layer_styles", *table}

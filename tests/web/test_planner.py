@@ -7,13 +7,14 @@ import re
 
 from playwright.sync_api import expect
 
+from services import legend
 from services.documents import Demand, Iteration, Network, ResolvedJob
 from services.solving import salvage
 from tests.support import two_routes
 from tests.support.browser import TABLET, watched_page
 from tests.support.two_routes import HIGHWAY, MARKUP, table
 
-ADDED, BOTH = (0x16, 0x66, 0xCF), (0x80, 0x31, 0xC4)
+ADDED, BOTH = (tuple(bytes.fromhex(symbol.fill[1:])) for symbol in (legend.EXPANDED, legend.BOTH))
 COUNT_PIXELS = """(canvas, [red, green, blue]) => {
   const { data } = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
   let found = 0;
@@ -170,7 +171,7 @@ def test_a_plan_file_is_taken_as_built(page, service):
     page.get_by_role("combobox", name="Network").select_option(label="built (4 links)")
     upload(page, "Plan", table("plan.csv", ("link_id", "lanes_added"), (1, 1)))
     expect(page.get_by_label("Plan already built")).to_have_value("from-file")
-    page.get_by_role("radio", name="What is the worst case?").check()
+    page.get_by_role("radio", name="What is the worst that could happen?").check()
     page.get_by_role("spinbutton", name="Lanes lost at once").fill("1.6")
     press(page, "Run")
     expect(page.locator(".map-caption")).to_contain_text("3,100")
@@ -240,7 +241,7 @@ def test_a_schedule_is_made_run_paused_and_deleted(page, service):
     page.goto("/#/schedules")
     page.get_by_role("link", name="New schedule").click()
     page.get_by_role("combobox", name="Network").select_option(label="nightly (4 links)")
-    page.get_by_role("radio", name="How does traffic flow?").check()
+    page.get_by_role("radio", name="What does this flood do?").check()
     press(page, "Repeat on a schedule…")
     page.get_by_label("Schedule name").fill(MARKUP)
     page.get_by_role("combobox", name="Repeat").select_option(label="On the first of each month")

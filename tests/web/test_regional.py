@@ -51,7 +51,7 @@ def test_the_preset_follows_the_network_and_only_what_was_changed_is_sent(page, 
     expect(preset).to_have_value("study")
     preset.select_option("regional")
     expect(page.get_by_role("spinbutton", name="Roads closed at once")).to_have_value("3")
-    page.get_by_role("radio", name="What is the worst case?").check()
+    page.get_by_role("radio", name="What is the worst that could happen?").check()
     page.get_by_label("What fails").select_option("lanes")
     assert run(page)["parameters"] == {"preset": "regional", "disruption_limit": 30}
 
@@ -59,7 +59,7 @@ def test_the_preset_follows_the_network_and_only_what_was_changed_is_sent(page, 
 def test_a_worst_closure_among_one_class_of_road_and_what_if_the_detour_closes_too(page, town):
     page.goto("/#/new")
     page.get_by_role("combobox", name="Network").select_option(label="town (48 links)")
-    page.get_by_role("radio", name="What is the worst case?").check()
+    page.get_by_role("radio", name="What is the worst that could happen?").check()
     page.get_by_role("spinbutton", name="Roads closed at once").fill("2")
     page.get_by_label("Links that can be lost").select_option(label="Bridges, or classes of road")
     page.get_by_role("checkbox", name="primary (24 links)").check()
@@ -86,7 +86,7 @@ def test_a_ranking_needs_no_demand(page, town):
     page.goto("/#/new")
     page.get_by_role("combobox", name="Network").select_option(label="town (48 links)")
     page.get_by_role("checkbox", name="town").uncheck()
-    page.get_by_role("radio", name="Which roads matter alone?").check()
+    page.get_by_role("radio", name="Which roads are critical?").check()
     assert "demand" not in run(page)
     expect(page.get_by_role("table", name="Ranking")).to_contain_text("Detour, minutes")
     expect(page.locator("main")).not_to_contain_text("vehicle-hours")

@@ -172,7 +172,7 @@ def _losses(event: Any, is_backward: bool, at: datetime, stretches: Stretches, r
     if remarks or not stretches.is_near(points := _points(event)):
         remarks += [] if remarks else [_OUTSIDE]
         return {}
-    _is_in_force(said, at)
+    _is_in_force(said, at)  # Raises if its dates cannot be read.
     if not (closure := _closure(said, remarks)):
         return {}
     links = _links(event, points[::-1] if is_backward else points, stretches)

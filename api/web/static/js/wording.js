@@ -1,17 +1,13 @@
 // What the page calls the API's terms.
 
 export const KINDS = {
-  design: {
-    name: "Plan",
-    question: "What should we build?",
-    about: "The plan within budget whose worst case is least.",
-  },
-  assess: { name: "Worst case", question: "What is the worst case?", about: "The losses that delay people most." },
+  rank: { name: "Ranking", question: "Which roads are critical?", about: "Each closed in turn." },
+  assess: { name: "Worst case", question: "What is the worst that could happen?", about: "Several losses at once." },
+  assign: { name: "Traffic", question: "What does this flood do?", about: "One scenario or plan, or traffic as it is." },
   // An assess with hazards.
-  risk: { name: "Risk", question: "What do floods cost a year?", about: "The expected loss, and the roads that carry it." },
-  rank: { name: "Ranking", question: "Which roads matter alone?", about: "Each lost in turn, beside the worst case." },
+  risk: { name: "Risk", question: "What do floods cost a year?", about: "In dollars, and road by road." },
+  design: { name: "Plan", question: "What should we build?", about: "Against the worst case, or against hazards." },
   sweep: { name: "Sweep", question: "What does more money buy?", about: "Several limits, budgets or methods at once." },
-  assign: { name: "Traffic", question: "How does traffic flow?", about: "As it is, or under a scenario or a plan." },
 };
 
 export const ASSESS_METHODS = {

@@ -173,6 +173,7 @@ export async function inputsPicker(earlier, signal) {
   return {
     node,
     network: () => network.value,
+    chosen: () => ({ network: network.value, scenario: scenario.value }),
     onNetwork: (hear) => (hearNetwork = hear),
     settled: () => describing,
     hasHazards: () => hazards.count() > 0,

@@ -7,6 +7,7 @@ import { field } from "../widgets/fields.js";
 import { guarded } from "../widgets/notices.js";
 import { exampleButton, welcome } from "./example.js";
 import { inputsPicker } from "./inputs.js";
+import { preview } from "./preview.js";
 import { questionForm } from "./question.js";
 import { upload } from "./upload.js";
 
@@ -26,7 +27,8 @@ export async function setupView(stage) {
   const before = earlier?.planOf ? "assess" : (earlier?.job.kind ?? "design");
   const firstKind = before === "assess" && earlier?.request.hazards ? "risk" : before;
   const question = questionForm(firstKind, settings.presets, earlier, inputs.hasHazards, inputs.showFor);
-  inputs.node.addEventListener("change", question.arrange);
+  const map = preview(inputs.chosen, settings.basemap, stage.signal);
+  for (const follow of [question.arrange, map.update]) inputs.node.addEventListener("change", follow);
   inputs.onNetwork(({ id, preset }) =>
     question.suggest(id === earlier?.job.inputs.network.id ? earlier.job.parameters.preset : preset),
   );
@@ -74,7 +76,7 @@ export async function setupView(stage) {
       el(
         "section.card.stack",
         step(1, "Your files"),
-        upload(settings.import_options, inputs.network, inputs.take),
+        upload(settings.import_options, inputs.network, (...read) => inputs.take(...read).then(map.update)),
         inputs.node,
       ),
       el(
@@ -86,6 +88,7 @@ export async function setupView(stage) {
         el("div.run", field("Job name", name), el("div.actions", buttons)),
       ),
     ),
+    map.node,
   );
   stage.show(title, page);
 }
