@@ -81,7 +81,7 @@ class Service:
         return self
 
     def __exit__(self, failure, *_):
-        self.stop(*self.processes)
+        self.stop(*self.processes, grace_seconds=0)
         self.client.close()
         self.database.close()
         if failure and self.log_file.exists():
@@ -100,19 +100,20 @@ class Service:
             self.url = self.client.base_url = announcement.split()[3]
         return process
 
-    def stop(self, *processes):
+    def stop(self, *processes, grace_seconds=30):
         family = [member for process in processes if process.poll() is None for member in descendants(process.pid)]
         for process in processes:
             process.terminate()
         for process in processes:
             with suppress(subprocess.TimeoutExpired):
-                process.wait(30)
+                process.wait(grace_seconds)
             process.kill()
-            process.communicate()
-            self.processes.remove(process)
         for member in family:
             with suppress(psutil.NoSuchProcess):
                 member.kill()
+        for process in processes:
+            process.communicate()
+            self.processes.remove(process)
 
     def create_key(self, read_only=False):
         """The first key closes the service, so the client is given a read-write key of its own."""
