@@ -124,12 +124,12 @@ def _against_worst_case(job: ResolvedJob, economics: Economics) -> str:
     needs = (
         "would not pay for itself even if every hour of the year were as bad as the worst case found"
         if even is None
-        else f"pays for itself only if at least {at_most(even)} peak hours a year are as bad as the worst case found"
+        else f"pays for itself if at least {at_most(even)} peak hours a year are as bad as the worst case found"
     )
     better = "it pays" if economics.worth_building else "building nothing is better"
     return (
-        f"The plan {needs}; on the assumption of {counted(hours, 'such hour')} a year, and conditional on it, "
-        f"{better} and its benefit-cost ratio is {ratio(economics.benefit_cost_ratio)}."
+        f"The plan {needs}; counting no other benefit, and conditional on an assumed {counted(hours, 'such hour')} "
+        f"a year, {better} and its benefit-cost ratio is {ratio(economics.benefit_cost_ratio)}."
     )
 
 
