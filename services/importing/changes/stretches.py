@@ -62,10 +62,12 @@ class Stretches:
         return []
 
     def across_from(self, links: Sequence[Link]) -> "Stretches":
-        """The roads among which the other carriageway of these is to be sought, further off."""
+        """Where the other direction of these links is to be sought: on a divided road, further off among its like."""
+        ids = {link.id for link in links}
+        if not any(one_way for link, one_way in zip(self._links, self._is_one_way, strict=True) if link.id in ids):
+            return self
         classes = {link.road_class for link in links}
         alike = [at for at, link in enumerate(self._links) if link.road_class in classes and self._is_one_way[at]]
-        alike = alike or [self._links.index(links[0])]
         return Stretches([self._links[at] for at in alike], self._drawn[alike], PARAMS.median_reaches * self._reach)
 
     def _cosine(self, at: int, along: float, heading: Floats) -> float:

@@ -175,9 +175,9 @@ def _losses(event: Any, is_backward: bool, at: datetime, stretches: Stretches, r
     _is_in_force(said, at)  # Raises if its dates cannot be read.
     if not (closure := _closure(said, remarks)):
         return {}
-    links = _links(event, points[::-1] if is_backward else points, stretches)
-    if is_backward and not links and (drawn_on := _links(event, points, stretches)):
-        links = _links(event, points[::-1], stretches.across_from(drawn_on))
+    links = _links(event, points, stretches)
+    if is_backward:
+        links = _links(event, points[::-1], stretches.across_from(links))
     links = [link for link in links if not closure.on_ramp or _may_be_ramp(link, closure.of)]
     remarks += [_TURNED] * is_backward
     remarks += [_MOVING] * (said.get("work_zone_type") == "planned-moving-area") if links else [_UNMATCHED]
