@@ -13,6 +13,7 @@ from numba.core.caching import UserWideCacheLocator
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _ROOT = Path(__file__).parents[1]
+_KERNELS: list[Any] = []
 
 
 @cache
@@ -58,7 +59,10 @@ def in_place_kernel(function: _Function) -> _Function:
 
 
 def inlined(function: _Function) -> _Function:
-    """One whose body is pasted into its callers, for an innermost loop."""
+    """One whose body is pasted into its callers: for an innermost loop, or for a thin layer over a large kernel.
+
+    Numba compiles all that a kernel calls again with it, so each layer over the flow engine would take seconds.
+    """
     return cast(_Function, numba.njit(inline="always")(function))
 
 
@@ -66,8 +70,16 @@ def _compiled(function: _Function, **options: bool) -> _Function:
     jit = partial(numba.njit, error_model="numpy", no_cfunc_wrapper=True, **options)
     locators, numba.config.CACHE_LOCATOR_CLASSES = numba.config.CACHE_LOCATOR_CLASSES, f"{__name__}.ByContent"
     try:
-        return cast(_Function, jit(cache=True)(function))
+        _KERNELS.append(jit(cache=True)(function))
     except RuntimeError:  # no folder can be written to, so every process compiles for itself
-        return cast(_Function, jit()(function))
+        _KERNELS.append(jit()(function))
     finally:
         numba.config.CACHE_LOCATOR_CLASSES = locators
+    return cast(_Function, _KERNELS[-1])
+
+
+def compiled_so_far() -> tuple[int, int] | None:
+    """How many kernels are ready, and of how many. None unless this process has had to compile one."""
+    if not any(one.stats.cache_misses for one in _KERNELS):
+        return None
+    return sum(bool(one.signatures) for one in _KERNELS), len(_KERNELS)

@@ -30,14 +30,14 @@ def demo(
     ),
 ) -> None:
     """Find Iowa's worst case and plan against it, on a service started for the purpose. Takes about a minute."""
-    from roadhold.cli.local import compile_solver, in_background
+    from roadhold.cli.local import compile_solver
     from roadhold.client import Client
     from roadhold.serving import local_service
 
     check_outputs([output])
+    # The service's solver shares this process's cache, and only here can a wait for the compiler be shown.
+    compile_solver()
     note("Starting a local service.")
-    # The service's solver shares this process's cache, and only here can a wait for the compiler be explained.
-    compiling = in_background(compile_solver)
     with (
         unwind_on_termination(),
         TemporaryDirectory(prefix="roadhold-demo-") as data_dir,
@@ -46,7 +46,6 @@ def demo(
     ):
         iowa, parameters = client.upload("networks", IOWA), Parameters(time_limit=time_limit)
         assert iowa.demand is not None
-        compiling.result()
         note(f"Finding Iowa's worst case, and the plan that eases it most, at {url}")
         ended = solve_there(client, Job(kind="design", network=iowa.id, demand=iowa.demand.id, parameters=parameters))
         result = client.result(ended.id)

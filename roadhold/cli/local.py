@@ -1,5 +1,6 @@
 """Solving in this process."""
 
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from threading import Event, Thread
@@ -50,22 +51,15 @@ def solve_shown(job: ResolvedJob, title: str, stop: Event) -> Result:
 
 
 def compile_solver() -> None:
-    """Load the compiled kernels, and explain the wait if they must be compiled first."""
-    from numba.core import event
+    """Load the compiled kernels, and show the progress if they must be compiled first."""
+    from solver.kernels import compiled_so_far
 
-    class Announcer(event.Listener):  # type: ignore[misc]
-        announced = False
-
-        def on_start(self, _compilation: object) -> None:
-            if not self.announced:
-                self.announced = True
-                note("Compiling the solver. This happens once, and takes a minute or two.")
-
-        def on_end(self, _compilation: object) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Announcer()):
-        warm_up()
+    loading, started = in_background(warm_up), time.monotonic()
+    with Progress("Compiling the solver") as progress:
+        while not wait([loading], _REDRAW_SECONDS).done:
+            if ready := compiled_so_far():
+                progress.show(*ready, "kernels", f"{time.monotonic() - started:.0f} s; this happens only once")
+    loading.result()
 
 
 def in_background(work: Callable[[], T]) -> Future[T]:

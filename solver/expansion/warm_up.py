@@ -1,6 +1,10 @@
 """Running every kernel once, on a toy, so that none is compiled on a solve's clock."""
 
+import os
+import subprocess
+import sys
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 
@@ -16,11 +20,34 @@ from solver.flow.costs import Blocks
 from solver.flow.paths import PathEngine
 from solver.flow.routes import travelled_hours
 from solver.flow.traffic import Network, Traffic
+from solver.kernels import compiled_so_far
 from solver.stopping import Stop
+
 
 
 @cache
 def load_kernels() -> None:
+    """With nothing in the cache, a second process compiles the other searches while this one compiles the annealing."""
+    toy = _routed_toy()
+    helper = _start_helper() if compiled_so_far() and (os.cpu_count() or 1) > 1 else None
+    _run_annealing(toy)
+    if helper:
+        helper.wait()
+    _run_other_searches(toy)
+
+
+def _start_helper() -> subprocess.Popen[bytes] | None:
+    """Whatever it fails to leave in the cache is compiled here after all."""
+    nowhere = subprocess.DEVNULL
+    try:
+        return subprocess.Popen(
+            [sys.executable, "-m", __name__], cwd=Path(__file__).parents[2], stdin=nowhere, stdout=nowhere, stderr=nowhere
+        )
+    except OSError:
+        return None
+
+
+def _routed_toy() -> Interdiction:
     ends, ones = np.array([0, 1], np.int32), np.ones(2)
     network = Network(np.ones(2, bool), ends, 1 - ends, ones, ones, ones)
     traffic, threat = Traffic.of(network, ends, 1 - ends, ones, Blocks()), LaneLosses.of(ones / 2, 1)
@@ -28,10 +55,21 @@ def load_kernels() -> None:
     routes = engine.solve(ones, engine.solve(ones, None, Stop(0)), Stop(0)).routes
     travelled_hours(routes, ones)
     routes.matrix(len(ones))
-    interdiction, halt = Interdiction([traffic], threat, ones, threat.cap), np.zeros(1, bool)
-    search = Annealing(interdiction, first_flows(interdiction, Settings(), Stop()), halt, 0)
+    return Interdiction([traffic], threat, ones, threat.cap)
+
+
+def _run_annealing(toy: Interdiction) -> None:
+    search = Annealing(toy, first_flows(toy, Settings(), Stop()), np.zeros(1, bool), 0)
     search.advance(1)
-    giving_up_hours(traffic, next(search.flows_past_the_limit(0)))
-    DetourSearch(Interdiction([traffic], threat, ones, ones), search.undisrupted, halt, 0).advance(1)
-    plan = np.zeros(2, np.int64)
+    giving_up_hours(toy.demands[0], next(search.flows_past_the_limit(0)))
+
+
+def _run_other_searches(toy: Interdiction) -> None:
+    ones, plan, halt = np.ones(2), np.zeros(2, np.int64), np.zeros(1, bool)
+    closing = Interdiction(toy.demands, toy.threat, ones, ones)
+    DetourSearch(closing, first_flows(toy, Settings(), Stop()), halt, 0).advance(1)
     neighbours(plan, ones, np.ones((2, 2)), Limits(plan, plan, ones, ones, np.arange(3), plan, ones), 1, 1, 0, halt)
+
+
+if __name__ == "__main__":
+    _run_other_searches(_routed_toy())

@@ -8,7 +8,7 @@ from solver.arrays import Flags, Floats
 from solver.disruption.annealing.arrays import InterdictionArrays, flow_under, held_delays, prices
 from solver.disruption.annealing.cut_sets import add_cluster, add_cut_set, draw, happens
 from solver.flow.engine import Flow
-from solver.kernels import inner_kernel, kernel
+from solver.kernels import inlined, inner_kernel, kernel
 
 # The gaps and the most rounds at which a flow is good enough to steer by, and to compare.
 ROUGH, ROUGH_ROUNDS = 3e-2, np.int64(3)
@@ -54,7 +54,7 @@ def noise(size: int, spread: float) -> Floats:
     return factors
 
 
-@inner_kernel
+@inlined
 def restore(problem: InterdictionArrays, steps: Floats, flow: Flow, favoured: Flags, useless_below: float) -> Flow:
     """Restore the least harmful lanes, a few at a time, until the limit holds. Returns the flow after that."""
     excess = steps.sum() - problem.limit
@@ -87,7 +87,7 @@ def best_reply(problem: InterdictionArrays, steps: Floats, flow: Flow) -> Floats
     return reply
 
 
-@inner_kernel
+@inlined
 def climb(problem: InterdictionArrays, steps: Floats, flow: Flow, useless_below: float) -> tuple[Floats, Flow]:
     """Alternate between the flow and the best reply to its tolls, for as long as that gains."""
     if steps.sum() + 1 <= problem.limit and problem.traffic.is_convex:
@@ -104,7 +104,7 @@ def climb(problem: InterdictionArrays, steps: Floats, flow: Flow, useless_below:
     return steps, flow
 
 
-@inner_kernel
+@inlined
 def add_detours(problem: InterdictionArrays, steps: Floats, flow: Flow) -> Flow:
     """Add to `steps` a busy unit, and perhaps those that its traffic turns to. The flow is from before the last."""
     before = held_delays(problem, flow)
@@ -119,7 +119,7 @@ def add_detours(problem: InterdictionArrays, steps: Floats, flow: Flow) -> Flow:
         odds = np.maximum(held_delays(problem, flow) - before, 0.0)
 
 
-@inner_kernel
+@inlined
 def add_losses(problem: InterdictionArrays, hints: Hints, steps: Floats, flow: Flow) -> Flow:
     """Add to `steps` by one of the three moves, whatever the limit. Returns a flow to start from."""
     kind = np.random.random()
