@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Path, Response
+from fastapi import APIRouter, Depends, Path, Query, Response
 from fastapi.responses import StreamingResponse
 from pydantic import create_model
 
@@ -12,8 +12,13 @@ from api.dependencies import PagingDep, SessionDep, SettingsDep
 from api.description import takes
 from services import library
 from services.answers import Page, StoredDocument
-from services.jobs.inputs import MODELS
+from services.documents.fields import Document, Id
+from services.documents.inputs import MODELS
 from services.library import DocumentKind, Encoded
+
+
+class Renaming(Document):
+    name: Id
 
 
 def _router(kind: DocumentKind) -> APIRouter:
@@ -28,7 +33,7 @@ def _router(kind: DocumentKind) -> APIRouter:
         settings: SettingsDep,
         response: Response,
     ) -> StoredDocument:
-        """A stored document never changes. The same name again makes a new version."""
+        """What a stored document holds never changes. The same name again makes a new version."""
         stored = library.store_document(session, document, settings)
         response.headers["Location"] = f"/v1/{kind}s/{stored.id}"
         return stored
@@ -45,10 +50,25 @@ def _router(kind: DocumentKind) -> APIRouter:
         pieces = _whole(library.describe(row), library.read_encoded(session, row.id))
         return StreamingResponse(pieces, media_type="application/json")
 
+    @routes.patch("/{id}", name=f"rename_{kind}", openapi_extra=takes(Renaming))
+    def rename(
+        id: Annotated[str, Path(description="An id, or a name.")],
+        renaming: Annotated[Renaming, Depends(json_body(Renaming))],
+        session: SessionDep,
+    ) -> StoredDocument:
+        """Every version takes the name, and keeps its id. Refused while a schedule uses one."""
+        return library.rename_document(session, kind, id, renaming.name)
+
     @routes.delete("/{id}", status_code=204, name=f"delete_{kind}")
-    def delete(id: str, session: SessionDep) -> None:
-        """Refused while a job or a schedule uses it."""
-        library.delete_document(session, kind, id)
+    def delete(
+        id: str,
+        session: SessionDep,
+        keep_for_jobs: Annotated[
+            bool, Query(description="If jobs use it, take it off the lists and let them keep it.")
+        ] = False,
+    ) -> None:
+        """Refused while a schedule uses it; or a job, without keep_for_jobs."""
+        library.delete_document(session, kind, id, keep_for_jobs)
 
     return routes
 

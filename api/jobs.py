@@ -101,7 +101,8 @@ def get_result(job_id: str, session: SessionDep, format: Format = "json") -> Res
     if format == "json":
         return Response(jobs.result_json(session, job_id), media_type=_JSON)
     job, result = jobs.load_finished(session, job_id)
-    file = export(job, result, format)
+    ended = jobs.view_job(session, job_id).finished_at
+    file = export(job, result, format, ended and ended.date())
     shown = "inline" if format == "html" else "attachment"
     headers = {
         "Content-Disposition": f'{shown}; filename="roadhold-{job.kind}-{job_id[:8]}{file.suffix}"',

@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from typing import Annotated, Any
 
 from fastapi import Depends, Request
-from pydantic import ValidationError
+from pydantic import TypeAdapter, ValidationError
 from starlette.datastructures import UploadFile
 
 from services.errors import InputError
@@ -18,6 +18,10 @@ from services.importing.options import FILE_OPTIONS, ImportOptions
 _LONGEST_NAME_BYTES = 200
 _MOST_FILES = 2000
 _FIELDS = ImportOptions.model_json_schema()["properties"]
+_SWITCHES = {
+    "keep_both": "If the name from the files is in use, store under another, and not as its next version.",
+    "with_floods": "Store each GeoTIFF among a network's files too, as a scenario of flood depths.",
+}
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,8 @@ class Upload:
     path: Path
     options: ImportOptions
     network: str | None
+    keep_both: bool
+    with_floods: bool
 
 
 def takes_files(needs_network: bool) -> dict[str, Any]:
@@ -36,6 +42,7 @@ def takes_files(needs_network: bool) -> dict[str, Any]:
     if needs_network:
         fields["network"] = {"type": "string", "description": "The id or name of a stored network."}
     required = list(fields)
+    fields |= {name: {"type": "boolean", "description": about, "examples": [""]} for name, about in _SWITCHES.items()}
     for name, schema in _FIELDS.items():
         kind = binary if name in FILE_OPTIONS else schema.get("anyOf", [schema])[0]
         # An empty example keeps /docs from sending made-up values.
@@ -47,7 +54,8 @@ def takes_files(needs_network: bool) -> dict[str, Any]:
 
 async def _receive(request: Request) -> AsyncIterator[Upload]:
     async with request.form(max_files=_MOST_FILES) as form:
-        in_query = [(key, value) for key, value in request.query_params.multi_items() if key in {*_FIELDS, "network"}]
+        known = {*_FIELDS, *_SWITCHES, "network"}
+        in_query = [(key, value) for key, value in request.query_params.multi_items() if key in known]
         with tempfile.TemporaryDirectory(prefix="roadhold-upload-") as scratch:
             yield await request.app.state.turns.run("importing", _save, [*in_query, *form.multi_items()], Path(scratch))
 
@@ -74,6 +82,7 @@ def _save(parts: list[tuple[str, str | UploadFile]], scratch: Path) -> Upload:
     network = texts.pop("network", [None])[-1]
     if network and "\x00" in network:
         raise InputError.at("network", "text cannot hold a NUL character.")
+    switches = {name: _switch(name, texts.pop(name, ["false"])[-1]) for name in _SWITCHES}
     given = {key: _value(key, values) for key, values in texts.items()}
     # These name files. Only one that was uploaded will do, never a path on this machine.
     for key in FILE_OPTIONS:
@@ -82,9 +91,16 @@ def _save(parts: list[tuple[str, str | UploadFile]], scratch: Path) -> Upload:
         given |= {key: found[0]} if key in given else {}
     given |= {key: _write(part, scratch / key) for key, part in files if key in FILE_OPTIONS}
     try:
-        return Upload(saved[0] if len(saved) == 1 else folder, ImportOptions.model_validate(given), network)
+        return Upload(saved[0] if len(saved) == 1 else folder, ImportOptions.model_validate(given), network, **switches)
     except ValidationError as error:
         raise InputError.from_validation(error) from None
+
+
+def _switch(name: str, text: str) -> bool:
+    try:
+        return TypeAdapter(bool).validate_python(text)
+    except ValidationError:
+        raise InputError.at(name, "must be true or false.") from None
 
 
 def _parts_of(file: UploadFile) -> list[str]:

@@ -45,7 +45,8 @@ HARDENED = Symbol("hardened", "Hardened", "square", "#009e73")
 HARDENED_AND_EXPANDED = Symbol("hardened-expanded", "Hardened and widened", "house", "#009e73")
 ALREADY_LOST = Symbol("already-lost", "Lanes lost in the scenario", "diamond", "#ffffff")
 CUT_OFF = Symbol("cut-off", "Place cut off", "cross", "#cc79a7")
-SYMBOLS = (DISRUPTED, EXPANDED, BOTH, HARDENED, HARDENED_AND_EXPANDED, ALREADY_LOST, CUT_OFF)
+ZONE = Symbol("zone", "Zone", "circle", "#ffffff", "#0072b2")
+SYMBOLS = (DISRUPTED, EXPANDED, BOTH, HARDENED, HARDENED_AND_EXPANDED, ALREADY_LOST, CUT_OFF, ZONE)
 
 # The block model leaves many links at exactly 1 or 2 times capacity, which belong to the class below.
 LOAD_BREAKS = (0.5, 1.001, 2.001)
@@ -59,5 +60,6 @@ LOADS = (
 # A ranking's bands, each with the last rank that it holds.
 RANKS = ((Stroke("1 to 10", LOADS[3].colour, 3.0), 10), (Stroke("11 to 50", LOADS[1].colour, 1.8), 50))
 ROAD = Stroke("Road", "#b4bcc4", 0.9)
+ISLAND = Stroke("Island, cut off from the main network", CUT_OFF.fill, 3.0)
 CASING = Stroke("Listed link", "#cfd6dc", 8.0)
 PICKED = Stroke("Listed link", LOADS[3].colour, 2.6)

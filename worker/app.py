@@ -12,7 +12,7 @@ from celery import signals
 
 from services.jobs import leases
 from services.jobs.broker import TASK, Broker, celery_app, jobs_awaiting_worker
-from services.jobs.ending import gather, sweeps_to_gather
+from services.jobs.ending import gather, parents_to_gather
 from services.limits import MIB
 from services.settings import Settings
 from services.store import UNREACHABLE, open_database
@@ -102,8 +102,8 @@ class Worker:
     def _follow_up(self, lease: leases.Lease) -> None:
         """What the scheduler would do at its next tick, done now."""
         with self.database.transaction() as session:
-            for sweep_id in sweeps_to_gather(session, lease.parent_id) if lease.parent_id else ():
-                gather(session, sweep_id)
+            for parent_id in parents_to_gather(session, lease.parent_id) if lease.parent_id else ():
+                gather(session, parent_id)
             handed_back = jobs_awaiting_worker(session, lease.job_id)
         self.broker.announce(handed_back)
 

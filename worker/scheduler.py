@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from services.deliveries import sending
 from services.jobs.broker import Broker, jobs_awaiting_worker
-from services.jobs.ending import gather, sweeps_to_gather
+from services.jobs.ending import gather, parents_to_gather
 from services.jobs.leases import expired_leases, take_back
 from services.jobs.removing import delete_expired
 from services.schedules import due_schedules, fire, follow_the_clock
@@ -63,7 +63,7 @@ class Scheduler:
         return expired if moment >= self._lenient_until else []
 
     def gather_sweeps(self) -> None:
-        self._each(sweeps_to_gather, gather)
+        self._each(parents_to_gather, gather)
 
     def fire_schedules(self) -> list[threading.Thread]:
         """Side by side, since a feed may be slow."""

@@ -22,10 +22,10 @@ _QUERY: dict[str, tuple[str, dict[str, Any]]] = {
     ),
     "offset": ("How many features to skip.", _POSITION),
     "bbox": (
-        "Only links that touch this box: west, south, east, north.",
+        "Only features that touch this box: west, south, east, north.",
         {"type": "array", "minItems": 4, "maxItems": 6, "items": {"type": "number"}},
     ),
-    "datetime": ("Links have no time of their own, so any time matches them all.", _TEXT),
+    "datetime": ("Features have no time of their own, so any time matches them all.", _TEXT),
     "crs": ("The coordinate system of the answer.", {"type": "string", "enum": [CRS84]}),
     "bbox-crs": ("The coordinate system of bbox.", {"type": "string", "enum": [CRS84]}),
     "cursor": ("From the next link of the page before.", _POSITION),
@@ -38,10 +38,10 @@ _PATHS = {
     "/api": ("This document", OPENAPI, ()),
     "/api.html": ("This document, for people", HTML, ()),
     "/conformance": ("The conformance classes", JSON, ()),
-    "/collections": ("A collection for each schedule and each finished job", JSON, ("cursor",)),
+    "/collections": ("The layers of each schedule and each finished job", JSON, ("cursor",)),
     "/collections/{collectionId}": ("One collection", JSON, ()),
-    "/collections/{collectionId}/items": ("A page of links", GEOJSON, ITEMS_PARAMETERS),
-    "/collections/{collectionId}/items/{featureId}": ("One link, by its id", GEOJSON, ("crs",)),
+    "/collections/{collectionId}/items": ("A page of features", GEOJSON, ITEMS_PARAMETERS),
+    "/collections/{collectionId}/items/{featureId}": ("One feature, by its id", GEOJSON, ("crs",)),
 }
 
 

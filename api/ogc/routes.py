@@ -36,7 +36,7 @@ def landing_page(request: Request) -> Response:
         _link(request, "conformance", "/conformance", JSON),
         _link(request, "data", "/collections", JSON),
     ]
-    return _answer({"title": TITLE, "description": "Road links with each job's figures.", "links": links})
+    return _answer({"title": TITLE, "description": "Each job's links, plan, closures and ranking.", "links": links})
 
 
 @_route("/api")
@@ -98,7 +98,7 @@ def items(collection_id: str, request: Request, session: SessionDep) -> Response
 def item(collection_id: str, feature_id: str, request: Request, session: SessionDep) -> Response:
     query.refuse_unknown(request, "crs")
     if (feature := features_of(session, find_collection(session, collection_id)).feature(feature_id)) is None:
-        raise NotFound(f'collection {collection_id} has no link with the id "{feature_id}".')
+        raise NotFound(f'collection {collection_id} has no feature with the id "{feature_id}".')
     links = [
         _link(request, "self", f"/collections/{collection_id}/items/{quote(feature_id, safe='')}", GEOJSON),
         _link(request, "collection", f"/collections/{collection_id}", JSON),

@@ -3,20 +3,24 @@
 import json
 from collections import Counter
 from dataclasses import asdict
+from itertools import compress
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 from fastapi.staticfiles import StaticFiles
 
 from api.dependencies import SessionDep, SettingsDep
 from api.web.policy import page_headers
 from services import legend
 from services.documents import Parameters
+from services.documents.inputs import DocumentKind
+from services.features.extent import lie_apart
 from services.importing.options import ImportOptions
 from services.jobs import load_finished
-from services.library import load_network, require
+from services.library import load_demand, load_network, require
 from services.roads import is_finely_drawn, road_map
+from services.roads.trip_ends import misfit
 
 # Python takes media types from the system, and Windows' registry may call a script text/plain, which no browser runs.
 MEDIA_TYPES = {".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8", ".woff2": "font/woff2"}
@@ -50,6 +54,7 @@ async def legend_module() -> Response:
         "loadBreaks": legend.LOAD_BREAKS,
         "ranks": [asdict(stroke) | {"last": last} for stroke, last in legend.RANKS],
         "road": asdict(legend.ROAD),
+        "island": asdict(legend.ISLAND),
     }
     return Response(f"export default {json.dumps(content)};", headers=page_headers(None), media_type=MEDIA_TYPES[".js"])
 
@@ -69,14 +74,36 @@ def page_settings(settings: SettingsDep) -> dict[str, Any]:
 
 @router.get("/v1/page/networks/{network_id}")
 def about_network(network_id: str, session: SessionDep) -> dict[str, Any]:
-    """The preset that suits a network, and how many of its links each rule of exposure would take."""
+    """The preset that suits a network, its islands, and how many of its links each rule of exposure would take."""
+    from services.importing.network.graph import Graph
+
     network = load_network(session, require(session, "network", network_id).id)
     links = [link for link in network.links if not link.fixed]
     return {
         "preset": "regional" if is_finely_drawn(network) else "study",
+        "islands": [link.id for link in compress(network.links, Graph.of(network).islands())],
         "bridges": sum(link.bridge for link in links),
         "road_classes": dict(Counter(link.road_class for link in links if link.road_class).most_common(MOST_CLASSES)),
     }
+
+
+@router.get("/v1/page/networks/{network_id}/doubts")
+def doubts_about_inputs(
+    network_id: str,
+    session: SessionDep,
+    demand: Annotated[list[str], Query(default_factory=list)],
+    scenario: Annotated[list[str], Query(default_factory=list)],
+) -> list[str]:
+    """Why these demands and scenarios may be another network's."""
+    network = require(session, "network", network_id)
+    chosen: dict[DocumentKind, list[str]] = {"demand": demand, "scenario": scenario}
+    doubts: list[str | None] = []
+    for row in (require(session, kind, one) for kind, ids in chosen.items() for one in ids):
+        if lie_apart(row.extent, network.extent):
+            doubts.append(f'The {row.kind} "{row.name}" was imported for a network in another place.')
+        elif row.kind == "demand":
+            doubts.append(misfit(load_network(session, network.id), load_demand(session, row.id)))
+    return list(filter(None, doubts))
 
 
 @router.get("/v1/page/jobs/{job_id}/roads")

@@ -8,7 +8,6 @@ from typing import TypeVar
 
 from roadhold.cli.interrupt import stop_on_interrupt
 from roadhold.cli.progress import Progress
-from roadhold.cli.terminal import note
 from services.documents import Iteration, Job, ResolvedJob, Result
 from services.documents.inputs import inputs_of, resolve
 from services.solving import check, solve, sweep_cells, warm_up

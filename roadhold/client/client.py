@@ -65,6 +65,10 @@ class Client:
     def scenario(self, reference: str) -> Scenario:
         return self._connection.ask(Scenario, "GET", _path("scenarios", reference))
 
+    def rename(self, collection: Collection, reference: str, name: str) -> StoredDocument:
+        """Every version takes the new name."""
+        return self._connection.ask(StoredDocument, "PATCH", _path(collection, reference), {"name": name})
+
     def delete(self, collection: Collection | Literal["jobs", "schedules"], id: str) -> None:
         self._connection.send("DELETE", _path(collection, id))
 

@@ -15,6 +15,8 @@ from services.documents.network import Network
 DocumentKind = Literal["network", "demand", "scenario"]
 Storable = Network | Demand | Scenario
 
+MODELS: dict[DocumentKind, type[Storable]] = {"network": Network, "demand": Demand, "scenario": Scenario}
+
 
 @dataclass(frozen=True)
 class Input:

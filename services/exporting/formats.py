@@ -1,11 +1,13 @@
 """The formats that a result can be had in."""
 
 from dataclasses import dataclass
+from datetime import date
 from typing import Literal, assert_never
 
 from services.documents import ResolvedJob, Result
 from services.exporting.geojson import write_geojson
 from services.exporting.layers import Layer, link_layer, node_layer
+from services.exporting.roads import road_layers
 from services.exporting.spreadsheet import write_csv
 from services.exporting.tables import Table, hazard_table, kind_table, road_risks, statement_table, text
 
@@ -29,11 +31,12 @@ class Export:
     suffix: str
 
 
-def export(job: ResolvedJob, result: Result, format: Format) -> Export:
-    return Export(_content(job, result, format), MEDIA_TYPES[format], f".{format}")
+def export(job: ResolvedJob, result: Result, format: Format, solved_on: date | None = None) -> Export:
+    """`solved_on` dates a report, and is today unless it is given."""
+    return Export(_content(job, result, format, solved_on), MEDIA_TYPES[format], f".{format}")
 
 
-def _content(job: ResolvedJob, result: Result, format: Format) -> bytes:
+def _content(job: ResolvedJob, result: Result, format: Format, solved_on: date | None) -> bytes:
     def links() -> Layer:
         return link_layer(job.network, result, job.scenario, bool(job.demands))
 
@@ -50,14 +53,14 @@ def _content(job: ResolvedJob, result: Result, format: Format) -> bytes:
             return write_csv(Table(table.name, table.columns + credit))
         case "gpkg":
             from services.exporting.geopackage import write_geopackage
-            from services.exporting.roads import road_layers
 
             tables = [kind_table(result, bool(job.demands)), statement_table(result) if result.statements else None]
             tables.append(hazard_table(result.risk) if result.risk else None)
-            others = [*road_layers(job.network, result, bool(job.demands)), *filter(None, tables)]
+            roads = [layer for layer in road_layers(job.network, result, bool(job.demands)) if layer.shapes]
+            others = [*roads, *filter(None, tables)]
             return write_geopackage(links(), node_layer(job.network, result), others, job.network.description)
         case "html":
             from services.reporting import render_report
 
-            return render_report(job, result).encode()
+            return render_report(job, result, solved_on).encode()
     assert_never(format)

@@ -6,17 +6,23 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from services.exporting.layers import Layer, Position
+from services.exporting.layers import Layer, Position, RoadLayer
 
 
-def feature(layer: Layer, row: int) -> dict[str, Any]:
+def feature(layer: Layer | RoadLayer, row: int) -> dict[str, Any]:
     properties = {column.name: column.values[row] for column in layer.columns}
-    geometry: dict[str, Any] | None = None
-    if shape := layer.shapes[row]:
-        geometry = {"type": layer.geometry_type, "coordinates": shape[0] if layer.geometry_type == "Point" else shape}
-        if len(parts := _cut_at_180(shape)) > 1:
-            geometry = {"type": "MultiLineString", "coordinates": parts}
-    return {"type": "Feature", "id": properties["id"], "geometry": geometry, "properties": properties}
+    return {"type": "Feature", "id": properties["id"], "geometry": _geometry(layer, row), "properties": properties}
+
+
+def _geometry(layer: Layer | RoadLayer, row: int) -> dict[str, Any] | None:
+    if isinstance(layer, RoadLayer):
+        parts = [part for line in layer.shapes[row] for part in _cut_at_180(line)]
+        return {"type": "MultiLineString", "coordinates": parts} if parts else None
+    if not (shape := layer.shapes[row]):
+        return None
+    if len(parts := _cut_at_180(shape)) > 1:
+        return {"type": "MultiLineString", "coordinates": parts}
+    return {"type": layer.geometry_type, "coordinates": shape[0] if layer.geometry_type == "Point" else shape}
 
 
 def _cut_at_180(line: list[Position]) -> list[list[Position]]:

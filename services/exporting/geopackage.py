@@ -10,9 +10,8 @@ import shapely
 from numpy.typing import NDArray
 from pyogrio import raw
 
-from services.exporting.layers import Layer
+from services.exporting.layers import Layer, RoadLayer
 from services.exporting.qgis_style import link_style, node_style, road_style
-from services.exporting.roads import RoadLayer
 from services.exporting.tables import Column, Table, flags, text
 
 # Newer versions add nothing that is used here, and make older QGIS and ArcGIS releases warn.

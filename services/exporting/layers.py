@@ -35,6 +35,19 @@ class Layer(Table):
         return geometries
 
 
+@dataclass(frozen=True)
+class RoadLayer(Table):
+    """A table with the lines of each row's links."""
+
+    shapes: Sequence[list[list[Position]]]
+    geometry_type = "MultiLineString"
+
+    def geometries(self) -> NDArray[np.object_]:
+        import shapely
+
+        return np.array([shapely.MultiLineString(lines) if lines else None for lines in self.shapes], dtype=object)
+
+
 def link_layer(network: Network, result: Result, scenario: Scenario | None = None, has_demand: bool = True) -> Layer:
     """The links. With no demand there is no traffic, so its figures are left empty."""
     links, names = network.links, network.link_names()

@@ -1,31 +1,13 @@
 """A result's closures, investments and risks as map layers, with one feature for each, however many links it has."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-
-import numpy as np
-import shapely
-from numpy.typing import NDArray
-
 from services.documents import Network, Result
 from services.documents.result import OtherDisruption, WorstCase
-from services.exporting.layers import Position
-from services.exporting.tables import DELAY_PARTS, Table, flags, integers, ranking_columns, reals_of, road_risks, text
-
-
-@dataclass(frozen=True)
-class RoadLayer(Table):
-    """A table with the lines of each row's links."""
-
-    lines: Sequence[list[list[Position]]]
-    geometry_type = "MultiLineString"
-
-    def geometries(self) -> NDArray[np.object_]:
-        return np.array([shapely.MultiLineString(lines) if lines else None for lines in self.lines], dtype=object)
+from services.exporting.layers import Position, RoadLayer
+from services.exporting.tables import DELAY_PARTS, flags, integers, ranking_columns, reals_of, road_risks, text
 
 
 def road_layers(network: Network, result: Result, has_demand: bool) -> list[RoadLayer]:
-    """`closures`, `investments`, `ranked_roads` and `risk`, each only if the result has any."""
+    """`closures`, `investments`, `ranked_roads` and `risk`. Those that the result has none of are empty."""
     shapes = {link.id: shape for link, shape in zip(network.links, network.shapes(), strict=True) if shape}
 
     def lines(links: list[str]) -> list[list[Position]]:
@@ -54,7 +36,7 @@ def road_layers(network: Network, result: Result, has_demand: bool) -> list[Road
     ]
     roads = result.risk.roads if result.risk else []
     investments += reals_of(built, "annual_loss_worse_without", "protects_to_years") if result.risk else []
-    layers = [
+    return [
         RoadLayer(
             "ranked_roads", ranking_columns(result, has_demand), [lines(one.links) for one in result.ranking or ()]
         ),
@@ -62,4 +44,3 @@ def road_layers(network: Network, result: Result, has_demand: bool) -> list[Road
         RoadLayer("closures", closures, [lines(road.links) for _, _, road in closed]),
         RoadLayer("investments", investments, [lines(item.links) for item in built]),
     ]
-    return [layer for layer in layers if layer.lines]

@@ -1,13 +1,15 @@
-"""The collections: one for each job that has a result, and one for each schedule, which follows its latest run."""
+"""The collections: the layers of each job that has a result, and of each schedule, which follows its latest run."""
 
 from collections import OrderedDict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from threading import Lock
 
 from sqlalchemy.orm import Session
 
 from services.answers import JobView, ScheduleView
-from services.exporting.layers import link_layer
+from services.documents import Network
+from services.exporting.layers import Layer, RoadLayer, link_layer
+from services.exporting.roads import road_layers
 from services.features.index import FeatureIndex
 from services.jobs import list_jobs, load_result, view_job
 from services.library import load_network, load_scenario, require
@@ -18,6 +20,12 @@ from services.store import Slice
 
 JOBS_A_PAGE = 500
 _LEAST_INDEXES_KEPT, _MOST_INDEXES_KEPT, _MOST_LINKS_KEPT = 4, 100, 500_000
+_ROAD_LAYERS = {
+    "investments": "what to build",
+    "closures": "roads closed",
+    "ranked_roads": "ranking",
+    "risk": "annual loss by road",
+}
 
 
 @dataclass
@@ -27,7 +35,7 @@ class _Kept:
 
 
 # A client reads a layer in many small pages, and a job's result never changes.
-_indexes: OrderedDict[str, _Kept] = OrderedDict()
+_indexes: OrderedDict[tuple[str, str], _Kept] = OrderedDict()
 _indexes_lock = Lock()
 
 
@@ -38,16 +46,50 @@ class Collection:
     description: str
     extent: list[float] | None
     job: JobView
+    layer: str = "links"
 
 
 def list_collections(session: Session, cursor: int | None = None) -> Slice[Collection]:
     """Every schedule, and then the jobs from the newest."""
     jobs = list_jobs(session, with_result=True, children=True, limit=JOBS_A_PAGE, cursor=cursor)
     schedules = _schedule_collections(session) if cursor is None else []
-    return Slice(schedules + [_of_job(session, job) for job in jobs.items], jobs.cursor)
+    of_links = schedules + [_of_job(session, job) for job in jobs.items]
+    return Slice([one for links in of_links for one in (links, *_of_roads(links))], jobs.cursor)
 
 
 def find_collection(session: Session, collection_id: str) -> Collection:
+    owner, _, layer = collection_id.rpartition("-")
+    if layer not in _ROAD_LAYERS:
+        return _find_links(session, collection_id)
+    if found := next((one for one in _of_roads(_find_links(session, owner)) if one.layer == layer), None):
+        return found
+    raise NotFound(f'a job like that of "{owner}" has no layer {layer}. GET /ogc/collections lists those that it has.')
+
+
+def _of_roads(links: Collection) -> list[Collection]:
+    """They depend on the question and not on its answer, so that a schedule's saved map lasts. One may be empty."""
+    job = links.job
+    has_hazards, searches = bool(job.inputs.hazards), job.kind in ("assess", "design", "rank") and job.inputs.demands
+    has = {
+        "investments": job.kind == "design",
+        "closures": searches and job.parameters.closures is not None and not has_hazards,
+        "ranked_roads": job.kind == "rank",
+        "risk": has_hazards and job.kind != "sweep",
+    }
+    return [
+        replace(
+            links,
+            id=f"{links.id}-{layer}",
+            title=f"{links.title}: {title}",
+            description=links.description.replace("The links", f"The {layer.replace('_', ' ')}", 1),
+            layer=layer,
+        )
+        for layer, title in _ROAD_LAYERS.items()
+        if has[layer]
+    ]
+
+
+def _find_links(session: Session, collection_id: str) -> Collection:
     match collection_id.partition("-"):
         case ("job", _, job_id):
             if (job := view_job(session, job_id)).summary is None:
@@ -62,17 +104,24 @@ def find_collection(session: Session, collection_id: str) -> Collection:
 
 def features_of(session: Session, collection: Collection) -> FeatureIndex:
     """A map asks for many tiles at once. One request builds the index, and the others wait for it."""
-    job = collection.job
+    job, key = collection.job, (collection.job.id, collection.layer)
     with _indexes_lock:
-        kept = _indexes.setdefault(job.id, _Kept())
-        _indexes.move_to_end(job.id)
+        kept = _indexes.setdefault(key, _Kept())
+        _indexes.move_to_end(key)
     with kept.building:
         if kept.index is None:
-            scenario = load_scenario(session, job.inputs.scenario.id) if job.inputs.scenario else None
-            network, result = load_network(session, job.inputs.network.id), load_result(session, job.id)
-            kept.index = FeatureIndex(link_layer(network, result, scenario, bool(job.inputs.demands)), network.credit)
+            network = load_network(session, job.inputs.network.id)
+            kept.index = FeatureIndex(_layer(session, network, job, collection.layer), network.credit)
             _make_room()
         return kept.index
+
+
+def _layer(session: Session, network: Network, job: JobView, name: str) -> Layer | RoadLayer:
+    result, has_demand = load_result(session, job.id), bool(job.inputs.demands)
+    if name in _ROAD_LAYERS:
+        return next(layer for layer in road_layers(network, result, has_demand) if layer.name == name)
+    scenario = load_scenario(session, job.inputs.scenario.id) if job.inputs.scenario else None
+    return link_layer(network, result, scenario, has_demand)
 
 
 def _make_room() -> None:

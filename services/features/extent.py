@@ -10,3 +10,10 @@ def extent_of(network: Network) -> list[float] | None:
         return None
     lons, lats = zip(*positions, strict=True)
     return [min(lons), min(lats), max(lons), max(lats)]
+
+
+def lie_apart(one: list[float] | None, other: list[float] | None) -> bool:
+    """Whether both extents are known, and share no point."""
+    if not (one and other):
+        return False
+    return one[2] < other[0] or other[2] < one[0] or one[3] < other[1] or other[3] < one[1]

@@ -1,4 +1,4 @@
-"""One job's links, ready to be paged through and searched by box."""
+"""One layer of a job, ready to be paged through and searched by box."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from services.exporting.geojson import feature
-from services.exporting.layers import Layer
-from services.exporting.tables import Column, integers
+from services.exporting.layers import Layer, RoadLayer
+from services.exporting.tables import Column, integers, text
 
 # Clients take each field's type from the first few features, and a null there would make a number into text.
 NO_FIGURE = -1
@@ -23,11 +23,13 @@ class Box(NamedTuple):
 
 
 class FeatureIndex:
-    def __init__(self, layer: Layer, credit: str | None = None) -> None:
-        columns = [*layer.columns, *(_as_number(column) for column in layer.columns if column.type is bool)]
+    def __init__(self, layer: Layer | RoadLayer, credit: str | None = None) -> None:
+        """Roads have no id of their own, so they are numbered from 1."""
+        numbers = [text("id", map(str, range(1, len(layer.shapes) + 1)))] if isinstance(layer, RoadLayer) else []
+        columns = [*numbers, *layer.columns, *(_as_number(column) for column in layer.columns if column.type is bool)]
         self._layer, self.credit = replace(layer, columns=list(map(_without_nulls, columns))), credit
         self._unplaced = [row for row, shape in enumerate(layer.shapes) if not shape]
-        self._row_of = {link_id: row for row, link_id in enumerate(layer.columns[0].values)}
+        self._row_of = {feature_id: row for row, feature_id in enumerate(columns[0].values)}
 
     def __len__(self) -> int:
         return len(self._row_of)

@@ -9,6 +9,7 @@ from services.importing.report import Finding, Imported, ImportReport
 if TYPE_CHECKING:
     from services.importing.importer import (
         import_demand,
+        import_floods,
         import_groups,
         import_network,
         import_path,
@@ -23,6 +24,7 @@ __all__ = [
     "ImportReport",
     "Imported",
     "import_demand",
+    "import_floods",
     "import_groups",
     "import_network",
     "import_path",

@@ -20,16 +20,18 @@ from services.importing.documents import read_document
 from services.importing.files.bundle import Bundle, open_bundle
 from services.importing.network.assembly import FaultyNetwork
 from services.importing.network.reader import read_network, with_companions
-from services.importing.options import ImportOptions, option
+from services.importing.options import FLOOD_OPTIONS, ImportOptions, option
 from services.importing.reading import Reading
-from services.importing.report import Imported, ImportReport, refuse_idle_conditions
-from services.importing.sources import CROSSWALK, Source, asked_for, best_named, list_sources, of_kind, only
+from services.importing.report import Finding, Imported, ImportReport, refuse_idle_conditions
+from services.importing.sources import CROSSWALK, RASTERS, Source, asked_for, best_named, list_sources, of_kind, only
 from services.importing.unread import report_unused
 from services.limits import Limits
 
 OfLinks = TypeVar("OfLinks", Project, Group)
 
 _TABULAR = ("table", "document", "lines", "points", "polygons", "mixed")
+# A folder of more is probably the tiles of one map.
+_MOST_FLOODS = 12
 
 
 @contextmanager
@@ -129,6 +131,28 @@ def import_scenario(
     with _opened(path, options, limits) as (bundle, reading):
         source = _one(bundle, "scenario", "scenarios?|closures?", reading, "raster")
         return read_scenario(source, network, reading), reading.report
+
+
+def import_floods(
+    path: Path, imported: Imported, options: ImportOptions, limits: Limits
+) -> tuple[list[Scenario], ImportReport]:
+    """The rasters that a network's import left unused, and its report with theirs. One that fails is only reported."""
+    unused = [name for finding in imported.report.unused for name in finding.examples]
+    rasters = [name for name in unused if name.lower().endswith(RASTERS)]
+    of_floods = options.model_dump(include=set(FLOOD_OPTIONS), exclude_unset=True)
+    report, floods = imported.report.model_copy(deep=True), {}
+    for name in rasters[:_MOST_FLOODS]:
+        try:
+            floods[name], own = import_scenario(path, imported.network, ImportOptions(**of_floods, layer=name), limits)
+        except InputError as error:
+            report.noticed.append(Finding(message=f"{name} was not read as a flood. {error}"))
+            continue
+        report.assumed.append(Finding(message=f"{name} holds the depths of a flood. If not, delete that scenario."))
+        for part in ("read", "assumed", "dropped", "noticed"):
+            for finding in getattr(own, part):
+                finding.message = finding.message if name in finding.message else f"{name}: {finding.message}"
+                getattr(report, part).append(finding)
+    return list(floods.values()), report.besides(floods)
 
 
 def import_plan(

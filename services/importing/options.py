@@ -158,6 +158,7 @@ class SharedOptions(ImportOptions):
 
 
 FILE_OPTIONS = ("road_classes", "k_factors", "bridges", "crosswalk")
+FLOOD_OPTIONS = ("flood_threshold", "depth_unit", "no_data", "depth_capacity", "depth_statistic", "spare_bridges")
 
 
 def option(name: str) -> str:

@@ -23,6 +23,7 @@ NODES = r"nodes?|centroids?"
 TRIPS = r"demand|trips?|od|odmatrix|matrix"
 CROSSWALK = r"xwalk|crosswalk"
 ZONES = r"zones?|taz|tazs|se|socioeconomic|landuse"
+RASTERS = (".tif", ".tiff")
 
 
 @dataclass(frozen=True)
@@ -80,7 +81,7 @@ def _sources_in(path: Path, is_table: bool, alone: bool, reading: Reading) -> li
         return [Source(path, path.stem, "tntp")]
     if suffix in (".omx", ".h5", ".hdf5"):
         return [Source(path, path.stem, "omx")]
-    if suffix in (".tif", ".tiff"):
+    if suffix in RASTERS:
         return [Source(path, path.stem, "raster")]
     if suffix == ".json":
         try:

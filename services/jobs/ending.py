@@ -52,43 +52,43 @@ def end_cancelled(session: Session, row: JobRow) -> None:
 def cancel_job(session: Session, job_id: str) -> JobView:
     """End what is queued, and flag what is running for its worker. A job that has ended stays as it is."""
     job = job_row(session, job_id)
-    # Cells before their sweep: claiming a cell locks the two in that order.
+    # Cells before their parent: claiming a cell locks the two in that order.
     for which in (JobRow.parent_id == job_id, JobRow.id == job_id):
         flag = update(JobRow).where(which, JobRow.status.in_(UNFINISHED)).values(cancel_requested=True)
         for row in session.scalars(flag.returning(JobRow), execution_options={"populate_existing": True}).all():
             if row.status == "queued" and not row.has_cells:
                 end_cancelled(session, row)
-    for sweep_id in sweeps_to_gather(session, job.parent_id or job_id):
-        gather(session, sweep_id)
+    for parent_id in parents_to_gather(session, job.parent_id or job_id):
+        gather(session, parent_id)
     return view_job(session, job_id)
 
 
-def sweeps_to_gather(session: Session, only: str | None = None) -> list[str]:
-    """Unfinished sweeps, and other jobs with cells, whose cells have all ended."""
+def parents_to_gather(session: Session, only: str | None = None) -> list[str]:
+    """Unfinished jobs whose cells have all ended."""
     ready = select(JobRow.id).where(JobRow.status.in_(UNFINISHED), HAS_CELLS, ~HAS_BUSY_CELLS)
     return list(session.scalars(ready if only is None else ready.where(JobRow.id == only)))
 
 
-def gather(session: Session, sweep_id: str) -> None:
-    """End a sweep from its cells. Of several who try at once, one does it."""
-    holding = update(JobRow).where(JobRow.id == sweep_id, JobRow.status.in_(UNFINISHED)).values(attempt=JobRow.attempt)
+def gather(session: Session, parent_id: str) -> None:
+    """End a job from its cells. Of several who try at once, one does it."""
+    holding = update(JobRow).where(JobRow.id == parent_id, JobRow.status.in_(UNFINISHED)).values(attempt=JobRow.attempt)
     if not session.scalar(holding.returning(JobRow.id)):
         return
-    sweep = job_row(session, sweep_id)
-    in_order = select(JobRow).where(JobRow.parent_id == sweep_id).order_by(JobRow.cell)
+    parent = job_row(session, parent_id)
+    in_order = select(JobRow).where(JobRow.parent_id == parent_id).order_by(JobRow.cell)
     cells = session.scalars(in_order.execution_options(populate_existing=True)).all()
     outcomes = [_outcome(session, cell) for cell in cells]
-    cancelled = sweep.cancel_requested or all(cell.status == "cancelled" for cell in cells)
-    seconds = (now(session) - (sweep.started_at or sweep.created_at)).total_seconds()
-    if sweep.kind != "sweep":
-        _end_from_hazards(session, sweep, cells, seconds)
+    cancelled = parent.cancel_requested or all(cell.status == "cancelled" for cell in cells)
+    seconds = (now(session) - (parent.started_at or parent.created_at)).total_seconds()
+    if parent.kind != "sweep":
+        _end_from_hazards(session, parent, cells, seconds)
     elif any(outcome.result for outcome in outcomes):
-        result = gather_sweep(pack(session, sweep).unpack(), outcomes, seconds, cancelled)
-        end(session, sweep, result=PackedResult.of(result))
+        result = gather_sweep(pack(session, parent).unpack(), outcomes, seconds, cancelled)
+        end(session, parent, result=PackedResult.of(result))
     elif cancelled:
-        end(session, sweep)
+        end(session, parent)
     else:
-        end(session, sweep, error=f"No cell has a result. {next(cell.error for cell in cells if cell.error)}")
+        end(session, parent, error=f"No cell has a result. {next(cell.error for cell in cells if cell.error)}")
 
 
 def _end_from_hazards(session: Session, row: JobRow, cells: Sequence[JobRow], seconds: float) -> None:

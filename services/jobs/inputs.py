@@ -1,17 +1,16 @@
 """A stored job's request and documents."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from services.documents import Demand, Job, Network, ResolvedJob, Scenario
-from services.documents.inputs import inputs_of, resolve
-from services.library import DocumentKind, Encoded, Storable, decode, read_encoded
+from services.answers import JobInputs
+from services.documents import Job, ResolvedJob
+from services.documents.inputs import MODELS, inputs_of, resolve
+from services.library import Encoded, Storable, decode, read_encoded
 from services.store.tables import JobRow, RequestRow
-
-MODELS: dict[DocumentKind, type[Storable]] = {"network": Network, "demand": Demand, "scenario": Scenario}
 
 
 @dataclass(frozen=True)
@@ -21,10 +20,15 @@ class PackedJob:
     request: Job
     documents: dict[str, Encoded]
     time_limit: float
+    # By id, as they were when the job was made. Its result speaks of them so, whatever they have been renamed to.
+    names: dict[str, str] = field(default_factory=dict)
 
     def unpack(self) -> ResolvedJob:
-        places = inputs_of(self.request)
-        documents = {one.place: decode(MODELS[one.kind], self.documents[one.place]) for one in places}
+        documents: dict[str, Storable] = {}
+        for one in inputs_of(self.request):
+            document = decode(MODELS[one.kind], self.documents[one.place])
+            name = self.names.get(str(one.given), document.name)
+            documents[one.place] = document if name == document.name else document.model_copy(update={"name": name})
         return resolve(self.request, documents, self.time_limit)
 
 
@@ -41,7 +45,10 @@ def request_of(session: Session, row: JobRow) -> Job:
 
 
 def pack(session: Session, row: JobRow) -> PackedJob:
-    return pack_request(session, request_of(session, row), row.time_limit)
+    inputs = JobInputs.model_validate(row.inputs)
+    used = filter(None, [inputs.network, *inputs.demands, inputs.scenario, *inputs.hazards])
+    packed = pack_request(session, request_of(session, row), row.time_limit)
+    return replace(packed, names={one.id: one.name for one in used})
 
 
 def pack_request(session: Session, request: Job, time_limit: float) -> PackedJob:

@@ -12,9 +12,8 @@ from services import library
 from services.answers import DocumentVersion, JobInputs, JobView
 from services.documents import Job, Parameters, Plan, ResolvedJob, Scenario
 from services.documents.fields import LONGEST_ID
-from services.documents.inputs import inputs_of, resolve, with_inputs
+from services.documents.inputs import MODELS, inputs_of, resolve, with_inputs
 from services.errors import InputError
-from services.jobs.inputs import MODELS
 from services.jobs.reading import view_of
 from services.jobs.results import read_outline
 from services.library import Encoded, Storable

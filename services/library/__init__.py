@@ -1,4 +1,4 @@
-"""Stored networks, demands and scenarios. A stored document never changes; its name again makes a new version."""
+"""Stored networks, demands and scenarios. What one holds never changes; storing its name again makes a new version."""
 
 from services.documents.inputs import DocumentKind, Storable
 from services.library.encoding import Encoded, decode, encode, json_pieces
@@ -8,11 +8,13 @@ from services.library.shelf import (
     delete_unused_inline,
     describe,
     find,
+    free_name,
     list_documents,
     load_demand,
     load_network,
     load_scenario,
     read_encoded,
+    rename_document,
     require,
     store_document,
     store_inline,
@@ -29,12 +31,14 @@ __all__ = [
     "describe",
     "encode",
     "find",
+    "free_name",
     "json_pieces",
     "list_documents",
     "load_demand",
     "load_network",
     "load_scenario",
     "read_encoded",
+    "rename_document",
     "require",
     "store_document",
     "store_inline",

@@ -1,11 +1,14 @@
-"""Storing, finding and deleting documents."""
+"""Storing, finding, renaming and deleting documents."""
 
-from sqlalchemy import and_, delete, exists, func, select
+from itertools import count
+
+from sqlalchemy import and_, delete, exists, func, select, update
 from sqlalchemy.orm import Session
 
 from services.answers import StoredDocument
 from services.documents import Demand, Network, Scenario
-from services.documents.inputs import DocumentKind, Storable
+from services.documents.fields import LONGEST_ID
+from services.documents.inputs import MODELS, DocumentKind, Storable
 from services.errors import InputError
 from services.features.extent import extent_of
 from services.library.encoding import Encoded, decode, encode, kind_of
@@ -15,14 +18,24 @@ from services.store import Slice, author, lock, newest_first, now
 from services.store.tables import ContentRow, DocumentRow, JobInputRow, ScheduleInputRow, ScheduleRow, new_id
 
 
-def store_document(session: Session, document: Storable, limits: Limits) -> StoredDocument:
-    """Keep the document as the newest version of its name."""
+def store_document(
+    session: Session, document: Storable, limits: Limits, made_for: Network | None = None
+) -> StoredDocument:
+    """Keep the document as the newest version of its name. `made_for` is the network that it was read against."""
     check_size(document, limits)
     stored = encode(document)
     lock(session.connection())
     same_name = (DocumentRow.kind == kind_of(document), DocumentRow.name == document.name)
     newest = session.scalar(select(func.max(DocumentRow.version)).where(*same_name))
-    return describe(_insert(session, document, stored, (newest or 0) + 1))
+    return describe(_insert(session, document, stored, (newest or 0) + 1, made_for))
+
+
+def free_name(session: Session, kind: DocumentKind, name: str) -> str:
+    """The first of `name`, `name 2`, `name 3` and so on that is not in use. It stays free until the commit."""
+    lock(session.connection())
+    endings = (f" {number}" * (number > 1) for number in count(1))
+    names = (name[: LONGEST_ID - len(ending)] + ending for ending in endings)
+    return next(one for one in names if not find(session, kind, one))
 
 
 def store_inline(session: Session, document: Storable, stored: Encoded) -> DocumentRow:
@@ -32,7 +45,10 @@ def store_inline(session: Session, document: Storable, stored: Encoded) -> Docum
     return session.scalar(select(DocumentRow).where(*same)) or _insert(session, document, stored, None)
 
 
-def _insert(session: Session, document: Storable, stored: Encoded, version: int | None) -> DocumentRow:
+def _insert(
+    session: Session, document: Storable, stored: Encoded, version: int | None, made_for: Network | None = None
+) -> DocumentRow:
+    network = document if isinstance(document, Network) else made_for
     row = DocumentRow(
         id=new_id(),
         kind=kind_of(document),
@@ -41,7 +57,7 @@ def _insert(session: Session, document: Storable, stored: Encoded, version: int 
         digest=stored.digest,
         description=document.description,
         counts=_counts(document),
-        extent=extent_of(document) if isinstance(document, Network) else None,
+        extent=extent_of(network) if network else None,
         created_at=now(session),
         created_by=author(session),
     )
@@ -59,8 +75,8 @@ def _counts(document: Storable) -> dict[str, int]:
 
 
 def check_size(document: Storable, limits: Limits) -> None:
-    for unit, count in _counts(document).items():
-        limits.enforce(f"max_{unit}", count, kind_of(document), unit)
+    for unit, size in _counts(document).items():
+        limits.enforce(f"max_{unit}", size, kind_of(document), unit)
 
 
 def describe(row: DocumentRow) -> StoredDocument:
@@ -112,19 +128,53 @@ def list_documents(
     return newest_first(session, DocumentRow, conditions, limit, cursor).map(describe)
 
 
-def delete_document(session: Session, kind: DocumentKind, document_id: str) -> None:
+def rename_document(session: Session, kind: DocumentKind, reference: str, name: str) -> StoredDocument:
+    """Give every version the new name. Their ids stay, and jobs keep the names that they ran under."""
+    lock(session.connection())
+    row = require(session, kind, reference)
+    if row.version is None:
+        raise Conflict(f'{kind} "{row.name}" belongs to the jobs that use it, and has no name of its own to change.')
+    if name == row.name:
+        return describe(row)
+    if find(session, kind, name):
+        raise Conflict(f'another {kind} is called "{name}". Choose another name, or rename that one first.')
+    same_name = (DocumentRow.kind == kind, DocumentRow.name == row.name, DocumentRow.version.is_not(None))
+    versions = session.scalars(select(DocumentRow).where(*same_name)).all()
+    _refuse_if_scheduled(session, row, [row.name, *(version.id for version in versions)])
+    for version in versions:
+        stored = encode(decode(MODELS[kind], read_encoded(session, version.id)).model_copy(update={"name": name}))
+        content = update(ContentRow).where(ContentRow.document_id == version.id)
+        session.execute(content.values(encoding=stored.encoding, content=stored.content))
+        version.name, version.digest = name, stored.digest
+    session.flush()
+    return describe(row)
+
+
+def delete_document(session: Session, kind: DocumentKind, document_id: str, keep_for_jobs: bool = False) -> None:
+    """With `keep_for_jobs`, one that jobs use leaves the lists at once, and is deleted with the last of them."""
     lock(session.connection())
     row = find(session, kind, document_id)
     if row is None or row.id != document_id:
         raise NotFound(f'no {kind} has the id "{document_id}". A version is deleted by its id, not by its name.')
-    if job_id := session.scalar(select(JobInputRow.job_id).where(JobInputRow.document_id == row.id).limit(1)):
-        raise Conflict(f'{kind} "{row.name}" is used by job {job_id}. Delete the jobs that use it first.')
-    references = [row.id, row.name] if find(session, kind, row.name) is row else [row.id]
-    uses = (ScheduleInputRow.kind == kind, ScheduleInputRow.reference.in_(references))
-    if schedule := session.scalar(select(ScheduleRow.name).join(ScheduleInputRow).where(*uses).limit(1)):
-        raise Conflict(f'{kind} "{row.name}" is used by schedule "{schedule}". Change or delete that schedule first.')
-    session.delete(row)
+    job_id = session.scalar(select(JobInputRow.job_id).where(JobInputRow.document_id == row.id).limit(1))
+    if job_id and not keep_for_jobs:
+        raise Conflict(
+            f'{kind} "{row.name}" is used by job {job_id}. Delete those jobs first, or add keep_for_jobs=true.'
+        )
+    _refuse_if_scheduled(session, row, [row.id, row.name] if find(session, kind, row.name) is row else [row.id])
+    if job_id:
+        row.version = None
+    else:
+        session.delete(row)
     session.flush()
+
+
+def _refuse_if_scheduled(session: Session, row: DocumentRow, references: list[str]) -> None:
+    uses = (ScheduleInputRow.kind == row.kind, ScheduleInputRow.reference.in_(references))
+    if schedule := session.scalar(select(ScheduleRow.name).join(ScheduleInputRow).where(*uses).limit(1)):
+        raise Conflict(
+            f'{row.kind} "{row.name}" is used by schedule "{schedule}". Change or delete that schedule first.'
+        )
 
 
 def delete_unused_inline(session: Session) -> None:

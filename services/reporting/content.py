@@ -1,7 +1,8 @@
 """What a report is made of. Every string here is plain text; only the templates write markup."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from datetime import date
 from typing import Literal
 
 from services.statements.wording import ABSENT
@@ -92,9 +93,41 @@ class Section:
 
 
 @dataclass(frozen=True)
-class Body:
-    """The part of a report that depends on the job's kind: the first page's figures, and the sections after it."""
+class Entry:
+    """A road or project on the first page."""
 
+    name: str
+    figure: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """The first page's figures, and its map beside the top of a numbered list. `rest` sums up the others."""
+
+    tiles: Sequence[Tile] = ()
+    maps: Sequence[Block] = ()
+    title: str = ""
+    unit: str = ""
+    entries: Sequence[Entry] = ()
+    rest: Entry | None = None
+
+
+@dataclass(frozen=True)
+class Board:
+    """The first page, for a reader who may go no further."""
+
+    second_sentence: str
+    exhibit: Exhibit
+    cautions: Sequence[Block]
+    inputs: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Body:
+    """The part of a report that depends on the job's kind: its first page, its figures in full, and its sections."""
+
+    exhibit: Exhibit
     figures: Sequence[Block]
     sections: Sequence[Section]
 
@@ -105,6 +138,8 @@ class Report:
     headline: str
     opening: Sequence[Block]
     sections: Sequence[Section]
+    solved_on: date = field(default_factory=date.today)
+    board: Board | None = None
 
 
 def warnings_block(messages: Iterable[str]) -> list[Block]:

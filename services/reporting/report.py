@@ -1,9 +1,10 @@
 """The report of a job of any kind."""
 
 from collections.abc import Callable
+from datetime import date
 
 from services.documents import Kind, ResolvedJob, Result
-from services.reporting.content import Block, Body, Notice, Paragraph, Report, Verdict, warnings_block
+from services.reporting.content import Block, Body, Exhibit, Paragraph, Report, Verdict, warnings_block
 from services.reporting.kinds.assess import assess_body
 from services.reporting.kinds.assign import assign_body
 from services.reporting.kinds.design import design_body
@@ -11,6 +12,7 @@ from services.reporting.kinds.rank import rank_body
 from services.reporting.kinds.risk import risk_body
 from services.reporting.kinds.sweep import sweep_body
 from services.reporting.page import render_page
+from services.reporting.sections.board import board_of
 from services.reporting.sections.inputs import inputs_section
 from services.reporting.sections.scenario import scenario_section
 from services.reporting.subject import Subject
@@ -25,29 +27,27 @@ _KINDS: dict[Kind, tuple[str, Callable[[Subject], Body]]] = {
     "rank": ("Road ranking", rank_body),
     "sweep": ("Sweep", sweep_body),
 }
-_STOPPED = Notice(
-    "This job was stopped early",
-    ["Only what stands under “Proved” can be relied on. Run the job to its end before quoting the rest."],
-)
+_STOPPED = Paragraph("The job was stopped early, so only what stands under “Proved” can be relied on.", "lead")
 
 
-def render_report(job: ResolvedJob, result: Result) -> str:
+def render_report(job: ResolvedJob, result: Result, solved_on: date | None = None) -> str:
     subject = Subject(job, stated(job, result))
     topic, body_of = _KINDS[result.kind]
     if job.hazards:
         topic, body_of = "Risk assessment" if result.kind == "assess" else topic, risk_body
-    body = body_of(subject) if has_figures(job, result) else Body([], [])
-    verdict = [economics.verdict] if (economics := subject.result.economics) else []
-    found, proved = [line for line in subject.said("found") if line not in verdict], subject.said("proved")
+    body = body_of(subject) if has_figures(job, result) else Body(Exhibit(), [], [])
+    board = board_of(subject, body.exhibit)
+    headline, *found = subject.said("found")
+    found, proved = [line for line in found if line != board.second_sentence], subject.said("proved")
+    leading, rest = found[: LEADING - 1], found[LEADING - 1 :]
     opening: list[Block] = [
         *[_STOPPED] * (subject.cancelled and result.kind != "sweep"),
-        Paragraph(" ".join(found[1:LEADING]), "lead"),
-        *(Notice("Does it pay?", [line]) for line in verdict),
+        Paragraph(" ".join(leading), "lead"),
         *body.figures,
-        *([Verdict(proved, found[LEADING:])] if proved or searches(job) else map(Paragraph, found[LEADING:])),
+        *([Verdict(proved, rest)] if proved or searches(job) else map(Paragraph, rest)),
         *warnings_block(notice.message for notice in subject.result.notices),
     ]
     scenario = [scenario_section(subject)]
     sections = [*scenario, *body.sections] if result.kind == "assign" else [*body.sections, *scenario]
-    report = Report(topic, found[0], opening, [*sections, inputs_section(subject)])
+    report = Report(topic, headline, opening, [*sections, inputs_section(subject)], solved_on or date.today(), board)
     return render_page(report, job.network, job.demands)

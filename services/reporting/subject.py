@@ -59,6 +59,12 @@ class Subject:
         """Many links may bear one street's name, which is then said once."""
         return listed([*dict.fromkeys(self.names[link] for link in links)], most)
 
+    def by_name(self, links: Iterable[str]) -> dict[str, list[str]]:
+        found: dict[str, list[str]] = {}
+        for link in sorted(links):
+            found.setdefault(self.names[link], []).append(link)
+        return found
+
     @cached_property
     def place_names(self) -> dict[str, str]:
         return place_names(self.job)

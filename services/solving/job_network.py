@@ -57,6 +57,11 @@ class JobNetwork:
         return np.array([self.job.network.miles(link) for link in self.job.network.links])
 
     @cached_property
+    def merged_miles(self) -> Floats:
+        """Of each of the solver's links."""
+        return self.merging.reduced(np.add, self.miles)
+
+    @cached_property
     def wet(self) -> Flags:
         """The links that any hazard narrows, closes or damages."""
         scenarios = [scenario for hazard in self.job.hazards for scenario in hazard.scenarios]

@@ -7,6 +7,7 @@ import numpy as np
 from services.documents import Parameters
 from services.documents.fields import quoted
 from services.documents.result import Notice
+from services.roads.trip_ends import misfit
 from services.solving.figures import NEGLIGIBLE, LinkFigures
 from services.solving.progress import NOT_FULLY_ATTACKED
 from services.solving.translation import Translation
@@ -58,6 +59,8 @@ def of_worst_case(source: Translation, answer: WorstCase, links: LinkFigures) ->
         )
         yield Notice(code="engine_fallback", message=message)
     for demand in job.demands:
+        if doubt := misfit(job.network, demand):
+            yield Notice(code="demand_misfit", message=doubt)
         if within := float(np.sum(demand.trips.volume[demand.trips.origin == demand.trips.destination])):
             message = (
                 f'{within:,.0f} trips in "{demand.name}" start and end at one node, use no link and are not counted.'

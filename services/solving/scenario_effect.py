@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from services.documents import Result
 from services.documents.result import Notice, ScenarioEffect
 from services.solving.figures import LinkFigures, ZoneFigures
@@ -38,7 +36,7 @@ def add_effect(result: Result, source: Translation, flow: Flow, demand: int, set
     if final.widest_gap > max(evaluation.PARAMS.rough_gap, settings.flow_gap or 0.0):
         result.notices.append(_UNSOLVED)
         return
-    dry = Dry(dry_problem.demands[demand], calm, network.merging.reduced(np.add, network.miles))
+    dry = Dry(dry_problem.demands[demand], calm, network.merged_miles)
     outcome = dry.outcome(Evaluation(steps, demand, flow))
     zones, given_up = ZoneFigures(source, plan, outcome), float(outcome.given_up_delay.sum())
     result.scenario_effect = ScenarioEffect(

@@ -9,7 +9,7 @@ from services.statements.notices import notices_of
 from services.statements.proved import proofs
 from services.statements.verdict import economics_of
 
-__all__ = ["LEADING", "stated", "statements_of"]
+__all__ = ["LEADING", "stated"]
 
 # The headline and the statements up to this many are the answer, and the rest qualify it.
 LEADING = 3
@@ -17,9 +17,8 @@ LEADING = 3
 _UNSETTLED_ABOVE_GAP = 0.02
 
 
-def statements_of(job: ResolvedJob, result: Result) -> list[Statement]:
+def _statements_of(job: ResolvedJob, result: Result) -> list[Statement]:
     """A headline and what was found; then what is proved; then what is assumed. Each is one sentence."""
-    result = result.model_copy(update={"economics": result.economics or economics_of(job, result)})
     is_unsettled = (result.flow_gap or 0.0) > _UNSETTLED_ABOVE_GAP
     doubt = "; but the traffic had not settled, so these figures may be far off" * is_unsettled
     return [
@@ -33,7 +32,7 @@ def statements_of(job: ResolvedJob, result: Result) -> list[Statement]:
 def stated(job: ResolvedJob, result: Result) -> Result:
     """The result with its statements, and a notice for each warning. What it already has is kept."""
     result = result.model_copy(update={"economics": result.economics or economics_of(job, result)})
-    statements = result.statements or statements_of(job, result)
+    statements = result.statements or _statements_of(job, result)
     return result.model_copy(
         update={"notices": notices_of(result), "statements": statements, "credit": job.network.credit}
     )

@@ -22,9 +22,10 @@ def prices_of(job: ResolvedJob) -> Iterator[tuple[str, str, str]]:
         f"{percent(share)} at {exact(metres)} m"
         for metres, share in sorted((given.depth_damage or DEPTH_DAMAGE).items())
     ]
+    values_time = plans or hazards or (bool(job.demands) and job.kind != "sweep")
     rows = [
-        (plans or hazards, "value_of_time", f"${given.value_of_time:,.2f} a person-hour", f"{_USDOT}; 2023 dollars"),
-        (plans or hazards, "occupancy", f"{exact(given.occupancy)} people a vehicle", _USDOT),
+        (values_time, "value_of_time", f"${given.value_of_time:,.2f} a person-hour", f"{_USDOT}; 2023 dollars"),
+        (values_time, "occupancy", f"{exact(given.occupancy)} people a vehicle", _USDOT),
         (hazards, "vehicle_operating_cost", f"${given.vehicle_operating_cost:,.2f} a mile", f"{_USDOT}; 2023 dollars"),
         (hazards, "daily_factor", f"{exact(given.daily_factor)} peak hours a day", _ASSUMED),
         (

@@ -73,6 +73,11 @@ def money(dollars: float, short: bool = False) -> str:
     return f"{sign}${abs(dollars):,.0f}"
 
 
+def rounded_money(dollars: float) -> str:
+    """To two figures, for a sum that rests on an assumed price."""
+    return money(float(f"{dollars:.2g}"))
+
+
 def counted(amount: float, noun: str, plural: str | None = None) -> str:
     written = _written(amount, 3 if abs(amount) < 1 else _decimals(amount))
     return f"{written} {noun if written == '1' else plural or noun + 's'}"

@@ -81,7 +81,7 @@ class DocumentRow(Authored):
     digest: Mapped[str] = mapped_column(index=True)
     description: Mapped[str | None]
     counts: Mapped[Json]
-    # [west, south, east, north] of a network that has coordinates.
+    # [west, south, east, north] of a network, or of the one that a demand or a scenario was imported for.
     extent: Mapped[list[float] | None] = mapped_column(JSON(none_as_null=True))
 
 

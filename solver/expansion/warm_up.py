@@ -24,7 +24,6 @@ from solver.kernels import compiled_so_far
 from solver.stopping import Stop
 
 
-
 @cache
 def load_kernels() -> None:
     """With nothing in the cache, a second process compiles the other searches while this one compiles the annealing."""
@@ -41,7 +40,11 @@ def _start_helper() -> subprocess.Popen[bytes] | None:
     nowhere = subprocess.DEVNULL
     try:
         return subprocess.Popen(
-            [sys.executable, "-m", __name__], cwd=Path(__file__).parents[2], stdin=nowhere, stdout=nowhere, stderr=nowhere
+            [sys.executable, "-m", __name__],
+            cwd=Path(__file__).parents[2],
+            stdin=nowhere,
+            stdout=nowhere,
+            stderr=nowhere,
         )
     except OSError:
         return None

@@ -6,7 +6,7 @@ import pytest
 
 from services.documents import Group, Plan, Project, Result, Scenario
 from services.documents.result import Notice, OtherDisruption
-from services.statements import stated, statements_of
+from services.statements import stated
 from services.statements.notices import once_each
 from services.statements.wording import percent
 from tests.support.reports import corridor_plan, design, job, towns, worst_closure
@@ -17,7 +17,7 @@ CLOSURES = {"closures": 2}
 
 
 def said(kind, asked, result):
-    return [statement.text for statement in statements_of(asked, result) if statement.kind == kind]
+    return [statement.text for statement in stated(asked, result).statements if statement.kind == kind]
 
 
 @pytest.mark.parametrize(
@@ -118,7 +118,7 @@ def test_rough_flows_do_not_make_the_worst_found_the_worst_there_is():
 
 @pytest.mark.parametrize(("parameters", "result"), [({}, design()), ({"preset": "regional"}, corridor_plan())])
 def test_each_statement_is_one_sentence(parameters, result):
-    for statement in statements_of(job("design", parameters=parameters), result):
+    for statement in stated(job("design", parameters=parameters), result).statements:
         assert re.findall(r"\.(?:\s|$)", statement.text) == ["."], statement.text
 
 

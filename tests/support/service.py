@@ -12,7 +12,7 @@ from fastapi.testclient import TestClient
 
 from api.app import create_app
 from services.jobs import leases
-from services.jobs.ending import end, gather, sweeps_to_gather
+from services.jobs.ending import end, gather, parents_to_gather
 from services.jobs.head_start import assignment_for
 from services.jobs.results import PackedResult
 from services.keys import create_key
@@ -47,7 +47,7 @@ def solve_queued(client):
     database, never = client.app.state.database, threading.Event().is_set
     while True:
         with database.transaction() as session:
-            for sweep_id in sweeps_to_gather(session):
+            for sweep_id in parents_to_gather(session):
                 gather(session, sweep_id)
             if not (lease := leases.claim_next(session, 600)):
                 return

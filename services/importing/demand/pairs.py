@@ -14,6 +14,7 @@ from services.importing.files.cells import IdIndex
 from services.importing.network.graph import Graph
 from services.importing.options import option
 from services.importing.reading import Describe, Floats, Mask, Reading
+from services.roads.trip_ends import misfit
 
 Codes = NDArray[np.int32]
 
@@ -167,6 +168,8 @@ def audit(demand: Demand, network: Network, source: str, reading: Reading) -> No
     if unknown := [one for one in table.nodes if one not in graph.index]:
         reading.stop(source, f'node {quoted(unknown)} is not in the network "{network.name}".')
     reading.read(f"{source}: {table.volume.sum():,.1f} trips an hour between {len(table):,} pairs.")
+    if doubt := misfit(network, demand):
+        reading.notice(doubt)
     at = np.array([graph.index[one] for one in table.nodes], np.int64)
     stranded = ~graph.connects(at[table.origin], at[table.destination]) & (table.origin != table.destination)
     if stranded.any() and not all(node.through for node in network.nodes):

@@ -1,7 +1,7 @@
 """The network as a graph, to find its islands, the pairs that it cannot serve, and free-flow times."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -36,6 +36,16 @@ class Graph:
         order = np.argsort(weights)
         pairs, first = np.unique((self.start * size + self.arrival[self.end])[order], return_index=True)
         return csr_array((weights[order][first], np.divmod(pairs, size)), shape=(size, size))
+
+    def pieces(self, connection: Literal["weak", "strong"]) -> Integers:
+        """The connected component of each node."""
+        joins = csr_array((np.ones(len(self.start)), (self.start, self.end)), shape=(len(self.index), len(self.index)))
+        return np.asarray(connected_components(joins, connection=connection)[1])
+
+    def islands(self) -> Mask:
+        """The links that nothing joins to the piece with the most links."""
+        piece = self.pieces("weak")[self.start]
+        return np.asarray(piece != np.bincount(piece).argmax())
 
     def connects(self, origin: Integers, destination: Integers) -> Mask:
         matrix, target = self.matrix(), self.arrival[destination]
@@ -76,17 +86,14 @@ def audit(network: Network, reading: Reading) -> None:
     )
     instant = np.array([network.minutes(one) == 0 for one in links])
     reading.notice("Links that take no time, so that losing their lanes delays nobody", instant & free, link)
-    joins = csr_array((np.ones(len(links)), (graph.start, graph.end)), shape=(count, count))
-    piece_of_node = connected_components(joins, directed=False)[1]
-    piece = piece_of_node[graph.start]
-    island = piece != np.bincount(piece).argmax()
+    island = graph.islands()
     reading.notice("Links on islands, cut off from the main network", island, link)
-    strong = connected_components(joins, connection="strong")[1]
+    strong = graph.pieces("strong")
     core = strong == np.bincount(strong).argmax()
     if core.sum() > count / 2:
         trapped = ~island & ~(core[graph.start] & core[graph.end])
         reading.notice("Links that traffic can reach or leave, but not both", trapped, link)
-    _notice_unjoined_twins(network, piece_of_node, reading)
+    _notice_unjoined_twins(network, graph.pieces("weak"), reading)
     notice_implausible(network, reading)
     unused = np.bincount(np.concatenate([graph.start, graph.end]), minlength=count) == 0
     reading.notice("Nodes with no link", unused, lambda at: f'node "{network.nodes[at].id}"')

@@ -1,5 +1,6 @@
 """Text on a map, put where it covers no mark and no other text, or else left out."""
 
+import math
 from dataclasses import dataclass
 
 from services.reporting.drawing.projection import Point
@@ -20,7 +21,8 @@ class Label:
     anchor: str
     text: str
     style: str
-    leader: tuple[Point, Point] | None
+    leader: tuple[Point, Point] | None = None
+    degrees: float = 0.0
 
 
 class Labeller:
@@ -33,7 +35,7 @@ class Labeller:
         self._taken.append((*point, half_width, half_height))
 
     def place(self, point: Point, text: str, style: str, clearance: float, may_stand_off: bool = False) -> bool:
-        half_width, half_height = len(text) * self._font_size * LETTER_WIDTH / 2, self._font_size / 2
+        half_width, half_height = self.width_of(text) / 2, self._font_size / 2
         for further in (0, 10, 20, 30) if may_stand_off else (0,):
             for across, down in _SIDES:
                 edge = point[0] + across * (clearance + further), point[1] + down * (clearance + further)
@@ -44,6 +46,23 @@ class Labeller:
                     self.labels.append(Label(edge[0], baseline, _ANCHORS[across], text, style, leader))
                     return True
         return False
+
+    def width_of(self, text: str) -> float:
+        return len(text) * self._font_size * LETTER_WIDTH
+
+    def place_along(self, point: Point, radians: float, text: str, style: str) -> bool:
+        """Just above a line through the point. A slanted label is held clear as a row of small squares."""
+        size, across, down = self._font_size, math.cos(radians), math.sin(radians)
+        x, y = point[0] + 0.8 * size * down, point[1] - 0.8 * size * across
+        reach = math.ceil(self.width_of(text) / size / 2)
+        squares = [(x + step * size * across, y + step * size * down) for step in range(-reach, reach + 1)]
+        if not all(self._is_free(*square, size / 2, size / 2) for square in squares):
+            return False
+        for square in squares:
+            self.keep_clear(square, size, size)
+        baseline = x - 0.35 * size * down, y + 0.35 * size * across
+        self.labels.append(Label(*baseline, "middle", text, style, degrees=math.degrees(radians)))
+        return True
 
     def _is_free(self, x: float, y: float, half_width: float, half_height: float) -> bool:
         inside = half_width <= x <= self._width - half_width and half_height <= y <= self._height - half_height

@@ -12,9 +12,12 @@ from services.legend import Stroke, Symbol
 from services.reporting.content import Block, Paragraph
 from services.reporting.drawing.labels import Label, Labeller
 from services.reporting.drawing.projection import Extent, Ground, Point, ScaleBar, Sheet
+from services.reporting.drawing.street_names import name_streets
 from services.statements.wording import counted
 
-FULL_WIDTH, HALF_WIDTH = 680, 334
+FULL_WIDTH, HALF_WIDTH, OVERVIEW_WIDTH = 680, 334, 380
+# An overview shows at least this share of the network's span, and this much more than what it marks.
+_LEAST_OVERVIEW_SHARE, _OVERVIEW_ROOM = 0.15, 1.2
 LONGEST_PLACE_NAME = 24
 # In marks' radii. A road is many short links, and a mark for each would hide it.
 ROAD_MARK_SPACING = 4
@@ -91,6 +94,11 @@ def _spaced(marks: Sequence[tuple[Symbol, Point]], least: float) -> list[tuple[S
     return kept
 
 
+def _weight(sheet: Sheet, most: float) -> float:
+    """Lines thin out on a crowded sheet."""
+    return float(np.clip(0.25 / math.sqrt(max(sheet.crowding(), 1e-6)), 0.45, most))
+
+
 class Atlas:
     def __init__(self, network: Network, demands: Sequence[Demand], by_road: bool = False) -> None:
         self._by_road = by_road
@@ -110,23 +118,42 @@ class Atlas:
         """One or two views fill the width; more stand two abreast. A network with no coordinates has no maps."""
         if self.is_blank or not views:
             return []
-        if self._ground.is_diagram:
-            note = f"{note} This is a diagram: the network's coordinate system is unknown, so it has no scale.".strip()
-        if unplaced := int((~self._ground.placed).sum()):
-            note = f"{note} Not drawn, for lack of coordinates: {counted(unplaced, 'link')}.".strip()
-        drawn: list[Block] = [Maps(self._panels(views, self._ground.extent(), large=len(views) <= 2), note)]
+        panels = self._panels(views, self._ground.extent(), large=len(views) <= 2)
+        drawn: list[Block] = [Maps(panels, f"{note} {self._shortcomings()}".strip())]
         if close := self._close_up(views):
             closer = [replace(view, title=f"{view.title}: close-up", caption="") for view in views]
             drawn.append(Maps(self._panels(closer, close, large=len(views) == 1)))
         return drawn
+
+    def overview(self, view: View) -> list[Block]:
+        """A small square map of the part of the network that holds the view's marks."""
+        if self.is_blank:
+            return []
+        whole = self._ground.extent()
+        west, north, east, south = self._ground.extent(self._marked([view]) or None)
+        span = max(whole[2] - whole[0], whole[3] - whole[1])
+        half = min(max(_OVERVIEW_ROOM * max(east - west, south - north), _LEAST_OVERVIEW_SHARE * span), span) / 2
+        x, y = (west + east) / 2, (north + south) / 2
+        sheet = Sheet(self._ground, (x - half, y - half, x + half, y + half), OVERVIEW_WIDTH, OVERVIEW_WIDTH)
+        return [Maps([self._panel(view, sheet, max(_weight(sheet, 1.0), 0.7))], self._shortcomings())]
+
+    def _shortcomings(self) -> str:
+        unplaced = int((~self._ground.placed).sum())
+        said = [
+            "This is a diagram: the network's coordinate system is unknown, so it has no scale."
+        ] * self._ground.is_diagram
+        return " ".join(said + [f"Not drawn, for lack of coordinates: {counted(unplaced, 'link')}."] * bool(unplaced))
+
+    def _marked(self, views: Sequence[View]) -> list[int]:
+        marked = {self._index[link] for view in views for link in (*view.marks(), *view.picked)}
+        return sorted(link for link in marked if self._ground.placed[link])
 
     def absence(self) -> list[Block]:
         return [Paragraph("The network has no coordinates, so there are no maps.", "note")] if self.is_blank else []
 
     def _close_up(self, views: Sequence[View]) -> Extent | None:
         """The smallest window about the middle of the marks that holds most of them, if it magnifies enough."""
-        marked = {self._index[link] for view in views for link in (*view.marks(), *view.picked)}
-        links = sorted(link for link in marked if self._ground.placed[link])
+        links = self._marked(views)
         if not links or len(self._index) < 600:
             return None
         middles = np.array([self._ground.lines[link].centroid.coords[0] for link in links])
@@ -145,11 +172,11 @@ class Atlas:
         if len(views) == 1 and extent[3] - extent[1] > extent[2] - extent[0]:
             tallest = 600
         sheet = Sheet(self._ground, extent, width, tallest)
-        weight = float(np.clip(0.25 / math.sqrt(max(sheet.crowding(), 1e-6)), 0.45, 1.2 if large else 0.75))
+        weight = _weight(sheet, 1.2 if large else 0.75)
         return [self._panel(view, sheet, weight) for view in views]
 
     def _panel(self, view: View, sheet: Sheet, weight: float) -> Panel:
-        large = sheet.width == FULL_WIDTH
+        large = sheet.width != HALF_WIDTH
         marked = view.marks()
         size = (4.6 if large else 3.3) * (1 if len(marked) <= 150 else 0.6)
         font_size = 10.0 if large else 8.5
@@ -176,7 +203,8 @@ class Atlas:
         for link, number in view.numbers.items():
             if link in beside:
                 labeller.place(beside[link], str(number), "number", size + 1 if link in marked else 0, True)
-        towns = self._name_towns(view, sheet, labeller, 18 if large else 6)
+        towns = self._name_towns(view, sheet, labeller, 18 if sheet.width == FULL_WIDTH else 6)
+        name_streets(self._network.links, sheet, labeller, 14 if large else 6)
         lines = self._lines(view, sheet, weight)
         return Panel(view, sheet.width, sheet.height, lines, marks, size, towns, labeller.labels, font_size, scale_bar)
 
@@ -208,6 +236,11 @@ class Atlas:
             chosen |= {stroke: classes == place for place, stroke in enumerate(legend.LOADS)}
         else:
             chosen = {legend.ROAD: ~picked, legend.PICKED: picked}
+            # What is built is drawn in its mark's colour, as in QGIS.
+            for symbol, links in ((legend.EXPANDED, view.expanded), (legend.HARDENED, view.hardened)):
+                built = picked & np.isin(np.arange(len(picked)), [self._index[link] for link in links])
+                chosen[legend.PICKED] = chosen[legend.PICKED] & ~built
+                chosen[replace(legend.PICKED, colour=symbol.fill)] = built
         return [
             (stroke, stroke.width * weight, path)
             for stroke, links in chosen.items()

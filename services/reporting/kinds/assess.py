@@ -2,29 +2,36 @@
 
 from dataclasses import replace
 
-from services.reporting.content import Block, Body, Section, Tile, Tiles
+from services.reporting.content import Block, Body, Entry, Exhibit, Section, Tile
 from services.reporting.sections import damage
+from services.reporting.sections.board import exhibit, worth_tiles
 from services.reporting.sections.delay import Case, comparison, delay_tiles
 from services.reporting.sections.model_check import check_section
 from services.reporting.subject import Subject
 from services.statements.terms import links_hit
-from services.statements.wording import at_most, number
+from services.statements.wording import number
 
 
 def assess_body(subject: Subject) -> Body:
     result = subject.result
-    calm, upper_bound = result.undisrupted_vehicle_hours, result.bounds.worst_case_at_most
-    tiles = [] if calm is None else [Tile("No disruption", number(calm), "vehicle-hours")]
-    tiles += [Tile("Worst case found", number(result.vehicle_hours), "vehicle-hours"), *delay_tiles(result)]
-    if upper_bound is not None:
-        tiles.append(Tile("Proved ceiling", at_most(upper_bound), "vehicle-hours"))
     sections = [
         damage.worst_case_section(subject),
         damage.places_section(subject, " in the worst case"),
         Section("For comparison", _calm_map(subject)),
         check_section(subject),
     ]
-    return Body([Tiles(tiles), *comparison(subject, [Case("Worst case found", result, "worst")])], sections)
+    return Body(_exhibit(subject), comparison(subject, [Case("Worst case found", result, "worst")]), sections)
+
+
+def _exhibit(subject: Subject) -> Exhibit:
+    result = subject.result
+    calm = result.undisrupted_vehicle_hours
+    tiles = [] if calm is None else [Tile("Usual travel time", number(calm), "vehicle-hours")]
+    tiles += delay_tiles(result) or [Tile("Worst case found", number(result.vehicle_hours), "vehicle-hours")]
+    rows = [(Entry(name, number(harm)), links) for name, links, harm in damage.losses(subject)]
+    title = "The roads that close" if result.closures else "The roads that lose lanes"
+    unit = "vehicle-hours saved if it alone is spared"
+    return exhibit(subject, [*tiles, *worth_tiles(subject)], title, unit, rows, subject.view(""))
 
 
 def _calm_map(subject: Subject) -> list[Block]:

@@ -5,23 +5,52 @@ from dataclasses import replace
 
 from services.documents.result import LinkResult
 from services.legend import LOAD_BREAKS
-from services.reporting.content import Block, Body, Column, Section, Table, Tile, Tiles, first_of
+from services.reporting.content import Block, Body, Column, Entry, Exhibit, Section, Table, Tile, Tiles, first_of
 from services.reporting.sections import damage
+from services.reporting.sections.board import MOST_LISTED, exhibit, worth_tiles
 from services.reporting.sections.delay import delay_tiles
 from services.reporting.sections.model_check import check_section
 from services.reporting.sections.projects import work
 from services.reporting.subject import Subject
 from services.statements.terms import links_hit, links_widened
-from services.statements.wording import counted, exact, number
+from services.statements.wording import counted, exact, number, percent
 
 
 def assign_body(subject: Subject) -> Body:
     changes, places = Section("What was changed", _changes(subject)), damage.places_section(subject, "")
     if not subject.job.demands:
         where = [*subject.atlas.absence(), *subject.atlas.maps(subject.view("What is lost and cut off"))]
-        return Body([], [Section("Where", where), places, changes])
+        return Body(_exhibit(subject), [], [Section("Where", where), places, changes])
     traffic = Section("Where the traffic goes", traffic_blocks(subject, "Traffic in one peak hour"))
-    return Body([_tiles(subject)], [traffic, changes, places, check_section(subject)])
+    return Body(_exhibit(subject), [_tiles(subject)], [traffic, changes, places, check_section(subject)])
+
+
+def _exhibit(subject: Subject) -> Exhibit:
+    """The roads that the scenario takes, longest first; with no scenario, the most crowded."""
+    job, result, effect = subject.job, subject.result, subject.result.scenario_effect
+    tiles = [Tile("Travel time", number(result.vehicle_hours), "vehicle-hours")] * bool(job.demands)
+    if effect and job.demands:
+        tiles += [Tile("Added delay", number(effect.delay_vehicle_hours), "vehicle-hours"), *worth_tiles(subject)]
+    tiles += [Tile("Places cut off", number(len(result.cut_off)))] * bool(job.scenario)
+    if hit := [link for link in links_hit(job.scenario) if link not in result.plan.hardened]:
+        roads = subject.by_name(hit)
+        miles = {name: sum(job.network.miles(subject.links[link]) for link in links) for name, links in roads.items()}
+        rows = [
+            (Entry(name, number(miles[name])), roads[name]) for name in sorted(roads, key=lambda name: -miles[name])
+        ]
+        unit = "miles, counting each direction"
+        return exhibit(
+            subject,
+            tiles,
+            "The roads closed or narrowed",
+            unit,
+            rows,
+            replace(subject.view(""), picked=hit, already_lost=()),
+        )
+    busiest = {subject.names[link.id]: link for link in reversed(_by_load(subject))}
+    in_order = sorted(busiest.items(), key=lambda road: -(road[1].volume_capacity or 0))[:MOST_LISTED]
+    rows = [(Entry(name, percent(link.volume_capacity)), [link.id]) for name, link in in_order]
+    return exhibit(subject, tiles, "The most crowded roads", "traffic against capacity", rows, subject.view(""))
 
 
 def _tiles(subject: Subject) -> Tiles:

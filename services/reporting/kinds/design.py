@@ -3,26 +3,27 @@
 from dataclasses import replace
 
 from services.documents.result import Investment
-from services.reporting.content import Block, Body, Column, Paragraph, Section, Table, Tile, Tiles
+from services.reporting.content import Block, Body, Column, Entry, Exhibit, Paragraph, Section, Table, Tile
 from services.reporting.drawing.charts import Bar
 from services.reporting.kinds.assess import assess_body
 from services.reporting.sections import damage
+from services.reporting.sections.board import MOST_LISTED, exhibit
 from services.reporting.sections.delay import Case, comparison
 from services.reporting.sections.model_check import check_section
-from services.reporting.sections.projects import passed_over_table, project_table
+from services.reporting.sections.projects import passed_over_table, project_table, work
 from services.reporting.sections.worth import worth_section
 from services.reporting.subject import Subject, middle_link
 from services.statements.found import what_is_lost
 from services.statements.plans import investments
 from services.statements.saving import Saving, delay_of, saving_of
 from services.statements.terms import links_hit
-from services.statements.wording import at_least, at_most, money, number, percent, percent_at_least, share_saved
+from services.statements.wording import at_most, money, number, percent, share_saved
 
 
 def design_body(subject: Subject) -> Body:
     if not (chosen := investments(subject.job, subject.result)):
         unbuilt = assess_body(subject)
-        return Body(unbuilt.figures, [*unbuilt.sections, Section("Projects", passed_over_table(subject))])
+        return replace(unbuilt, sections=[*unbuilt.sections, Section("Projects", passed_over_table(subject))])
     saving = saving_of(subject.job, subject.result)
     sections = [
         Section("The plan", [*plan_map(subject, chosen), project_table(subject, chosen), *passed_over_table(subject)]),
@@ -31,29 +32,39 @@ def design_body(subject: Subject) -> Body:
         worth_section(subject, saving),
         check_section(subject),
     ]
-    return Body([_tiles(subject, saving), *_comparison(subject)], sections)
+    return Body(plan_exhibit(subject, _tiles(subject, saving), chosen), _comparison(subject), sections)
 
 
-def _tiles(subject: Subject, saving: Saving | None) -> Tiles:
-    result, before = subject.result, subject.result.no_expansion
-    budget = f"of a budget of {money(subject.job.parameters.budget, short=True)}"
-    cost, unit = Tile("Cost", money(result.plan_cost, short=True), budget), "vehicle-hours, found"
+def _tiles(subject: Subject, saving: Saving | None) -> list[Tile]:
+    result, before, unit = subject.result, subject.result.no_expansion, "vehicle-hours, as found"
     if before is None or saving is None:
-        return Tiles([cost, Tile("Worst case with it", number(result.vehicle_hours), unit)])
+        return [Tile("Worst case with it", number(result.vehicle_hours), unit)]
     if saving.delay_share is None:
         what, figures, share = "case", (before.vehicle_hours, result.vehicle_hours), saving.share
-        least = percent_at_least(saving.least_share)
     else:
         what, figures, share = "delay", (delay_of(before) or 0.0, delay_of(result)), saving.delay_share
-        least = f"{at_least(saving.least)} vehicle-hours"
-    return Tiles(
-        [
-            cost,
-            Tile(f"Worst {what} without it", number(figures[0]), unit),
-            Tile(f"Worst {what} with it", number(figures[1]), unit),
-            Tile("Saving found", percent(share), "none proved" if saving.least is None else f"at least {least} proved"),
-        ]
-    )
+    return [
+        Tile(f"Worst {what} without it", number(figures[0]), unit),
+        Tile(f"Worst {what} with it", number(figures[1]), unit),
+        *[Tile("Saving found", percent(share), f"of the worst {what}")] * (not subject.cancelled),
+    ]
+
+
+def plan_exhibit(subject: Subject, tiles: list[Tile], chosen: list[Investment]) -> Exhibit:
+    budget = f"of a budget of {money(subject.job.parameters.budget, short=True)}"
+    cost = Tile("Cost", money(subject.result.plan_cost, short=True), budget)
+    rows = [
+        (
+            Entry(one.name, money(one.cost, short=True), work(one.lanes_added, one.hardened, one.protects_to_years)),
+            one.links,
+        )
+        for one in chosen
+    ]
+    built = [link for one in chosen for link in one.links]
+    marks = replace(subject.view(""), disrupted=(), already_lost=(), cut_off=(), picked=built)
+    shown = exhibit(subject, [cost, *tiles], "What to build", "cost", rows, marks)
+    others = money(sum(one.cost for one in chosen[MOST_LISTED:]), short=True)
+    return replace(shown, rest=shown.rest and replace(shown.rest, figure=others))
 
 
 def _comparison(subject: Subject) -> list[Block]:

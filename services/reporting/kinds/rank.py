@@ -3,14 +3,27 @@
 from collections.abc import Callable
 
 from services.documents.result import RankedLoss
-from services.reporting.content import Block, Body, Column, Paragraph, Section, Table, bar_shares, first_of
+from services.reporting.content import (
+    Block,
+    Body,
+    Column,
+    Entry,
+    Exhibit,
+    Paragraph,
+    Section,
+    Table,
+    Tile,
+    bar_shares,
+    first_of,
+)
 from services.reporting.drawing.maps import View
 from services.reporting.sections import damage
+from services.reporting.sections.board import MOST_LISTED, exhibit, worth_tiles
 from services.reporting.sections.delay import Case, comparison, part_columns
 from services.reporting.sections.model_check import check_section
 from services.reporting.subject import Subject, middle_link
 from services.statements.terms import links_hit
-from services.statements.wording import ABSENT, counted, listed, number
+from services.statements.wording import ABSENT, capitalised, counted, listed, number
 
 MOST_RANKED = 25
 MOST_FURTHER_DOWN = 10
@@ -23,7 +36,7 @@ def rank_body(subject: Subject) -> Body:
     rows = list(enumerate(result.ranking or (), 1))
     sections = [Section("Each road alone", [*_ranking_blocks(subject, rows), *_further_down(subject, rows)])]
     if not subject.job.demands or result.vehicle_hours is None or not links_hit(result.disruption):
-        return Body([], [*sections, check_section(subject)])
+        return Body(_exhibit(subject), [], [*sections, check_section(subject)])
     cases = [Case("Worst case found", result, "worst")]
     if result.one_at_a_time:
         cases.append(Case("Top of the ranking, lost together", result.one_at_a_time, "partial"))
@@ -33,7 +46,29 @@ def rank_body(subject: Subject) -> Body:
         damage.places_section(subject, " in the worst case"),
         check_section(subject),
     ]
-    return Body(comparison(subject, cases), sections)
+    return Body(_exhibit(subject), comparison(subject, cases), sections)
+
+
+def _exhibit(subject: Subject) -> Exhibit:
+    job, ranking = subject.job, subject.result.ranking or []
+
+    def entry(loss: RankedLoss) -> Entry:
+        harm = [f"cuts off {counted(loss.miles_cut_off, 'mile')} of road"] if loss.miles_cut_off else []
+        harm += [f"{counted(round(loss.unserved_trips), 'trip')} given up"] * (loss.unserved_trips >= 0.5)
+        harm += [loss.bridges] * bool(loss.structures)
+        delay = "about " * loss.estimated + number(loss.delay_vehicle_hours)
+        return Entry(loss.name, delay if job.demands else _detour(loss), capitalised("; ".join(harm)))
+
+    tiles = [Tile("Roads ranked", number(len(ranking)), "each lost alone")]
+    if job.demands and ranking:
+        tiles += [Tile("Delay from the first", entry(ranking[0]).figure, "vehicle-hours"), *worth_tiles(subject)]
+    elif ranking:
+        tiles.append(
+            Tile("With no way round", number(sum(bool(one.miles_cut_off) for one in ranking)), "to other roads")
+        )
+    unit = "vehicle-hours of delay" if job.demands else "detour, minutes"
+    rows = [(entry(loss), loss.links) for loss in ranking[:MOST_LISTED]]
+    return exhibit(subject, tiles, "The most critical roads", unit, rows, View(""))
 
 
 def _loss_columns(subject: Subject, rows: list[Row]) -> list[Column]:

@@ -3,11 +3,25 @@
 from dataclasses import replace
 
 from services.documents.risk import LossParts, Risk
-from services.reporting.content import Block, Body, Column, Paragraph, Section, Table, Tile, Tiles, bar_shares, first_of
+from services.reporting.content import (
+    Block,
+    Body,
+    Column,
+    Entry,
+    Exhibit,
+    Paragraph,
+    Section,
+    Table,
+    Tile,
+    bar_shares,
+    first_of,
+)
 from services.reporting.drawing.charts import Series, distinct_pens, line_chart
 from services.reporting.drawing.maps import View
-from services.reporting.kinds.design import plan_map
+from services.reporting.kinds.design import plan_exhibit, plan_map
+from services.reporting.kinds.sweep import sweep_exhibit
 from services.reporting.sections import damage
+from services.reporting.sections.board import exhibit
 from services.reporting.sections.projects import passed_over_table, project_table
 from services.reporting.sections.worth import TITLE, sensitivity_table
 from services.reporting.subject import Subject, middle_link
@@ -33,7 +47,7 @@ def _short(dollars: float | None) -> str:
 
 def risk_body(subject: Subject) -> Body:
     if (risk := subject.result.risk) is None:
-        return Body(_budgets(subject), [])
+        return Body(sweep_exhibit(subject), _budgets(subject), [])
     chosen, is_planned = subject.result.investments, risk.parts_without_plan not in (None, risk.parts)
     when, built = (
         " with the plan" * is_planned,
@@ -49,32 +63,26 @@ def risk_body(subject: Subject) -> Body:
         Section(f"The costliest event: {risk.costliest}", _costliest(subject, risk)),
         damage.places_section(subject, f" in that event{when}"),
     ]
-    return Body([_tiles(subject, risk)], sections)
+    return Body(_exhibit(subject, risk), [], sections)
 
 
-def _tiles(subject: Subject, risk: Risk) -> Tiles:
+def _exhibit(subject: Subject, risk: Risk) -> Exhibit:
     result, loss = subject.result, _short(risk.expected_annual_loss)
-    if not (result.investments and result.economics):
-        users = [Tile("To users", _short(risk.parts.users), "a year")] * bool(subject.job.demands)
-        return Tiles(
-            [
-                Tile("Expected loss", loss, "a year"),
-                Tile("To the agency", _short(risk.parts.repair), "a year, in repairs"),
-                *users,
-            ]
-        )
-    return Tiles(
-        [
-            Tile("Cost", _short(result.plan_cost), f"of a budget of {_short(subject.job.parameters.budget)}"),
+    if result.investments and result.economics:
+        life = f"over {counted(subject.job.parameters.life_years, 'year')}"
+        tiles = [
             Tile("Loss without it", _short(risk.without_plan), "expected, a year"),
             Tile("Loss with it", loss, "expected, a year"),
-            Tile(
-                "Net present value",
-                _short(result.economics.net_present_value),
-                f"over {counted(subject.job.parameters.life_years, 'year')}",
-            ),
+            Tile("Net present value", _short(result.economics.net_present_value), life),
         ]
-    )
+        return plan_exhibit(subject, tiles, result.investments)
+    tiles = [
+        Tile("Expected loss", loss, "a year"),
+        Tile("To the agency", _short(risk.parts.repair), "a year, in repairs"),
+        *[Tile("To travellers", _short(risk.parts.users), "a year")] * bool(subject.job.demands),
+    ]
+    rows = [(Entry(road.name, _short(road.expected_annual_loss)), road.links) for road in risk.roads]
+    return exhibit(subject, tiles, "The roads that carry most of the loss", "loss a year", rows, View(""))
 
 
 def _steps(subject: Subject, risk: Risk) -> list[Block]:

@@ -7,8 +7,9 @@ from statistics import fmean
 from services.documents import Plan
 from services.documents.parameters import DESIGN_METHODS
 from services.documents.result import SweepCell
-from services.reporting.content import Block, Body, Column, Notice, Section, Table, bar_shares
+from services.reporting.content import Block, Body, Column, Entry, Exhibit, Notice, Section, Table, Tile, bar_shares
 from services.reporting.drawing.maps import View
+from services.reporting.sections.board import MOST_LISTED, exhibit
 from services.reporting.sections.curves import budget_section, limit_section, saving_text
 from services.reporting.sections.delay import part_columns
 from services.reporting.subject import METHOD_NAMES, Subject, middle_link
@@ -29,7 +30,7 @@ def sweep_body(subject: Subject) -> Body:
         Section("Every run", [_every_run(subject, cells), *_delays(subject, finished)]),
     ]
     averages = [] if subject.job.by_road else _averages(finished)
-    return Body([*_gaps(cells, len(finished)), *averages], sections)
+    return Body(sweep_exhibit(subject), [*_gaps(cells, len(finished)), *averages], sections)
 
 
 def _gaps(cells: list[SweepCell], finished: int) -> list[Block]:
@@ -59,7 +60,20 @@ def _averages(cells: list[SweepCell]) -> list[Block]:
     return [Table("On average over the runs", columns, note)] if by_method else []
 
 
-def _recurring(subject: Subject, cells: list[SweepCell]) -> list[Block]:
+def sweep_exhibit(subject: Subject) -> Exhibit:
+    cells = finished_cells(subject.result)
+    title, what, runs = _roads_by_run(subject, cells)
+    top = Counter(road for run in runs for road in run).most_common(MOST_LISTED)
+    tiles = [Tile("Runs compared", number(len(cells)))]
+    if spent := [cell.plan_cost or 0.0 for cell in cells if cell.budget is not None]:
+        tiles += [
+            Tile(f"{name} plan", money(pick(spent), short=True)) for name, pick in (("Cheapest", min), ("Dearest", max))
+        ]
+    rows = [(Entry(name, number(count)), links) for (name, links), count in top]
+    return exhibit(subject, tiles, title, f"{what.lower()}, of {len(runs):,}", rows, View(""))
+
+
+def _roads_by_run(subject: Subject, cells: list[SweepCell]) -> tuple[str, str, list[list[tuple[str, tuple[str, ...]]]]]:
     """Roads that most plans choose are safe bets; without plans, those that most worst cases take are the weak ones."""
     if plans := [cell.plan for cell in cells if cell.plan and cell.budget is not None]:
         title, what = "The roads that plans choose most often", "Plans"
@@ -71,6 +85,11 @@ def _recurring(subject: Subject, cells: list[SweepCell]) -> list[Block]:
             or _named(subject, links_hit(cell.disruption))
             for cell in cells
         ]
+    return title, what, runs
+
+
+def _recurring(subject: Subject, cells: list[SweepCell]) -> list[Block]:
+    title, what, runs = _roads_by_run(subject, cells)
     top = Counter(road for run in runs for road in run).most_common(MOST_RECURRING)
     if len(runs) < 2 or not top:
         return []
@@ -95,10 +114,7 @@ def _named(subject: Subject, links: list[str]) -> list[tuple[str, tuple[str, ...
     """Each link with its name or, for a job that works on roads, the links of each name together."""
     if not subject.job.by_road:
         return [(subject.names[link], (link,)) for link in links]
-    by_name: dict[str, list[str]] = {}
-    for link in sorted(links):
-        by_name.setdefault(subject.names[link], []).append(link)
-    return [(name, tuple(own)) for name, own in by_name.items()]
+    return [(name, tuple(own)) for name, own in subject.by_name(links).items()]
 
 
 def _delays(subject: Subject, cells: list[SweepCell]) -> list[Block]:

@@ -15,7 +15,7 @@ MOST_ROWS = 40
 MOST_PLACES = 12
 
 
-def _losses(subject: Subject) -> list[tuple[str, list[str], float | None]]:
+def losses(subject: Subject) -> list[tuple[str, list[str], float | None]]:
     """Each road, link or group of the worst case with what it contributes, if known; the most harmful first."""
     result = subject.result
     rows: list[tuple[str, list[str], float | None]]
@@ -30,7 +30,7 @@ def _losses(subject: Subject) -> list[tuple[str, list[str], float | None]]:
 
 
 def losses_table(subject: Subject, when: str = "") -> list[Block]:
-    result, every = subject.result, _losses(subject)
+    result, every = subject.result, losses(subject)
     rows, lost, added = every[:MOST_ROWS], result.disruption.lanes_lost, result.plan.lanes_added
     harms = [harm for _, _, harm in rows]
     note = first_of(len(rows), len(every), "losses")
@@ -134,7 +134,7 @@ def no_flows_note(subject: Subject) -> list[Block]:
 
 def worst_case_section(subject: Subject) -> Section:
     view = subject.view("The worst case found", f"{number(subject.result.vehicle_hours)} vehicle-hours")
-    numbers = {middle_link(links): place for place, (_, links, _) in enumerate(_losses(subject)[:MOST_ROWS], 1)}
+    numbers = {middle_link(links): place for place, (_, links, _) in enumerate(losses(subject)[:MOST_ROWS], 1)}
     note = "Numbers refer to the list below, where there is room for them." if numbers else ""
     blocks = [
         *no_flows_note(subject),

@@ -44,7 +44,7 @@ def risk_problem(source: Translation) -> RiskProblem:
         source.problem,
         [*map(hazard_of, source.job.hazards)],
         Prices(hour, given.vehicle_operating_cost, given.daily_factor, annuity_factor(given)),
-        merging.reduced(np.add, network.miles),
+        network.merged_miles,
         merging.firsts(network.protected),
         np.array([(one.project.protects_to_years if one.project else None) or np.inf for one in source.candidates]),
     )

@@ -1,6 +1,7 @@
 // Chooses the view from the address. A view is `async (stage, ...ids)`, and stops its work when `stage.signal` aborts.
 
 import { el, fill } from "./dom.js";
+import { filesView } from "./files/view.js";
 import { jobView } from "./job/view.js";
 import { compareView } from "./jobs/compare.js";
 import { jobsView } from "./jobs/list.js";
@@ -15,6 +16,7 @@ import { busy, emptyState, problemNotice } from "./widgets/notices.js";
 const ROUTES = [
   [/^\/?$/, startView],
   [/^\/new$/, setupView],
+  [/^\/files$/, filesView],
   [/^\/jobs$/, jobsView],
   [/^\/jobs\/compare$/, compareView],
   [/^\/jobs\/([\w-]+)$/, jobView],

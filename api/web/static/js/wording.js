@@ -3,10 +3,10 @@
 export const KINDS = {
   rank: { name: "Ranking", question: "Which roads are critical?", about: "Each closed in turn." },
   assess: { name: "Worst case", question: "What is the worst that could happen?", about: "Several losses at once." },
-  assign: { name: "Traffic", question: "What does this flood do?", about: "One scenario or plan, or traffic as it is." },
   // An assess with hazards.
-  risk: { name: "Risk", question: "What do floods cost a year?", about: "In dollars, and road by road." },
+  risk: { name: "Risk", question: "What does this flood cost?", about: "In dollars a year, and road by road." },
   design: { name: "Plan", question: "What should we build?", about: "Against the worst case, or against hazards." },
+  assign: { name: "Traffic", question: "Where does traffic go?", about: "As it is, or under one scenario or plan." },
   sweep: { name: "Sweep", question: "What does more money buy?", about: "Several limits, budgets or methods at once." },
 };
 

@@ -13,7 +13,7 @@ export function explorer(study, firstState, signal) {
   const { roads, basemap } = study;
   let [state, picked, tool] = [firstState, undefined, null];
   const [controls, caption, card] = [el("div.map-controls"), el("p.map-caption", { role: "status" }), el("div")];
-  const links = linksTable(roads, state, (at) => pick(at, false));
+  const links = linksTable(roads, state, (at) => pick(at, false), showFound);
   const map =
     roads.undrawn < roads.links.length && networkMap(roads, { basemap, signal, onPick: (at) => pick(at, true) });
   const noMap = el("p.no-map", "This network has no coordinates, so it has no map. The tables hold every figure.");
@@ -27,6 +27,11 @@ export function explorer(study, firstState, signal) {
     picked = positions.length === 1 ? positions[0] : undefined;
     if (map) map.select(positions);
     drawCard();
+  }
+
+  function showFound(positions) {
+    select(positions);
+    if (map) map.zoomToLinks(positions);
   }
 
   function drawCard() {

@@ -7,7 +7,7 @@ import { dataTable, numberColumn, textColumn } from "../widgets/table.js";
 
 const blankZero = (value) => (value ? lanes(value) : "");
 
-export function linksTable(roads, firstState, onPick) {
+export function linksTable(roads, firstState, onPick, onFind) {
   let state = firstState;
   const every = roads.links.map((_, at) => at);
   const named = (at) => {
@@ -36,16 +36,22 @@ export function linksTable(roads, firstState, onPick) {
   });
   const search = el("input", {
     type: "search",
-    placeholder: "Find a link",
-    "aria-label": "Find a link",
+    placeholder: "Find a road",
+    "aria-label": "Find a road",
+    title: "Enter shows every match on the map",
     oninput: filter,
+    onkeydown: ({ key }) => key === "Enter" && onFind(search.value.trim() ? found() : []),
   });
 
-  function filter() {
+  function found() {
     const sought = search.value.trim().toLowerCase();
     const matches = (at) =>
       roads.name(at).toLowerCase().includes(sought) || roads.links[at].id.toLowerCase() === sought;
-    table.setRows(sought ? every.filter(matches) : every);
+    return sought ? every.filter(matches) : every;
+  }
+
+  function filter() {
+    table.setRows(found());
   }
 
   return {

@@ -5,13 +5,14 @@ import { markIcon, markOf, MARKS } from "./symbols.js";
 export function legend(state) {
   const shown = new Set(state.lost.map((_, at) => markOf(state, at)));
   if (state.cutOff.size) shown.add("cutOff");
+  if (state.zones?.size) shown.add("zone");
   const swatch = ({ colour, width }) => el("i", { style: { background: colour, height: `${Math.round(width)}px` } });
-  const hasBands = state.load || state.rank;
+  const hasBands = state.load || state.rank || state.islands?.size > 0;
   return [
     hasBands &&
       el(
         "div",
-        el("b", state.scale.title),
+        state.scale.title && el("b", state.scale.title),
         state.scale.bands.map((band) => el("span", swatch(band), band.label)),
       ),
     el(

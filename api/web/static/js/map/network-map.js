@@ -103,6 +103,10 @@ export function networkMap(roads, { basemap, onPick, signal, wheelZooms = true }
     },
     select: (positions) => layer.change({ selected: new Set(positions) }),
     goToLinks: (positions) => bringIntoView(corners(positions.map((at) => roads.boxes[at]))),
+    zoomToLinks(positions) {
+      const points = corners(positions.map((at) => roads.boxes[at]));
+      if (points.length) map.fitBounds(boundsOf(points), { padding: [40, 40], maxZoom: map.getBoundsZoom(whole) + 5 });
+    },
     goToPlace(id) {
       const place = roads.places.find((one) => one.id === id);
       if (place) map.setView(map.unproject(place.point, 0), Math.max(map.getZoom(), map.getBoundsZoom(whole) + 1));

@@ -134,6 +134,8 @@ export function paint(context, frame) {
   const main = new Set([...cutOff.filter((place) => place.name), ...named.slice(0, MAIN_PLACES)]);
   const taken = cutOff.map(({ x, y }) => [x - 6, y - 7, x + 6, y + 7]);
   paintDots(context, named);
+  const zones = frame.places.filter((place) => frame.state.zones?.has(place.id));
+  for (const { x, y } of zones) drawMark(context, "zone", x, y, zones.length > CROWD ? 0.27 : 0.6);
   for (const { x, y } of cutOff) drawMark(context, "cutOff", x, y, 0.9);
   paintLabels(context, main, taken, "600 11.5px", "#14212e");
   paintMarks(context, frame, taken);

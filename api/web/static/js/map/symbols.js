@@ -31,6 +31,12 @@ export const DIVERTED = {
   band: ({ gained }, at) => (gained[at] >= 0.05) + (gained[at] >= 0.2) + (gained[at] >= 0.5),
 };
 
+/** For a state whose `islands` are the positions of the links on islands. */
+export const ISLANDS = {
+  bands: [LEGEND.road, LEGEND.island].map((one) => bandOf({ ...one, width: 2 * one.width })),
+  band: ({ islands }, at) => Number(islands.has(at)),
+};
+
 const markFor = (name) => {
   const { meaning, fill, edge, outline } = LEGEND.symbols[name];
   return { label: meaning, colour: fill, edge, path: new Path2D(outline) };
@@ -43,6 +49,7 @@ export const MARKS = {
   hardened: markFor("hardened"),
   hardenedAndAdded: markFor("hardened-expanded"),
   cutOff: markFor("cut-off"),
+  zone: markFor("zone"),
 };
 
 export function markOf(state, at) {

@@ -26,10 +26,10 @@ export function welcome(outlet) {
     "section.welcome",
     el(
       "div",
-      el("h1", "Which lost lanes would hurt most, and what should you build?"),
+      el("h1", "Which roads would hurt most to lose, and what should you build?"),
       el(
         "p",
-        "Roadhold finds the worst combination of lost lanes on your network, and the plan within your budget that blunts it. Start with the example, or with your own files below.",
+        "Roadhold finds the critical roads and the worst combination of closures on your network, and the plan within your budget that blunts it. Start with the example, or with your own files below.",
       ),
     ),
     el(

@@ -5,6 +5,8 @@ import { field, select } from "../widgets/fields.js";
 
 const FREQUENCIES = [["return_period_years", "years apart"], ["events_per_year", "times a year"]];
 
+const yearsIn = (name) => name.match(/(?<![a-z])rp[ _-]?(\d+)$|(\d+)[ _-]?(?:yr|year)/i)?.slice(1).find(Boolean);
+
 /** `scenarios()` gives the [id, name] of each that can be chosen. What a row has no control for is kept as it came. */
 export function hazardList(earlier, scenarios) {
   let rows = [];
@@ -16,7 +18,7 @@ export function hazardList(earlier, scenarios) {
     kind.value = given.events_per_year ? "events_per_year" : "return_period_years";
     const scenario = select(scenarios());
     scenario.value = given.scenario ?? given.stages?.[0].scenario ?? scenario.value;
-    const often = el("input", { type: "number", min: 0, step: "any", value: given[kind.value] });
+    const often = el("input", { type: "number", min: 0, step: "any", required: true, value: given[kind.value] });
     const days = el("input", {
       type: "number",
       min: 0,
@@ -70,12 +72,17 @@ export function hazardList(earlier, scenarios) {
     "Import each flood map as a Scenario, then add it here. With hazards, a plan is chosen for what it pays, and not against a worst case.",
   );
   const add = el("button", { onclick: () => draw([...rows, row({})]) }, "Add a hazard");
-  const node = el("div.stack", list, el("div", add), hint);
+  const node = el("fieldset.stack.hazards", { "aria-label": "Hazards" }, list, el("div", add), hint);
   draw((earlier ?? []).map(row));
   return {
     node,
     count: () => rows.length,
     clear: () => draw([]),
+    /** Start the list with these [id, name]s. A name such as RP_100 or 100yr gives the return period. */
+    start(chosen) {
+      const given = chosen.map(([scenario, name]) => ({ scenario, return_period_years: yearsIn(name) }));
+      draw(given.sort((a, b) => (a.return_period_years ?? 0) - (b.return_period_years ?? 0)).map(row));
+    },
     /** Offer scenarios that have just been imported. */
     refresh: () => draw(rows.map((one) => row(one.read()))),
     read: () => rows.map((one) => one.read()),

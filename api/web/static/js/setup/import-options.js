@@ -6,13 +6,13 @@ import { disclosure, field, flag, select } from "../widgets/fields.js";
 
 // How a fault names an option: `length_unit (--length-unit)`.
 const MENTION = /(\w+) \(--[\w-]+\)/g;
-const LABELS = { crs: "Coordinate system", aadt_share: "AADT share" };
+const LABELS = { name: "Store as", crs: "Coordinate system", aadt_share: "AADT share" };
 // The schema lists its options by topic. Each section starts at the option named, and suits these kinds of upload.
 const SECTIONS = {
   length_unit: ["Roads", ["networks"]],
   matrix: ["Trip tables", ["networks", "demands"]],
   gravity: ["Demand by the gravity model", ["networks", "demands"]],
-  flood_threshold: ["Floods and closures", ["scenarios"]],
+  flood_threshold: ["Floods and closures", ["networks", "scenarios"]],
   cost_factor: ["Costs", ["projects"]],
 };
 const labelOf = (name) => LABELS[name] ?? sentence(name);
@@ -43,7 +43,7 @@ function controlFor(option) {
 }
 
 export function importOptions(schema, kind) {
-  const options = Object.entries(schema.properties).map(([name, option]) => {
+  const options = Object.entries(schema.properties).filter(([name]) => name !== "name").map(([name, option]) => {
     const [control, read] = controlFor(option);
     control.name = name;
     return { name, control, read, node: field(labelOf(name), control, option.description) };

@@ -21,7 +21,7 @@ export function importReport(title, report) {
   const parts = Object.entries(PARTS).filter(([name]) => report[name].length);
   const part = ([name, label]) => {
     const list = el("ul", report[name].map(finding));
-    const isLong = name === "unused" && list.textContent.length > LONGEST_UNFOLDED;
+    const isLong = ["unused", "read"].includes(name) && list.textContent.length > LONGEST_UNFOLDED;
     return el(`div.findings.${name}`, el("h4", label), isLong ? el("details", el("summary", "Show them"), list) : list);
   };
   return el(

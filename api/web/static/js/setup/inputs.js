@@ -5,6 +5,7 @@ import { count } from "../format.js";
 import { termsOf, titleOf, versionOf } from "../jobs/titles.js";
 import { get, getAll } from "../service.js";
 import { checkbox, field, select, setChoices } from "../widgets/fields.js";
+import { aboutNetwork } from "./about-network.js";
 import { attachments } from "./attachments.js";
 import { hazardList } from "./hazards.js";
 
@@ -44,11 +45,12 @@ export async function inputsPicker(earlier, signal) {
   const showRule = () => (rule.hidden = exposed.value !== BY_RULE);
   exposed.addEventListener("change", showRule);
   const ticked = () => [...demands.querySelectorAll("input:checked")].map((input) => input.value);
-  let networkName, importedPlan, described, describing, hearNetwork;
+  let networkName, importedPlan, described, describing, hearNetwork, kindShown;
+  let floods = [];
 
   /** Ask which preset suits the network and which kinds of link it has, and offer those. */
   async function describe(id) {
-    const about = await get(`v1/page/networks/${id}`, signal);
+    const about = await aboutNetwork(id, signal);
     if (id !== network.value) return;
     const before = ruleOf(earlier?.request);
     const box = (label, name, value, checked) => checkbox(label, { name, value, checked }).node;
@@ -127,7 +129,7 @@ export async function inputsPicker(earlier, signal) {
     // Projects, groups and plans name one network's links, and would be wrong on another.
     if (networkName && name !== networkName) {
       attached.set({ projects: [], groups: [] });
-      importedPlan = null;
+      [importedPlan, floods] = [null, []];
       hazards.clear();
     }
     networkName = name;
@@ -150,6 +152,15 @@ export async function inputsPicker(earlier, signal) {
     about.textContent = description ?? "";
   }
 
+  /** A flood's cost is asked of the maps that came with the network, else of the scenario that is chosen. */
+  function offerHazards() {
+    if (kindShown !== "risk" || hazards.count()) return;
+    const offered = stored.scenarios.filter(({ id }) => floods.includes(id) || id === scenario.value);
+    if (!offered.length) return;
+    scenario.value = "";
+    hazards.start(offered.map(({ id, name }) => [id, name]));
+  }
+
   const demandsField = el(
     "fieldset.field",
     el("legend", "Demand"),
@@ -167,19 +178,25 @@ export async function inputsPicker(earlier, signal) {
 
   await load();
   hazards = hazardList(earlier?.request.hazards, () => stored.scenarios.map((one) => [one.id, versionOf(one)]));
-  node.append(hazards.node);
   draw(earlier ? choicesOf(earlier) : freshChoices(stored.networks[0]?.id));
 
   return {
     node,
     network: () => network.value,
-    chosen: () => ({ network: network.value, scenario: scenario.value }),
+    hazards,
+    chosen: () => ({
+      network: network.value,
+      demands: ticked(),
+      scenarios: [scenario.value, ...(hazards.node.hidden ? [] : hazards.read().map((one) => one.scenario))].filter(Boolean),
+    }),
     onNetwork: (hear) => (hearNetwork = hear),
     settled: () => describing,
-    hasHazards: () => hazards.count() > 0,
     showFor({ kind, priced }) {
       exposedField.hidden = kind === "assign" || priced;
-      hazards.node.hidden = !["risk", "design", "sweep"].includes(kind);
+      hazards.node.hidden = hazards.node.disabled = !["risk", "design", "sweep"].includes(kind);
+      const isNew = kind !== kindShown;
+      kindShown = kind;
+      if (isNew) offerHazards();
     },
     /** Take up what an import has just read. */
     async take(list, answer) {
@@ -190,10 +207,14 @@ export async function inputsPicker(earlier, signal) {
       }
       await load();
       hazards.refresh();
-      if (list === "networks")
-        draw({ ...freshChoices(answer.id), ...(answer.demand && { demands: [answer.demand.id] }) });
-      else if (list === "demands") draw({ demands: [answer.id] });
-      else draw({ scenario: exposedField.hidden && !hazards.node.hidden ? scenario.value : answer.id });
+      if (list === "networks") {
+        const ids = (answer.scenarios ?? []).map(({ id }) => id);
+        const only = ids.length === 1 && { scenario: ids[0] };
+        draw({ ...freshChoices(answer.id), ...(answer.demand && { demands: [answer.demand.id] }), ...only });
+        floods = ids;
+      } else if (list === "demands") draw({ demands: [answer.id] });
+      else draw({ scenario: hazards.count() && !hazards.node.hidden ? scenario.value : answer.id });
+      offerHazards();
     },
     /** The job's inputs; `byName` suits a schedule, whose runs then take the newest versions. */
     read({ kind, builds, preset, priced }, byName) {

@@ -18,7 +18,7 @@ const priced = (asked) => asked.priced;
 const searches = (asked) => asked.kind !== "assign" && !asked.priced;
 const onlySearching = (kind) => (asked) => asked.kind === kind && !asked.priced;
 const valuesPlan = (asked) => asked.kind === "design" || (asked.priced && asked.builds);
-const valuesTime = (asked) => asked.kind === "design" || asked.priced;
+const valuesTime = (asked) => asked.kind !== "sweep" || asked.priced;
 const widens = (asked) => asked.builds && !asked.priced;
 const closes = (asked) => searches(asked) && asked.threat === "roads";
 const losesLanes = (asked) => searches(asked) && asked.threat === "lanes";
@@ -26,24 +26,26 @@ const builds = (asked) => asked.builds;
 const curved = ({ model }) => model !== "blocks";
 const blocks = ({ model }) => model === "blocks";
 
+const limits = (applies) => [
+  [
+    "closures",
+    amount("Roads closed at once", { unit: "roads", step: 1, hint: "Each wholly and both ways." }),
+    (asked) => closes(asked) && applies(asked),
+  ],
+  [
+    "disruption_limit",
+    amount("Lanes lost at once", { unit: "lanes", hint: "Summed over links, each direction apart." }),
+    (asked) => losesLanes(asked) && applies(asked),
+  ],
+];
+
 export const parameterSections = () => ({
   "": [
-    ["preset", oneOf("Preset", PRESETS, "Picked to suit the network. It changes defaults only."), always],
-    ["threat", oneOf("What fails", THREATS), searches],
-    [
-      "closures",
-      amount("Roads closed at once", { unit: "roads", step: 1, hint: "Each wholly and both ways." }),
-      (asked) => closes(asked) && asked.kind !== "sweep",
-    ],
+    ...limits(({ kind }) => kind === "assess" || kind === "design"),
     [
       "closure_counts",
       amounts("Roads closed at once", { unit: "roads" }),
       (asked) => closes(asked) && asked.kind === "sweep",
-    ],
-    [
-      "disruption_limit",
-      amount("Lanes lost at once", { unit: "lanes", hint: "Summed over links, each direction apart." }),
-      (asked) => losesLanes(asked) && asked.kind !== "sweep",
     ],
     [
       "disruption_limits",
@@ -52,11 +54,11 @@ export const parameterSections = () => ({
     ],
     ["budget", amount("Budget", MILLIONS), only("design")],
     ["budgets", amounts("Budgets", MILLIONS), (asked) => asked.kind === "sweep" && asked.builds],
-    ["loss_share", amount("Share of lanes lost alone", PERCENT), only("rank")],
-    ["time_limit", amount("Time to search", { unit: "seconds", placeholder: "120", min: 0.1 }), ({ kind }) => kind !== "assign"],
-    ["methods", someOf("Methods", METHODS), onlySearching("sweep")],
   ],
   Disruption: [
+    ["threat", oneOf("What fails", THREATS), searches],
+    ...limits(only("rank")),
+    ["loss_share", amount("Share of lanes lost alone", PERCENT), only("rank")],
     [
       "both_directions",
       yesOrNo("Both directions share one fate", "A road is disrupted, and widened, both ways together."),
@@ -89,6 +91,7 @@ export const parameterSections = () => ({
     ],
   ],
   "Traffic model": [
+    ["preset", oneOf("Preset", PRESETS, "Picked to suit the network. It changes defaults only."), always],
     [
       "model",
       oneOf("Model", MODELS, "At user equilibrium each driver takes their own best route; fewer bounds can be proved."),
@@ -121,6 +124,8 @@ export const parameterSections = () => ({
     ["disrupted_hours_per_year", amount("Disrupted peak hours", { unit: "a year" }), onlySearching("design")],
   ],
   Solver: [
+    ["time_limit", amount("Time to search", { unit: "seconds", placeholder: "120", min: 0.1 }), ({ kind }) => kind !== "assign"],
+    ["methods", someOf("Methods", METHODS), onlySearching("sweep")],
     ["method", oneOf("Method", DESIGN_METHODS), onlySearching("design")],
     ["method", oneOf("Method", ASSESS_METHODS), only("assess")],
     ["target_gap", amount("Stop when proved within", PERCENT), searches],

@@ -51,7 +51,7 @@ function chosenIn({ job: { parameters, kind }, request }) {
 }
 
 /** `presets` has each preset's defaults. Only what the user chooses is sent, so that the others apply. */
-export function questionForm(firstKind, presets, earlier, hasHazards, onChange) {
+export function questionForm(firstKind, presets, earlier, hazards, onChange) {
   const sections = Object.entries(parameterSections()).map(([title, entries]) => {
     const grid = el(
       "div.grid.two",
@@ -83,7 +83,7 @@ export function questionForm(firstKind, presets, earlier, hasHazards, onChange) 
   kind.value = firstKind;
 
   function asked() {
-    const priced = kind.value === "risk" || (["design", "sweep"].includes(kind.value) && hasHazards());
+    const priced = kind.value === "risk" || (["design", "sweep"].includes(kind.value) && hazards.count() > 0);
     const sweepBuilds =
       kind.value === "sweep" &&
       (priced ||
@@ -106,7 +106,7 @@ export function questionForm(firstKind, presets, earlier, hasHazards, onChange) 
   }
 
   const [basics, ...more] = sections.map((section) => section.node);
-  const node = el("div.stack", { onchange: arrange }, kind.node, basics, el("div.disclosures", more));
+  const node = el("div.stack", { onchange: arrange }, kind.node, basics, hazards.node, el("div.disclosures", more));
   node.addEventListener("invalid", ({ target }) => flag(target), true);
   arrange();
   return {

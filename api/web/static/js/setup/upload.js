@@ -3,7 +3,7 @@
 import { el, fill } from "../dom.js";
 import { listed } from "../format.js";
 import { post } from "../service.js";
-import { choice } from "../widgets/fields.js";
+import { choice, field } from "../widgets/fields.js";
 import { busy, problemNotice } from "../widgets/notices.js";
 import { dropZone } from "./drop-zone.js";
 import { importOptions, inFormTerms } from "./import-options.js";
@@ -12,7 +12,7 @@ import { importReport } from "./import-report.js";
 const KINDS = {
   networks: [
     "Network",
-    "OpenStreetMap, GMNS, TNTP, GeoPackage, shapefile, GeoJSON or File Geodatabase. A trip table among the files is read too.",
+    "OpenStreetMap, GMNS, TNTP, GeoPackage, shapefile, GeoJSON or File Geodatabase. A trip table and flood maps among the files are read too.",
   ],
   demands: ["Demand", "Trips as CSV, XLSX, OMX or TNTP; LODES with its crosswalk; or a table of zones, with Gravity set under Import options."],
   scenarios: ["Scenario", "Lanes already lost: a table of links, a layer of closures, or a flood-depth GeoTIFF."],
@@ -21,9 +21,11 @@ const KINDS = {
   groups: ["Groups", "A table of links that fail together, such as those on one bridge: name and links."],
 };
 
+const STORED = ["networks", "demands", "scenarios"];
+
 /** `network()` gives the chosen network's id. `onImported(kind, answer)` takes what the service read. */
 export function upload(schema, network, onImported) {
-  let [files, options, succeeded, working] = [[], null, false, false];
+  let [files, options, succeeded, working, storedAs] = [[], null, false, false, null];
   const kind = choice(
     "What the files hold",
     Object.entries(KINDS).map(([name, [label]]) => [name, label]),
@@ -32,16 +34,19 @@ export function upload(schema, network, onImported) {
   const zone = dropZone((dropped) => {
     // Options that suited the last import's files would silently bend these.
     if (succeeded) reset();
-    files = dropped;
+    [files, storedAs] = [dropped, null];
     run();
   });
   const [outcome, settings] = [el("div.stack"), el("div.stack")];
+  const name = el("input", { maxlength: 200, placeholder: "From the files" });
+  const nameField = field("Store as", name, "A name that is in use makes its next version.");
   const again = el("button", { type: "submit" }, "Import again");
 
   function reset() {
     [files, options, succeeded] = [[], importOptions(schema, kind.value), false];
     zone.hint.textContent = KINDS[kind.value][1];
     again.hidden = true;
+    nameField.hidden = !STORED.includes(kind.value);
     options.node.append(el("div.actions", el("button", { type: "submit" }, "Import with these options")));
     fill(outcome);
     fill(settings, options.asked, el("div.actions", again), options.node);
@@ -51,6 +56,9 @@ export function upload(schema, network, onImported) {
     const form = new FormData();
     for (const { path, file } of files) form.append("file", file, path);
     if (kind.value !== "networks") form.append("network", network());
+    if (!nameField.hidden) form.append("name", name.value.trim() || (storedAs ?? ""));
+    form.append("keep_both", true);
+    form.append("with_floods", true);
     options.addTo(form);
     return form;
   }
@@ -75,8 +83,8 @@ export function upload(schema, network, onImported) {
     try {
       const answer = await post(`v1/${what}/import`, body());
       await onImported(what, answer);
-      succeeded = true;
-      fill(outcome, importReport(`Imported ${names}`, answer.report));
+      [succeeded, storedAs, name.value] = [true, answer.name, ""];
+      fill(outcome, importReport(`Imported ${names}${storedAs ? ` as “${storedAs}”` : ""}`, answer.report));
     } catch (problem) {
       const faults = problem.faults ?? [];
       const reworded = {
@@ -92,5 +100,5 @@ export function upload(schema, network, onImported) {
   }
 
   reset();
-  return el("form.stack.upload", { onsubmit: run }, kind.node, zone.node, outcome, settings);
+  return el("form.stack.upload", { onsubmit: run }, kind.node, nameField, zone.node, outcome, settings);
 }

@@ -24,11 +24,12 @@ const step = (place, title) => el("h2.step", el("span", place), title);
 export async function setupView(stage) {
   const [settings, earlier] = await Promise.all([pageSettings(), earlierJob(stage)]);
   const inputs = await inputsPicker(earlier, stage.signal);
-  const before = earlier?.planOf ? "assess" : (earlier?.job.kind ?? "design");
+  const before = earlier?.planOf ? "assess" : (earlier?.job.kind ?? "rank");
   const firstKind = before === "assess" && earlier?.request.hazards ? "risk" : before;
-  const question = questionForm(firstKind, settings.presets, earlier, inputs.hasHazards, inputs.showFor);
+  const question = questionForm(firstKind, settings.presets, earlier, inputs.hazards, inputs.showFor);
   const map = preview(inputs.chosen, settings.basemap, stage.signal);
-  for (const follow of [question.arrange, map.update]) inputs.node.addEventListener("change", follow);
+  inputs.node.addEventListener("change", question.arrange);
+  for (const { node } of [inputs, question]) node.addEventListener("change", map.update);
   inputs.onNetwork(({ id, preset }) =>
     question.suggest(id === earlier?.job.inputs.network.id ? earlier.job.parameters.preset : preset),
   );
@@ -80,15 +81,18 @@ export async function setupView(stage) {
         inputs.node,
       ),
       el(
-        "form.card.stack",
-        { onsubmit },
-        step(2, "Your question"),
-        question.node,
-        outlet,
-        el("div.run", field("Job name", name), el("div.actions", buttons)),
+        "div.stack",
+        map.node,
+        el(
+          "form.card.stack",
+          { onsubmit },
+          step(2, "Your question"),
+          question.node,
+          outlet,
+          el("div.run", field("Job name", name), el("div.actions", buttons)),
+        ),
       ),
     ),
-    map.node,
   );
   stage.show(title, page);
 }

@@ -1,0 +1,74 @@
+"""The first page: the answer, a map, the named roads, the money and the inputs, with none of the solver's words."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from services.documents import ResolvedJob
+from services.reporting.content import Block, Board, Entry, Exhibit, Notice, Tile
+from services.reporting.drawing.maps import View
+from services.reporting.subject import Subject, middle_link
+from services.statements.board import cautions, delay_priced, price_of_time, second_sentence, worth
+from services.statements.found import has_figures
+from services.statements.terms import chooses_plan, closes_roads, searches
+from services.statements.wording import counted, exact, listed, money
+
+MOST_LISTED = 8
+_STOPPED = Notice("This job was stopped early", ["Run it to its end before quoting these figures."])
+
+Listed = tuple[Entry, Sequence[str]]
+
+
+def board_of(subject: Subject, shown: Exhibit) -> Board:
+    job, result = subject.job, subject.result
+    lines = cautions(job, result) if has_figures(job, result) else []
+    warnings = f" and {counted(len(result.notices), 'warning')}" * bool(result.notices)
+    lines.append(f"The assumptions{warnings} follow in full.")
+    notes: list[Block] = [_STOPPED] * (subject.cancelled and result.kind != "sweep")
+    return Board(second_sentence(job, result), shown, [*notes, Notice("Bear in mind", [" ".join(lines)])], _inputs(job))
+
+
+def exhibit(
+    subject: Subject, tiles: Sequence[Tile], title: str, unit: str, rows: Sequence[Listed], marks: View
+) -> Exhibit:
+    """Each row comes with its links. The map marks whatever `marks` does, and numbers the rows that are listed."""
+    top = rows[:MOST_LISTED]
+    view = replace(
+        marks,
+        title=title,
+        volume_capacity=(),
+        picked=[*marks.picked, *(link for _, links in top for link in links)],
+        numbers={middle_link(links): place for place, (_, links) in enumerate(top, 1) if links},
+    )
+    rest = Entry(f"and {len(rows) - len(top):,} more", "") if len(rows) > len(top) else None
+    return Exhibit(tiles, subject.atlas.overview(view), title, unit, [entry for entry, _ in top], rest)
+
+
+def worth_tiles(subject: Subject) -> list[Tile]:
+    delay = delay_priced(subject.job, subject.result)
+    return [] if delay is None else [Tile("Cost to travellers", worth(subject.job, delay), "in each peak hour")]
+
+
+def _inputs(job: ResolvedJob) -> list[tuple[str, str]]:
+    given, network = job.parameters, job.network
+    trips = [
+        f"{one.name}, with {counted(float(one.trips.volume.sum()), 'trip')} in the peak hour" for one in job.demands
+    ]
+    about = dict.fromkeys(one.description for one in job.demands if one.description not in (None, network.description))
+    if closes_roads(given):
+        most = f"{counted(max(given.closure_counts or [given.closures or 0]), 'road')} closed"
+    else:
+        most = f"{exact(max(given.disruption_limits or [given.disruption_limit]))} lanes lost"
+    setting = [f"Up to {most} at once."] * (searches(job) and job.kind != "rank")
+    setting += [f"Only {counted(len(job.exposed), 'stretch', 'stretches')} of road can be lost."] if job.exposed else []
+    setting += [f"The scenario “{job.scenario.name}” has struck."] if job.scenario else []
+    setting += ["An earlier plan is taken as built."] * bool(job.plan)
+    budgets = listed([money(one) for one in given.budgets or [given.budget]], 6)
+    prices = [f"The budget is {budgets}."] * chooses_plan(job) + [price_of_time(job)] * bool(job.demands)
+    facts = {
+        "Roads": f"{network.name}. {network.description or ''}",
+        "Trips": " ".join([f"{listed(trips, 3)}.", *map(str, about)]) if trips else "None were given.",
+        "Events": f"{listed([hazard.name for hazard in job.hazards], 6)}." * bool(job.hazards),
+        "Disruption": " ".join(setting),
+        "Money": " ".join(prices),
+    }
+    return [(term, text) for term, text in facts.items() if text]

@@ -1,0 +1,83 @@
+"""A result for a board: a second sentence for the headline, the money, and the cautions, all in everyday words."""
+
+from services.documents import ResolvedJob, Result
+from services.statements.found import findings
+from services.statements.saving import NOISE, delay_of, worst_case_range
+from services.statements.terms import links_hit, searches
+from services.statements.wording import counted, exact, money, number, rounded_money
+
+_CAUTIONS = {
+    "The search ended too soon, so the true worst case may be well above this one.": (
+        "still_gaining not_fully_attacked unsolved_disruption stopped_by_force"
+    ),
+    "The traffic had not fully settled, so the figures are rough.": "rough_flows slow_equilibrium no_dry_baseline",
+    "Time ran out before every road had been checked in full.": "ranking_incomplete",
+    "The trips may have been made for another network.": "demand_misfit",
+    "Roads were studied piece by piece, so the answer depends on how the map is drawn.": "finely_drawn",
+    "The saving rests partly on what a trip given up is taken to cost.": "saving_rests_on_unserved",
+    "The plan widens a road that is closed, and takes the new lanes to stay open.": "widens_closed_road",
+    "Only one size of event was given, so the yearly loss is likely too low.": "one_return_period",
+    "Few sizes of event were given, so the yearly loss may be too high.": "wide_interval",
+    "A rarer event costs less than a commoner one, so an input may be wrong.": "rarer_costs_less",
+    "How long roads stay closed is assumed, and travellers' losses are in proportion to it.": "days_assumed",
+    "Some repairs are not counted.": "repair_not_counted",
+    "Bridges count as flooded wherever there is water beneath them.": "bridges_flooded",
+}
+
+
+def delay_priced(job: ResolvedJob, result: Result) -> float | None:
+    """The vehicle-hours that a job's answer is about: those of its top road, its scenario or its worst case."""
+    if not job.demands or job.hazards:
+        return None
+    delay = None
+    if result.kind == "rank" and result.ranking:
+        delay = result.ranking[0].delay_vehicle_hours
+    elif result.kind == "assign" and result.scenario_effect:
+        delay = result.scenario_effect.delay_vehicle_hours
+    elif result.kind in ("assess", "design") and links_hit(result.disruption):
+        delay = delay_of(result)
+    return delay if delay and delay > NOISE * max(result.vehicle_hours or 0.0, 1.0) else None
+
+
+def worth(job: ResolvedJob, vehicle_hours: float) -> str:
+    return rounded_money(vehicle_hours * job.parameters.occupancy * job.parameters.value_of_time)
+
+
+def second_sentence(job: ResolvedJob, result: Result) -> str:
+    """Whether a plan pays; else what the delay is worth; else the first finding that the headline does not hold."""
+    if result.economics:
+        return result.economics.verdict
+    if (delay := delay_priced(job, result)) is None:
+        return next(iter(findings(job, result)), "")
+    cause, trips = "That", result.unserved_trips
+    if result.ranking:
+        top = result.ranking[0]
+        cause, trips = f"Losing it{', by that estimate,' * top.estimated}", top.unserved_trips
+    elif result.kind == "assign" and job.scenario and result.scenario_effect:
+        cause, trips = f"The scenario “{job.scenario.name}”", result.scenario_effect.unserved_trips
+    given_up = f", including what {counted(round(trips), 'trip')} given up are taken to cost" * (trips >= 1.5)
+    return (
+        f"{cause} costs travellers {number(delay)} vehicle-hours in each peak hour, "
+        f"worth about {worth(job, delay)}{given_up}."
+    )
+
+
+def price_of_time(job: ResolvedJob) -> str:
+    given = job.parameters
+    return f"Time is worth ${given.value_of_time:,.2f} a person-hour, with {exact(given.occupancy)} people a vehicle."
+
+
+def cautions(job: ResolvedJob, result: Result) -> list[str]:
+    """What a reader who stops at the first page must not miss."""
+    codes = {notice.code for notice in result.notices}
+    lines = [line for line, causes in _CAUTIONS.items() if codes.intersection(causes.split())]
+    check = result.check
+    if result.plan_cost and check and check.no_expansion and check.vehicle_hours >= check.no_expansion.vehicle_hours:
+        lines.append(f"Under a second model of traffic, the {money(result.plan_cost)} plan saves nothing.")
+    if result.kind == "rank" and result.ranking and len(result.closures or result.contributions) > 1:
+        lines.append("Each road is ranked alone, and several lost together can cost far more.")
+    elif searches(job) and result.kind != "rank" and not worst_case_range(job, result, result).is_exact:
+        lines.append("A worst case is the worst that was found, and a worse one may exist.")
+    if result.kind == "design" and result.plan_cost and result.stopped_because != "proved":
+        lines.append("The plan is the best that was found, and a better one may exist.")
+    return lines
