@@ -19,6 +19,7 @@ ALL = [
     "importing",
     "openstreetmap",
     "service",
+    "page",
     "soak",
 ]
 

@@ -1,20 +1,19 @@
 """The service on a throwaway Postgres and Redis: a sweep on more workers, polling, and panning a live layer."""
 
 import statistics
-import sys
 import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from benchmarks.deployment import street_grid, throwaway_servers
 from benchmarks.table import Table, finish, published_data
 from roadhold.examples import IOWA
 from services.documents import Cut, Disruption, Iteration
 from services.importing import import_path
 from services.jobs import leases
 from tests.support import towns
-from tests.support.servers import MissingBinaries, Postgres, Redis
 from tests.support.service import Service
 
 POLLS, PANS = 300, 100
@@ -77,20 +76,6 @@ def polling(service: Service, table: Table) -> None:
         table.row(f"Polling a job {name}, against a new one", measured, "at most 2×", holds=median <= 2 * new)
 
 
-def street_grid(side: int) -> dict[str, object]:
-    """Two-way streets, a thousandth of a degree apart."""
-    nodes = [{"id": f"{x}.{y}", "lon": x / 1000, "lat": y / 1000} for x in range(side) for y in range(side)]
-    steps = [(a, b, b + 1) for a in range(side) for b in range(side - 1)]
-    roads = [road for a, b, c in steps for road in ((f"{a}.{b}", f"{a}.{c}"), (f"{b}.{a}", f"{c}.{a}"))]
-    links = [
-        {"id": f"{start}>{end}", "from_node": start, "to_node": end, "length": 0.07, "lanes": 1}
-        for road in roads
-        for start, end in (road, road[::-1])
-    ]
-    trips = [{"origin": "0.0", "destination": "1.1", "volume": 1}]
-    return {"network": {"nodes": nodes, "links": links}, "demand": {"trips": trips}}
-
-
 def panning(service: Service, table: Table) -> None:
     service.start("api")
     worker = service.start("worker")
@@ -112,11 +97,7 @@ def panning(service: Service, table: Table) -> None:
 
 
 def main() -> None:
-    try:
-        postgres, redis = Postgres(), Redis()
-    except MissingBinaries as missing:
-        print(f"Skipped: {missing}.")
-        sys.exit(0)
+    postgres, redis = throwaway_servers()
     table = Table("The service on Postgres and Redis", "case", "measured", "target")
     cases: list[Callable[[Service, Table], None]] = [sweep_on_more_workers, polling, panning]
     with postgres, redis, tempfile.TemporaryDirectory() as folder:

@@ -1,7 +1,6 @@
 """Many small jobs on Postgres and Redis with two workers, while every part is killed at random."""
 
 import random
-import sys
 import tempfile
 import time
 from collections import Counter
@@ -14,11 +13,12 @@ import httpx
 import psutil
 from sqlalchemy import func, select
 
+from benchmarks.deployment import throwaway_servers
 from benchmarks.table import Table, finish
 from services.store import UNREACHABLE
 from services.store.tables import IterationRow, JobRow, ResultRow
 from tests.support import towns
-from tests.support.servers import MissingBinaries, Postgres, Redis, Server, free_port
+from tests.support.servers import Server, free_port
 from tests.support.service import Service, descendants
 
 JOBS, CLIENTS = 5000, 8
@@ -103,11 +103,7 @@ def soak(service: Service, servers: dict[str, Server], table: Table) -> None:
 
 
 def main() -> None:
-    try:
-        postgres, redis = Postgres(), Redis()
-    except MissingBinaries as missing:
-        print(f"Skipped: {missing}.")
-        sys.exit(0)
+    postgres, redis = throwaway_servers()
     table = Table(f"{JOBS:,} jobs, with none lost or doubled", "killed", "jobs", "seconds")
     with postgres, redis, tempfile.TemporaryDirectory() as folder:
         urls = {"database_url": postgres.new_database(), "broker_url": redis.url, "port": free_port()}

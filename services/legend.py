@@ -52,8 +52,8 @@ SYMBOLS = (DISRUPTED, EXPANDED, BOTH, HARDENED, HARDENED_AND_EXPANDED, ALREADY_L
 LOAD_BREAKS = (0.5, 1.001, 2.001)
 LOADS = (
     Stroke("under 0.5", "#b4bcc4", 0.9),
-    Stroke("0.5 to 1", "#f2b93b", 1.4),
-    Stroke("1 to 2", "#e8622c", 2.1),
+    Stroke("0.5 to 1", "#d99400", 1.4),
+    Stroke("1 to 2", "#cf4a12", 2.1),
     Stroke("over 2", "#8f0f26", 3.0),
     Stroke("closed", "#16212c", 1.6, "1 3"),
 )

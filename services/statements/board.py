@@ -3,8 +3,9 @@
 from services.documents import ResolvedJob, Result
 from services.statements.found import findings
 from services.statements.saving import NOISE, delay_of, worst_case_range
+from services.statements.sweeps import finished_cells
 from services.statements.terms import links_hit, searches
-from services.statements.wording import counted, exact, money, number, rounded_money
+from services.statements.wording import counted, exact, money, number, percent, rounded_money
 
 _CAUTIONS = {
     "The search ended too soon, so the true worst case may be well above this one.": (
@@ -44,9 +45,19 @@ def worth(job: ResolvedJob, vehicle_hours: float) -> str:
 
 
 def second_sentence(job: ResolvedJob, result: Result) -> str:
-    """Whether a plan pays; else what the delay is worth; else the first finding that the headline does not hold."""
+    """Whether a plan pays, or what the harm is worth; failing those, the first finding."""
     if result.economics:
         return result.economics.verdict
+    if risk := result.risk:
+        worst = next(one for one in risk.hazards if one.name == risk.costliest)
+        return f"The costliest event, “{worst.name}”, costs {money(worst.loss)} each time."
+    if result.kind == "assign" and job.demands and not job.scenario and result.links:
+        loads = (
+            found.volume_capacity or 0
+            for found, link in zip(result.links, job.network.links, strict=True)
+            if not link.fixed
+        )
+        return f"The most crowded road carries {percent(max(loads, default=0))} of its capacity."
     if (delay := delay_priced(job, result)) is None:
         return next(iter(findings(job, result)), "")
     cause, trips = "That", result.unserved_trips
@@ -71,6 +82,10 @@ def cautions(job: ResolvedJob, result: Result) -> list[str]:
     """What a reader who stops at the first page must not miss."""
     codes = {notice.code for notice in result.notices}
     lines = [line for line, causes in _CAUTIONS.items() if codes.intersection(causes.split())]
+    if unfinished := len(result.cells or ()) - len(finished_cells(result)):
+        lines.append(
+            f"{unfinished:,} of {counted(len(result.cells or ()), 'run')} did not finish, so the figures leave them out."
+        )
     check = result.check
     if result.plan_cost and check and check.no_expansion and check.vehicle_hours >= check.no_expansion.vehicle_hours:
         lines.append(f"Under a second model of traffic, the {money(result.plan_cost)} plan saves nothing.")

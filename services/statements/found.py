@@ -1,5 +1,6 @@
 """What a result found, and how far that can be trusted. The first two sentences are the answer."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from services.documents import Disruption, ResolvedJob, Result
@@ -190,8 +191,16 @@ def lists_severed_places(result: Result) -> bool:
 
 
 def place_names(job: ResolvedJob) -> dict[str, str]:
-    nodes = job.network.nodes
-    return {node.id: node.name or (f"Zone {node.zone}" if node.zone else f"Node {node.id}") for node in nodes}
+    """Each node's own name, else its zone, else the streets that meet there."""
+    streets: dict[str, dict[str, None]] = defaultdict(dict)
+    for link in job.network.links:
+        if link.name:
+            streets[link.from_node][link.name] = streets[link.to_node][link.name] = None
+
+    def corner(node: str) -> str:
+        return f"{' at '.join([*streets[node]][:2])} (node {node})" if node in streets else f"Node {node}"
+
+    return {one.id: one.name or (f"Zone {one.zone}" if one.zone else corner(one.id)) for one in job.network.nodes}
 
 
 def _cut_off(job: ResolvedJob, result: Result, when: str = "") -> list[str]:

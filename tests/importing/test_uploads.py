@@ -3,7 +3,7 @@ import zipfile
 
 import pytest
 
-from tests.support.agency_files import EAST, LINKS, NODES, TRIPS, WEST, layer
+from tests.support.agency_files import EAST, LINKS, NODES, TRIPS, WEST, layer, raster
 from tests.support.service import api_client
 
 
@@ -144,3 +144,33 @@ def test_a_table_of_zones_asks_for_the_gravity_model_and_is_named_after_its_netw
     assert "--productions" in send(client, "demands", zones, network="towns").json()["detail"]
     made = send(client, "demands", zones, network="towns", productions="HH", attractions="EMP")
     assert made.json()["name"] == "towns-gravity"
+
+
+def test_keep_both_gives_loose_files_a_name_of_their_own_and_a_given_name_still_makes_a_version(client):
+    links = "".join(
+        f"{row},{name}\n" for row, name in zip(LINKS.splitlines(), ["name", "I-9", "I-9", "Elm", "Elm"], strict=True)
+    )
+    files = {"node.csv": NODES, "link.csv": links, "demand.csv": TRIPS}
+    asked = [{}, {"keep_both": True}, {"keep_both": True}, {"keep_both": True, "name": "network"}]
+    answers = [send(client, "networks", files, **fields).json() for fields in asked]
+    names = [("network", 1), ("Roads around I-9", 1), ("Roads around I-9 2", 1), ("network", 2)]
+    assert [(one["name"], one["version"]) for one in answers] == names
+    assert [(one["demand"]["name"], one["demand"]["version"]) for one in answers] == names
+    assert "true or false" in send(client, "networks", files, keep_both="perhaps").text
+
+
+def test_flood_maps_in_a_network_s_zip_are_stored_if_asked_and_a_broken_one_is_only_reported(client, tmp_path):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, content in {"node.csv": NODES, "link.csv": LINKS, "torn.tif": "II*"}.items():
+            archive.writestr(name, content)
+        archive.write(raster(tmp_path / "rp20.tif", [[0.4]], -93.17, 42.01, 0.02), "maps/rp20.tif")
+    files = {"towns.zip": packed.getvalue()}
+    assert "scenarios" not in send(client, "networks", files).json()
+    answer = send(client, "networks", files, with_floods=True).json()
+    [flood] = answer["scenarios"]
+    assert client.get(f"/v1/scenarios/{flood['name']}").json()["lanes_lost"] == {"11": 2, "12": 2}
+    assert answer["report"]["unused"][-1]["examples"] == ["torn.tif"]
+    assert any("torn.tif was not read as a flood" in line for line in answer["warnings"])
+    deeper = send(client, "networks", files, with_floods=True, flood_threshold=0.5).json()
+    assert deeper["scenarios"][0]["counts"] == {"links": 0}

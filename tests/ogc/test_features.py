@@ -9,7 +9,7 @@ from openapi_spec_validator import OpenAPIV30SpecValidator
 from services.exporting.layers import link_layer
 from services.features import catalogue
 from services.features.index import Box, FeatureIndex
-from tests.support import triangle
+from tests.support import towns, triangle
 from tests.support.service import api_client, solve_queued
 
 
@@ -183,3 +183,24 @@ def test_a_box_finds_what_testing_each_link_finds():
         found, _ = index.page(Box(west, south, east, north), 0, 10)
         box = shapely.box(west, south, east, north)
         assert [feature["id"] for feature in found] == [name for name, line in lines.items() if line.intersects(box)]
+
+
+def test_a_plan_its_closures_and_a_ranking_are_layers_of_their_own(client):
+    regional = {"preset": "regional", "closures": 1, "max_iterations": 2}
+    harden = {"name": "Levee", "cost": 5, "links": ["main"], "harden": True, "required": True}
+    ranked = finish(client, towns.job("rank", parameters=regional))
+    planned = finish(client, towns.job("design", parameters=regional, projects=[harden]))
+    listed = [f"/ogc/collections/{one['id']}" for one in client.get("/ogc/collections").json()["collections"]]
+    assert [one for one in listed if one.startswith((ranked, planned))] == [
+        *(planned + layer for layer in ("", "-investments", "-closures")),
+        *(ranked + layer for layer in ("", "-closures", "-ranked_roads")),
+    ]
+    [levee] = client.get(f"{planned}-investments/items").json()["features"]
+    assert [levee["properties"][field] for field in ("name", "cost", "is_hardened")] == ["Levee", 5, 1]
+    main = client.get(f"{planned}/items/main").json()["geometry"]["coordinates"]
+    assert levee["geometry"] == {"type": "MultiLineString", "coordinates": [main]}
+    first = client.get(f"{ranked}-ranked_roads/items/1").json()
+    assert (first["properties"]["rank"], first["geometry"]) == (1, levee["geometry"])
+    assert client.get(f"{ranked}-closures/items").json()["features"][0]["geometry"] == levee["geometry"]
+    assert ids(client.get(f"{ranked}-closures/items?bbox=0,0,1,1")) == []
+    assert client.get(f"{ranked}-investments").status_code == 404

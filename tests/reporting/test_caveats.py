@@ -7,7 +7,7 @@ def test_the_inputs_own_caveats_are_stated():
     network = towns().model_copy(update={"notes": ["Assumed: lengths are in <feet>."]})
     trips = demand().model_copy(update={"description": "By gravity.", "notes": ["Left out: 7 trips."]})
     page = report(job("design", network, demands=[trips]), design())
-    assert "About the trips. By gravity." in page.one("header").text
+    assert "in the peak hour. By gravity." in page.one("header").text
     assert "network towns was read Assumed: lengths are in <feet>. How the demand peak was read Left out" in page.text
 
 

@@ -105,6 +105,7 @@ def test_a_check_that_reverses_the_saving_stands_on_the_first_page():
     check = figures | {"model": "bpr-user", "vehicle_hours": 550, "no_expansion": figures | {"vehicle_hours": 500}}
     page = report(job("design"), design(check=check))
     assert "550 vehicle-hours with the plan, 10% more than without it" in page.one("section").text
+    assert "the $150 million plan saves nothing" in page.one(".board").text
     assert list(page.table("The same roads")[-1].values()) == ["Saving found", "40%", "−10%"]
 
 

@@ -49,9 +49,12 @@ def test_the_preset_follows_the_network_and_only_what_was_changed_is_sent(page, 
     expect(preset).to_have_value("regional")
     network.select_option(label="coarse (4 links)")
     expect(preset).to_have_value("study")
+    expect(preset).to_be_hidden()
+    page.get_by_role("radio", name="What is the worst that could happen?").check()
+    for section in ("Disruption", "Traffic model"):
+        page.get_by_text(section, exact=True).click()
     preset.select_option("regional")
     expect(page.get_by_role("spinbutton", name="Roads closed at once")).to_have_value("3")
-    page.get_by_role("radio", name="What is the worst that could happen?").check()
     page.get_by_label("What fails").select_option("lanes")
     assert run(page)["parameters"] == {"preset": "regional", "disruption_limit": 30}
 
@@ -90,6 +93,13 @@ def test_a_ranking_needs_no_demand(page, town):
     assert "demand" not in run(page)
     expect(page.get_by_role("table", name="Ranking")).to_contain_text("Detour, minutes")
     expect(page.locator("main")).not_to_contain_text("vehicle-hours")
+
+    scale = page.locator(".leaflet-control-scale")
+    far_out = scale.inner_text()
+    page.get_by_label("Find a road").fill("h1-h2")
+    page.keyboard.press("Enter")
+    expect(scale).not_to_have_text(far_out)
+    expect(page.get_by_role("complementary", name="Link details")).to_contain_text("Hill Road")
 
 
 def test_a_notice_that_comes_with_an_iteration_is_shown_while_the_job_runs(page, service, town):

@@ -2,6 +2,8 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
 from tests.support import floods, towns
+from tests.support.agency_files import LINKS, NODES, gmns, raster
+from tests.support.two_routes import MARKUP
 
 
 def test_a_flood_is_priced_and_then_planned_against(page, service):
@@ -12,7 +14,7 @@ def test_a_flood_is_priced_and_then_planned_against(page, service):
     }.items():
         towns.store(service.client, kind, document)
     page.goto("/#/new")
-    page.get_by_role("radio", name="What do floods cost a year?").check()
+    page.get_by_role("radio", name="What does this flood cost?").check()
     page.get_by_role("button", name="Add a hazard").click()
     page.get_by_label("How often").fill("10")
     page.get_by_role("button", name="Run", exact=True).click()
@@ -51,7 +53,12 @@ def test_no_screen_breaks_a_rule_of_axe(page, service):
     ]
     ids = [service.wait(service.submit(job))["id"] for job in jobs]
     schedule = service.client.post("/v1/schedules", json={"name": "n", "cron": "0 2 1 1 *", "job": towns.job()}).json()
-    screens = {"new": ".preview canvas", "jobs": ".job-list", f"schedules/{schedule['id']}": "text=No runs yet"}
+    screens = {
+        "new": ".preview canvas",
+        "jobs": ".job-list",
+        "files": ".files",
+        f"schedules/{schedule['id']}": "text=No runs yet",
+    }
     faults = []
     for screen, last_drawn in (
         screens
@@ -62,3 +69,31 @@ def test_no_screen_breaks_a_rule_of_axe(page, service):
         found = Axe().run(page).response["violations"]
         faults += [(screen, rule["id"], node["target"]) for rule in found for node in rule["nodes"]]
     assert faults == []
+
+
+def test_a_network_dropped_with_its_flood_is_shown_priced_renamed_and_deleted_by_keyboard(page, tmp_path):
+    island = {"node": NODES + "8,,-93.2,42.1,\n9,,-93.19,42.1,\n", "link": LINKS + "15,8,9,true,0.5,1,1500,30\n"}
+    gmns(tmp_path, **island)
+    raster(tmp_path / "RP_20.tif", [[0.4]], -93.17, 42.01, 0.02)
+    page.goto("/#/new")
+    page.get_by_label("Store as").fill("Delta")
+    with page.expect_file_chooser() as chooser:
+        page.get_by_role("button", name="Choose files").press("Enter")
+    chooser.value.set_files(sorted(tmp_path.iterdir()))
+    expect(page.locator(".preview")).to_contain_text("3 zone nodes · 1 link on islands · 2 links closed or narrowed")
+    expect(page.locator(".legend")).to_contain_text("Island")
+    page.get_by_role("radio", name="Which roads are critical?").focus()
+    for _ in range(2):
+        page.keyboard.press("ArrowDown")
+    expect(page.get_by_label("How often")).to_have_value("20")
+    expect(page.get_by_label("Lanes already lost")).to_have_value("")
+
+    page.get_by_role("link", name="Files").press("Enter")
+    page.get_by_role("button", name="Rename Delta RP_20").press("Enter")
+    page.keyboard.press("Control+A")
+    page.keyboard.type(f"{MARKUP}\n")
+    page.get_by_role("button", name=f"Delete {MARKUP}").press("Enter")
+    page.get_by_role("dialog").get_by_role("button", name="Delete").press("Enter")
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    expect(page.get_by_role("table", name="Networks")).to_contain_text("Delta")
+    expect(page.get_by_role("table", name="Scenarios")).not_to_contain_text(MARKUP)

@@ -135,7 +135,8 @@ class Atlas:
         half = min(max(_OVERVIEW_ROOM * max(east - west, south - north), _LEAST_OVERVIEW_SHARE * span), span) / 2
         x, y = (west + east) / 2, (north + south) / 2
         sheet = Sheet(self._ground, (x - half, y - half, x + half, y + half), OVERVIEW_WIDTH, OVERVIEW_WIDTH)
-        return [Maps([self._panel(view, sheet, max(_weight(sheet, 1.0), 0.7))], self._shortcomings())]
+        note = f"{'The roads in the list are drawn heavy. ' * bool(view.picked)}{self._shortcomings()}".strip()
+        return [Maps([self._panel(view, sheet, max(_weight(sheet, 1.0), 0.7))], note)]
 
     def _shortcomings(self) -> str:
         unplaced = int((~self._ground.placed).sum())
@@ -178,7 +179,7 @@ class Atlas:
     def _panel(self, view: View, sheet: Sheet, weight: float) -> Panel:
         large = sheet.width != HALF_WIDTH
         marked = view.marks()
-        size = (4.6 if large else 3.3) * (1 if len(marked) <= 150 else 0.6)
+        size = (4.6 if large else 3.3) * (1 if len(marked) + len(view.cut_off) <= 150 else 0.6)
         font_size = 10.0 if large else 8.5
         beside = {
             link: sheet.beside(self._index[link], size + weight)
@@ -186,10 +187,10 @@ class Atlas:
             if sheet.in_sight[self._index[link]]
         }
         marks = [(symbol, beside[link]) for link, symbol in marked.items() if link in beside]
-        if self._by_road:
-            marks = _spaced(marks, ROAD_MARK_SPACING * size)
         nodes = self._ground.nodes
         marks += [(legend.CUT_OFF, sheet.at(nodes[node])) for node in view.cut_off if node in nodes]
+        if self._by_road:
+            marks = _spaced([mark for mark in marks if sheet.holds(mark[1])], ROAD_MARK_SPACING * size)
         # Thousands of flooded links would otherwise pile thousands of marks on the same few pixels.
         marks = list({(mark[0], round(mark[1][0] / 2), round(mark[1][1] / 2)): mark for mark in marks}.values())
         marks.sort(key=lambda mark: mark[0] not in (legend.DISRUPTED, legend.ALREADY_LOST))  # The plan lies on top.

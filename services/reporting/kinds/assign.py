@@ -7,7 +7,7 @@ from services.documents.result import LinkResult
 from services.legend import LOAD_BREAKS
 from services.reporting.content import Block, Body, Column, Entry, Exhibit, Section, Table, Tile, Tiles, first_of
 from services.reporting.sections import damage
-from services.reporting.sections.board import MOST_LISTED, exhibit, worth_tiles
+from services.reporting.sections.board import exhibit, worth_tiles
 from services.reporting.sections.delay import delay_tiles
 from services.reporting.sections.model_check import check_section
 from services.reporting.sections.projects import work
@@ -48,7 +48,7 @@ def _exhibit(subject: Subject) -> Exhibit:
             replace(subject.view(""), picked=hit, already_lost=()),
         )
     busiest = {subject.names[link.id]: link for link in reversed(_by_load(subject))}
-    in_order = sorted(busiest.items(), key=lambda road: -(road[1].volume_capacity or 0))[:MOST_LISTED]
+    in_order = sorted(busiest.items(), key=lambda road: -(road[1].volume_capacity or 0))
     rows = [(Entry(name, percent(link.volume_capacity)), [link.id]) for name, link in in_order]
     return exhibit(subject, tiles, "The most crowded roads", "traffic against capacity", rows, subject.view(""))
 

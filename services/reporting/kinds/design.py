@@ -7,7 +7,7 @@ from services.reporting.content import Block, Body, Column, Entry, Exhibit, Para
 from services.reporting.drawing.charts import Bar
 from services.reporting.kinds.assess import assess_body
 from services.reporting.sections import damage
-from services.reporting.sections.board import MOST_LISTED, exhibit
+from services.reporting.sections.board import exhibit
 from services.reporting.sections.delay import Case, comparison
 from services.reporting.sections.model_check import check_section
 from services.reporting.sections.projects import passed_over_table, project_table, work
@@ -63,7 +63,7 @@ def plan_exhibit(subject: Subject, tiles: list[Tile], chosen: list[Investment]) 
     built = [link for one in chosen for link in one.links]
     marks = replace(subject.view(""), disrupted=(), already_lost=(), cut_off=(), picked=built)
     shown = exhibit(subject, [cost, *tiles], "What to build", "cost", rows, marks)
-    others = money(sum(one.cost for one in chosen[MOST_LISTED:]), short=True)
+    others = money(sum(one.cost for one in chosen[len(shown.entries) :]), short=True)
     return replace(shown, rest=shown.rest and replace(shown.rest, figure=others))
 
 

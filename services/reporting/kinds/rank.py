@@ -18,7 +18,7 @@ from services.reporting.content import (
 )
 from services.reporting.drawing.maps import View
 from services.reporting.sections import damage
-from services.reporting.sections.board import MOST_LISTED, exhibit, worth_tiles
+from services.reporting.sections.board import exhibit, worth_tiles
 from services.reporting.sections.delay import Case, comparison, part_columns
 from services.reporting.sections.model_check import check_section
 from services.reporting.subject import Subject, middle_link
@@ -67,7 +67,7 @@ def _exhibit(subject: Subject) -> Exhibit:
             Tile("With no way round", number(sum(bool(one.miles_cut_off) for one in ranking)), "to other roads")
         )
     unit = "vehicle-hours of delay" if job.demands else "detour, minutes"
-    rows = [(entry(loss), loss.links) for loss in ranking[:MOST_LISTED]]
+    rows = [(entry(loss), loss.links) for loss in ranking]
     return exhibit(subject, tiles, "The most critical roads", unit, rows, View(""))
 
 

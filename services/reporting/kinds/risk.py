@@ -79,7 +79,9 @@ def _exhibit(subject: Subject, risk: Risk) -> Exhibit:
     tiles = [
         Tile("Expected loss", loss, "a year"),
         Tile("To the agency", _short(risk.parts.repair), "a year, in repairs"),
-        *[Tile("To travellers", _short(risk.parts.users), "a year")] * bool(subject.job.demands),
+        Tile(
+            "To travellers", *((_short(risk.parts.users), "a year") if subject.job.demands else (ABSENT, "not counted"))
+        ),
     ]
     rows = [(Entry(road.name, _short(road.expected_annual_loss)), road.links) for road in risk.roads]
     return exhibit(subject, tiles, "The roads that carry most of the loss", "loss a year", rows, View(""))

@@ -9,7 +9,7 @@ from services.documents.parameters import DESIGN_METHODS
 from services.documents.result import SweepCell
 from services.reporting.content import Block, Body, Column, Entry, Exhibit, Notice, Section, Table, Tile, bar_shares
 from services.reporting.drawing.maps import View
-from services.reporting.sections.board import MOST_LISTED, exhibit
+from services.reporting.sections.board import exhibit
 from services.reporting.sections.curves import budget_section, limit_section, saving_text
 from services.reporting.sections.delay import part_columns
 from services.reporting.subject import METHOD_NAMES, Subject, middle_link
@@ -63,7 +63,7 @@ def _averages(cells: list[SweepCell]) -> list[Block]:
 def sweep_exhibit(subject: Subject) -> Exhibit:
     cells = finished_cells(subject.result)
     title, what, runs = _roads_by_run(subject, cells)
-    top = Counter(road for run in runs for road in run).most_common(MOST_LISTED)
+    top = Counter(road for run in runs for road in run).most_common()
     tiles = [Tile("Runs compared", number(len(cells)))]
     if spent := [cell.plan_cost or 0.0 for cell in cells if cell.budget is not None]:
         tiles += [

@@ -1,9 +1,11 @@
 """The first page: the answer, a map, the named roads, the money and the inputs, with none of the solver's words."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import accumulate
 
-from services.documents import ResolvedJob
+from services.documents import ResolvedJob, Result
 from services.reporting.content import Block, Board, Entry, Exhibit, Notice, Tile
 from services.reporting.drawing.maps import View
 from services.reporting.subject import Subject, middle_link
@@ -12,7 +14,9 @@ from services.statements.found import has_figures
 from services.statements.terms import chooses_plan, closes_roads, searches
 from services.statements.wording import counted, exact, listed, money
 
-MOST_LISTED = 8
+_MOST_LISTED = 8
+# The list must end about where the map beside it does, or the page would run over.
+_MOST_LINES, _LETTERS_A_LINE, _LINES_BETWEEN = 25, 36, 0.4
 _STOPPED = Notice("This job was stopped early", ["Run it to its end before quoting these figures."])
 
 Listed = tuple[Entry, Sequence[str]]
@@ -24,14 +28,20 @@ def board_of(subject: Subject, shown: Exhibit) -> Board:
     warnings = f" and {counted(len(result.notices), 'warning')}" * bool(result.notices)
     lines.append(f"The assumptions{warnings} follow in full.")
     notes: list[Block] = [_STOPPED] * (subject.cancelled and result.kind != "sweep")
-    return Board(second_sentence(job, result), shown, [*notes, Notice("Bear in mind", [" ".join(lines)])], _inputs(job))
+    return Board(
+        second_sentence(job, result), shown, [*notes, Notice("Bear in mind.", [" ".join(lines)])], _inputs(job, result)
+    )
 
 
 def exhibit(
     subject: Subject, tiles: Sequence[Tile], title: str, unit: str, rows: Sequence[Listed], marks: View
 ) -> Exhibit:
     """Each row comes with its links. The map marks whatever `marks` does, and numbers the rows that are listed."""
-    top = rows[:MOST_LISTED]
+    lines = accumulate(
+        math.ceil(len(f"{entry.name} {entry.detail}") / _LETTERS_A_LINE) + _LINES_BETWEEN
+        for entry, _ in rows[:_MOST_LISTED]
+    )
+    top = rows[: max(sum(total <= _MOST_LINES for total in lines), 1)]
     view = replace(
         marks,
         title=title,
@@ -48,7 +58,7 @@ def worth_tiles(subject: Subject) -> list[Tile]:
     return [] if delay is None else [Tile("Cost to travellers", worth(subject.job, delay), "in each peak hour")]
 
 
-def _inputs(job: ResolvedJob) -> list[tuple[str, str]]:
+def _inputs(job: ResolvedJob, result: Result) -> list[tuple[str, str]]:
     given, network = job.parameters, job.network
     trips = [
         f"{one.name}, with {counted(float(one.trips.volume.sum()), 'trip')} in the peak hour" for one in job.demands
@@ -63,10 +73,11 @@ def _inputs(job: ResolvedJob) -> list[tuple[str, str]]:
     setting += [f"The scenario “{job.scenario.name}” has struck."] if job.scenario else []
     setting += ["An earlier plan is taken as built."] * bool(job.plan)
     budgets = listed([money(one) for one in given.budgets or [given.budget]], 6)
-    prices = [f"The budget is {budgets}."] * chooses_plan(job) + [price_of_time(job)] * bool(job.demands)
+    values_time = bool(job.demands and (job.hazards or result.economics or delay_priced(job, result)))
+    prices = [f"The budget is {budgets}."] * chooses_plan(job) + [price_of_time(job)] * values_time
     facts = {
         "Roads": f"{network.name}. {network.description or ''}",
-        "Trips": " ".join([f"{listed(trips, 3)}.", *map(str, about)]) if trips else "None were given.",
+        "Trips": " ".join([f"{listed(trips, 3)}.", *map(str, about)]) if trips else "No trips were given.",
         "Events": f"{listed([hazard.name for hazard in job.hazards], 6)}." * bool(job.hazards),
         "Disruption": " ".join(setting),
         "Money": " ".join(prices),

@@ -89,7 +89,7 @@ def road_risk(name: str, links: Sequence[str], repair: float, users: float) -> R
 
 
 def risk_notices(job: ResolvedJob, risk: Risk) -> Iterator[Notice]:
-    if names := [one.name for one in job.hazards if one.given.days is None and not one.given.stages]:
+    if job.demands and (names := [one.name for one in job.hazards if one.given.days is None and not one.given.stages]):
         yield Notice(
             code="days_assumed",
             message=f"No duration was given for {quoted(names)}, so {DEFAULT_DAYS:g} days are assumed. The users' loss "

@@ -68,12 +68,12 @@ function comparison(result, byRoad) {
 
 export const placeNames = (places, roads) => listed(places.map(({ id }) => roads.placeName(id)));
 
-export function headline(result, { byRoad }) {
+export function headline(result, { byRoad, job }) {
   const [first, ...more] = findings(result).slice(0, LEADING);
   return [
     el("p.lead", first),
     result.economics && el("p.verdict", b(result.economics.verdict)),
-    result.risk ? riskFacts(result) : comparison(result, byRoad),
+    result.risk ? riskFacts(result, job.inputs.demands.length > 0) : comparison(result, byRoad),
     paragraphs(more),
   ];
 }

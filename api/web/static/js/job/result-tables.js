@@ -19,7 +19,7 @@ function panel(label, note, table) {
 }
 
 const miles = (value) => number(value, 2);
-const name = (title) => textColumn(title, (row) => row.name);
+const name = (title) => textColumn(title, (row) => row.name, (row) => el("span.road-name", row.name));
 const effect = ({ lanes_added: added, hardened, protects_to_years: years }) =>
   [added > 0 && `Add ${added} ${added > 1 ? "lanes" : "lane"}`, years ? `Protect to ${years} years` : hardened && "Harden"]
     .filter(Boolean)
@@ -179,7 +179,9 @@ export function resultTables(result, study, show) {
         ],
       },
     ),
-    ...(result.risk ? riskTables(result, onPick).map((one) => panel(...one)) : [losses(result, study, onPick)]),
+    ...(result.risk
+      ? riskTables(result, study.job.inputs.demands.length > 0, onPick).map((one) => panel(...one))
+      : [losses(result, study, onPick)]),
     otherDisruptions(result, study, show),
     places("Who loses", "What the trips that start at each place lose to the disruption.", zones, study, show),
     places("Cut off", "Trips given up count both in and out.", result.cut_off, study, show),

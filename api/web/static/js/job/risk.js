@@ -16,17 +16,17 @@ const ASSUMPTIONS = {
 
 const users = ({ delay, given_up, mileage }) => delay + given_up + mileage;
 
-export const riskFacts = ({ risk, economics, investments }) =>
+export const riskFacts = ({ risk, economics, investments }, hasDemand) =>
   facts([
     ["Expected loss a year", money(risk.expected_annual_loss)],
-    ["Of that, repairs", money(risk.parts.repair)],
-    ["Of that, to users", money(users(risk.parts))],
+    ["Of that, repairs", hasDemand && money(risk.parts.repair)],
+    [hasDemand ? "Of that, to users" : "Loss to users", hasDemand ? money(users(risk.parts)) : "Not counted"],
     ["Without the plan", ![null, risk.expected_annual_loss].includes(risk.without_plan) && money(risk.without_plan)],
     ["Net present value", investments.length > 0 && money(economics.net_present_value)],
   ]);
 
 /** The notes and tables of `resultTables`, as [label, note, table]. */
-export function riskTables({ risk }, onPick) {
+export function riskTables({ risk }, hasDemand, onPick) {
   const often = (one) =>
     one.return_period_years ? `1 in ${number(one.return_period_years, 2)}` : number(one.events_per_year, 4);
   const dollars = (label, field) => numberColumn(label, (row) => row[field], money);
@@ -41,7 +41,7 @@ export function riskTables({ risk }, onPick) {
         columns: [
           textColumn("Road", (row) => row.name),
           dollars("Repairs", "repair_cost"),
-          dollars("Users", "user_loss"),
+          hasDemand && dollars("Users", "user_loss"),
           dollars("Loss a year", "expected_annual_loss"),
         ],
       },
@@ -52,10 +52,10 @@ export function riskTables({ risk }, onPick) {
         textColumn("Hazard", (row) => row.name),
         textColumn("A year", often),
         numberColumn("Days", (row) => row.days, hours),
-        numberColumn("Delay, vehicle-hours", (row) => row.delay_vehicle_hours, hours),
-        numberColumn("Trips given up", (row) => row.unserved_trips, hours),
+        hasDemand && numberColumn("Delay, vehicle-hours", (row) => row.delay_vehicle_hours, hours),
+        hasDemand && numberColumn("Trips given up", (row) => row.unserved_trips, hours),
         dollars("Repairs", "repair_cost"),
-        dollars("Users", "user_loss"),
+        hasDemand && dollars("Users", "user_loss"),
         dollars("Loss", "loss"),
       ],
     }],

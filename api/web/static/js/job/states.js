@@ -85,8 +85,8 @@ function statesUnderScenario(study, result) {
     cutOff: result.cut_off,
   });
   if (!study.job.inputs.demands.length) {
-    const bare = { ...own, label: "The network", vehicleHours: null, flow: undefined };
-    const ranked = risk ? riskState(study, bare, risk) : result.ranking && rankingState(study, bare, result.ranking);
+    const bare = { ...own, label: risk ? own.label : "The network", vehicleHours: null, flow: undefined };
+    const ranked = risk ? riskState(study, makeState(study, { plan }), risk) : result.ranking && rankingState(study, bare, result.ranking);
     return [bare, ranked].filter(Boolean);
   }
   // A solver that was stopped by force leaves only its worst case.

@@ -7,7 +7,7 @@ export function legend(state) {
   if (state.cutOff.size) shown.add("cutOff");
   if (state.zones?.size) shown.add("zone");
   const swatch = ({ colour, width }) => el("i", { style: { background: colour, height: `${Math.round(width)}px` } });
-  const hasBands = state.load || state.rank || state.islands?.size > 0;
+  const hasBands = state.flow || state.rank || state.islands?.size > 0;
   return [
     hasBands &&
       el(

@@ -6,8 +6,8 @@ import { drawMark, markOf, MARKS } from "./symbols.js";
 
 const GROUND = "#f4f6f7";
 const ARROW_FROM_PIXELS = 90;
-// Past this many marks in view, only links long enough to carry one get theirs; dashes and casings always show.
-const CROWD = 150;
+// Past this many marks in view, each square of the map gets one of a kind; dashes and casings always show.
+const [CROWD, SQUARE_PIXELS] = [40, 30];
 const [MAIN_PLACES, MOST_PLACES] = [6, 200];
 
 function stroke(context, links, colour, width, { dashes = [], lineCap = "butt" } = {}) {
@@ -41,8 +41,8 @@ function paintLinks(context, { links, state, weight }) {
     "#d5dbe0",
     0.8,
   );
-  stroke(context, cased("added", "both"), `${MARKS.added.colour}99`, 3 + 4.5 * weight);
-  stroke(context, cased("hardened", "hardenedAndAdded"), `${MARKS.hardened.colour}66`, 3 + 4.5 * weight);
+  stroke(context, cased("added", "both"), `${MARKS.added.colour}cc`, 3 + 4.5 * weight);
+  stroke(context, cased("hardened", "hardenedAndAdded"), `${MARKS.hardened.colour}aa`, 3 + 4.5 * weight);
   state.scale.bands.forEach(({ colour, width }, band) => {
     const inBand = links.filter(({ at, fixed }) => !fixed && state.scale.band(state, at) === band);
     const isCut = ({ at }) => state.lost[at] > 0 && !state.hardened[at];
@@ -50,7 +50,7 @@ function paintLinks(context, { links, state, weight }) {
       context,
       inBand.filter((link) => !isCut(link)),
       colour,
-      width * weight,
+      width * (state.rank && band ? Math.max(weight, 1) : weight),
     );
     stroke(context, inBand.filter(isCut), band ? colour : MARKS.lost.colour, Math.max(width, 2) * weight, {
       dashes: [5, 3],
@@ -62,10 +62,17 @@ function paintLinks(context, { links, state, weight }) {
 const overlap = (a, b) => a[0] < b[2] && b[0] < a[2] && a[1] < b[3] && b[1] < a[3];
 const firstFree = (boxes, taken) => boxes.find((box) => !taken.some((other) => overlap(box, other)));
 
+/** `spotOf` gives a mark's kind, x and y. */
+function thinned(marks, spotOf) {
+  if (marks.length <= CROWD) return marks;
+  const square = ([kind, x, y]) => `${kind} ${Math.floor(x / SQUARE_PIXELS)} ${Math.floor(y / SQUARE_PIXELS)}`;
+  return [...new Map(marks.map((mark) => [square(spotOf(mark)), mark])).values()];
+}
+
 /** Each mark stands beside its own direction of the road, and slides along it to where there is room. */
 function paintMarks(context, { links, state, weight }, taken) {
   const marked = links.filter(({ at }) => markOf(state, at));
-  const roomy = marked.length > CROWD ? marked.filter(({ line }) => length(line) > 30) : marked;
+  const roomy = thinned(marked, ({ at, line }) => [markOf(state, at), ...line[0]]);
   const labels = [...taken];
   const size = Math.max(0.72, Math.min(1, weight * 0.8));
   const half = 7 * size;
@@ -130,13 +137,16 @@ export function paint(context, frame) {
   paintLinks(context, frame);
 
   const named = frame.places.filter((place) => place.name).slice(0, MOST_PLACES);
-  const cutOff = frame.places.filter((place) => frame.state.cutOff.has(place.id));
+  const cutOff = thinned(
+    frame.places.filter((place) => frame.state.cutOff.has(place.id)),
+    ({ x, y }) => [null, x, y],
+  );
   const main = new Set([...cutOff.filter((place) => place.name), ...named.slice(0, MAIN_PLACES)]);
   const taken = cutOff.map(({ x, y }) => [x - 6, y - 7, x + 6, y + 7]);
   paintDots(context, named);
   const zones = frame.places.filter((place) => frame.state.zones?.has(place.id));
-  for (const { x, y } of zones) drawMark(context, "zone", x, y, zones.length > CROWD ? 0.27 : 0.6);
-  for (const { x, y } of cutOff) drawMark(context, "cutOff", x, y, 0.9);
+  for (const { x, y } of zones) drawMark(context, "zone", x, y, zones.length > 4 * CROWD ? 0.27 : 0.6);
+  for (const { x, y } of cutOff) drawMark(context, "cutOff", x, y, cutOff.length > CROWD / 2 ? 0.6 : 0.9);
   paintLabels(context, main, taken, "600 11.5px", "#14212e");
   paintMarks(context, frame, taken);
   paintLabels(

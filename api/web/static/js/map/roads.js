@@ -51,6 +51,11 @@ export function indexRoads(network) {
   // The places with the most lanes are labelled first.
   const lanesAt = new Map();
   for (const link of links) lanesAt.set(link.from_node, (lanesAt.get(link.from_node) ?? 0) + link.lanes);
+  const streetsAt = new Map();
+  for (const { name, from_node: start, to_node: end } of links.filter((link) => link.name)) {
+    for (const id of [start, end]) streetsAt.set(id, (streetsAt.get(id) ?? new Set()).add(name));
+  }
+  const corner = (id) => (streetsAt.has(id) ? `${[...streetsAt.get(id)].slice(0, 2).join(" at ")} (node ${id})` : `Node ${id}`);
   const places = network.nodes
     .filter((node) => points.has(node.id))
     .map((node) => ({
@@ -70,7 +75,7 @@ export function indexRoads(network) {
     name,
     boxes: shapes.map((shape) => shape && boxAround(shape)),
     undrawn: shapes.filter((shape) => !shape).length,
-    placeName: (id) => nodes.get(id).name || (nodes.get(id).zone ? `Zone ${nodes.get(id).zone}` : `Node ${id}`),
+    placeName: (id) => nodes.get(id).name || (nodes.get(id).zone ? `Zone ${nodes.get(id).zone}` : corner(id)),
     nameOf: (id) => (position.has(id) ? name(position.get(id)) : id),
     positionsOf: (ids) => ids.map((id) => position.get(id)).filter((at) => at !== undefined),
     reverse: (at) => byEnds.get(`${links[at].to_node}\0${links[at].from_node}`),

@@ -1,0 +1,80 @@
+"""The first page, and the legend that every map shares."""
+
+import re
+from dataclasses import replace
+from datetime import date
+from itertools import pairwise
+
+import pytest
+
+from services import legend
+from services.documents.result import Notice
+from services.reporting import render_report
+from tests.support import reports
+from tests.support.reports import REGIONAL, corridor_plan, design, job, read, report, road_ranking, worst_closure
+
+SOLVER_WORDS = r"bound|ceiling|floor|proved|gap\b|seed|equilibrium|optim|trilevel|iteration|solver|engine|[a-z]_[a-z]"
+    r"bound|ceiling|floor|proved|gap\b|seed|equilibrium|optim|trilevel|benders|iteration|solver|engine|[a-z]_[a-z]"
+)
+CASES = {
+    "study design": (job("design"), design()),
+    "corridors": (job("design", parameters=REGIONAL), corridor_plan()),
+    "closures": (job("assess", parameters=REGIONAL), worst_closure()),
+    "ranking": (job("rank", parameters=REGIONAL), road_ranking()),
+    "no trips": (job("rank", parameters=REGIONAL, demands=[]), road_ranking(with_demand=False)),
+    "sweep": (job("sweep", parameters={"preset": "regional", "closure_counts": [1, 2]}), reports.closure_sweep()),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_it_has_two_sentences_a_map_named_roads_the_date_and_the_inputs_and_no_solver_words(case):
+    asked, result = CASES[case]
+    notice = Notice(code="rough_flows", message="The flows reached a relative gap of only 0.01. Raise time_limit.")
+    page = read(render_report(asked, result.model_copy(update={"notices": [notice]}), date(2031, 3, 9)))
+    board = page.one(".board")
+    assert len(re.findall(r"\.(?: |$)", board.one("h1").text + ". " + board.one(".answer").text)) == 2
+    assert len(board.all(".map")) == 1
+    assert re.search("Road we|Main St|Hill Rd", board.one(".named").one("li").text)
+    assert "9 March 2031" in board.text
+    assert "towns. Made up." in board.one(".facts").text
+    assert "the figures are rough" in board.text
+    assert re.findall(SOLVER_WORDS, board.text, re.IGNORECASE) == []
+
+
+def test_a_delay_is_priced_at_the_job_s_own_value_of_time():
+    # 700 vehicle-hours for the trips made and 300 for those given up, with 2 people at $12 an hour.
+    board = report(job("assess", parameters=REGIONAL | {"occupancy": 2, "value_of_time": 12}), worst_closure())
+    assert board.one(".answer").text == (
+        "That costs travellers 1,000 vehicle-hours in each peak hour, worth about $24,000, "
+        "including what 150 trips given up are taken to cost."
+    )
+    assert "a worse one may exist" in board.one(".board").text
+
+
+def test_a_long_plan_s_list_still_adds_up_to_its_cost():
+    plan = corridor_plan()
+    items = [plan.investments[0].model_copy(update={"name": f"Road {n}", "cost": 2e6}) for n in range(20)]
+    page = report(job("design", parameters=REGIONAL), plan.model_copy(update={"investments": items}))
+    assert [one.text for one in page.one(".named").all("b")] == ["$2M"] * 8 + ["$24M"]
+
+
+def test_a_street_is_named_along_its_line():
+    network = reports.towns()
+    links = [link.model_copy(update={"name": "Ridge Road" if "n" in link.id else None}) for link in network.links]
+    asked = replace(job("design"), network=network.model_copy(update={"links": links[:4]}))
+    result = design(links=[], no_expansion=None, disruption={}, plan={"lanes_added": {"we": 1}})
+    label = report(asked, result).one(".board").one(".street")
+    # North lies 0.4° north and 0.5° east of West, where a degree east is three quarters of a degree north.
+    assert label.text == "Ridge Road"
+    assert float(re.match(r"rotate\((\S+)", label.attributes["transform"])[1]) == pytest.approx(-46.7, abs=0.5)
+
+
+def test_the_legend_reads_in_grey():
+    def luminance(colour):
+        linear = [((part / 255 + 0.055) / 1.055) ** 2.4 for part in bytes.fromhex(colour[1:])]
+        return 0.2126 * linear[0] + 0.7152 * linear[1] + 0.0722 * linear[2]
+
+    for bands in (legend.LOADS[:-1], [legend.ROAD, *(stroke for stroke, _ in reversed(legend.RANKS))]):
+        for light, dark in pairwise(bands):
+            assert (luminance(light.colour) + 0.05) / (luminance(dark.colour) + 0.05) > 1.3
+            assert dark.width > 1.3 * light.width
