@@ -33,7 +33,7 @@ def schema_of(model: type[BaseModel]) -> dict[str, str]:
 
 def takes(model: type[BaseModel]) -> dict[str, Any]:
     """The description of a body that is read by `json_body`, and that FastAPI therefore does not see."""
-    examples = {summary: {"value": value} for summary, value in EXAMPLES[model.__name__].items()}
+    examples = {summary: {"value": value} for summary, value in EXAMPLES.get(model.__name__, {}).items()}
     content = {"application/json": {"schema": schema_of(model), "examples": examples}}
     return {"requestBody": {"required": True, "content": content}}
 

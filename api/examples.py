@@ -47,6 +47,5 @@ EXAMPLES: dict[str, dict[str, dict[str, Any]]] = {
     "Schedule": {
         "Each night at 02:00": {"name": "nightly", "cron": "0 2 * * *", "timezone": "America/Chicago", "job": _ASSESS}
     },
-    "Renaming": {"A new name": {"name": "three-towns-2030"}},
     "ScheduleChange": {"Pause": {"enabled": False}, "Weekdays only": {"cron": "0 2 * * MON-FRI"}},
 }

@@ -84,7 +84,7 @@ def cautions(job: ResolvedJob, result: Result) -> list[str]:
     lines = [line for line, causes in _CAUTIONS.items() if codes.intersection(causes.split())]
     if unfinished := len(result.cells or ()) - len(finished_cells(result)):
         lines.append(
-            f"{unfinished:,} of {counted(len(result.cells or ()), 'run')} did not finish, so the figures leave them out."
+            f"{unfinished:,} of {counted(len(result.cells or ()), 'run')} did not finish, and count for nothing here."
         )
     check = result.check
     if result.plan_cost and check and check.no_expansion and check.vehicle_hours >= check.no_expansion.vehicle_hours:

@@ -14,8 +14,6 @@ from tests.support import reports
 from tests.support.reports import REGIONAL, corridor_plan, design, job, read, report, road_ranking, worst_closure
 
 SOLVER_WORDS = r"bound|ceiling|floor|proved|gap\b|seed|equilibrium|optim|trilevel|iteration|solver|engine|[a-z]_[a-z]"
-    r"bound|ceiling|floor|proved|gap\b|seed|equilibrium|optim|trilevel|benders|iteration|solver|engine|[a-z]_[a-z]"
-)
 CASES = {
     "study design": (job("design"), design()),
     "corridors": (job("design", parameters=REGIONAL), corridor_plan()),
