@@ -28,5 +28,8 @@ def test_the_dialect_reads_its_columns(monkeypatch, tmp_path):
     monkeypatch.setattr(dialects, "DIALECTS", (eval(DIALECT, vars(dialects)), *dialects.DIALECTS))
     imported = load(write(tmp_path, "link.csv", "FROM_N,TO_N,LN_THRU,LEN\n1,2,3,1609.344\n2,1,2,1609.344\n"))
     network = imported.network
-    assert [(link.lanes, network.miles(link)) for link in network.links] == pytest.approx([(3, 1), (2, 1)])
+    assert [(link.lanes, network.miles(link)) for link in network.links] == [
+        (3, pytest.approx(1)),
+        (2, pytest.approx(1)),
+    ]
     assert "recognised as Example" in findings(imported.report)
