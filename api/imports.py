@@ -98,7 +98,7 @@ def import_network(
     demand = None
     if trips := imported.demand:
         demand = store_too(trips, stored.name if trips.name == imported.network.name else trips.name)
-    scenarios = [store_too(flood, f"{stored.name} {flood.name}"[-LONGEST_ID:]) for flood in floods]
+    scenarios = [store_too(flood, f"{stored.name}: {flood.name}"[-LONGEST_ID:]) for flood in floods]
     response.headers["Location"] = f"/v1/networks/{stored.id}"
     return ImportedNetwork(**dict(stored), demand=demand, scenarios=scenarios, report=report, warnings=report.warnings)
 

@@ -62,12 +62,13 @@ _SWEEP = [
     _lost('"cells_disrupted" > 0', "In a cell's worst case"),
 ]
 _RANK = [*_ranked("rank"), _lost('"in_worst_case"', "In the worst case")]
+_IS_OWN = """("disruption" IN ('worst case', 'scenario', 'costliest hazard'))"""
 _ROADS = {
     "ranked_roads": _ranked("rank"),
     "risk": _ranked("risk_rank"),
     "closures": [
-        _line("Closed in another disruption", """"disruption" <> 'worst case'""", legend.ROAD.colour, 1.2),
-        _lost(""""disruption" = 'worst case'""", "Closed in the worst case"),
+        _line("Closed in another disruption", f"NOT {_IS_OWN}", legend.ROAD.colour, 1.2),
+        _lost(_IS_OWN),
     ],
     "investments": _WORKS,
 }

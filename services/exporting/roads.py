@@ -1,7 +1,9 @@
 """A result's closures, investments and risks as map layers, with one feature for each, however many links it has."""
 
+from collections import defaultdict
+
 from services.documents import Network, Result
-from services.documents.result import OtherDisruption, WorstCase
+from services.documents.result import Closure, OtherDisruption, WorstCase
 from services.exporting.layers import Position, RoadLayer
 from services.exporting.tables import DELAY_PARTS, flags, integers, ranking_columns, reals_of, road_risks, text
 
@@ -20,6 +22,9 @@ def road_layers(network: Network, result: Result, has_demand: bool) -> list[Road
         **{f"other {place}": other for place, other in enumerate(result.other_disruptions, 1)},
     }
     closed = [(title, case, road) for title, case in cases.items() if case for road in case.closures]
+    if not result.closures:
+        title = "costliest hazard" if result.risk else "scenario" if result.kind == "assign" else "worst case"
+        closed[:0] = [(title, result, road) for road in _narrowed(network, result)]
     closures = [
         text("name", (road.name for _, _, road in closed)),
         text("disruption", (title for title, _, _ in closed)),
@@ -43,4 +48,23 @@ def road_layers(network: Network, result: Result, has_demand: bool) -> list[Road
         RoadLayer("risk", road_risks(roads), [lines(road.links) for road in roads]),
         RoadLayer("closures", closures, [lines(road.links) for _, _, road in closed]),
         RoadLayer("investments", investments, [lines(item.links) for item in built]),
+    ]
+
+
+def _narrowed(network: Network, result: Result) -> list[Closure]:
+    """The links that lose lanes, gathered by name. Those of a search are its disruption's, and not its scenario's."""
+    lost = (
+        {link.id: link.lanes_lost for link in result.links} if result.kind == "assign" else result.disruption.lanes_lost
+    )
+    names, by_name = network.link_names(), defaultdict(list)
+    for link in network.links:
+        if lost.get(link.id):
+            by_name[names[link.id]].append(link)
+    return [
+        Closure(
+            name=name,
+            links=[link.id for link in links],
+            miles=sum({frozenset((link.from_node, link.to_node)): network.miles(link) for link in links}.values()),
+        )
+        for name, links in by_name.items()
     ]

@@ -22,7 +22,7 @@ JOBS_A_PAGE = 500
 _LEAST_INDEXES_KEPT, _MOST_INDEXES_KEPT, _MOST_LINKS_KEPT = 4, 100, 500_000
 _ROAD_LAYERS = {
     "investments": "what to build",
-    "closures": "roads closed",
+    "closures": "roads closed or narrowed",
     "ranked_roads": "ranking",
     "risk": "annual loss by road",
 }
@@ -69,10 +69,11 @@ def find_collection(session: Session, collection_id: str) -> Collection:
 def _of_roads(links: Collection) -> list[Collection]:
     """They depend on the question and not on its answer, so that a schedule's saved map lasts. One may be empty."""
     job = links.job
-    has_hazards, searches = bool(job.inputs.hazards), job.kind in ("assess", "design", "rank") and job.inputs.demands
+    has_hazards = bool(job.inputs.hazards)
+    has_losses = job.inputs.scenario if job.kind == "assign" else job.inputs.demands or has_hazards
     has = {
         "investments": job.kind == "design",
-        "closures": searches and job.parameters.closures is not None and not has_hazards,
+        "closures": job.kind != "sweep" and has_losses,
         "ranked_roads": job.kind == "rank",
         "risk": has_hazards and job.kind != "sweep",
     }

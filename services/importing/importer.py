@@ -141,6 +141,10 @@ def import_floods(
     rasters = [name for name in unused if name.lower().endswith(RASTERS)]
     of_floods = options.model_dump(include=set(FLOOD_OPTIONS), exclude_unset=True)
     report, floods = imported.report.model_copy(deep=True), {}
+    if len(rasters) > _MOST_FLOODS:
+        report.noticed.append(
+            Finding(message=f"Only {_MOST_FLOODS} rasters are read with a network. Import the rest as scenarios.")
+        )
     for name in rasters[:_MOST_FLOODS]:
         try:
             floods[name], own = import_scenario(path, imported.network, ImportOptions(**of_floods, layer=name), limits)

@@ -17,15 +17,16 @@ from services.reporting.sections.inputs import inputs_section
 from services.reporting.sections.scenario import scenario_section
 from services.reporting.subject import Subject
 from services.statements import LEADING, stated
+from services.statements.board import without_node_ids
 from services.statements.found import has_figures
 from services.statements.terms import searches
 
 _KINDS: dict[Kind, tuple[str, Callable[[Subject], Body]]] = {
-    "assign": ("Traffic assignment", assign_body),
+    "assign": ("Traffic", assign_body),
     "assess": ("Worst-case assessment", assess_body),
     "design": ("Investment plan", design_body),
     "rank": ("Road ranking", rank_body),
-    "sweep": ("Sweep", sweep_body),
+    "sweep": ("Options compared", sweep_body),
 }
 _STOPPED = Paragraph("The job was stopped early, so only what stands under “Proved” can be relied on.", "lead")
 
@@ -49,5 +50,12 @@ def render_report(job: ResolvedJob, result: Result, solved_on: date | None = Non
     ]
     scenario = [scenario_section(subject)]
     sections = [*scenario, *body.sections] if result.kind == "assign" else [*body.sections, *scenario]
-    report = Report(topic, headline, opening, [*sections, inputs_section(subject)], solved_on or date.today(), board)
+    report = Report(
+        topic,
+        without_node_ids(headline),
+        opening,
+        [*sections, inputs_section(subject)],
+        solved_on or date.today(),
+        board,
+    )
     return render_page(report, job.network, job.demands)

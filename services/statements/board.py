@@ -1,16 +1,20 @@
 """A result for a board: a second sentence for the headline, the money, and the cautions, all in everyday words."""
 
+import re
+
 from services.documents import ResolvedJob, Result
+from services.documents.result import DelayParts
 from services.statements.found import findings
 from services.statements.saving import NOISE, delay_of, worst_case_range
 from services.statements.sweeps import finished_cells
-from services.statements.terms import links_hit, searches
-from services.statements.wording import counted, exact, money, number, percent, rounded_money
+from services.statements.terms import giving_up, links_hit, searches
+from services.statements.wording import capitalised, counted, exact, money, number, percent, rounded_money
 
 _CAUTIONS = {
     "The search ended too soon, so the true worst case may be well above this one.": (
         "still_gaining not_fully_attacked unsolved_disruption stopped_by_force"
     ),
+    "The search ended too soon, so a longer one may find a plan that pays more.": "plan_cut_short",
     "The traffic had not fully settled, so the figures are rough.": "rough_flows slow_equilibrium no_dry_baseline",
     "Time ran out before every road had been checked in full.": "ranking_incomplete",
     "The trips may have been made for another network.": "demand_misfit",
@@ -24,6 +28,11 @@ _CAUTIONS = {
     "Some repairs are not counted.": "repair_not_counted",
     "Bridges count as flooded wherever there is water beneath them.": "bridges_flooded",
 }
+
+
+def without_node_ids(text: str) -> str:
+    """They tell apart roads of one name, as the numbers on a board's map do."""
+    return re.sub(r" \(nodes? [^()]*\)", "", text)
 
 
 def delay_priced(job: ResolvedJob, result: Result) -> float | None:
@@ -50,7 +59,8 @@ def second_sentence(job: ResolvedJob, result: Result) -> str:
         return result.economics.verdict
     if risk := result.risk:
         worst = next(one for one in risk.hazards if one.name == risk.costliest)
-        return f"The costliest event, “{worst.name}”, costs {money(worst.loss)} each time."
+        event = f"The costliest event, “{worst.name}”," if len(risk.hazards) > 1 else "It"
+        return f"{event} costs {money(worst.loss)} each time."
     if result.kind == "assign" and job.demands and not job.scenario and result.links:
         loads = (
             found.volume_capacity or 0
@@ -58,29 +68,42 @@ def second_sentence(job: ResolvedJob, result: Result) -> str:
             if not link.fixed
         )
         return f"The most crowded road carries {percent(max(loads, default=0))} of its capacity."
+    if job.scenario and result.kind == "assign" and not job.demands:
+        hit = set(links_hit(job.scenario)) - set(result.plan.hardened)
+        miles = counted(sum(job.network.miles(link) for link in job.network.links if link.id in hit), "mile")
+        return f"The scenario “{job.scenario.name}” closes or narrows {miles} of road, counting each direction."
     if (delay := delay_priced(job, result)) is None:
         return next(iter(findings(job, result)), "")
-    cause, trips = "That", result.unserved_trips
-    if result.ranking:
-        top = result.ranking[0]
-        cause, trips = f"Losing it{', by that estimate,' * top.estimated}", top.unserved_trips
-    elif result.kind == "assign" and job.scenario and result.scenario_effect:
-        cause, trips = f"The scenario “{job.scenario.name}”", result.scenario_effect.unserved_trips
-    given_up = f", including what {counted(round(trips), 'trip')} given up are taken to cost" * (trips >= 1.5)
+    cause, parts = _cause(job, result)
+    share = (parts.given_up_delay_vehicle_hours or 0.0) / delay
+    of_it = f"{'all' if share > 0.995 else percent(share)} of it the assumed cost of trips given up"
     return (
         f"{cause} costs travellers {number(delay)} vehicle-hours in each peak hour, "
-        f"worth about {worth(job, delay)}{given_up}."
+        f"worth about {worth(job, delay)}{f', {of_it}' * (share >= 0.005)}."
     )
+
+
+def _cause(job: ResolvedJob, result: Result) -> tuple[str, DelayParts]:
+    if result.ranking:
+        return f"Losing it{', by that estimate,' * result.ranking[0].estimated}", result.ranking[0]
+    if result.kind == "assign" and job.scenario and result.scenario_effect:
+        return f"The scenario “{job.scenario.name}”", result.scenario_effect
+    return "That", result
 
 
 def price_of_time(job: ResolvedJob) -> str:
     given = job.parameters
-    return f"Time is worth ${given.value_of_time:,.2f} a person-hour, with {exact(given.occupancy)} people a vehicle."
+    return (
+        f"Time is worth ${given.value_of_time:,.2f} a person-hour, with {exact(given.occupancy)} people a vehicle. "
+        f"{capitalised(giving_up(given))}."
+    )
 
 
 def cautions(job: ResolvedJob, result: Result) -> list[str]:
     """What a reader who stops at the first page must not miss."""
     codes = {notice.code for notice in result.notices}
+    if job.hazards and "still_gaining" in codes:
+        codes = codes - {"still_gaining"} | {"plan_cut_short"}
     lines = [line for line, causes in _CAUTIONS.items() if codes.intersection(causes.split())]
     if unfinished := len(result.cells or ()) - len(finished_cells(result)):
         lines.append(

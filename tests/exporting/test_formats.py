@@ -110,7 +110,7 @@ def test_geopackage_has_typed_layers_with_the_results_field_names(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("kind", "table"), [("design", []), ("sweep", ["cells"]), ("rank", ["ranking", "ranked_roads"])]
+    ("kind", "table"), [("design", ["closures"]), ("sweep", ["cells"]), ("rank", ["ranking", "ranked_roads"])]
 )
 def test_each_kinds_style_filters_on_fields_that_its_layer_has(tmp_path, kind, table):
     path = geopackage(tmp_path, RESULTS[kind]())

@@ -171,7 +171,7 @@ def test_a_schedules_collection_follows_its_latest_run(client, collection, monke
         listed, url = listed + [one["id"] for one in page["collections"]], link(page, "next")
     jobs = [f"job-{one['id']}" for one in client.get("/v1/jobs").json()["items"]]
     assert len(jobs) > 2
-    assert listed == [f"schedule-{schedule_id}", *jobs]
+    assert listed == [f"schedule-{schedule_id}", *jobs, f"{jobs[-1]}-closures"]
 
 
 def test_a_box_finds_what_testing_each_link_finds():
@@ -204,3 +204,9 @@ def test_a_plan_its_closures_and_a_ranking_are_layers_of_their_own(client):
     assert client.get(f"{ranked}-closures/items").json()["features"][0]["geometry"] == levee["geometry"]
     assert ids(client.get(f"{ranked}-closures/items?bbox=0,0,1,1")) == []
     assert client.get(f"{ranked}-investments").status_code == 404
+
+
+def test_a_scenario_s_closures_are_gathered_by_road(client):
+    asked = towns.job(network=towns.river(), scenario={"lanes_lost": dict.fromkeys(["ac", "ca", "cb"], 1)})
+    [road] = client.get(f"{finish(client, asked)}-closures/items").json()["features"]
+    assert [road["properties"][field] for field in ("name", "disruption", "miles")] == ["North Rd", "scenario", 30]

@@ -10,7 +10,8 @@ import pytest
 from services import legend
 from services.documents.result import Notice
 from services.reporting import render_report
-from tests.support import reports
+from services.solving import solve
+from tests.support import floods, reports
 from tests.support.reports import REGIONAL, corridor_plan, design, job, read, report, road_ranking, worst_closure
 
 SOLVER_WORDS = r"bound|ceiling|floor|proved|gap\b|seed|equilibrium|optim|trilevel|iteration|solver|engine|[a-z]_[a-z]"
@@ -44,7 +45,7 @@ def test_a_delay_is_priced_at_the_job_s_own_value_of_time():
     board = report(job("assess", parameters=REGIONAL | {"occupancy": 2, "value_of_time": 12}), worst_closure())
     assert board.one(".answer").text == (
         "That costs travellers 1,000 vehicle-hours in each peak hour, worth about $24,000, "
-        "including what 150 trips given up are taken to cost."
+        "30% of it the assumed cost of trips given up."
     )
     assert "a worse one may exist" in board.one(".board").text
 
@@ -76,3 +77,25 @@ def test_the_legend_reads_in_grey():
         for light, dark in pairwise(bands):
             assert (luminance(light.colour) + 0.05) / (luminance(dark.colour) + 0.05) > 1.3
             assert dark.width > 1.3 * light.width
+
+
+def test_a_plan_says_at_a_glance_whether_it_pays_and_names_no_node():
+    plan = corridor_plan()
+    plan.investments[0].name = "Main St from Elm St (node 17) to Oak St"
+    boards = [
+        report(job("design", parameters=REGIONAL | {"disrupted_hours_per_year": hours}), plan).one(".board")
+        for hours in (20, 200)
+    ]
+    # 750 vehicle-hours at $32.07, over an annuity of 12.41, are $298,488 for each hour a year, against $40M.
+    assert "Does it pay? No 0.14" in boards[0].one(".tiles").text
+    assert "Does it pay? Yes 1.49" in boards[1].one(".tiles").text
+    assert "Main St from Elm St to Oak St" in boards[0].one(".named").text
+
+
+def test_a_hazard_s_page_shows_no_zero_for_what_was_not_counted_and_speaks_of_no_worst_case():
+    asked = floods.resolved(floods.job("assess", [{"scenario": floods.closing("ab"), "events_per_year": 1}]))
+    result = solve(asked, threads=1)
+    result.notices.append(Notice(code="still_gaining", message="Raise time_limit."))
+    board = report(asked, result).one(".board")
+    assert "To the agency – not counted" in board.one(".tiles").text
+    assert "worst case" not in board.text

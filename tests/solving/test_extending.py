@@ -7,6 +7,7 @@ from textwrap import dedent
 import pytest
 
 from services.importing import dialects
+from services.solving import solve
 from solver.disruption import strong_search
 from solver.disruption.search import Search
 from tests.support import floods, towns
@@ -20,7 +21,10 @@ def test_the_search_finds_the_worst_road(monkeypatch):
     names = {"Search": Search}
     exec(SEARCH, names)
     monkeypatch.setattr(strong_search, "SEARCHES", (names["RandomLosses"],))
-    result = floods.answer(towns.job("assess", parameters={"disruption_limit": 1, "min_lanes": 0}))
+    asked, trials = floods.resolved(towns.job("assess", parameters={"disruption_limit": 1, "min_lanes": 0})), []
+    monkeypatch.setattr(strong_search.Prover, "suits", lambda _search: False)
+    result = solve(asked, report=lambda iteration: trials.append(round(iteration.vehicle_hours)), threads=1)
+    assert 2 * towns.HOURS in trials
     assert (result.disruption.lanes_lost, result.vehicle_hours) == ({"main": 1}, pytest.approx(2 * towns.HOURS))
 
 

@@ -26,7 +26,8 @@ def assess_body(subject: Subject) -> Body:
 def _exhibit(subject: Subject) -> Exhibit:
     result = subject.result
     calm = result.undisrupted_vehicle_hours
-    tiles = [] if calm is None else [Tile("Usual travel time", number(calm), "vehicle-hours")]
+    unit_of_calm = "vehicle-hours" + ", with the scenario" * bool(subject.job.scenario)
+    tiles = [] if calm is None else [Tile("Travel time before it", number(calm), unit_of_calm)]
     tiles += delay_tiles(result) or [Tile("Worst case found", number(result.vehicle_hours), "vehicle-hours")]
     rows = [(Entry(name, number(harm)), links) for name, links, harm in damage.losses(subject)]
     title = "The roads that close" if result.closures else "The roads that lose lanes"

@@ -17,7 +17,7 @@ from services.statements.found import what_is_lost
 from services.statements.plans import investments
 from services.statements.saving import Saving, delay_of, saving_of
 from services.statements.terms import links_hit
-from services.statements.wording import at_most, money, number, percent, share_saved
+from services.statements.wording import at_most, counted, money, number, percent, ratio, share_saved
 
 
 def design_body(subject: Subject) -> Body:
@@ -40,14 +40,18 @@ def _tiles(subject: Subject, saving: Saving | None) -> list[Tile]:
     if before is None or saving is None:
         return [Tile("Worst case with it", number(result.vehicle_hours), unit)]
     if saving.delay_share is None:
-        what, figures, share = "case", (before.vehicle_hours, result.vehicle_hours), saving.share
+        what, figures = "case", (before.vehicle_hours, result.vehicle_hours)
     else:
-        what, figures, share = "delay", (delay_of(before) or 0.0, delay_of(result)), saving.delay_share
-    return [
+        what, figures = "delay", (delay_of(before) or 0.0, delay_of(result))
+    tiles = [
         Tile(f"Worst {what} without it", number(figures[0]), unit),
         Tile(f"Worst {what} with it", number(figures[1]), unit),
-        *[Tile("Saving found", percent(share), f"of the worst {what}")] * (not subject.cancelled),
     ]
+    if (economics := result.economics) and economics.benefit_cost_ratio is not None:
+        hours = counted(subject.job.parameters.disrupted_hours_per_year, "such hour")
+        detail = f"{ratio(economics.benefit_cost_ratio)} back on each dollar, at {hours} a year"
+        tiles.append(Tile("Does it pay?", "Yes" if economics.worth_building else "No", detail))
+    return tiles
 
 
 def plan_exhibit(subject: Subject, tiles: list[Tile], chosen: list[Investment]) -> Exhibit:

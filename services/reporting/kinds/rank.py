@@ -53,22 +53,28 @@ def _exhibit(subject: Subject) -> Exhibit:
     job, ranking = subject.job, subject.result.ranking or []
 
     def entry(loss: RankedLoss) -> Entry:
-        harm = [f"cuts off {counted(loss.miles_cut_off, 'mile')} of road"] if loss.miles_cut_off else []
+        harm = [f"cuts off {counted(loss.miles_cut_off, 'mile')} of road"] if loss.miles_cut_off and job.demands else []
         harm += [f"{counted(round(loss.unserved_trips), 'trip')} given up"] * (loss.unserved_trips >= 0.5)
         harm += [loss.bridges] * bool(loss.structures)
         delay = "about " * loss.estimated + number(loss.delay_vehicle_hours)
-        return Entry(loss.name, delay if job.demands else _detour(loss), capitalised("; ".join(harm)))
+        return Entry(loss.name, delay if job.demands else _severance(loss), capitalised("; ".join(harm)))
 
     tiles = [Tile("Roads ranked", number(len(ranking)), "each lost alone")]
     if job.demands and ranking:
-        tiles += [Tile("Delay from the first", entry(ranking[0]).figure, "vehicle-hours"), *worth_tiles(subject)]
+        tiles += [Tile("Lost with the first", entry(ranking[0]).figure, "vehicle-hours"), *worth_tiles(subject)]
     elif ranking:
-        tiles.append(
-            Tile("With no way round", number(sum(bool(one.miles_cut_off) for one in ranking)), "to other roads")
-        )
-    unit = "vehicle-hours of delay" if job.demands else "detour, minutes"
+        tiles.append(Tile("That cut off others", number(sum(bool(one.miles_cut_off) for one in ranking)), "roads"))
+    unit = "vehicle-hours lost" if job.demands else "road or places cut off, else the detour"
     rows = [(entry(loss), loss.links) for loss in ranking]
     return exhibit(subject, tiles, "The most critical roads", unit, rows, View(""))
+
+
+def _severance(loss: RankedLoss) -> str:
+    if loss.miles_cut_off:
+        return counted(round(loss.miles_cut_off, 2), "mile")
+    if loss.places_cut_off:
+        return counted(loss.places_cut_off, "place")
+    return ABSENT if loss.detour_minutes is None else f"+{_detour(loss)} min"
 
 
 def _loss_columns(subject: Subject, rows: list[Row]) -> list[Column]:

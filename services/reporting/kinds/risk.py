@@ -76,13 +76,10 @@ def _exhibit(subject: Subject, risk: Risk) -> Exhibit:
             Tile("Net present value", _short(result.economics.net_present_value), life),
         ]
         return plan_exhibit(subject, tiles, result.investments)
-    tiles = [
-        Tile("Expected loss", loss, "a year"),
-        Tile("To the agency", _short(risk.parts.repair), "a year, in repairs"),
-        Tile(
-            "To travellers", *((_short(risk.parts.users), "a year") if subject.job.demands else (ABSENT, "not counted"))
-        ),
-    ]
+    has_repairs = bool(risk.parts.repair) or all(one.code != "repair_not_counted" for one in result.notices)
+    agency = (_short(risk.parts.repair), "a year, in repairs") if has_repairs else (ABSENT, "not counted")
+    travellers = (_short(risk.parts.users), "a year") if subject.job.demands else (ABSENT, "not counted")
+    tiles = [Tile("Expected loss", loss, "a year"), Tile("To the agency", *agency), Tile("To travellers", *travellers)]
     rows = [(Entry(road.name, _short(road.expected_annual_loss)), road.links) for road in risk.roads]
     return exhibit(subject, tiles, "The roads that carry most of the loss", "loss a year", rows, View(""))
 

@@ -64,11 +64,9 @@ def sweep_exhibit(subject: Subject) -> Exhibit:
     cells = finished_cells(subject.result)
     title, what, runs = _roads_by_run(subject, cells)
     top = Counter(road for run in runs for road in run).most_common()
-    tiles = [Tile("Runs compared", number(len(cells)))]
+    tiles = [Tile("Options compared", number(len(cells)))]
     if spent := [cell.plan_cost or 0.0 for cell in cells if cell.budget is not None]:
-        tiles += [
-            Tile(f"{name} plan", money(pick(spent), short=True)) for name, pick in (("Cheapest", min), ("Dearest", max))
-        ]
+        tiles.append(Tile("Dearest plan", money(max(spent), short=True)))
     rows = [(Entry(name, number(count)), links) for (name, links), count in top]
     return exhibit(subject, tiles, title, f"{what.lower()}, of {len(runs):,}", rows, View(""))
 
@@ -77,7 +75,12 @@ def _roads_by_run(subject: Subject, cells: list[SweepCell]) -> tuple[str, str, l
     """Roads that most plans choose are safe bets; without plans, those that most worst cases take are the weak ones."""
     if plans := [cell.plan for cell in cells if cell.plan and cell.budget is not None]:
         title, what = "The roads that plans choose most often", "Plans"
-        runs = [_named(subject, _built(plan, subject.job.plan or Plan())) for plan in plans]
+        given, projects = subject.job.plan or Plan(), subject.job.projects or ()
+        runs = [
+            [(one.name, tuple(one.links)) for one in projects if one.name in {*plan.projects} - {*given.projects}]
+            or _named(subject, _built(plan, given))
+            for plan in plans
+        ]
     else:
         title, what = "The roads that worst cases take most often", "Worst cases"
         runs = [

@@ -9,7 +9,7 @@ from services.documents import ResolvedJob, Result
 from services.reporting.content import Block, Board, Entry, Exhibit, Notice, Tile
 from services.reporting.drawing.maps import View
 from services.reporting.subject import Subject, middle_link
-from services.statements.board import cautions, delay_priced, price_of_time, second_sentence, worth
+from services.statements.board import cautions, delay_priced, price_of_time, second_sentence, without_node_ids, worth
 from services.statements.found import has_figures
 from services.statements.terms import chooses_plan, closes_roads, searches
 from services.statements.wording import counted, exact, listed, money
@@ -29,7 +29,10 @@ def board_of(subject: Subject, shown: Exhibit) -> Board:
     lines.append(f"The assumptions{warnings} follow in full.")
     notes: list[Block] = [_STOPPED] * (subject.cancelled and result.kind != "sweep")
     return Board(
-        second_sentence(job, result), shown, [*notes, Notice("Bear in mind.", [" ".join(lines)])], _inputs(job, result)
+        without_node_ids(second_sentence(job, result)),
+        shown,
+        [*notes, Notice("Bear in mind.", [" ".join(lines)])],
+        _inputs(job, result),
     )
 
 
@@ -50,7 +53,14 @@ def exhibit(
         numbers={middle_link(links): place for place, (_, links) in enumerate(top, 1) if links},
     )
     rest = Entry(f"and {len(rows) - len(top):,} more", "") if len(rows) > len(top) else None
-    return Exhibit(tiles, subject.atlas.overview(view), title, unit, [entry for entry, _ in top], rest)
+    return Exhibit(
+        tiles,
+        subject.atlas.overview(view),
+        title,
+        unit,
+        [replace(entry, name=without_node_ids(entry.name)) for entry, _ in top],
+        rest,
+    )
 
 
 def worth_tiles(subject: Subject) -> list[Tile]:
@@ -74,7 +84,9 @@ def _inputs(job: ResolvedJob, result: Result) -> list[tuple[str, str]]:
     setting += ["An earlier plan is taken as built."] * bool(job.plan)
     budgets = listed([money(one) for one in given.budgets or [given.budget]], 6)
     values_time = bool(job.demands and (job.hazards or result.economics or delay_priced(job, result)))
-    prices = [f"The budget is {budgets}."] * chooses_plan(job) + [price_of_time(job)] * values_time
+    prices = [f"{'The budgets are' if len(given.budgets or ()) > 1 else 'The budget is'} {budgets}."] * chooses_plan(
+        job
+    ) + [price_of_time(job)] * values_time
     facts = {
         "Roads": f"{network.name}. {network.description or ''}",
         "Trips": " ".join([f"{listed(trips, 3)}.", *map(str, about)]) if trips else "No trips were given.",

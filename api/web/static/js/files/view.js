@@ -26,7 +26,7 @@ function actions(list, stored, onChanged) {
   const askToDelete = () =>
     confirmDeletion(
       `Delete “${versionOf(stored)}”?`,
-      "Jobs that used it keep their results and their maps. No new job can choose it.",
+      "It leaves every list. Jobs that used it keep a copy, which goes with the last of them.",
       () => remove(`${path}?keep_for_jobs=true`).then(onChanged),
     );
   const button = (verb, onclick) => el("button.quiet", { "aria-label": `${verb} ${versionOf(stored)}`, onclick }, verb);

@@ -16,8 +16,8 @@ export function hazardList(earlier, scenarios) {
   function row(given) {
     const kind = select(FREQUENCIES, { "aria-label": "Kind of frequency" });
     kind.value = given.events_per_year ? "events_per_year" : "return_period_years";
-    const scenario = select(scenarios());
-    scenario.value = given.scenario ?? given.stages?.[0].scenario ?? scenario.value;
+    const scenario = select([["", "Choose one"], ...scenarios()], { required: true });
+    scenario.value = given.scenario ?? given.stages?.[0].scenario ?? "";
     const often = el("input", { type: "number", min: 0, step: "any", required: true, value: given[kind.value] });
     const days = el("input", {
       type: "number",
@@ -46,7 +46,7 @@ export function hazardList(earlier, scenarios) {
           field("Days it lasts", days),
           field("Repairs, dollars", repair),
         ),
-        el("div", el("button", { onclick: () => draw(rows.filter((one) => one !== made)) }, "Remove this hazard")),
+        el("div", el("button", { onclick: () => remove(made) }, "Remove this hazard")),
       ),
       read: () => ({
         ...given,
@@ -61,6 +61,11 @@ export function hazardList(earlier, scenarios) {
     return made;
   }
 
+  function remove(gone) {
+    draw(rows.filter((one) => one !== gone));
+    add.focus();
+  }
+
   function draw(kept) {
     rows = kept;
     fill(list, rows.map((one) => one.node));
@@ -69,7 +74,7 @@ export function hazardList(earlier, scenarios) {
 
   const hint = el(
     "p.hint",
-    "Import each flood map as a Scenario, then add it here. With hazards, a plan is chosen for what it pays, and not against a worst case.",
+    "Drop flood maps with the network, or each as a Scenario. With hazards, a plan is chosen for what it pays, and not against a worst case.",
   );
   const add = el("button", { onclick: () => draw([...rows, row({})]) }, "Add a hazard");
   const node = el("fieldset.stack.hazards", { "aria-label": "Hazards" }, list, el("div", add), hint);
@@ -78,13 +83,17 @@ export function hazardList(earlier, scenarios) {
     node,
     count: () => rows.length,
     clear: () => draw([]),
-    /** Start the list with these [id, name]s. A name such as RP_100 or 100yr gives the return period. */
-    start(chosen) {
-      const given = chosen.map(([scenario, name]) => ({ scenario, return_period_years: yearsIn(name) }));
-      draw(given.sort((a, b) => (a.return_period_years ?? 0) - (b.return_period_years ?? 0)).map(row));
+    /** Add these stored scenarios. A name such as RP_100 or 100yr gives the return period. */
+    add(chosen) {
+      const given = chosen.map(({ id, name }) => ({ scenario: id, return_period_years: yearsIn(name) }));
+      draw([...rows, ...given.sort((a, b) => (a.return_period_years ?? 0) - (b.return_period_years ?? 0)).map(row)]);
     },
-    /** Offer scenarios that have just been imported. */
-    refresh: () => draw(rows.map((one) => row(one.read()))),
+    /** Offer scenarios that have just been imported. `newest` gives the id that has taken the place of another. */
+    refresh(newest) {
+      const renewed = (one) => ({ ...one, scenario: newest(one.scenario) });
+      const stagesOf = ({ stages }) => stages && { stages: stages.map(renewed) };
+      draw(rows.map((one) => row({ ...renewed(one.read()), ...stagesOf(one.read()) })));
+    },
     read: () => rows.map((one) => one.read()),
   };
 }

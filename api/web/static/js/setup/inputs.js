@@ -37,7 +37,7 @@ export async function inputsPicker(earlier, signal) {
   const recent = (await get("v1/jobs?limit=200", signal)).items;
   const attached = attachments(earlier?.request);
   let hazards;
-  const network = select([], { name: "network", onchange: () => draw(freshChoices(network.value)) });
+  const network = select([], { name: "network", onchange: changeNetwork });
   const [scenario, exposed, plan] = ["scenario", "exposed", "plan"].map((name) => select([], { name }));
   const [demands, about] = [el("div.check-list"), el("span")];
   const rule = el("div.check-list", { role: "group", "aria-label": "Kinds of link that can be lost" });
@@ -46,7 +46,7 @@ export async function inputsPicker(earlier, signal) {
   exposed.addEventListener("change", showRule);
   const ticked = () => [...demands.querySelectorAll("input:checked")].map((input) => input.value);
   let networkName, importedPlan, described, describing, hearNetwork, kindShown;
-  let floods = [];
+  let [dropped, lent] = [[], ""];
 
   /** Ask which preset suits the network and which kinds of link it has, and offer those. */
   async function describe(id) {
@@ -129,7 +129,7 @@ export async function inputsPicker(earlier, signal) {
     // Projects, groups and plans name one network's links, and would be wrong on another.
     if (networkName && name !== networkName) {
       attached.set({ projects: [], groups: [] });
-      [importedPlan, floods] = [null, []];
+      [importedPlan, dropped, lent] = [null, [], ""];
       hazards.clear();
     }
     networkName = name;
@@ -152,20 +152,25 @@ export async function inputsPicker(earlier, signal) {
     about.textContent = description ?? "";
   }
 
-  /** A flood's cost is asked of the maps that came with the network, else of the scenario that is chosen. */
+  /** A flood's cost is asked of the maps that came with the network, and so bear its name, and of the chosen scenario. */
   function offerHazards() {
     if (kindShown !== "risk" || hazards.count()) return;
-    const offered = stored.scenarios.filter(({ id }) => floods.includes(id) || id === scenario.value);
+    const offered = stored.scenarios.filter(({ id, name }) => name.startsWith(`${networkName}: `) || id === scenario.value);
     if (!offered.length) return;
-    scenario.value = "";
-    hazards.start(offered.map(({ id, name }) => [id, name]));
+    [lent, scenario.value] = [scenario.value, ""];
+    hazards.add(offered);
+  }
+
+  function changeNetwork() {
+    draw(freshChoices(network.value));
+    offerHazards();
   }
 
   const demandsField = el(
     "fieldset.field",
     el("legend", "Demand"),
     demands,
-    el("p.hint", "With several ticked, the worst case is taken over all of them. A regional ranking needs none."),
+    el("p.hint", "With several ticked, the worst case is taken over all of them. A regional ranking needs none. To make trips from a table of zones, set Productions and Attractions under Import options."),
   );
   const node = el(
     "div.stack.inputs",
@@ -187,6 +192,7 @@ export async function inputsPicker(earlier, signal) {
     chosen: () => ({
       network: network.value,
       demands: ticked(),
+      dropped,
       scenarios: [scenario.value, ...(hazards.node.hidden ? [] : hazards.read().map((one) => one.scenario))].filter(Boolean),
     }),
     onNetwork: (hear) => (hearNetwork = hear),
@@ -196,6 +202,7 @@ export async function inputsPicker(earlier, signal) {
       hazards.node.hidden = hazards.node.disabled = !["risk", "design", "sweep"].includes(kind);
       const isNew = kind !== kindShown;
       kindShown = kind;
+      if (isNew && hazards.node.hidden && lent) [scenario.value, lent] = [scenario.value || lent, ""];
       if (isNew) offerHazards();
     },
     /** Take up what an import has just read. */
@@ -205,15 +212,20 @@ export async function inputsPicker(earlier, signal) {
         importedPlan = answer.plan;
         return draw({ plan: FROM_FILE });
       }
+      const before = stored.scenarios;
       await load();
-      hazards.refresh();
-      if (list === "networks") {
-        const ids = (answer.scenarios ?? []).map(({ id }) => id);
-        const only = ids.length === 1 && { scenario: ids[0] };
-        draw({ ...freshChoices(answer.id), ...(answer.demand && { demands: [answer.demand.id] }), ...only });
-        floods = ids;
-      } else if (list === "demands") draw({ demands: [answer.id] });
-      else draw({ scenario: hazards.count() && !hazards.node.hidden ? scenario.value : answer.id });
+      const newest = (id) => {
+        const { name } = before.find((one) => one.id === id) ?? {};
+        return stored.scenarios.find((one) => one.name === name)?.id ?? id;
+      };
+      const [kept, isHazard] = [newest(scenario.value), hazards.count() > 0 && !hazards.node.hidden];
+      hazards.refresh(newest);
+      if (list === "networks")
+        draw({ ...freshChoices(answer.id), ...(answer.demand && { demands: [answer.demand.id] }) });
+      else if (list === "demands") draw({ demands: [answer.id] });
+      else draw({ scenario: isHazard ? kept : answer.id });
+      if (list === "scenarios" && isHazard && !hazards.read().some((one) => one.scenario === answer.id)) hazards.add([answer]);
+      if (list === "networks") dropped = (answer.scenarios ?? []).map(({ id }) => id);
       offerHazards();
     },
     /** The job's inputs; `byName` suits a schedule, whose runs then take the newest versions. */

@@ -19,7 +19,7 @@ function mostLost(scenarios) {
   return Object.fromEntries(lost);
 }
 
-/** `chosen()` gives the ids of the network, the demands and the scenarios. */
+/** `chosen()` gives the ids of the network, the demands, the scenarios, and any flood maps just `dropped` with it. */
 export function preview(chosen, basemap, signal) {
   const [summary, doubts, frame] = [el("p.map-caption"), el("div", { role: "status" }), el("div")];
   const node = el("section.card.flush.preview", { "aria-label": "The chosen network", hidden: true });
@@ -39,7 +39,8 @@ export function preview(chosen, basemap, signal) {
     return map;
   }
 
-  async function draw({ network, demands, scenarios }, own) {
+  async function draw({ network, demands, scenarios: inJob, dropped }, own) {
+    const scenarios = inJob.length ? inJob : dropped;
     const query = new URLSearchParams([
       ...demands.map((id) => ["demand", id]),
       ...scenarios.map((id) => ["scenario", id]),
@@ -61,7 +62,7 @@ export function preview(chosen, basemap, signal) {
       summary,
       `${count(roads.links.length, "link")} · ${zones.size ? count(zones.size, "zone node") : "no zones"}`,
       shortcut(islands, `${count(islands.length, "link")} on islands`),
-      shortcut(lost, `${count(lost.length, "link")} closed or narrowed`),
+      shortcut(lost, `${count(lost.length, "link")} ${inJob.length ? "closed or narrowed" : "in the flood maps"}`),
     );
     fill(doubts, warnings(doubted));
     node.hidden = false;

@@ -35,6 +35,7 @@ export async function setupView(stage) {
   );
   const name = el("input", { maxlength: 200, placeholder: "Optional" });
   const [outlet, exampleOutlet] = [el("div"), el("div")];
+  for (const { node } of [inputs, question]) node.addEventListener("change", () => outlet.replaceChildren());
   const forSchedule = stage.query.has("schedule");
 
   function job(byName) {
