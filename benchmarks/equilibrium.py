@@ -23,7 +23,9 @@ def peer(traffic: Traffic, gap: float, without: int | None = None) -> tuple[floa
     """Seconds for the assignment alone, its gap, and its vehicle-hours. Building its inputs is not counted."""
     os.environ["AEQ_SHOW_PROGRESS"] = "FALSE"
     from aequilibrae.matrix import AequilibraeMatrix
-    from aequilibrae.paths import Graph, TrafficAssignment, TrafficClass
+    from aequilibrae.routing import Network
+    from aequilibrae.traffic import TrafficAssignment, TrafficClass
+    from aequilibrae.traffic.vdf import bpr
 
     network, model, pairs = traffic.network, traffic.model, traffic.pairs
     links = pd.DataFrame(
@@ -32,6 +34,7 @@ def peer(traffic: Traffic, gap: float, without: int | None = None) -> tuple[floa
             "a_node": network.tail + 1,
             "b_node": network.head + 1,
             "direction": 1,
+            "modes": "c",
             "minutes": np.maximum(60 * network.hours * (1 + model.alpha * (model.beta == 0)), 1e-6),  # it refuses 0
             "capacity": network.lanes * network.lane_capacity,
             "alpha": model.alpha * (model.beta > 0),
@@ -39,27 +42,20 @@ def peer(traffic: Traffic, gap: float, without: int | None = None) -> tuple[floa
         }
     )
     zones = np.unique(np.concatenate((pairs.origins, pairs.destination, np.flatnonzero(~network.through))))
-    graph = Graph()
-    graph.network = links if without is None else links.drop(without)
-    graph.prepare_graph(zones.astype(np.int64) + 1)
-    graph.set_graph("minutes")
-    graph.set_blocked_centroid_flows(not network.through.all())
-    matrix = AequilibraeMatrix()
-    matrix.create_empty(zones=len(zones), matrix_names=["trips"], memory_only=True)
-    matrix.index[:] = zones + 1
-    matrix.matrices[:] = 0
-    matrix.matrices[np.searchsorted(zones, traffic.origin), np.searchsorted(zones, pairs.destination), 0] = pairs.volume
-    matrix.computational_view(["trips"])
-    assignment = TrafficAssignment()
-    assignment.set_classes([TrafficClass("cars", graph, matrix)])
-    assignment.set_vdf("BPR")
-    assignment.set_vdf_parameters({"alpha": "alpha", "beta": "beta"})
-    assignment.set_capacity_field("capacity")
-    assignment.set_time_field("minutes")
-    assignment.set_algorithm("bfw")
-    assignment.max_iter, assignment.rgap_target = 5000, gap
-    assignment.set_cores(2)
-    seconds, loads = timed(assignment.execute), assignment.results()
+    trips, matrix = np.zeros((len(zones), len(zones))), AequilibraeMatrix(index=zones + 1)
+    trips[np.searchsorted(zones, traffic.origin), np.searchsorted(zones, pairs.destination)] = pairs.volume
+    matrix["trips"] = trips
+    blocked = {"block_centroid_flows": not network.through.all()}
+    assignment = TrafficAssignment(
+        network=Network(links if without is None else links.drop(without), centroids=zones + 1),
+        classes=[TrafficClass(mode="c", cost="minutes", demand=matrix, graph_options=blocked)],
+        time_field="minutes",
+        capacity_field="capacity",
+        vdf=bpr,
+        name_mapping={"alpha": "alpha", "beta": "beta"},
+        algorithm="bfw",
+    )
+    seconds, loads = timed(lambda: assignment.execute(max_iterations=5000, rgap=gap, cores=2)), assignment.results()
     return seconds, assignment.assignment.rgap, float((loads["trips_tot"] * loads["Congested_Time_Max"]).sum() / 60)
 
 
