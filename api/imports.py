@@ -1,6 +1,5 @@
 """Uploads of agencies' files, and the bundled example. Nothing is stored unless the whole import succeeds."""
 
-from collections import defaultdict
 from importlib.resources import files
 from operator import not_
 from pathlib import Path
@@ -15,11 +14,10 @@ from api.uploads import Upload, UploadDep, takes_files
 from services import importing, library
 from services.answers import StoredDocument
 from services.documents import Group, Network, Plan, Project, Scenario
-from services.documents.fields import LONGEST_ID
 from services.errors import InputError
 from services.importing import ImportReport
-from services.importing.options import option
 from services.library.encoding import kind_of
+from services.library.filing import Filing
 from services.limits import Limits
 from services.store import lock
 
@@ -86,19 +84,11 @@ def import_network(
     report = imported.report
     if upload.with_floods:
         floods, report = importing.import_floods(upload.path, imported, upload.options, settings)
-    stored = _store(session, imported.network, upload, report, settings)
-
-    def store_too(document: library.Storable, name: str) -> StoredDocument:
-        kind, is_new = kind_of(document), upload.keep_both and stored.version == 1
-        named = document.model_copy(update={"name": library.free_name(session, kind, name) if is_new else name})
-        also = library.store_document(session, named, settings, imported.network)
-        report.read.append(importing.Finding(message=f'The {kind} is stored too, as "{also.name}" with id {also.id}.'))
-        return also
-
-    demand = None
+    filing = _filing(session, settings, report, imported.network, upload)
+    stored, demand = filing.store(imported.network), None
     if trips := imported.demand:
-        demand = store_too(trips, stored.name if trips.name == imported.network.name else trips.name)
-    scenarios = [store_too(flood, f"{stored.name}: {flood.name}"[-LONGEST_ID:]) for flood in floods]
+        demand = filing.store_beside(stored, trips, stored.name if trips.name == imported.network.name else trips.name)
+    scenarios = [filing.store_beside(stored, flood, f"{stored.name}: {flood.name}") for flood in floods]
     response.headers["Location"] = f"/v1/networks/{stored.id}"
     return ImportedNetwork(**dict(stored), demand=demand, scenarios=scenarios, report=report, warnings=report.warnings)
 
@@ -109,7 +99,7 @@ def import_demand(
 ) -> ImportedDocument:
     """A long or square table, OMX, TNTP or LODES; or, for the gravity model, a table of zones or of links' AADT."""
     demand, report = importing.import_demand(upload.path, network, upload.options, settings)
-    stored = _store(session, demand, upload, report, settings, network)
+    stored = _filing(session, settings, report, network, upload).store(demand)
     response.headers["Location"] = f"/v1/demands/{stored.id}"
     return ImportedDocument(**dict(stored), report=report, warnings=report.warnings)
 
@@ -120,7 +110,7 @@ def import_scenario(
 ) -> ImportedDocument:
     """A table of links, a layer of closures, or a GeoTIFF of flood depths."""
     scenario, report = importing.import_scenario(upload.path, network, upload.options, settings)
-    stored = _store(session, scenario, upload, report, settings, network)
+    stored = _filing(session, settings, report, network, upload).store(scenario)
     response.headers["Location"] = f"/v1/scenarios/{stored.id}"
     return ImportedDocument(**dict(stored), report=report, warnings=report.warnings)
 
@@ -157,43 +147,8 @@ def store_iowa_example(session: SessionDep, settings: SettingsDep) -> Example:
     return Example(network=network, demand=demand, scenario=scenario)
 
 
-def _store(
-    session: Session,
-    document: library.Storable,
-    upload: Upload,
-    report: ImportReport,
-    limits: Limits,
-    made_for: Network | None = None,
-) -> StoredDocument:
-    """A name that comes from the files, such as "demand", may be that of something quite different."""
-    if upload.keep_both and not upload.options.name:
-        wanted = _telling_name(document)
-        if (name := library.free_name(session, kind_of(document), wanted)) != wanted:
-            said = (
-                f'Another {kind_of(document)} is called "{wanted}", so this one is "{name}". To make it that '
-                f"one's next version instead, give that name as {option('name')}."
-            )
-            report.noticed.append(importing.Finding(message=said))
-        document = document.model_copy(update={"name": name})
-    stored = library.store_document(session, document, limits, made_for)
-    if stored.version != 1 and not upload.options.name:
-        said = (
-            f'This is version {stored.version} of the {kind_of(document)} "{stored.name}", so schedules that name it '
-            f"now use this one. If it is not an update, delete it and set {option('name')}."
-        )
-        report.noticed.append(importing.Finding(message=said))
-    return stored
-
-
-def _telling_name(document: library.Storable) -> str:
-    """Loose files give a network no name, so it is called after its largest road."""
-    if not isinstance(document, Network) or document.name != Network.model_fields["name"].default:
-        return document.name
-    sizes: dict[str, float] = defaultdict(float)
-    for link in document.links:
-        if link.name and not link.fixed:
-            sizes[link.name] += link.length * link.lanes * link.lane_capacity
-    return f"Roads around {max(sizes, key=sizes.__getitem__)}"[:LONGEST_ID] if sizes else document.name
+def _filing(session: Session, limits: Limits, report: ImportReport, network: Network, upload: Upload) -> Filing:
+    return Filing(session, limits, report, network, is_named=bool(upload.options.name), keep_both=upload.keep_both)
 
 
 def _store_once(session: Session, document: library.Storable, limits: Limits) -> str:
