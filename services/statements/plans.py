@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from services.documents import Plan, ResolvedJob, Result
 from services.documents.result import Investment
 from services.statements.economics import Appraisal
-from services.statements.saving import NOISE, Saving, compares_delays, delay_of, saving_of
+from services.statements.saving import NOISE, Saving, compares_delays, delay_of, is_lost_in_noise, saving_of
 from services.statements.terms import chooses_corridors, setting, threat, under_demand
 from services.statements.wording import (
     capitalised,
@@ -127,10 +127,11 @@ def saving_findings(job: ResolvedJob, result: Result) -> Iterator[str]:
 
 
 def appraisals(job: ResolvedJob, result: Result, saving: Saving | None) -> dict[str, Appraisal]:
-    """The plan priced by the saving "found" and the least "proved". A cancelled job's found saving is too weak."""
+    """The plan priced by the least saving "proved", and by that "found" unless the job was stopped or is rough."""
     if saving is None or result.plan_cost <= 0:
         return {}
-    found = saving.found if saving.is_found and result.stopped_because != "cancelled" else None
+    is_weak = result.stopped_because == "cancelled" or is_lost_in_noise(result, saving)
+    found = saving.found if saving.is_found and not is_weak else None
     savings = {"found": found, "proved": saving.least}
     return {
         basis: Appraisal(result.plan_cost, hours, job.parameters)
@@ -153,7 +154,7 @@ def plan_headline(job: ResolvedJob, result: Result) -> str:
         return f"A provisional {plan}, from a job that was stopped early"
     if not saving.is_found:
         return f"A {plan} was not found to improve the worst case"
-    if (result.flow_gap or 0.0) > saving.share:
+    if is_lost_in_noise(result, saving):
         return f"A provisional {plan}, from flows too rough to tell what it saves"
     if saving.delay_share is not None and 0 < saving.delay_share <= 1:
         return (

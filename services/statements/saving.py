@@ -83,6 +83,11 @@ def worst_case_range(job: ResolvedJob, result: Result, case: Result | WorstCase)
     return WorstCaseRange(found, found * max(1 - gap, 0), case.bounds.worst_case_at_most)
 
 
+def is_lost_in_noise(result: Result, saving: Saving) -> bool:
+    """Whether a saving was found, but from flows too rough to show it."""
+    return saving.is_found and (result.flow_gap or 0.0) > saving.share
+
+
 def compares_delays(job: ResolvedJob, result: Result) -> bool:
     """Whether a plan is judged by delay. One that reopens flooded roads can lower the total and yet raise the delay."""
     if not job.by_road or (before := result.no_expansion) is None:

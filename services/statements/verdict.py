@@ -7,7 +7,7 @@ from services.documents import Parameters, ResolvedJob, Result
 from services.documents.risk import Economics, LossParts, Sensitivity
 from services.statements.economics import Appraisal, annuity_factor
 from services.statements.plans import investments
-from services.statements.saving import saving_of
+from services.statements.saving import is_lost_in_noise, saving_of
 from services.statements.terms import was_cut_short
 from services.statements.wording import at_most, counted, listed, money, ratio
 
@@ -63,6 +63,8 @@ def _annual_benefit(job: ResolvedJob, result: Result) -> LossParts | None:
             LossParts(**saved) if (result.flow_gap or 0.0) <= max(_ROUGH_GAP, job.parameters.flow_gap or 0.0) else None
         )
     if not (saving := saving_of(job, result)) or not result.no_expansion or result.stopped_because == "cancelled":
+        return None
+    if is_lost_in_noise(result, saving):
         return None
     given = job.parameters
     an_hour = given.occupancy * given.value_of_time * given.disrupted_hours_per_year

@@ -114,3 +114,10 @@ def test_the_assumptions_and_the_network_s_caveat_are_stated():
     assert "Made up." in page.one("header").text
     for assumption in ("An added lane is never lost", "system optimum", "one peak hour", "Demand is fixed"):
         assert assumption in page.all(".bullets")[-1].text
+
+
+def test_a_saving_smaller_than_the_flows_error_gets_no_verdict():
+    page = report(job("design"), design(flow_gap=0.5))
+    assert "cannot say whether any plan pays" in page.one(".answer").text
+    assert "Does it pay?" not in page.text
+    assert "no benefit-cost ratio, because the flows are too rough" in page.text

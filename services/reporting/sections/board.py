@@ -84,9 +84,8 @@ def _inputs(job: ResolvedJob, result: Result) -> list[tuple[str, str]]:
     setting += ["An earlier plan is taken as built."] * bool(job.plan)
     budgets = listed([money(one) for one in given.budgets or [given.budget]], 6)
     values_time = bool(job.demands and (job.hazards or result.economics or delay_priced(job, result)))
-    prices = [f"{'The budgets are' if len(given.budgets or ()) > 1 else 'The budget is'} {budgets}."] * chooses_plan(
-        job
-    ) + [price_of_time(job)] * values_time
+    are = "budgets are" if len(given.budgets or ()) > 1 else "budget is"
+    prices = [f"The {are} {budgets}."] * chooses_plan(job) + [price_of_time(job)] * values_time
     facts = {
         "Roads": f"{network.name}. {network.description or ''}",
         "Trips": " ".join([f"{listed(trips, 3)}.", *map(str, about)]) if trips else "No trips were given.",

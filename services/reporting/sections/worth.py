@@ -5,7 +5,7 @@ from services.reporting.content import Block, Bullets, Column, Paragraph, Sectio
 from services.reporting.subject import Subject
 from services.statements.economics import Appraisal
 from services.statements.plans import appraisals
-from services.statements.saving import Saving
+from services.statements.saving import Saving, is_lost_in_noise
 from services.statements.verdict import FACTORS, assumption_names
 from services.statements.wording import at_least, at_most, capitalised, counted, exact, money, number, ratio
 
@@ -67,6 +67,8 @@ def _why_not(subject: Subject, saving: Saving | None) -> str:
         return "the plan costs nothing"
     if subject.cancelled or saving is None:
         return "the job was stopped before its saving could be trusted"
+    if is_lost_in_noise(subject.result, saving):
+        return "the flows are too rough to tell what the plan saves"
     return "the plan was not found to save anything"
 
 
