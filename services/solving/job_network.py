@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -164,7 +165,9 @@ class JobNetwork:
     def drawn_traffic(self) -> Traffic:
         """The drawn links with no trips, from which each one's travel time is read."""
         number = {node.id: position for position, node in enumerate(self.job.network.nodes)}
-        return _without_trips(*self._network(Merging.none(len(self.link_ids), self.chains), number))
+        network, model = self._network(Merging.none(len(self.link_ids), self.chains), number)
+        # No route is sought here, and where no node may be passed through, no hierarchy has to be built.
+        return _without_trips(replace(network, through=np.zeros_like(network.through)), model)
 
     def _network(self, merging: Merging, number: Mapping[str, int]) -> tuple[Network, CostModel]:
         document, given, order = self.job.network, self.job.parameters, merging.segments
