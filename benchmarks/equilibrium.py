@@ -11,12 +11,17 @@ import pandas as pd
 
 from benchmarks.cases import job, peak_megabytes, run, timed
 from benchmarks.table import Table, finish
+from services.solving.ranked_losses import RankedUnits
 from services.solving.translation import Translation
+from solver.disruption.assessment import Settings
+from solver.disruption.single_losses import single_losses
+from solver.disruption.undisrupted import first_flows
 from solver.flow.traffic import Traffic
+from solver.stopping import NEVER
 
 USER = {"cost_model": "bpr", "routing": "user"}
 CASES = {"Chicago-Sketch": (1e-6, 20), "Winnipeg": (1e-6, 20), "Berlin-Center": (1e-5, 10)}
-SAMPLE = 8
+RANK_GAP, RANK_TARGET, SAMPLE = 1e-6, 100, 8
 
 
 def peer(traffic: Traffic, gap: float, without: int | None = None) -> tuple[float, float, float]:
@@ -65,17 +70,26 @@ def ours(name: str, gap: float) -> tuple[float, float, float, float]:
     return result.seconds, result.flow_gap, result.vehicle_hours, peak_megabytes()
 
 
+def ranking(table: Table) -> None:
+    """The peer solves the network without each link. A `rank` job does that, and then searches for a worst case."""
+    asked = job("Anaheim", "rank", flow_gap=RANK_GAP, **USER)
+    whole_job, source, settings = run(asked), Translation(asked), Settings(threads=2, flow_gap=RANK_GAP)
+    singles, count = RankedUnits(source).singles, len(whole_job.ranking)
+    alone = timed(lambda: single_losses(singles, first_flows(singles, settings, NEVER), False, settings, NEVER))
+    sample = np.random.default_rng(0).choice([int(one.links[0]) - 1 for one in whole_job.ranking], SAMPLE, False)
+    theirs = count * fmean(peer(source.problem.demands[0], RANK_GAP, link)[0] for link in sample)
+    scaled = f"{theirs:.0f} s, from {SAMPLE} runs"
+    cells = f"{alone:.2f} s", scaled, f"{theirs / alone:.0f}", RANK_TARGET, ""
+    table.row(f"Anaheim without each of {count} links", RANK_GAP, *cells, holds=theirs >= RANK_TARGET * alone)
+    cells = f"{whole_job.seconds:.1f} s", scaled, f"{theirs / whole_job.seconds:.0f}", "", ""
+    table.row("the whole rank job, with its search", RANK_GAP, *cells)
+
+
 def main() -> None:
     table = Table("User equilibrium", "case", "gap", "Roadhold", "AequilibraE", "ratio", "target", "our memory")
     for name in sys.argv[1:] or [*CASES, "rank"]:
         if name == "rank":
-            traffic = Translation(job("Anaheim", "assign", **USER)).problem.demands[0]
-            result = run(job("Anaheim", "rank", flow_gap=1e-6, **USER))
-            sample = np.random.default_rng(0).choice([int(one.links[0]) - 1 for one in result.ranking], SAMPLE, False)
-            theirs = len(result.ranking) * fmean(peer(traffic, 1e-6, link)[0] for link in sample)
-            cells = f"{result.seconds:.1f} s", f"{theirs:.0f} s, from {SAMPLE} runs", f"{theirs / result.seconds:.0f}"
-            case = f"rank on Anaheim, {len(result.ranking)} links"
-            table.row(case, 1e-6, *cells, 100, "", holds=theirs >= 100 * result.seconds)
+            ranking(table)
             continue
         gap, target = CASES[name]
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), max_tasks_per_child=1) as apart:
@@ -85,7 +99,7 @@ def main() -> None:
         assert abs(their_hours / hours - 1) < 2e-3, f"the two solved different problems: {hours} and {their_hours}"
         cells = f"{seconds:.2f} s", f"{theirs:.1f} s" + f" (to {their_gap:.0e})" * bool(their_gap > gap)
         holds = reached <= gap and theirs >= target * seconds and memory < 2000
-        table.row(name, gap, *cells, f"{theirs / seconds:.0f}", target, f"{memory:.0f} MB", holds=holds)
+        table.row(name, gap, *cells, f"{theirs / seconds:.1f}", target, f"{memory:.0f} MB", holds=holds)
     finish(table)
 
 
