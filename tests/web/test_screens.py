@@ -85,9 +85,11 @@ def test_a_network_dropped_with_its_flood_is_shown_priced_renamed_and_deleted_by
     expect(page.locator(".legend")).to_contain_text("Island")
     expect(page.get_by_label("Lanes already lost")).to_have_value("")
     page.get_by_role("radio", name="Which roads are critical?").focus()
-    for _ in range(2):
-        page.keyboard.press("ArrowDown")
-    expect(page.get_by_label("How often")).to_have_value("20")
+    for key, presses, question in (("ArrowUp", 3, "What should we build?"), ("ArrowUp", 1, "this flood cost?")):
+        for _ in range(presses):
+            page.keyboard.press(key)
+        expect(page.get_by_role("radio", name=question)).to_be_checked()
+        expect(page.get_by_label("How often")).to_have_value("20")
     page.get_by_role("button", name="Import again").press("Enter")
     expect(page.get_by_label("Map or closures").locator(":checked")).to_have_text("Delta: RP_20, version 2")
 

@@ -152,9 +152,13 @@ export async function inputsPicker(earlier, signal) {
     about.textContent = description ?? "";
   }
 
-  /** A flood's cost is asked of the maps that came with the network, and so bear its name, and of the chosen scenario. */
+  /**
+   * A flood's cost is asked of the maps that came with the network, and so bear its name, and of the chosen scenario.
+   * A new plan is made against those maps too, unless a scenario is chosen.
+   */
   function offerHazards() {
-    if (kindShown !== "risk" || hazards.count()) return;
+    const isNewPlan = kindShown === "design" && !earlier && !scenario.value;
+    if (!(kindShown === "risk" || isNewPlan) || hazards.count()) return;
     const offered = stored.scenarios.filter(({ id, name }) => name.startsWith(`${networkName}: `) || id === scenario.value);
     if (!offered.length) return;
     [lent, scenario.value] = [scenario.value, ""];
