@@ -1,6 +1,6 @@
 # docker compose up --detach --scale worker=4
 # docker compose exec api roadhold keys create admin
-# Further ROADHOLD_* settings, and POSTGRES_PASSWORD, go in a .env file beside this one: see docs/operations.md.
+# Further ROADHOLD_* settings, and POSTGRES_PASSWORD, go in a .env file beside this one: see docs/settings.md.
 name: roadhold
 
 x-roadhold: &roadhold

@@ -18,7 +18,7 @@ from services.documents import Demand, Job, Network, Scenario
 from services.documents.schedule import Schedule, ScheduleChange
 
 INTRODUCTION = """\
-Find the lane losses that would delay traffic most, and the lanes to add so that they hurt least.
+Find a road network's critical links and worst closures, and what to build so that they hurt least.
 
 Store a network and a demand, submit a job, poll it, and fetch its result. The examples work when tried from the top.
 """

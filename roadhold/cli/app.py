@@ -28,4 +28,4 @@ def _roadhold(
         bool, typer.Option("--version", help="Show the version and exit.", callback=_say_version, is_eager=True)
     ] = False,
 ) -> None:
-    """Find the lane losses that would delay traffic most, and the lanes to add so that they hurt least."""
+    """Find a road network's critical links and worst closures, and what to build so that they hurt least."""

@@ -34,7 +34,7 @@ QUESTIONS = {
     "What should we build?": "design",
 }
 # From the bottom of the map to its top.
-LAYERS = ("links", "investments", "closures")
+LAYERS = ("links", "ranked_roads", "investments", "closures")
 POLL_SECONDS, TIMEOUT_SECONDS = 0.5, 600
 
 
