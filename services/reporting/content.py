@@ -94,11 +94,12 @@ class Section:
 
 @dataclass(frozen=True)
 class Entry:
-    """A road or project on the first page."""
+    """A road or project on the first page. Its `number`, on the list and the map, is by default its place."""
 
     name: str
     figure: str
     detail: str = ""
+    number: int | None = None
 
 
 @dataclass(frozen=True)

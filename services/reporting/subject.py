@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 from services.documents import Link, ResolvedJob, Result
 from services.documents.parameters import Method, TrafficModel
@@ -83,13 +84,18 @@ class Subject:
             cut_off=[place.id for place in result.cut_off if lists_severed_places(result)],
         )
 
+    def loads(self, state: Literal["undisrupted", "no_expansion"]) -> Sequence[float | None]:
+        """Volume over capacity in one of the result's states. With no trips there is none to show."""
+        found = self.result.states.get(state)
+        return found.volume_capacity if found and self.job.demands else ()
+
     def view_without_plan(self, title: str, caption: str) -> View:
         """A design's worst case if nothing more is built."""
-        before, state, given = self.result.no_expansion, self.result.states.get("no_expansion"), self.job.plan
+        before, given = self.result.no_expansion, self.job.plan
         return View(
             title,
             caption,
-            volume_capacity=state.volume_capacity if state else (),
+            volume_capacity=self.loads("no_expansion"),
             disrupted=links_hit(before.disruption if before else None),
             already_lost=links_hit(self.job.scenario),
             expanded=links_widened(given),

@@ -7,8 +7,15 @@ from services.documents.result import DelayParts
 from services.statements.found import findings
 from services.statements.saving import NOISE, delay_of, worst_case_range
 from services.statements.sweeps import finished_cells
-from services.statements.terms import giving_up, links_hit, searches
-from services.statements.wording import capitalised, counted, exact, money, number, percent, rounded_money
+from services.statements.terms import (
+    chooses_corridors,
+    chooses_plan,
+    giving_up,
+    links_hit,
+    prices_repairs_by_depth,
+    searches,
+)
+from services.statements.wording import capitalised, counted, exact, listed, money, number, percent, rounded_money
 
 _CAUTIONS = {
     "The search ended too soon, so the true worst case may be well above this one.": (
@@ -97,6 +104,17 @@ def price_of_time(job: ResolvedJob) -> str:
         f"Time is worth ${given.value_of_time:,.2f} a person-hour, with {exact(given.occupancy)} people a vehicle. "
         f"{capitalised(giving_up(given))}."
     )
+
+
+def price_of_works(job: ResolvedJob) -> list[str]:
+    """The general prices that stand in for an agency's own estimates."""
+    given, links = job.parameters, job.network.links
+    hardening = [f"hardening at {money(given.hardening_unit_cost)}"] * chooses_corridors(job)
+    by_length = any(link.expansion_cost is None for link in links if not link.fixed)
+    widens = chooses_plan(job) and job.projects is None and not job.hazards and by_length
+    works = hardening + [f"widening at {money(given.cost_per_lane_mile)}"] * widens
+    lines = [f"Costs are not estimates for these roads, but take {listed(works, 2)} a lane-mile."] if works else []
+    return lines + ["Repairs are worked out from the water's depth, not from bills."] * prices_repairs_by_depth(job)
 
 
 def cautions(job: ResolvedJob, result: Result) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from services.documents import ResolvedJob
 from services.documents.prices import DEPTH_DAMAGE, REPAIR_UNIT_COSTS
-from services.statements.terms import chooses_corridors, chooses_plan
+from services.statements.terms import chooses_corridors, chooses_plan, prices_repairs_by_depth
 from services.statements.wording import capitalised, counted, exact, listed, money, percent
 
 _USDOT = "USDOT's figure, as its Resilience and Disaster Recovery tool (RDR) gives it"
@@ -15,19 +15,19 @@ _ASSUMED = "An assumption"
 def prices_of(job: ResolvedJob) -> Iterator[tuple[str, str, str]]:
     """Each parameter's name, its value in words, and its source."""
     given, plans, hazards = job.parameters, chooses_plan(job), bool(job.hazards)
-    repairs = any(one.given.repair_cost is None and one.scenario.depths for one in job.hazards)
+    repairs, by_day = prices_repairs_by_depth(job), hazards and bool(job.demands)
     by_class = {name.casefold(): cost for name, cost in (given.repair_unit_costs or {}).items()}
     by_class = by_class | {name: cost for name, cost in REPAIR_UNIT_COSTS.items() if not {name, "other"} & {*by_class}}
     damage = [
         f"{percent(share)} at {exact(metres)} m"
         for metres, share in sorted((given.depth_damage or DEPTH_DAMAGE).items())
     ]
-    values_time = plans or hazards or (bool(job.demands) and job.kind != "sweep")
+    values_time = bool(job.demands) and (plans or hazards or job.kind != "sweep")
     rows = [
         (values_time, "value_of_time", f"${given.value_of_time:,.2f} a person-hour", f"{_USDOT}; 2023 dollars"),
         (values_time, "occupancy", f"{exact(given.occupancy)} people a vehicle", _USDOT),
-        (hazards, "vehicle_operating_cost", f"${given.vehicle_operating_cost:,.2f} a mile", f"{_USDOT}; 2023 dollars"),
-        (hazards, "daily_factor", f"{exact(given.daily_factor)} peak hours a day", _ASSUMED),
+        (by_day, "vehicle_operating_cost", f"${given.vehicle_operating_cost:,.2f} a mile", f"{_USDOT}; 2023 dollars"),
+        (by_day, "daily_factor", f"{exact(given.daily_factor)} peak hours a day", _ASSUMED),
         (
             repairs,
             "repair_unit_costs",

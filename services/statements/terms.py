@@ -49,6 +49,10 @@ def chooses_corridors(job: ResolvedJob) -> bool:
     )
 
 
+def prices_repairs_by_depth(job: ResolvedJob) -> bool:
+    return any(one.given.repair_cost is None and one.scenario.depths for one in job.hazards)
+
+
 def may_widen(job: ResolvedJob) -> bool:
     return (chooses_plan(job) and job.projects is None) or any(
         [*links_widened(job.plan), *(project.lanes_added for project in job.projects or ())]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import get_args
 
-from services.documents import Parameters, ResolvedJob, Result
+from services.documents import ResolvedJob, Result
 from services.documents.risk import Economics, LossParts, Sensitivity
 from services.statements.economics import Appraisal, annuity_factor
 from services.statements.plans import investments
@@ -47,7 +47,7 @@ def economics_of(job: ResolvedJob, result: Result) -> Economics | None:
         worth_building=worth > cost,
         verdict="",
         annual_benefit=benefit.total,
-        sensitivity=[*_sensitivity(benefit, cost, given)],
+        sensitivity=[*_sensitivity(benefit, cost, job)],
     )
     if not job.hazards and (saving := saving_of(job, result)) and saving.is_found:
         economics.break_even_hours_per_year = Appraisal(cost, saving.found, given).break_even_hours
@@ -72,17 +72,18 @@ def _annual_benefit(job: ResolvedJob, result: Result) -> LossParts | None:
     return LossParts(delay=an_hour * (saving.found - given_up), given_up=an_hour * given_up)
 
 
-def _sensitivity(benefit: LossParts, cost: float, given: Parameters) -> Iterator[Sensitivity]:
+def _sensitivity(benefit: LossParts, cost: float, job: ResolvedJob) -> Iterator[Sensitivity]:
     moved = {
         "duration": benefit.users,
         "value_of_time": benefit.delay + benefit.given_up,
         "trip_given_up": benefit.given_up,
         "repair_cost": benefit.repair,
     }
+    is_counted = dict.fromkeys(moved, bool(job.demands)) | {"repair_cost": bool(benefit.repair)}
     for name in get_args(Sensitivity.model_fields["assumption"].annotation):
-        for factor in FACTORS if name != "repair_cost" or benefit.repair else ():
+        for factor in FACTORS if is_counted.get(name, True) else ():
             annual = benefit.total + (factor - 1) * moved.get(name, 0.0)
-            worth = annual * annuity_factor(given, factor if name == "discount_rate" else 1.0)
+            worth = annual * annuity_factor(job.parameters, factor if name == "discount_rate" else 1.0)
             paid = cost * (factor if name == "cost" else 1.0)
             yield Sensitivity(
                 assumption=name,
@@ -123,15 +124,16 @@ def _against_worst_case(job: ResolvedJob, economics: Economics) -> str:
     if economics.benefit_cost_ratio is None:
         return "The plan costs nothing, so it has no benefit-cost ratio."
     even, hours = economics.break_even_hours_per_year, job.parameters.disrupted_hours_per_year
+    pays = "pays for itself" if economics.worth_building else "would pay for itself only"
     needs = (
         "would not pay for itself even if every hour of the year were as bad as the worst case found"
         if even is None
-        else f"pays for itself if at least {at_most(even)} peak hours a year are as bad as the worst case found"
+        else f"{pays} if at least {at_most(even)} peak hours a year are as bad as the worst case found"
     )
     better = "it pays" if economics.worth_building else "building nothing is better"
     return (
         f"The plan {needs}; counting no other benefit, and conditional on an assumed {counted(hours, 'such hour')} "
-        f"a year, {better} and its benefit-cost ratio is {ratio(economics.benefit_cost_ratio)}."
+        f"a year, {better}, and the plan's benefit-cost ratio is {ratio(economics.benefit_cost_ratio)}."
     )
 
 
@@ -141,13 +143,13 @@ def verdict_findings(job: ResolvedJob, economics: Economics | None) -> Iterator[
     yield economics.verdict
     names = assumption_names(job)
     turns = [
-        f"the {names[one.assumption]} {'halved' if one.factor < 1 else 'doubled'}"
+        f"with the {names[one.assumption]} {'halved' if one.factor < 1 else 'doubled'}"
         for one in economics.sensitivity
         if (one.net_present_value > 0) != economics.worth_building
     ]
     if turns:
         would = "would no longer pay" if economics.worth_building else "would pay"
-        yield f"The same plan {would} with {'any one of ' * (len(turns) > 1)}{listed(turns, len(turns))}."
+        yield f"The same plan {would} {', or '.join(turns)}."
     elif economics.sensitivity:
         every = listed([*dict.fromkeys(names[one.assumption] for one in economics.sensitivity)], len(names))
         yield f"Whether the plan pays stays the same if any one of these is halved or doubled: the {every}."

@@ -8,7 +8,8 @@ from itertools import pairwise
 import pytest
 
 from services import legend
-from services.documents.result import Notice
+from services.documents import Network
+from services.documents.result import Notice, RankedLoss
 from services.reporting import render_report
 from services.solving import solve
 from tests.support import floods, reports
@@ -99,3 +100,61 @@ def test_a_hazard_s_page_shows_no_zero_for_what_was_not_counted_and_speaks_of_no
     board = report(asked, result).one(".board")
     assert "To the agency – not counted" in board.one(".tiles").text
     assert "worst case" not in board.text
+
+
+def test_with_no_trips_nothing_in_a_plan_against_floods_shows_traffic_or_prices_it():
+    flood = {"scenario": floods.closing("ab", depths={"ab": 1, "ba": 1}), "events_per_year": 1}
+    asked = floods.resolved(floods.job("design", [flood], [floods.hardening("ab", 1e5)]) | {"demand": None})
+    page = report(asked, solve(asked, threads=1))
+    assert "Users: added miles not counted not counted" in page.text
+    assert "Cost of repairs" in page.text
+    assert re.findall("Volume to capacity|with traffic|alue of time|Days closed|Daily factor", page.text) == []
+    assert "from the water's depth" in page.one(".board").text
+
+
+@pytest.mark.parametrize(
+    ("parameters", "projects", "said"),
+    [
+        (REGIONAL | {"hardening_unit_cost": 3e6}, None, "hardening at $3 million and widening at $1.5 million"),
+        ({"cost_per_lane_mile": 2e6}, None, "widening at $2 million"),
+        (REGIONAL, [], None),
+    ],
+)
+def test_a_board_is_told_when_a_plan_s_cost_rests_on_general_prices(parameters, projects, said):
+    board = report(job("design", parameters=parameters, projects=projects), corridor_plan()).one(".board")
+    assert re.findall("not estimates for these roads, but take (.*) a lane-mile", board.text) == [said] * bool(said)
+
+
+def _street_grid(side):
+    nodes = [{"id": f"{x},{y}", "lon": x / 100, "lat": y / 100} for x in range(side) for y in range(side)]
+    links = [
+        {"id": f"{x},{y}", "name": f"Street {y}", "from_node": f"{x},{y}", "to_node": f"{x + 1},{y}"}
+        for x in range(side - 1)
+        for y in range(side)
+    ]
+    return Network(nodes=nodes, links=[link | {"length": 1, "lanes": 1} for link in links])
+
+
+def test_every_listed_project_has_its_number_on_a_map_full_of_marks():
+    network, plan = _street_grid(40), corridor_plan()
+    items = [plan.investments[0].model_copy(update={"name": link.id, "links": [link.id]}) for link in network.links]
+    items = items[812:820] + items[:812] + items[820:]
+    built = {"plan": {"hardened": [link.id for link in network.links]}, "investments": items, "disruption": {}}
+    result = design(links=[], no_expansion=None, **built)
+    board = report(job("design", network, demands=[]), result).one(".board")
+    assert [label.text for label in board.one(".map").all(".number")] == [*"12345678"]
+
+
+def test_adjoining_stretches_of_one_street_take_one_place_in_the_list_and_keep_their_ranks():
+    loss = {"lanes_lost": 1, "delay_vehicle_hours": 0, "unserved_trips": 0}
+    # The third joins the first two. The fourth lies apart on the same street, and the fifth on another.
+    ranking = [RankedLoss(name=link, links=[link], **loss) for link in ("0,0", "2,0", "1,0", "4,0", "1,1")]
+    result = road_ranking(with_demand=False).model_copy(update={"ranking": ranking})
+    board = report(job("rank", _street_grid(6), REGIONAL, demands=[]), result).one(".board")
+    rows = board.one(".named").all("li")
+    assert [(row.attributes["value"], row.one("span").text) for row in rows] == [
+        ("1", "0,0 Numbers 2 and 3 adjoin it"),
+        ("4", "4,0"),
+        ("5", "1,1"),
+    ]
+    assert [label.text for label in board.one(".map").all(".number")] == ["1", "4", "5"]

@@ -201,7 +201,8 @@ def test_a_plan_against_a_worst_case_leads_with_its_break_even(hours, pays):
     economics = answer(asked).economics
     assert (economics.break_even_hours_per_year, economics.worth_building) == (pytest.approx(55.2e6 / 180_000), pays)
     assert economics.net_present_value == pytest.approx(180_000 * hours - 55.2e6)
-    assert economics.verdict.startswith("The plan pays for itself if at least 307 peak hours")
+    lead = "pays for itself" if pays else "would pay for itself only"
+    assert economics.verdict.startswith(f"The plan {lead} if at least 307 peak hours")
     assert ("building nothing is better" in economics.verdict) != pays
 
 

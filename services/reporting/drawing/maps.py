@@ -21,6 +21,8 @@ _LEAST_OVERVIEW_SHARE, _OVERVIEW_ROOM = 0.15, 1.2
 LONGEST_PLACE_NAME = 24
 # In marks' radii. A road is many short links, and a mark for each would hide it.
 ROAD_MARK_SPACING = 4
+# So few numbers are all shown, even where one must cover a mark.
+_MOST_NUMBERS_OVER_MARKS = 10
 
 
 @dataclass(frozen=True)
@@ -135,7 +137,7 @@ class Atlas:
         half = min(max(_OVERVIEW_ROOM * max(east - west, south - north), _LEAST_OVERVIEW_SHARE * span), span) / 2
         x, y = (west + east) / 2, (north + south) / 2
         sheet = Sheet(self._ground, (x - half, y - half, x + half, y + half), OVERVIEW_WIDTH, OVERVIEW_WIDTH)
-        note = f"{'The roads in the list are drawn heavy. ' * bool(view.picked)}{self._shortcomings()}".strip()
+        note = f"{'Numbers refer to the list. ' * bool(view.numbers)}{self._shortcomings()}".strip()
         return [Maps([self._panel(view, sheet, max(_weight(sheet, 1.0), 0.7))], note)]
 
     def _shortcomings(self) -> str:
@@ -200,10 +202,12 @@ class Atlas:
         if scale_bar:
             labeller.keep_clear((0, sheet.height), scale_bar.length + 60, 18)
         for _, point in marks:
-            labeller.keep_clear(point, size, size)
+            labeller.add_mark(point, size)
         for link, number in view.numbers.items():
             if link in beside:
-                labeller.place(beside[link], str(number), "number", size + 1 if link in marked else 0, True)
+                label = beside[link], str(number), "number", size + 2 if link in marked else 2, True
+                if not labeller.place(*label) and len(view.numbers) <= _MOST_NUMBERS_OVER_MARKS:
+                    labeller.place(*label, over_marks=True)
         towns = self._name_towns(view, sheet, labeller, 18 if sheet.width == FULL_WIDTH else 6)
         name_streets(self._network.links, sheet, labeller, 14 if large else 6)
         lines = self._lines(view, sheet, weight)

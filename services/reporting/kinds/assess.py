@@ -36,8 +36,8 @@ def _exhibit(subject: Subject) -> Exhibit:
 
 
 def _calm_map(subject: Subject) -> list[Block]:
-    calm = subject.result.states.get("undisrupted")
-    if calm is None or not links_hit(subject.result.disruption):
+    calm = subject.loads("undisrupted")
+    if not calm or not links_hit(subject.result.disruption):
         return []
     view = subject.view("No disruption", f"{number(subject.result.undisrupted_vehicle_hours)} vehicle-hours")
-    return subject.atlas.maps(replace(view, volume_capacity=calm.volume_capacity, disrupted=(), cut_off=()))
+    return subject.atlas.maps(replace(view, volume_capacity=calm, disrupted=(), cut_off=()))

@@ -83,10 +83,10 @@ def _comparison(subject: Subject) -> list[Block]:
 
 
 def plan_map(subject: Subject, chosen: list[Investment]) -> list[Block]:
-    calm = subject.result.states.get("undisrupted")
+    calm = subject.loads("undisrupted")
     view = replace(
         subject.view("Where to build", "with traffic when nothing is disrupted" if calm else ""),
-        volume_capacity=calm.volume_capacity if calm else (),
+        volume_capacity=calm,
         disrupted=(),
         picked=[link for item in chosen for link in item.links],
         cut_off=(),

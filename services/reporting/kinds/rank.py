@@ -1,6 +1,7 @@
 """A ranking: the loss of each road alone, beside the worst case that one-at-a-time analysis misses."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from services.documents.result import RankedLoss
 from services.reporting.content import (
@@ -52,21 +53,39 @@ def rank_body(subject: Subject) -> Body:
 def _exhibit(subject: Subject) -> Exhibit:
     job, ranking = subject.job, subject.result.ranking or []
 
-    def entry(loss: RankedLoss) -> Entry:
+    def entry(run: list[Row]) -> Entry:
+        (place, loss), *adjoining = run
         harm = [f"cuts off {counted(loss.miles_cut_off, 'mile')} of road"] if loss.miles_cut_off and job.demands else []
         harm += [f"{counted(round(loss.unserved_trips), 'trip')} given up"] * (loss.unserved_trips >= 0.5)
         harm += [loss.bridges] * bool(loss.structures)
+        if ranks := [str(rank) for rank, _ in adjoining]:
+            harm.append(f"numbers {listed(ranks, 4)} adjoin it" if ranks[1:] else f"number {ranks[0]} adjoins it")
         delay = "about " * loss.estimated + number(loss.delay_vehicle_hours)
-        return Entry(loss.name, delay if job.demands else _severance(loss), capitalised("; ".join(harm)))
+        return Entry(loss.name, delay if job.demands else _severance(loss), capitalised("; ".join(harm)), place)
 
+    runs = _runs(subject, list(enumerate(ranking[:MOST_RANKED], 1)))
     tiles = [Tile("Roads ranked", number(len(ranking)), "each lost alone")]
     if job.demands and ranking:
-        tiles += [Tile("Lost with the first", entry(ranking[0]).figure, "vehicle-hours"), *worth_tiles(subject)]
+        tiles += [Tile("Lost with the first", entry(runs[0]).figure, "vehicle-hours"), *worth_tiles(subject)]
     elif ranking:
         tiles.append(Tile("That cut off others", number(sum(bool(one.miles_cut_off) for one in ranking)), "roads"))
     unit = "vehicle-hours lost" if job.demands else "road or places cut off, else the detour"
-    rows = [(entry(loss), loss.links) for loss in ranking]
-    return exhibit(subject, tiles, "The most critical roads", unit, rows, View(""))
+    rows = [(entry(run), [link for _, loss in run for link in loss.links]) for run in runs]
+    shown = exhibit(subject, tiles, "The most critical roads", unit, rows, View(""))
+    others = len(ranking) - sum(map(len, runs[: len(shown.entries)]))
+    return replace(shown, rest=Entry(f"and {others:,} more", "") if others else None)
+
+
+def _runs(subject: Subject, rows: list[Row]) -> list[list[Row]]:
+    """The rows, with adjoining stretches of one street together: the only way into a place would fill a short list."""
+    runs: list[tuple[set[tuple[str, str]], list[Row]]] = []
+    for row in rows:
+        links = [subject.links[link] for link in row[1].links if subject.job.by_road]
+        ends = {(link.name, node) for link in links if link.name for node in (link.from_node, link.to_node)}
+        joined = [run for run in runs if run[0] & ends]
+        runs = [run for run in runs if not run[0] & ends]
+        runs.append((ends.union(*(own for own, _ in joined)), [row, *(one for _, run in joined for one in run)]))
+    return sorted(sorted(run) for _, run in runs)
 
 
 def _severance(loss: RankedLoss) -> str:

@@ -57,7 +57,8 @@ def risk_body(subject: Subject) -> Body:
         Section("The plan", [*built, *passed_over_table(subject)] if subject.result.kind == "design" else []),
         Section(TITLE, [*_steps(subject, risk), *sensitivity_table(subject)]),
         Section(
-            "What the hazards cost", [*_curve(risk, is_planned), _events(risk, is_planned), _who_pays(risk, is_planned)]
+            "What the hazards cost",
+            [*_curve(risk, is_planned), _events(risk, is_planned), _who_pays(subject, risk, is_planned)],
         ),
         Section(f"The roads that carry the loss{when}", _roads(subject, risk)),
         Section(f"The costliest event: {risk.costliest}", _costliest(subject, risk)),
@@ -76,12 +77,20 @@ def _exhibit(subject: Subject, risk: Risk) -> Exhibit:
             Tile("Net present value", _short(result.economics.net_present_value), life),
         ]
         return plan_exhibit(subject, tiles, result.investments)
-    has_repairs = bool(risk.parts.repair) or all(one.code != "repair_not_counted" for one in result.notices)
+    has_repairs = _is_counted(subject, risk, "repair")
     agency = (_short(risk.parts.repair), "a year, in repairs") if has_repairs else (ABSENT, "not counted")
     travellers = (_short(risk.parts.users), "a year") if subject.job.demands else (ABSENT, "not counted")
     tiles = [Tile("Expected loss", loss, "a year"), Tile("To the agency", *agency), Tile("To travellers", *travellers)]
     rows = [(Entry(road.name, _short(road.expected_annual_loss)), road.links) for road in risk.roads]
     return exhibit(subject, tiles, "The roads that carry most of the loss", "loss a year", rows, View(""))
+
+
+def _is_counted(subject: Subject, risk: Risk, part: str) -> bool:
+    """A part of the loss that the inputs could not give is unknown, and not nothing."""
+    if part != "repair":
+        return bool(subject.job.demands)
+    repairs = (risk.parts_without_plan or risk.parts).repair
+    return bool(repairs) or all(one.code != "repair_not_counted" for one in subject.result.notices)
 
 
 def _steps(subject: Subject, risk: Risk) -> list[Block]:
@@ -141,7 +150,7 @@ def _events(risk: Risk, is_planned: bool) -> Table:
     ]
     columns = [
         Column("Hazard", [one.name for one in rows], is_text=True),
-        Column("A year", often),
+        Column("Times a year", often),
         Column("Days", [number(one.days) for one in rows]),
         Column("Delay", [number(one.delay_vehicle_hours or None) for one in rows]),
         Column("Added miles", [number(one.added_vehicle_miles or None) for one in rows]),
@@ -152,13 +161,15 @@ def _events(risk: Risk, is_planned: bool) -> Table:
         Column("Loss", [_short(one.loss) for one in rows]),
         Column("Without the plan", [_short((one.parts_without_plan or one.parts).total) * is_planned for one in rows]),
     ]
-    note = "Delay (vehicle-hours), miles and trips are for its worst peak hour. Dollars are for the whole event."
+    note = "Delay (vehicle-hours), miles and trips are for its worst peak hour. " * any(one.user_loss for one in rows)
+    note += "Dollars are for the whole event."
     return Table(f"Each event{' with the plan' * is_planned}", columns, note)
 
 
-def _who_pays(risk: Risk, is_planned: bool) -> Table:
+def _who_pays(subject: Subject, risk: Risk, is_planned: bool) -> Table:
     def column(title: str, parts: LossParts) -> Column:
-        return Column(title, [money(getattr(parts, name)) for name in _PARTS], total=money(parts.total))
+        cells = [money(getattr(parts, name)) if _is_counted(subject, risk, name) else "not counted" for name in _PARTS]
+        return Column(title, cells, total=money(parts.total))
 
     columns = [column("With the plan" if is_planned else "A year", risk.parts)]
     columns[:0] = (
@@ -187,7 +198,8 @@ def _roads(subject: Subject, risk: Risk) -> list[Block]:
         Column("Users", [_short(road.user_loss or None) for road in top]),
         Column("Loss a year", [*map(_short, losses)], bars=bar_shares(losses)),
     ]
-    table = Table("Expected annual loss by road", columns, first_of(len(top), len(risk.roads), "roads") + SHARING)
+    note = first_of(len(top), len(risk.roads), "roads") + SHARING * bool(subject.job.demands)
+    table = Table("Expected annual loss by road", columns, note)
     return [*subject.atlas.absence(), *subject.atlas.maps(view), table]
 
 

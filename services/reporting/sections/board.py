@@ -9,7 +9,15 @@ from services.documents import ResolvedJob, Result
 from services.reporting.content import Block, Board, Entry, Exhibit, Notice, Tile
 from services.reporting.drawing.maps import View
 from services.reporting.subject import Subject, middle_link
-from services.statements.board import cautions, delay_priced, price_of_time, second_sentence, without_node_ids, worth
+from services.statements.board import (
+    cautions,
+    delay_priced,
+    price_of_time,
+    price_of_works,
+    second_sentence,
+    without_node_ids,
+    worth,
+)
 from services.statements.found import has_figures
 from services.statements.terms import chooses_plan, closes_roads, searches
 from services.statements.wording import counted, exact, listed, money
@@ -45,12 +53,13 @@ def exhibit(
         for entry, _ in rows[:_MOST_LISTED]
     )
     top = rows[: max(sum(total <= _MOST_LINES for total in lines), 1)]
+    numbers = [entry.number or place for place, (entry, _) in enumerate(top, 1)]
     view = replace(
         marks,
         title=title,
         volume_capacity=(),
         picked=[*marks.picked, *(link for _, links in top for link in links)],
-        numbers={middle_link(links): place for place, (_, links) in enumerate(top, 1) if links},
+        numbers={middle_link(links): at for at, (_, links) in zip(numbers, top, strict=True) if links},
     )
     rest = Entry(f"and {len(rows) - len(top):,} more", "") if len(rows) > len(top) else None
     return Exhibit(
@@ -58,7 +67,7 @@ def exhibit(
         subject.atlas.overview(view),
         title,
         unit,
-        [replace(entry, name=without_node_ids(entry.name)) for entry, _ in top],
+        [replace(one, name=without_node_ids(one.name), number=at) for at, (one, _) in zip(numbers, top, strict=True)],
         rest,
     )
 
@@ -85,7 +94,7 @@ def _inputs(job: ResolvedJob, result: Result) -> list[tuple[str, str]]:
     budgets = listed([money(one) for one in given.budgets or [given.budget]], 6)
     values_time = bool(job.demands and (job.hazards or result.economics or delay_priced(job, result)))
     are = "budgets are" if len(given.budgets or ()) > 1 else "budget is"
-    prices = [f"The {are} {budgets}."] * chooses_plan(job) + [price_of_time(job)] * values_time
+    prices = [f"The {are} {budgets}."] * chooses_plan(job) + price_of_works(job) + [price_of_time(job)] * values_time
     facts = {
         "Roads": f"{network.name}. {network.description or ''}",
         "Trips": " ".join([f"{listed(trips, 3)}.", *map(str, about)]) if trips else "No trips were given.",

@@ -23,8 +23,9 @@ class Case(NamedTuple):
 def delay_tiles(result: Result) -> list[Tile]:
     if result.unserved_trips and result.made_delay_vehicle_hours is not None:
         counts_as = f"adding {number(result.given_up_delay_vehicle_hours)} hours"
+        made = result.made_delay_vehicle_hours
         return [
-            Tile("Delay to trips made", number(result.made_delay_vehicle_hours), "vehicle-hours"),
+            Tile("Delay to trips made", number(made), "vehicle-hours" + ", as the roads are emptier" * (made < 0)),
             Tile("Trips given up", number(result.unserved_trips), counts_as),
         ]
     delay = delay_of(result)
