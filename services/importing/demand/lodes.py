@@ -70,7 +70,16 @@ def lodes_trips(table: Table, crosswalk: Path, network: Network) -> tuple[Trips,
     pairs, which = np.unique(codes[: len(home)] * len(used) + codes[len(home) :], return_inverse=True)
     origin, destination = (end.astype(np.int32) for end in np.divmod(pairs, len(used)))
     ids, volume = [network.nodes[at].id for at in used.tolist()], np.bincount(which, jobs * factor).astype(np.float64)
-    trips = Trips(table.name, ids, origin, destination, volume, lambda at: f"node {ids[origin[at]]}", by_node=True)
+    trips = Trips(
+        table.name,
+        ids,
+        origin,
+        destination,
+        volume,
+        lambda at: f"node {ids[origin[at]]}",
+        by_node=True,
+        are_placed=True,
+    )
     return trips, f"{_COMMUTING_ONLY}; {left_out}."
 
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from services.documents import Demand, Network, TripTable
 from services.documents.fields import LARGEST_NUMBER, quoted
+from services.importing.demand.connectors import notice_unmarked_connectors
 from services.importing.files.cells import IdIndex
 from services.importing.network.graph import Graph
 from services.importing.options import option
@@ -21,7 +22,10 @@ Codes = NDArray[np.int32]
 
 @dataclass(frozen=True)
 class Trips:
-    """Trips as a file has them: `origin` and `destination` index `zones`, and `place` names an entry's row."""
+    """Trips as a file has them: `origin` and `destination` index `zones`, and `place` names an entry's row.
+
+    Trips `are_placed` if the import itself chose the junctions at which they end.
+    """
 
     source: str
     zones: list[str]
@@ -30,6 +34,7 @@ class Trips:
     volume: Floats
     place: Describe
     by_node: bool = False
+    are_placed: bool = False
 
 
 def zone_nodes(
@@ -129,6 +134,8 @@ def build_demand(trips: Trips, network: Network, name: str, reading: Reading) ->
     table = TripTable([network.nodes[at].id for at in ends.tolist()], code[origin], code[destination], volume)
     demand = Demand(name=name[:200], trips=table)
     audit(demand, network, trips.source, reading)
+    if not trips.are_placed:
+        notice_unmarked_connectors(table.nodes, network, reading)
     demand.notes = reading.take_notes()
     return demand
 

@@ -5,6 +5,7 @@ import numpy as np
 from services.documents import Demand, Network
 from services.importing.changes.link_lists import links_by_row
 from services.importing.demand import gravity
+from services.importing.demand.connectors import notice_unmarked_connectors
 from services.importing.demand.lodes import crosswalk_for, is_lodes, lodes_trips
 from services.importing.demand.pairs import audit, build_demand
 from services.importing.demand.tables import holds_trips, table_trips, tntp_trips
@@ -67,6 +68,7 @@ def read_trips(bundle: Bundle, source: Source, network: Network, name: str | Non
         demand = read_document(source, Demand, reading, "demand")
         reading.stop_if_faulty()
         audit(demand, network, source.name, reading)
+        notice_unmarked_connectors(demand.trips.nodes, network, reading)
         return demand.model_copy(update={"name": reading.options.name or demand.name})
     if source.kind == "omx":
         from services.importing.demand.omx import omx_trips
