@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
+    QgsProcessingLayerPostProcessorInterface,
     QgsProcessingOutputString,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFile,
@@ -27,14 +28,17 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QCoreApplication
 
+# Each with its kind of job. Saved models and commands give a question by its place here.
 QUESTIONS = {
     "Which roads are critical?": "rank",
     "What is the worst that could happen?": "assess",
     "What does this scenario do?": "assign",
     "What should we build?": "design",
+    "What does this flood cost?": "assess",
 }
+CRITICAL_ROADS, WORST_CASE, ONE_SCENARIO, WHAT_TO_BUILD, FLOOD_COST = range(len(QUESTIONS))
 # From the bottom of the map to its top.
-LAYERS = ("links", "ranked_roads", "investments", "closures")
+LAYERS = ("links", "ranked_roads", "risk", "investments", "closures")
 POLL_SECONDS, TIMEOUT_SECONDS = 0.5, 600
 
 
@@ -76,6 +80,51 @@ def _plain(name: str) -> str:
     return "".join(letter if letter.isprintable() and letter not in '"\\' else "_" for letter in name)
 
 
+class Styler(QgsProcessingLayerPostProcessorInterface):  # type: ignore[misc]
+    """Gives a loaded layer the style that the GeoPackage holds, and its place in LAYERS. Processing does neither."""
+
+    def __init__(self, level: int, loaded: "dict[int, str]") -> None:
+        """`loaded` is shared by a result's layers, and has the id of each by its level."""
+        super().__init__()
+        self._level, self._loaded = level, loaded
+        _STYLERS.append(self)
+
+    def postProcessLayer(self, layer: Any, context: Any, _feedback: Any) -> None:
+        layer.loadDefaultStyle()
+        layer.triggerRepaint()
+        self._loaded[self._level] = layer.id()
+        tree = context.project().layerTreeRoot()
+        nodes = [node for _, one in sorted(self._loaded.items()) if (node := tree.findLayer(one)) is not None]
+        if not nodes:
+            return
+        group = nodes[0].parent()
+        top = min(at for at, child in enumerate(group.children()) if child in nodes)
+        for node in nodes:
+            # The copy goes in first, since QGIS drops a layer that has no node.
+            group.insertChildNode(top, node.clone())
+            node.parent().removeChildNode(node)
+
+
+# QGIS calls these after the algorithm is gone, and does not keep their Python halves alive.
+_STYLERS: "list[Styler]" = []
+
+
+def _missing_input(question: int, has_trips: bool, has_scenario: bool, has_period: bool) -> "str | None":
+    """What the question needs and was not given."""
+    trips, flood, period = "trips (DEMAND)", "a flood map (SCENARIO)", "its return period (RETURN_PERIOD)"
+    if question == FLOOD_COST and not (has_scenario and has_period):
+        return f"{flood} and {period}"
+    if question == WHAT_TO_BUILD and has_period and not has_scenario:
+        return f"{flood} to go with the return period. For a plan against the worst case, clear the return period"
+    if question == WHAT_TO_BUILD and not (has_trips or has_period):
+        return f"{trips}, or else {flood} and {period}"
+    if question == WORST_CASE and not has_trips:
+        return trips
+    if question == ONE_SCENARIO and not (has_scenario or has_trips):
+        return "a flood map or closures (SCENARIO)"
+    return None
+
+
 class Roadhold(QgsProcessingAlgorithm):  # type: ignore[misc]
     def name(self) -> str:
         return "roadhold"
@@ -86,7 +135,9 @@ class Roadhold(QgsProcessingAlgorithm):  # type: ignore[misc]
     def shortHelpString(self) -> str:
         return (
             "Sends a road layer and its trips to a Roadhold server, and loads the answer. A ranking needs no trips, "
-            "and nor does a scenario. Cancelling keeps the best answer so far on the server. Import options are "
+            "and nor does a scenario. A flood's cost, and a plan against it, need its return period. For a travel "
+            "model give its nodes too, so that centroid connectors are not taken for roads. "
+            "Cancelling keeps the best answer so far on the server. Import options are "
             "NAME=VALUE, one a line. To keep the key out of QGIS's history, set ROADHOLD_API_KEY instead."
         )
 
@@ -97,8 +148,14 @@ class Roadhold(QgsProcessingAlgorithm):  # type: ignore[misc]
         real = QgsProcessingParameterNumber.Double
         for parameter in (
             QgsProcessingParameterVectorLayer("ROADS", "Roads", [QgsProcessing.TypeVectorLine]),
+            QgsProcessingParameterVectorLayer(
+                "NODES", "Nodes, with their zones", [QgsProcessing.TypeVectorPoint], optional=True
+            ),
             QgsProcessingParameterFile("DEMAND", "Trips in one peak hour", optional=True),
             QgsProcessingParameterFile("SCENARIO", "Scenario: a flood map or closures", optional=True),
+            QgsProcessingParameterNumber(
+                "RETURN_PERIOD", "The flood's return period, in years", real, optional=True, minValue=1
+            ),
             QgsProcessingParameterEnum("QUESTION", "Question", list(QUESTIONS), defaultValue=0),
             QgsProcessingParameterNumber("CLOSURES", "Roads closed at once", defaultValue=3, minValue=0),
             QgsProcessingParameterNumber("BUDGET", "Budget, in millions of dollars", real, 50, minValue=0),
@@ -111,20 +168,37 @@ class Roadhold(QgsProcessingAlgorithm):  # type: ignore[misc]
             self.addParameter(parameter)
         self.addOutput(QgsProcessingOutputString("JOB", "The job's id"))
 
+    def checkParameterValues(self, parameters: Any, context: Any) -> "tuple[bool, str]":
+        are_valid, fault = super().checkParameterValues(parameters, context)
+        if not are_valid:
+            return False, fault
+        question = self.parameterAsEnum(parameters, "QUESTION", context)
+        missing = _missing_input(
+            question,
+            has_trips=bool(self.parameterAsString(parameters, "DEMAND", context).strip()),
+            has_scenario=bool(self.parameterAsString(parameters, "SCENARIO", context).strip()),
+            has_period=bool(self.parameterAsDouble(parameters, "RETURN_PERIOD", context)),
+        )
+        return (False, f'"{list(QUESTIONS)[question]}" needs {missing}.') if missing else (True, "")
+
     def prepareAlgorithm(self, parameters: Any, context: Any, _feedback: Any) -> bool:
         """A layer may be read only in the thread that owns it, which this method runs in."""
-        layer, options = (
-            self.parameterAsVectorLayer(parameters, "ROADS", context),
-            QgsVectorFileWriter.SaveVectorOptions(),
-        )
-        self._scratch, options.driverName = tempfile.TemporaryDirectory(prefix="roadhold-"), "GPKG"
-        options.layerOptions = ["FID=roadhold_row"]  # The layer may have a "fid" of its own that repeats.
-        self._roads, self._title = Path(self._scratch.name, "roads.gpkg"), layer.name()
-        fault, reason, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
-            layer, str(self._roads), context.transformContext(), options
-        )
-        if fault:
-            raise QgsProcessingException(f"The roads could not be written out: {reason}")
+        self._scratch = tempfile.TemporaryDirectory(prefix="roadhold-")
+        self._roads = Path(self._scratch.name, "roads.gpkg")
+        self._title = self.parameterAsVectorLayer(parameters, "ROADS", context).name()
+        for name in ("roads", "nodes"):
+            if (layer := self.parameterAsVectorLayer(parameters, name.upper(), context)) is None:
+                continue
+            options = QgsVectorFileWriter.SaveVectorOptions()
+            options.driverName, options.layerName = "GPKG", name
+            options.layerOptions = ["FID=roadhold_row"]  # The layer may have a "fid" of its own that repeats.
+            if self._roads.exists():
+                options.actionOnExistingFile = QgsVectorFileWriter.CreateOrOverwriteLayer
+            fault, reason, *_ = QgsVectorFileWriter.writeAsVectorFormatV3(
+                layer, str(self._roads), context.transformContext(), options
+            )
+            if fault:
+                raise QgsProcessingException(f"The {name} could not be written out: {reason}")
         return True
 
     def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> "dict[str, str]":
@@ -139,7 +213,13 @@ class Roadhold(QgsProcessingAlgorithm):  # type: ignore[misc]
             job: dict[str, Any] = self._import(server, files, text("OPTIONS"), feedback)
         if feedback.isCanceled():
             return {}
-        job["kind"] = list(QUESTIONS.values())[self.parameterAsEnum(parameters, "QUESTION", context)]
+        question = self.parameterAsEnum(parameters, "QUESTION", context)
+        job["kind"] = list(QUESTIONS.values())[question]
+        years = self.parameterAsDouble(parameters, "RETURN_PERIOD", context)
+        if years and question in (WHAT_TO_BUILD, FLOOD_COST):
+            job["hazards"] = [{"scenario": job.pop("scenario"), "return_period_years": years}]
+        elif years:
+            feedback.pushWarning("This question makes no use of the return period.")
         job["parameters"] = {
             "preset": "regional",
             "closures": self.parameterAsInt(parameters, "CLOSURES", context),
@@ -157,11 +237,12 @@ class Roadhold(QgsProcessingAlgorithm):  # type: ignore[misc]
             feedback.pushWarning(warning)
         output = self.parameterAsFileOutput(parameters, "OUTPUT", context)
         Path(output).write_bytes(server.send(f"jobs/{job_id}/result?format=gpkg"))
-        # The GeoPackage holds each layer's style, which QGIS applies on loading it.
+        loaded: dict[int, str] = {}
         held = {layer.name() for layer in QgsProviderRegistry.instance().querySublayers(output)}
         for name in (name for name in LAYERS if name in held):
             details = QgsProcessingContext.LayerDetails(f"{self._title}: {name}", context.project(), name)
             details.forceName = True
+            details.setPostProcessor(Styler(LAYERS.index(name), loaded))
             context.addLayerToLoadOnCompletion(f"{output}|layername={name}", details)
         return {"OUTPUT": output, "JOB": job_id}
 
@@ -173,10 +254,10 @@ class Roadhold(QgsProcessingAlgorithm):  # type: ignore[misc]
             if feedback.isCanceled():
                 break
             feedback.setProgressText(f"Sending the {kind}")
-            name = f"QGIS: {self._title if kind == 'network' else file.stem}"[:200]
+            name = f"QGIS: {self._title[:120]}" + ("" if kind == "network" else f": {file.stem[:70]}")
             stored = server.upload(f"{kind}s", file, [("name", name), *fields])
             for warning in stored["warnings"]:
-                feedback.pushInfo(warning)
+                feedback.pushWarning(warning)
             ids[kind] = stored["id"]
             fields += [("network", stored["id"])] * (kind == "network")
         return ids

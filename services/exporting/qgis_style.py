@@ -9,6 +9,8 @@ from services import legend
 from services.exporting.layers import Layer
 
 _MM_A_WIDTH = 0.37
+# At the scale of a town its streets lie about 2 mm apart, and the two directions of each must fit in that.
+_OFFSET_MM, _HARDENED_MM, _EXPANDED_MM, _LOST_MM, _OTHER_CLOSURE_MM = 0.3, 0.95, 1.3, 0.9, 0.7
 
 
 @dataclass(frozen=True)
@@ -21,7 +23,7 @@ class _Rule:
 
 def _line(label: str, where: str, colour: str, width_mm: float, dashes: str = "") -> _Rule:
     # The offset puts each direction on its own side, to the right of travel, so that both of a road's links show.
-    options = {"line_color": colour, "line_width": str(width_mm), "offset": "0.7", "capstyle": "flat"}
+    options = {"line_color": colour, "line_width": str(width_mm), "offset": str(_OFFSET_MM), "capstyle": "flat"}
     if dashes:
         options |= {"use_custom_dash": "1", "customdash": dashes, "customdash_unit": "MM"}
     return _Rule(label, where, "SimpleLine", options)
@@ -32,16 +34,21 @@ def _stroke(label: str, where: str, stroke: legend.Stroke) -> _Rule:
 
 
 def _built(where: str, symbol: legend.Symbol, label: str = "") -> _Rule:
-    return _line(label or symbol.meaning, where, symbol.fill, 2.2 if symbol is legend.EXPANDED else 3.0)
+    return _line(
+        label or symbol.meaning, where, symbol.fill, _EXPANDED_MM if symbol is legend.EXPANDED else _HARDENED_MM
+    )
 
 
 def _lost(where: str, label: str = legend.DISRUPTED.meaning) -> _Rule:
-    return _line(label, where, legend.DISRUPTED.fill, 1.8, dashes="0.5;1.4")
+    return _line(label, where, legend.DISRUPTED.fill, _LOST_MM, dashes="0.4;0.9")
 
 
 def _ranked(field: str) -> list[_Rule]:
+    # QGIS 3.22 has no BETWEEN.
+    firsts = [1, *(last + 1 for _, last in legend.RANKS)]
     rules = [
-        _stroke(f"Ranks {stroke.meaning}", f'"{field}" BETWEEN 1 AND {last}', stroke) for stroke, last in legend.RANKS
+        _stroke(f"Ranks {stroke.meaning}", f'"{field}" >= {first} AND "{field}" <= {last}', stroke)
+        for first, (stroke, last) in zip(firsts, legend.RANKS, strict=False)
     ]
     return [_stroke("Other roads", "TRUE", legend.ROAD), *reversed(rules)]
 
@@ -53,12 +60,12 @@ def _loads() -> Iterator[_Rule]:
         yield _stroke(f"Volume/capacity {stroke.meaning}", f"{load} >= {least} AND {load} < {most}", stroke)
 
 
-_WORKS = [_built('"hardened"', legend.HARDENED), _built('"lanes_added" > 0', legend.EXPANDED)]
-_TRAFFIC = [*_WORKS, *_loads(), _lost('"lanes_lost" > 0')]
+_WORKS = [_built('"lanes_added" > 0', legend.EXPANDED), _built('"hardened"', legend.HARDENED)]
+_TRAFFIC = [*_loads(), *_WORKS, _lost('"lanes_lost" > 0')]
 _SWEEP = [
-    _built('"cells_hardened" > 0', legend.HARDENED, "Hardened in a cell's plan"),
-    _built('"cells_expanded" > 0', legend.EXPANDED, "Lanes added in a cell's plan"),
     _stroke("Link", "TRUE", legend.ROAD),
+    _built('"cells_expanded" > 0', legend.EXPANDED, "Lanes added in a cell's plan"),
+    _built('"cells_hardened" > 0', legend.HARDENED, "Hardened in a cell's plan"),
     _lost('"cells_disrupted" > 0', "In a cell's worst case"),
 ]
 _RANK = [*_ranked("rank"), _lost('"in_worst_case"', "In the worst case")]
@@ -67,7 +74,7 @@ _ROADS = {
     "ranked_roads": _ranked("rank"),
     "risk": _ranked("risk_rank"),
     "closures": [
-        _line("Closed in another disruption", f"NOT {_IS_OWN}", legend.ROAD.colour, 1.2),
+        _line("Closed in another disruption", f"NOT {_IS_OWN}", legend.ROAD.colour, _OTHER_CLOSURE_MM),
         _lost(_IS_OWN),
     ],
     "investments": _WORKS,
