@@ -1,3 +1,5 @@
+import re
+
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
@@ -45,12 +47,42 @@ def test_a_closed_road_shows_where_its_traffic_went(page, service):
     expect(page.get_by_text("Share of its traffic gained")).to_be_visible()
 
 
+def test_a_closed_road_with_no_way_round_says_that_its_trips_went_unmade(page, service):
+    flood = towns.job(scenario={"lanes_lost": {"main": 1, "out": 1}}, parameters={"preset": "regional"})
+    page.goto(f"/#/jobs/{service.submit(flood)}")
+    page.get_by_role("table", name="Roads closed or narrowed").get_by_role("row", name="a to b").press("Enter")
+    page.get_by_role("button", name="Where did its traffic go?").press("Enter")
+    expect(page.locator(".map-caption")).to_contain_text("1,500 more trips went unmade")
+    page.get_by_role("button", name="Back").press("Enter")
+    expect(page.locator(".map-surface")).to_be_focused()
+
+
+def test_a_plan_against_floods_is_compared_in_dollars_and_a_flood_with_the_dry_network(page, service):
+    hazards = [{"scenario": floods.closing("ab"), "events_per_year": 1}]
+    jobs = (
+        floods.job("design", hazards, [floods.hardening("ab", 1e6)]),
+        floods.job("assign", None) | {"scenario": floods.closing("ab")},
+    )
+    page.goto(f"/#/jobs/compare?ids={','.join(service.wait(service.submit(job))['id'] for job in jobs)}")
+    # 1,000 trips take 30 minutes and miles in place of 12. For 30 hours that is 30 × (300 × $30 + 18,000 × $0.50).
+    figures = page.get_by_role("table", name="Figures")
+    for row in (
+        "The same, nothing new built$540,000–",
+        "Benefit-cost ratio10.80–",
+        "Without the scenario–200",
+        "Delay–300",
+    ):
+        expect(figures).to_contain_text(row)
+    expect(figures).not_to_contain_text(re.compile("Saving|No disruption|Worst case"))
+
+
 def test_no_screen_breaks_a_rule_of_axe(page, service):
     towns.store(service.client, "network", towns.network())
     hazards = [{"scenario": floods.closing("ab"), "return_period_years": 2}]
     jobs = [
         towns.job("rank", parameters={"preset": "regional"}),
         floods.job("design", hazards, [floods.hardening("ab", 1e5)]),
+        floods.job("assign", None) | {"scenario": floods.closing("ab")},
     ]
     ids = [service.wait(service.submit(job))["id"] for job in jobs]
     schedule = service.client.post("/v1/schedules", json={"name": "n", "cron": "0 2 1 1 *", "job": towns.job()}).json()
@@ -63,7 +95,10 @@ def test_no_screen_breaks_a_rule_of_axe(page, service):
     faults = []
     for screen, last_drawn in (
         screens
-        | {f"jobs/{one}": f"text={text}" for one, text in zip(ids, ("Ranking for", "The plan pays"), strict=True)}
+        | {
+            f"jobs/{one}": f"text={text}"
+            for one, text in zip(ids, ("Ranking for", "The plan pays", "Also found"), strict=True)
+        }
     ).items():
         page.goto(f"/#/{screen}")
         page.locator(last_drawn).first.wait_for()
@@ -94,12 +129,15 @@ def test_a_network_dropped_with_its_flood_is_shown_priced_renamed_and_deleted_by
     expect(page.get_by_label("Map or closures").locator(":checked")).to_have_text("Delta: RP_20, version 2")
 
     page.get_by_role("link", name="Files").press("Enter")
-    page.get_by_role("button", name="Rename Delta: RP_20", exact=True).press("Enter")
+    page.get_by_role("table", name="Networks").get_by_role("button", name="Rename Delta", exact=True).press("Enter")
+    page.keyboard.press("Control+A")
+    page.keyboard.type("Bayou\n")
+    page.get_by_role("button", name="Rename Bayou: RP_20", exact=True).press("Enter")
     page.keyboard.press("Control+A")
     page.keyboard.type(f"{MARKUP}\n")
     page.get_by_role("button", name=f"Delete {MARKUP}, version 2").press("Enter")
     page.get_by_role("dialog").get_by_role("button", name="Delete").press("Enter")
     expect(page.get_by_role("dialog")).to_have_count(0)
-    expect(page.get_by_role("table", name="Networks")).to_contain_text("Delta")
+    expect(page.get_by_role("table", name="Networks")).to_contain_text("Bayou")
     expect(page.get_by_role("table", name="Scenarios")).to_contain_text(MARKUP)
     expect(page.get_by_role("row", name=MARKUP)).to_have_count(1)

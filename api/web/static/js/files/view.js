@@ -13,15 +13,27 @@ const LISTS = { networks: "Networks", demands: "Demands", scenarios: "Scenarios"
 const sizeOf = ({ counts }) =>
   Object.entries(counts).map(([unit, amount]) => count(amount, unit.slice(0, -1))).join(", ");
 
+/** What came with a network is known by the network's name, so it takes the new name too. */
+async function rename(list, { id, name: old }, name) {
+  await patch(`v1/${list}/${id}`, { name });
+  if (list !== "networks") return;
+  const isItsOwn = { demands: (one) => one.name === old, scenarios: (one) => one.name.startsWith(`${old}: `) };
+  for (const [others, test] of Object.entries(isItsOwn)) {
+    const ids = new Map((await getAll(`v1/${others}`)).filter(test).map((one) => [one.name, one.id]));
+    for (const [before, own] of ids) await patch(`v1/${others}/${own}`, { name: name + before.slice(old.length) });
+  }
+}
+
 function actions(list, stored, onChanged) {
   const path = `v1/${list}/${stored.id}`;
   const name = el("input", { required: true, maxlength: 200, value: stored.name });
+  const companions = list === "networks" ? ", and so do the trips and flood maps that came with it" : "";
   const askName = () =>
     openDialog({
       title: `Rename “${stored.name}”`,
-      content: field("New name", name, "Every version takes it. Earlier jobs keep the old name."),
+      content: field("New name", name, `Every version takes it${companions}. Earlier jobs keep the old name.`),
       action: "Rename",
-      onSubmit: () => patch(path, { name: name.value.trim() }).then(onChanged),
+      onSubmit: () => rename(list, stored, name.value.trim()).then(onChanged),
     });
   const askToDelete = () =>
     confirmDeletion(

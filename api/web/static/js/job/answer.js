@@ -41,7 +41,7 @@ function comparison(result, byRoad) {
   const effect = result.scenario_effect;
   if (result.kind === "assign" && effect?.dry_vehicle_hours)
     return bars([
-      ["Dry", effect.dry_vehicle_hours, "calm"],
+      ["Without the scenario", effect.dry_vehicle_hours, "calm"],
       ["With the scenario", effect.vehicle_hours, "bad"],
     ]);
   if (result.kind === "assign" || !calm) return null;
@@ -81,7 +81,7 @@ export function headline(result, { byRoad, job }) {
 export function certainty(result, { job }) {
   const [proved, found] = [said(result, "proved"), findings(result).slice(LEADING)];
   const block = (kind, title, lines) => lines.length > 0 && el(`div.claim.${kind}`, el("h3", title), paragraphs(lines));
-  if (!searches(job) && !proved.length) return block("found", "Found", found);
+  if (!searches(job) && !proved.length) return found.length > 0 && el("section", el("h2", "Also found"), paragraphs(found));
   return el(
     "section",
     el("h2", "How sure is this?"),

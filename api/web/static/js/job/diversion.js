@@ -1,5 +1,6 @@
 // Where a closed road's traffic went: the flows as they are, against the flows with that road open.
 
+import { count } from "../format.js";
 import { DIVERTED } from "../map/symbols.js";
 import { get } from "../service.js";
 import { withFlows } from "./flows.js";
@@ -21,5 +22,9 @@ export async function diversion(study, state, at) {
   const carried = Math.max(...targets.map((one) => open.flow[one]));
   if (carried < 0.5) return { ...state, note: `${name} would carry no traffic if it alone were open` };
   const gained = state.flow.map((flow, one) => (flow - open.flow[one]) / carried);
-  return { ...state, scale: DIVERTED, gained, vehicleHours: null, note: `Where the traffic of ${name} went` };
+  const unmade = state.unservedTrips - open.unservedTrips;
+  const note = unmade >= 0.5
+    ? `Without ${name}, ${count(Math.round(unmade), "more trip")} went unmade. Any other traffic went as shown`
+    : `Where the traffic of ${name} went`;
+  return { ...state, scale: DIVERTED, gained, vehicleHours: null, note };
 }

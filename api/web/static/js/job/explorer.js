@@ -24,7 +24,8 @@ export function explorer(study, firstState, signal) {
   let tables;
 
   function select(positions) {
-    picked = positions.length === 1 ? positions[0] : undefined;
+    // A closed road's first link stands for it, so that its card can show where the traffic went.
+    picked = positions.length === 1 || state.load?.[positions[0]] === null ? positions[0] : undefined;
     if (map) map.select(positions);
     drawCard();
   }
@@ -39,11 +40,16 @@ export function explorer(study, firstState, signal) {
     const onPick = (at) => pick(at, true);
     const onTrace = guarded(caption, async () => {
       const from = state;
+      fill(caption, "Working out where its traffic went…");
       const traced = await diversion(study, from, picked);
       if (state !== from) return;
       show(traced);
       select([]);
-      caption.append(" ", el("button.link", { onclick: () => show(from) }, "Back"));
+      const onclick = () => {
+        show(from);
+        node.querySelector(".map-surface").focus();
+      };
+      caption.append(" ", el("button.link", { onclick }, "Back"));
     });
     const onClose = () => select([]);
     fill(card, picked !== undefined && linkCard(roads, state, picked, { onPick, onClose, onTrace }));
@@ -57,7 +63,7 @@ export function explorer(study, firstState, signal) {
     if (onMap) {
       if (!tool) tables.open("Links");
       links.reveal(at);
-    } else if (map) map.goToLinks([at]);
+    } else if (map) (tool ? map.goToLinks : map.zoomToLinks)([at]);
   }
 
   function show(newState) {
@@ -97,11 +103,8 @@ export function explorer(study, firstState, signal) {
       tool = use;
       select([]);
     },
-    showLinks(ids) {
-      const positions = roads.positionsOf(ids);
-      select(positions);
-      if (map) map.goToLinks(positions);
-    },
+    showLinks: (ids) => showFound(roads.positionsOf(ids)),
+    zoomTo: (ids) => map && map.zoomToLinks(roads.positionsOf(ids)),
     showPlace: (id) => map && map.goToPlace(id),
   };
 }

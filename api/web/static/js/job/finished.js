@@ -54,6 +54,7 @@ export function finishedJob(study, result, iterations, signal) {
     });
     fill(outlet);
     show(bare);
+    view.zoomTo(Object.keys(disruption.lanes_lost));
     if (!solved.has(label)) solved.set(label, withFlows(study, bare));
     const state = await solved.get(label).catch((problem) => {
       solved.delete(label);

@@ -52,5 +52,6 @@ export async function withFlows(study, state) {
       detail: job.error ?? "Its job was stopped.",
     });
   const { flow, volume_capacity: load, minutes } = figuresOf(result);
-  return { ...state, flow, load, minutes, result, cutOff: new Set(result.cut_off.map((place) => place.id)) };
+  const cutOff = new Set(result.cut_off.map((place) => place.id));
+  return { ...state, flow, load, minutes, result, cutOff, unservedTrips: result.unserved_trips };
 }

@@ -148,6 +148,22 @@ function losses(result, { roads, byRoad }, onPick) {
   });
 }
 
+/** The streets that an assignment's scenario takes lanes from. */
+function streetsLost(result, { roads }, onPick) {
+  const streets = new Map();
+  for (const { id } of result.links.filter((link) => link.lanes_lost > 0)) {
+    const street = roads.nameOf(id);
+    if (!streets.has(street)) streets.set(street, { name: street, links: [] });
+    streets.get(street).links.push(id);
+  }
+  return panel("Roads closed or narrowed", "What the scenario takes, by street. Each direction is a link.", {
+    rows: [...streets.values()],
+    sortBy: "Links",
+    onPick,
+    columns: [name("Road"), numberColumn("Links", (row) => row.links.length, number)],
+  });
+}
+
 /** `show` has `links(ids)`, `place(id)` and `disruption(row)`. */
 export function resultTables(result, study, show) {
   const onPick = (row) => show.links(row.links);
@@ -181,7 +197,7 @@ export function resultTables(result, study, show) {
     ),
     ...(result.risk
       ? riskTables(result, study.job.inputs.demands.length > 0, onPick).map((one) => panel(...one))
-      : [losses(result, study, onPick)]),
+      : [(result.kind === "assign" ? streetsLost : losses)(result, study, onPick)]),
     otherDisruptions(result, study, show),
     places("Who loses", "What the trips that start at each place lose to the disruption.", zones, study, show),
     places("Cut off", "Trips given up count both in and out.", result.cut_off, study, show),

@@ -61,7 +61,7 @@ function riskState(study, calm, { roads }) {
 export function statesOf(study, result) {
   const { dry_state: figures, scenario_effect: effect } = result;
   if (!figures || !study.job.inputs.demands.length) return statesUnderScenario(study, result);
-  const about = { label: "Dry", note: "Without the scenario", vehicleHours: effect.dry_vehicle_hours };
+  const about = { label: "No scenario", note: "Without the scenario", vehicleHours: effect.dry_vehicle_hours };
   const dry = makeState(study, { ...about, plan: study.givenPlan, demand: effect.demand, figures });
   return [dry, ...statesUnderScenario(study, result)];
 }
@@ -78,6 +78,7 @@ function statesUnderScenario(study, result) {
     label: { assign: "Traffic", design: `${worst} with the plan` }[result.kind] ?? worst,
     note,
     vehicleHours: result.vehicle_hours,
+    unservedTrips: result.unserved_trips,
     plan,
     demand,
     disruption: result.disruption,
@@ -107,6 +108,7 @@ function statesUnderScenario(study, result) {
       label: worst,
       note: "With nothing new built",
       vehicleHours: unbuilt.vehicle_hours,
+      unservedTrips: unbuilt.unserved_trips,
       plan: study.givenPlan,
       demand: unbuilt.demand,
       disruption: unbuilt.disruption,

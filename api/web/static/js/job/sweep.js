@@ -27,7 +27,7 @@ const CLOSURES = {
   title: "Roads closed at once",
   column: "Roads closed",
   heading: "As more roads close",
-  show: lanes,
+  show: (value) => (Number.isInteger(value) ? number(value) : ""),
   name: (value) => count(value, "road"),
 };
 const limitOf = ({ job }) => (closesRoads(job.parameters) ? CLOSURES : LANES);

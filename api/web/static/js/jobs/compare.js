@@ -1,7 +1,7 @@
 // Jobs side by side: their maps, their figures, and what their plans share.
 
 import { el } from "../dom.js";
-import { ceiling, count, floor, hours, lanes, money, number, percent } from "../format.js";
+import { ceiling, count, floor, hours, lanes, money, number, percent, ratio } from "../format.js";
 import { delayOf } from "../job/answer.js";
 import { loadCase } from "../job/case.js";
 import { exposureOf, networkNote } from "../job/inputs.js";
@@ -17,7 +17,15 @@ const letter = (at) => String.fromCharCode(65 + at);
 const ofDesign = (show) => (one) => (one.job.kind === "design" ? show(one) : null);
 const ofSearch = (show) => (one) => (searches(one.job) ? show(one) : null);
 const ofLaneLoss = (show) => ofSearch((one) => (closesRoads(one.job.parameters) ? null : show(one)));
-const whereGivenUp = (field) => (one) => (one.result.unserved_trips ? hours(one.result[field]) : null);
+const ofRisk = (show) => ({ result }) => (result.risk ? show(result) : null);
+const ofAssign = (show) => ({ job, result }) => (job.kind === "assign" && job.inputs.demands.length ? show(result) : null);
+
+/** A scenario's figures are set against the dry network. With hazards, the dollars say it all. */
+function harmOf({ job, result }) {
+  if (job.kind === "assign") return job.inputs.demands.length ? (result.scenario_effect ?? result) : null;
+  return searches(job) ? result : null;
+}
+const whereGivenUp = (field) => (one) => (harmOf(one)?.unserved_trips ? hours(harmOf(one)[field]) : null);
 
 const givingUp = ({ tolerable_delay_hours: tolerable, unserved_trip_hours: unserved }) =>
   tolerable ? `Adds ${count(tolerable, "hour")}` : `Counts ${count(unserved, "hour")}`;
@@ -32,6 +40,7 @@ const QUESTION = [
   ["Network", ({ job }) => versionOf(job.inputs.network)],
   ["Demand", ({ job }) => job.inputs.demands.map(versionOf).join("; ")],
   ["Already lost", ({ job }) => versionOf(job.inputs.scenario)],
+  ["Hazards", ofRisk(({ risk }) => risk.hazards.map((one) => one.name).join("; "))],
   ["Traffic model", ({ job }) => MODELS[modelOf(job.parameters)]],
   ["A road that keeps lanes", ({ job }) => (job.parameters.lane_loss === "bottleneck" ? "Is a bottleneck" : null)],
   ["A trip given up", ({ job }) => givingUp(job.parameters)],
@@ -50,14 +59,20 @@ const SECTIONS = {
   ],
   "Found, in vehicle-hours": [
     ["Worst case", ofSearch(({ result }) => hours(result.vehicle_hours))],
-    ["Worst case, nothing new built", ({ result }) => hours(result.no_expansion?.vehicle_hours)],
-    ["Saving", saving],
-    ["No disruption", ({ result }) => hours(result.undisrupted_vehicle_hours || null)],
-    ["Delay", ofSearch(({ result }) => hours(delayOf(result)))],
+    ["Worst case, nothing new built", ofSearch(({ result }) => hours(result.no_expansion?.vehicle_hours))],
+    ["Saving", ofSearch(saving)],
+    ["No disruption", ofSearch(({ result }) => hours(result.undisrupted_vehicle_hours || null))],
+    ["Travel time", ofAssign((result) => hours(result.vehicle_hours))],
+    ["Without the scenario", ofAssign((result) => hours(result.scenario_effect?.dry_vehicle_hours))],
+    ["Delay", (one) => harmOf(one) && hours(delayOf(harmOf(one)))],
     ["Delay to trips made", whereGivenUp("made_delay_vehicle_hours")],
     ["Added by trips given up", whereGivenUp("given_up_delay_vehicle_hours")],
     ["Trips given up", whereGivenUp("unserved_trips")],
     ["Roads closed", ({ result }) => result.closures.map((road) => road.name).join("; ") || null],
+  ],
+  "Found, in dollars": [
+    ["Expected loss a year", ofRisk(({ risk }) => money(risk.expected_annual_loss))],
+    ["The same, nothing new built", ofRisk(({ risk }) => (risk.without_plan === null ? null : money(risk.without_plan)))],
   ],
   "Proved, in vehicle-hours": [
     ["Worst case at most", ({ result }) => ceiling(result.bounds.worst_case_at_most)],
@@ -67,6 +82,8 @@ const SECTIONS = {
   Plan: [
     ["Cost", ofDesign(({ result }) => money(result.plan_cost))],
     ["Lane-miles added", ofDesign(({ result }) => number(result.lane_miles_added, 1))],
+    ["Net present value", ofRisk(({ economics }) => (economics?.benefit_cost_ratio ? money(economics.net_present_value) : null))],
+    ["Benefit-cost ratio", ofRisk(({ economics }) => (economics?.benefit_cost_ratio ? ratio(economics.benefit_cost_ratio) : null))],
   ],
 };
 

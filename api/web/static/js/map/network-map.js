@@ -105,7 +105,11 @@ export function networkMap(roads, { basemap, onPick, signal, wheelZooms = true }
     goToLinks: (positions) => bringIntoView(corners(positions.map((at) => roads.boxes[at]))),
     zoomToLinks(positions) {
       const points = corners(positions.map((at) => roads.boxes[at]));
-      if (points.length) map.fitBounds(boundsOf(points), { padding: [40, 40], maxZoom: map.getBoundsZoom(whole) + 5 });
+      const [maxZoom, minZoom] = [map.getBoundsZoom(whole) + 5, map.getBoundsZoom(whole)];
+      if (!points.length) return;
+      // Half a level further out shows what the links join.
+      const bounds = boundsOf(points);
+      map.setView(bounds.getCenter(), Math.max(Math.min(map.getBoundsZoom(bounds) - 0.5, maxZoom), minZoom));
     },
     goToPlace(id) {
       const place = roads.places.find((one) => one.id === id);

@@ -10,7 +10,7 @@ export function problemNotice(problem, title = problem.title ?? "Something went 
     "div.notice.error",
     { role: "alert" },
     el("strong", title),
-    lines.length ? el("ul", lines) : el("p", problem.message),
+    lines.length ? el("ul", { tabindex: 0 }, lines) : el("p", problem.message),
   );
 }
 
@@ -21,6 +21,7 @@ export function warnings(messages) {
     messages.length > 1
       ? el(
           "ul",
+          { tabindex: 0 },
           messages.map((text) => el("li", text)),
         )
       : el("p", messages),
