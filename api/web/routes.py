@@ -20,7 +20,7 @@ from services.importing.options import ImportOptions
 from services.jobs import load_finished
 from services.library import load_demand, load_network, require
 from services.roads import is_finely_drawn, road_map
-from services.roads.trip_ends import misfit
+from services.roads.trip_ends import misfit, trip_ends
 
 # Python takes media types from the system, and Windows' registry may call a script text/plain, which no browser runs.
 MEDIA_TYPES = {".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8", ".woff2": "font/woff2"}
@@ -110,9 +110,7 @@ def doubts_about_inputs(
 def roads_of_job(job_id: str, session: SessionDep) -> list[dict[str, Any]]:
     """The roads between junctions of a job that has ended, so that a click can take a whole one."""
     job, _ = load_finished(session, job_id)
-    trip_ends = {node for demand in job.demands for node in demand.trips.nodes}
-    trip_ends = trip_ends or {node.id for node in job.network.nodes if node.zone}
     return [
         {"name": road.name, "links": [job.network.links[link].id for link in road.links]}
-        for road in road_map(job.network, trip_ends, job.groups).roads
+        for road in road_map(job.network, set.union(*trip_ends(job)), job.groups).roads
     ]

@@ -1,11 +1,10 @@
 """A result's closures, investments and risks as map layers, with one feature for each, however many links it has."""
 
-from collections import defaultdict
-
 from services.documents import Network, Result
 from services.documents.result import Closure, OtherDisruption, WorstCase
 from services.exporting.layers import Position, RoadLayer
 from services.exporting.tables import DELAY_PARTS, flags, integers, ranking_columns, reals_of, road_risks, text
+from services.roads.by_street import by_street
 
 
 def road_layers(network: Network, result: Result, has_demand: bool) -> list[RoadLayer]:
@@ -25,11 +24,13 @@ def road_layers(network: Network, result: Result, has_demand: bool) -> list[Road
     if not result.closures:
         title = "costliest hazard" if result.risk else "scenario" if result.kind == "assign" else "worst case"
         closed[:0] = [(title, result, road) for road in _narrowed(network, result)]
+    effect = result.scenario_effect if result.kind == "assign" else None
+    harms = [(effect or case) if has_demand else None for _, case, _ in closed]
     closures = [
         text("name", (road.name for _, _, road in closed)),
         text("disruption", (title for title, _, _ in closed)),
         *reals_of([road for _, _, road in closed], "miles"),
-        *reals_of([case for _, case, _ in closed], "vehicle_hours", *DELAY_PARTS, "unserved_trips"),
+        *reals_of(harms, "vehicle_hours", *DELAY_PARTS, "unserved_trips"),
     ]
     built = result.investments
     investments = [
@@ -56,15 +57,4 @@ def _narrowed(network: Network, result: Result) -> list[Closure]:
     lost = (
         {link.id: link.lanes_lost for link in result.links} if result.kind == "assign" else result.disruption.lanes_lost
     )
-    names, by_name = network.link_names(), defaultdict(list)
-    for link in network.links:
-        if lost.get(link.id):
-            by_name[names[link.id]].append(link)
-    return [
-        Closure(
-            name=name,
-            links=[link.id for link in links],
-            miles=sum({frozenset((link.from_node, link.to_node)): network.miles(link) for link in links}.values()),
-        )
-        for name, links in by_name.items()
-    ]
+    return by_street(network, [link for link, lanes in lost.items() if lanes])

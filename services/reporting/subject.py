@@ -8,6 +8,8 @@ from typing import Literal
 from services.documents import Link, ResolvedJob, Result
 from services.documents.parameters import Method, TrafficModel
 from services.reporting.drawing.maps import Atlas, View
+from services.roads import road_map
+from services.roads.trip_ends import trip_ends
 from services.statements.found import lists_severed_places, place_names
 from services.statements.terms import links_hit, links_widened, model_of
 from services.statements.wording import listed
@@ -60,11 +62,13 @@ class Subject:
         """Many links may bear one street's name, which is then said once."""
         return listed([*dict.fromkeys(self.names[link] for link in links)], most)
 
-    def by_name(self, links: Iterable[str]) -> dict[str, list[str]]:
-        found: dict[str, list[str]] = {}
-        for link in sorted(links):
-            found.setdefault(self.names[link], []).append(link)
-        return found
+    @cached_property
+    def corridor_of(self) -> dict[str, tuple[str, tuple[str, ...]]]:
+        """The name and the links of each link's corridor. A fixed link has none."""
+        job, ids = self.job, [*self.links]
+        corridors = road_map(job.network, set.union(*trip_ends(job)), job.groups).corridors
+        named = [(one.name, tuple(ids[at] for at in one.links)) for one in corridors]
+        return {link: corridor for corridor in named for link in corridor[1]}
 
     @cached_property
     def place_names(self) -> dict[str, str]:

@@ -1,8 +1,8 @@
-"""Whether a demand looks as if it was made for a network. Most models number from 1, so ids often fit by chance."""
+"""Where a job's trips start and end, and whether those places fit its network."""
 
 import numpy as np
 
-from services.documents import Demand, Network
+from services.documents import Demand, Network, ResolvedJob
 
 # A real trip table leaves a few zones empty, and has a few ends that are no zone, such as external stations.
 _MOST_IDLE_SHARE = 1 / 3
@@ -11,8 +11,21 @@ _LEAST_ZONES = 10
 _WAY_OUT = "Check that it was made for this network."
 
 
+def trip_ends(job: ResolvedJob) -> tuple[set[str], set[str]]:
+    """The nodes where trips start, and those where they end. With no demand, the zones are both."""
+    if not job.demands:
+        zones = {node.id for node in job.network.nodes if node.zone}
+        return zones, zones
+    origins, destinations = set[str](), set[str]()
+    for trips in (demand.trips for demand in job.demands):
+        real = (trips.volume > 0) & (trips.origin != trips.destination)
+        for ends, column in ((origins, trips.origin), (destinations, trips.destination)):
+            ends.update(trips.nodes[node] for node in np.flatnonzero(np.bincount(column[real])))
+    return origins, destinations
+
+
 def misfit(network: Network, demand: Demand) -> str | None:
-    """What suggests that the demand is another network's, if anything does."""
+    """What suggests that the demand is another network's. Most models number from 1, so ids often fit by chance."""
     zone_of = {node.id: node.zone for node in network.nodes if node.zone is not None}
     zones, trips = set(zone_of.values()), demand.trips
     if len(zones) < _LEAST_ZONES:

@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from services.documents import Demand, ResolvedJob
 from services.roads import RoadMap, road_map
 from services.roads.chains import find_chains, reverse_links, steady_sum
+from services.roads.trip_ends import trip_ends
 from services.solving.built import given_plan, protection
 from services.solving.merging import Merging
 from solver.arrays import Flags, Floats, Ints, Offsets
@@ -71,16 +72,7 @@ class JobNetwork:
 
     @cached_property
     def trip_ends(self) -> tuple[set[str], set[str]]:
-        """The nodes where trips start, and those where they end. With no demand, the zones are both."""
-        if not self.job.demands:
-            zones = {node.id for node in self.job.network.nodes if node.zone}
-            return zones, zones
-        origins, destinations = set[str](), set[str]()
-        for trips in (demand.trips for demand in self.job.demands):
-            real = (trips.volume > 0) & (trips.origin != trips.destination)
-            for ends, column in ((origins, trips.origin), (destinations, trips.destination)):
-                ends.update(trips.nodes[node] for node in np.flatnonzero(np.bincount(column[real])))
-        return origins, destinations
+        return trip_ends(self.job)
 
     @cached_property
     def road_map(self) -> RoadMap:

@@ -6,7 +6,8 @@ from services.documents import ResolvedJob, Result
 from services.documents.result import DelayParts
 from services.statements.found import findings
 from services.statements.saving import NOISE, delay_of, worst_case_range
-from services.statements.sweeps import finished_cells
+from services.statements.scenarios import place_unit
+from services.statements.sweeps import finished_cells, leading_cell
 from services.statements.terms import (
     chooses_corridors,
     chooses_plan,
@@ -43,7 +44,7 @@ def without_node_ids(text: str) -> str:
 
 
 def delay_priced(job: ResolvedJob, result: Result) -> float | None:
-    """The vehicle-hours that a job's answer is about: those of its top road, its scenario or its worst case."""
+    """The vehicle-hours that a job's answer is about: those of its top road, scenario, worst case or best plan."""
     if not job.demands or job.hazards:
         return None
     delay = None
@@ -53,6 +54,9 @@ def delay_priced(job: ResolvedJob, result: Result) -> float | None:
         delay = result.scenario_effect.delay_vehicle_hours
     elif result.kind in ("assess", "design") and links_hit(result.disruption):
         delay = delay_of(result)
+    elif cells := finished_cells(result):
+        best = leading_cell(cells)
+        delay = delay_of(best) if best.saving is None else best.saving * (best.no_expansion_vehicle_hours or 0.0)
     return delay if delay and delay > NOISE * max(result.vehicle_hours or 0.0, 1.0) else None
 
 
@@ -76,12 +80,15 @@ def second_sentence(job: ResolvedJob, result: Result) -> str:
         )
         return f"The most crowded road carries {percent(max(loads, default=0))} of its capacity."
     if job.scenario and result.kind == "assign" and not job.demands:
-        hit = set(links_hit(job.scenario)) - set(result.plan.hardened)
-        miles = counted(sum(job.network.miles(link) for link in job.network.links if link.id in hit), "mile")
-        return f"The scenario “{job.scenario.name}” closes or narrows {miles} of road, counting each direction."
+        return f"It cuts off {number(len(result.cut_off)) if result.cut_off else 'none'} of the {place_unit(job)}."
     if (delay := delay_priced(job, result)) is None:
         return next(iter(findings(job, result)), "")
-    cause, parts = _cause(job, result)
+    if (cells := finished_cells(result)) and (best := leading_cell(cells)).saving is not None:
+        return (
+            f"That plan costs {money(best.plan_cost or 0.0)}, and what it saves is worth about {worth(job, delay)} "
+            "in each peak hour that is as bad."
+        )
+    cause, parts = _cause(result)
     share = (parts.given_up_delay_vehicle_hours or 0.0) / delay
     of_it = f"{'all' if share > 0.995 else percent(share)} of it the assumed cost of trips given up"
     return (
@@ -90,12 +97,12 @@ def second_sentence(job: ResolvedJob, result: Result) -> str:
     )
 
 
-def _cause(job: ResolvedJob, result: Result) -> tuple[str, DelayParts]:
+def _cause(result: Result) -> tuple[str, DelayParts]:
     if result.ranking:
         return f"Losing it{', by that estimate,' * result.ranking[0].estimated}", result.ranking[0]
-    if result.kind == "assign" and job.scenario and result.scenario_effect:
-        return f"The scenario “{job.scenario.name}”", result.scenario_effect
-    return "That", result
+    if result.kind == "assign" and result.scenario_effect:
+        return "That", result.scenario_effect
+    return "That", leading_cell(cells) if (cells := finished_cells(result)) else result
 
 
 def price_of_time(job: ResolvedJob) -> str:

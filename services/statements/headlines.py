@@ -6,6 +6,7 @@ from services.statements.plans import plan_headline
 from services.statements.rankings import ranking_headline
 from services.statements.risks import risk_headline
 from services.statements.saving import NOISE, delay_of
+from services.statements.scenarios import scenario_headline
 from services.statements.sweeps import sweep_headline
 from services.statements.terms import closes_roads, links_hit, threat
 from services.statements.wording import counted, number, percent
@@ -27,6 +28,8 @@ def headline_of(job: ResolvedJob, result: Result) -> str:
 
 
 def _assign(job: ResolvedJob, result: Result) -> str:
+    if headline := scenario_headline(job, result):
+        return headline
     if not job.demands:
         return f"{counted(len(result.cut_off), 'place is', 'places are') if result.cut_off else 'No place is'} cut off"
     given_up = f", with {counted(result.unserved_trips, 'trip')} given up" * (result.unserved_trips >= 0.5)

@@ -22,7 +22,7 @@ def prices_of(job: ResolvedJob) -> Iterator[tuple[str, str, str]]:
         f"{percent(share)} at {exact(metres)} m"
         for metres, share in sorted((given.depth_damage or DEPTH_DAMAGE).items())
     ]
-    values_time = bool(job.demands) and (plans or hazards or job.kind != "sweep")
+    values_time = bool(job.demands)
     rows = [
         (values_time, "value_of_time", f"${given.value_of_time:,.2f} a person-hour", f"{_USDOT}; 2023 dollars"),
         (values_time, "occupancy", f"{exact(given.occupancy)} people a vehicle", _USDOT),

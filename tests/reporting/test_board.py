@@ -8,11 +8,11 @@ from itertools import pairwise
 import pytest
 
 from services import legend
-from services.documents import Network
+from services.documents import Demand, Network, Result
 from services.documents.result import Notice, RankedLoss
 from services.reporting import render_report
 from services.solving import solve
-from tests.support import floods, reports
+from tests.support import floods, reports, towns
 from tests.support.reports import REGIONAL, corridor_plan, design, job, read, report, road_ranking, worst_closure
 
 SOLVER_WORDS = r"bound|ceiling|floor|proved|gap\b|seed|equilibrium|optim|trilevel|iteration|solver|engine|[a-z]_[a-z]"
@@ -158,3 +158,36 @@ def test_adjoining_stretches_of_one_street_take_one_place_in_the_list_and_keep_t
         ("5", "1,1"),
     ]
     assert [label.text for label in board.one(".map").all(".number")] == ["1", "4", "5"]
+
+
+def test_a_flood_s_page_counts_only_the_trips_that_it_stops_and_each_street_s_miles_once():
+    network = towns.river()
+    network["nodes"].append({"id": "island"})
+    trips = [{"origin": "a", "destination": to, "volume": volume} for to, volume in (("b", 1000), ("island", 70))]
+    asked = floods.job("assign", None, network=network, demand={"trips": trips})
+    asked["scenario"] = floods.closing(*(link["id"] for link in network["links"]), name="Flood")
+    wet, bare = (floods.resolved(one) for one in (asked, asked | {"demand": None}))
+    board = report(wet, solve(wet, threads=1)).one(".board")
+    assert board.one("h1").text == "The scenario “Flood” leaves 1,000 more trips an hour unmade"
+    assert "Main St 12" in board.one(".named").text
+    # The streets are 12, 30, 48 and 2 miles long.
+    assert "closes or narrows 92 miles of road" in report(bare, solve(bare, threads=1)).one("h1").text
+
+
+def test_a_sweep_s_page_names_corridors_in_the_colour_of_their_work_and_prices_the_saving():
+    network = _street_grid(3)
+    network = network.model_copy(update={"links": [link.model_copy(update={"name": None}) for link in network.links]})
+    cell = {"disruption_limit": 0, "closures": 1, "budget": 9e6, "method": "trilevel", "plan_cost": 4.6e6}
+    cell |= {
+        "vehicle_hours": 900,
+        "no_expansion_vehicle_hours": 1000,
+        "saving": 0.1,
+        "plan": {"hardened": ["0,0", "1,0"]},
+    }
+    trips = Demand(trips=[{"origin": "0,0", "destination": "2,0", "volume": 1}])
+    asked = job("sweep", network, {"preset": "regional", "occupancy": 2, "value_of_time": 12}, demands=[trips])
+    board = report(asked, Result(kind="sweep", seconds=1, stopped_because="converged", cells=[cell])).one(".board")
+    assert [row.one("span").text for row in board.one(".named").all("li")] == ["Road from node 0,0 to node 2,0"]
+    assert "costs $4.6 million, and what it saves is worth about $2,400" in board.one(".answer").text
+    colours = {line.attributes["stroke"] for line in board.all(".roads")}
+    assert colours == {legend.ROAD.colour, legend.HARDENED.fill}

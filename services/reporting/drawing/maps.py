@@ -21,6 +21,8 @@ _LEAST_OVERVIEW_SHARE, _OVERVIEW_ROOM = 0.15, 1.2
 LONGEST_PLACE_NAME = 24
 # In marks' radii. A road is many short links, and a mark for each would hide it.
 ROAD_MARK_SPACING = 4
+# Past this many, marks are drawn smaller; and past this share of the links too, listed roads are drawn thinner.
+_MANY_MARKS, _MOST_HEAVY_SHARE = 150, 0.25
 # So few numbers are all shown, even where one must cover a mark.
 _MOST_NUMBERS_OVER_MARKS = 10
 
@@ -181,7 +183,7 @@ class Atlas:
     def _panel(self, view: View, sheet: Sheet, weight: float) -> Panel:
         large = sheet.width != HALF_WIDTH
         marked = view.marks()
-        size = (4.6 if large else 3.3) * (1 if len(marked) + len(view.cut_off) <= 150 else 0.6)
+        size = (4.6 if large else 3.3) * (1 if len(marked) + len(view.cut_off) <= _MANY_MARKS else 0.6)
         font_size = 10.0 if large else 8.5
         beside = {
             link: sheet.beside(self._index[link], size + weight)
@@ -240,12 +242,15 @@ class Atlas:
             chosen = {legend.CASING: picked}
             chosen |= {stroke: classes == place for place, stroke in enumerate(legend.LOADS)}
         else:
-            chosen = {legend.ROAD: ~picked, legend.PICKED: picked}
-            # What is built is drawn in its mark's colour, as in QGIS.
-            for symbol, links in ((legend.EXPANDED, view.expanded), (legend.HARDENED, view.hardened)):
-                built = picked & np.isin(np.arange(len(picked)), [self._index[link] for link in links])
-                chosen[legend.PICKED] = chosen[legend.PICKED] & ~built
-                chosen[replace(legend.PICKED, colour=symbol.fill)] = built
+            is_blot = picked.sum() > max(_MANY_MARKS, _MOST_HEAVY_SHARE * sheet.in_sight.sum())
+            heavy = replace(legend.PICKED, width=legend.PICKED.width / (2.5 if is_blot else 1))
+            chosen = {legend.ROAD: ~picked, heavy: picked}
+            # What is lost or built is drawn in its mark's colour, as in QGIS.
+            marked = {legend.DISRUPTED: view.disrupted, legend.EXPANDED: view.expanded, legend.HARDENED: view.hardened}
+            for symbol, links in marked.items():
+                own = picked & np.isin(np.arange(len(picked)), [self._index[link] for link in links])
+                chosen[heavy] = chosen[heavy] & ~own
+                chosen[replace(heavy, colour=symbol.fill)] = own
         return [
             (stroke, stroke.width * weight, path)
             for stroke, links in chosen.items()

@@ -13,6 +13,7 @@ from services.reporting.sections.model_check import check_section
 from services.reporting.sections.projects import work
 from services.reporting.subject import Subject
 from services.statements.found import lists_severed_places
+from services.statements.scenarios import place_unit, streets_lost
 from services.statements.terms import links_hit, links_widened
 from services.statements.wording import counted, exact, number, percent
 
@@ -32,16 +33,18 @@ def _exhibit(subject: Subject) -> Exhibit:
     tiles = [Tile("Travel time", number(result.vehicle_hours), "vehicle-hours")] * bool(job.demands)
     if effect and job.demands:
         tiles += [Tile("Added delay", number(effect.delay_vehicle_hours), "vehicle-hours"), *worth_tiles(subject)]
-    tiles += [Tile("Places cut off", number(len(result.cut_off)))] * bool(job.scenario and lists_severed_places(result))
-    if hit := [link for link in links_hit(job.scenario) if link not in result.plan.hardened]:
-        roads = subject.by_name(hit)
-        miles = {name: sum(job.network.miles(subject.links[link]) for link in links) for name, links in roads.items()}
-        rows = [
-            (Entry(name, number(miles[name])), roads[name]) for name in sorted(roads, key=lambda name: -miles[name])
-        ]
-        unit = "miles, counting each direction"
-        marks = replace(subject.view(""), picked=hit, already_lost=())
-        return exhibit(subject, tiles, "The roads closed or narrowed", unit, rows, marks)
+    streets = streets_lost(job, result)
+    if job.scenario and job.demands and lists_severed_places(result):
+        tiles.append(Tile("Places cut off", number(len(result.cut_off))))
+    elif job.scenario and not job.demands:
+        tiles.append(Tile("Closed or narrowed", number(sum(one.miles for one in streets)), "miles"))
+        tiles.append(Tile("Cut off", number(len(result.cut_off)), place_unit(job)))
+    if streets:
+        hit = [link for street in streets for link in street.links]
+        rows = [(Entry(street.name, number(street.miles)), street.links) for street in streets]
+        marks = replace(subject.view(""), picked=hit, disrupted=hit, already_lost=())
+        marks = marks if job.demands else replace(marks, cut_off=())
+        return exhibit(subject, tiles, "The roads closed or narrowed", "miles", rows, marks)
     busiest = {subject.names[link.id]: link for link in reversed(_by_load(subject))}
     in_order = sorted(busiest.items(), key=lambda road: -(road[1].volume_capacity or 0))
     rows = [(Entry(name, percent(link.volume_capacity)), [link.id]) for name, link in in_order]

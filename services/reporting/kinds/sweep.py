@@ -1,7 +1,8 @@
 """A sweep: how the worst case grows with the lanes lost, and what each further dollar buys."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
 from statistics import fmean
 
 from services.documents import Plan
@@ -68,7 +69,18 @@ def sweep_exhibit(subject: Subject) -> Exhibit:
     if spent := [cell.plan_cost or 0.0 for cell in cells if cell.budget is not None]:
         tiles.append(Tile("Dearest plan", money(max(spent), short=True)))
     rows = [(Entry(name, number(count)), links) for (name, links), count in top]
-    return exhibit(subject, tiles, title, f"{what.lower()}, of {len(runs):,}", rows, View(""))
+    return exhibit(subject, tiles, title, f"{what.lower()}, of {len(runs):,}", rows, _marked(subject, cells))
+
+
+def _marked(subject: Subject, cells: list[SweepCell], links: Collection[str] | None = None) -> View:
+    """What any plan builds or, without plans, what any worst case takes; only among `links`, if they are given."""
+
+    def among(each: Iterable[Iterable[str]]) -> list[str]:
+        return sorted({link for own in each for link in own if links is None or link in links})
+
+    if not (plans := [cell.plan for cell in cells if cell.plan and cell.budget is not None]):
+        return View("", disrupted=among(links_hit(cell.disruption) for cell in cells))
+    return View("", expanded=among(map(links_widened, plans)), hardened=among(plan.hardened for plan in plans))
 
 
 def _roads_by_run(subject: Subject, cells: list[SweepCell]) -> tuple[str, str, list[list[tuple[str, tuple[str, ...]]]]]:
@@ -104,7 +116,14 @@ def _recurring(subject: Subject, cells: list[SweepCell]) -> list[Block]:
         Column(f"{what}, of {len(runs):,}", [number(count) for count in counts], bars=bar_shares(counts)),
     ]
     numbers = {middle_link(links): place for place, (_, links) in enumerate(roads, 1)}
-    view = View(title, "numbered as in the list", picked=[x for _, links in roads for x in links], numbers=numbers)
+    picked = [link for _, links in roads for link in links]
+    view = replace(
+        _marked(subject, cells, {*picked}),
+        title=title,
+        caption="numbered as in the list",
+        picked=picked,
+        numbers=numbers,
+    )
     return [*subject.atlas.absence(), *subject.atlas.maps(view), Table("How often", columns)]
 
 
@@ -114,10 +133,9 @@ def _built(plan: Plan, given: Plan) -> list[str]:
 
 
 def _named(subject: Subject, links: list[str]) -> list[tuple[str, tuple[str, ...]]]:
-    """Each link with its name or, for a job that works on roads, the links of each name together."""
-    if not subject.job.by_road:
-        return [(subject.names[link], (link,)) for link in links]
-    return [(name, tuple(own)) for name, own in subject.by_name(links).items()]
+    """Each link with its name or, for a job that works on roads, the corridors that hold them."""
+    corridors = subject.corridor_of if subject.job.by_road and links else {}
+    return [*dict.fromkeys(corridors.get(link, (subject.names[link], (link,))) for link in links)]
 
 
 def _delays(subject: Subject, cells: list[SweepCell]) -> list[Block]:
