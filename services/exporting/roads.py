@@ -4,7 +4,7 @@ from services.documents import Network, Result
 from services.documents.result import Closure, OtherDisruption, WorstCase
 from services.exporting.layers import Position, RoadLayer
 from services.exporting.tables import DELAY_PARTS, flags, integers, ranking_columns, reals_of, road_risks, text
-from services.roads.by_street import by_street
+from services.statements.streets import by_street
 
 
 def road_layers(network: Network, result: Result, has_demand: bool) -> list[RoadLayer]:

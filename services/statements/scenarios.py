@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from services.documents import ResolvedJob, Result
 from services.documents.result import Closure
-from services.roads.by_street import by_street
 from services.statements.saving import NOISE
+from services.statements.streets import by_street
 from services.statements.terms import links_hit, under_demand
 from services.statements.wording import counted, listed, number
 
