@@ -15,9 +15,10 @@ demo: .venv/runtime
 
 # The kernels are compiled once, while the linters are installed and run, rather than by every test process at once.
 # Left to reorder, xdist starts the few long fault tests last, and the other processes sit idle.
+# OpenBLAS's spare threads spin in every process that the tests start, on cores that are already full.
 test: .venv/runtime
 	$(MAKE) --no-print-directory -j2 lint .venv/kernels
-	$(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(PYTEST_ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 3 --dist loadfile --no-loadscope-reorder $(PYTEST_ARGS)
 
 lint: .venv/development
 	$(BIN)/ruff check .

@@ -8,7 +8,6 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
 
 from services.roads.chains import runs_of, steady_sum
 from services.roads.layout import Layout
@@ -53,6 +52,8 @@ class _Joint(NamedTuple):
 
 def find_corridors(layout: Layout, namer: Namer) -> list[Corridor]:
     """Join roads across the least junctions first, for as long as the corridor is not too long."""
+    from scipy.cluster.hierarchy import DisjointSet  # A tenth of a process's start, which most never need.
+
     sets = DisjointSet(layout.road_chains)
     for chain, other in layout.opposite.items():
         sets.merge(chain, other)

@@ -6,8 +6,6 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from scipy.cluster.hierarchy import DisjointSet
-
 from services.documents import Group, Network
 from services.roads.corridors import Corridor, find_corridors
 from services.roads.layout import Layout
@@ -107,6 +105,8 @@ def _merged_by_groups(
     """The name and the pairs of each set of groups that share a road."""
     if not groups:
         return []
+    from scipy.cluster.hierarchy import DisjointSet  # A tenth of a process's start, which most never need.
+
     holding = defaultdict(list)
     for number, pair in enumerate(pairs):
         for link in layout.road_links(pair):
