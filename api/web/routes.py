@@ -19,8 +19,8 @@ from services.features.extent import lie_apart
 from services.importing.options import ImportOptions
 from services.jobs import load_finished
 from services.library import load_demand, load_network, require
-from services.roads import is_finely_drawn, road_map
-from services.roads.trip_ends import misfit, trip_ends
+from services.roads import is_finely_drawn, road_map_of
+from services.roads.trip_ends import misfit
 
 # Python takes media types from the system, and Windows' registry may call a script text/plain, which no browser runs.
 MEDIA_TYPES = {".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8", ".woff2": "font/woff2"}
@@ -112,5 +112,5 @@ def roads_of_job(job_id: str, session: SessionDep) -> list[dict[str, Any]]:
     job, _ = load_finished(session, job_id)
     return [
         {"name": road.name, "links": [job.network.links[link].id for link in road.links]}
-        for road in road_map(job.network, set.union(*trip_ends(job)), job.groups).roads
+        for road in road_map_of(job).roads
     ]

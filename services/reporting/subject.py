@@ -8,8 +8,7 @@ from typing import Literal
 from services.documents import Link, ResolvedJob, Result
 from services.documents.parameters import Method, TrafficModel
 from services.reporting.drawing.maps import Atlas, View
-from services.roads import road_map
-from services.roads.trip_ends import trip_ends
+from services.roads import road_map_of
 from services.statements.found import lists_severed_places, place_names
 from services.statements.terms import links_hit, links_widened, model_of
 from services.statements.wording import listed
@@ -65,8 +64,7 @@ class Subject:
     @cached_property
     def corridor_of(self) -> dict[str, tuple[str, tuple[str, ...]]]:
         """The name and the links of each link's corridor. A fixed link has none."""
-        job, ids = self.job, [*self.links]
-        corridors = road_map(job.network, set.union(*trip_ends(job)), job.groups).corridors
+        ids, corridors = [*self.links], road_map_of(self.job).corridors
         named = [(one.name, tuple(ids[at] for at in one.links)) for one in corridors]
         return {link: corridor for corridor in named for link in corridor[1]}
 

@@ -6,10 +6,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from services.documents import Group, Network
+from services.documents import Group, Network, ResolvedJob
 from services.roads.corridors import Corridor, find_corridors
 from services.roads.layout import Layout
 from services.roads.names import Namer, Stretch
+from services.roads.trip_ends import trip_ends
 
 # The study's links run from town to town. Links under a mile are blocks, or pieces of them.
 _FINE_MILES = 1.0
@@ -77,6 +78,10 @@ class RoadMap:
 def road_map(network: Network, trip_ends: Collection[str], groups: Sequence[Group] = ()) -> RoadMap:
     """A network's roads. `trip_ends` are the ids of the nodes where trips start or end."""
     return RoadMap(Layout.of(network, trip_ends), groups)
+
+
+def road_map_of(job: ResolvedJob) -> RoadMap:
+    return road_map(job.network, set.union(*trip_ends(job)), job.groups)
 
 
 def is_finely_drawn(network: Network) -> bool:

@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from services.documents import Demand, ResolvedJob
-from services.roads import RoadMap, road_map
+from services.roads import RoadMap, road_map_of
 from services.roads.chains import find_chains, reverse_links, steady_sum
 from services.roads.trip_ends import trip_ends
 from services.solving.built import given_plan, protection
@@ -76,7 +76,7 @@ class JobNetwork:
 
     @cached_property
     def road_map(self) -> RoadMap:
-        return road_map(self.job.network, set.union(*self.trip_ends), self.job.groups)
+        return road_map_of(self.job)
 
     @cached_property
     def chains(self) -> list[list[int]] | None:
