@@ -150,7 +150,7 @@ class ScenarioEffect(DelayParts):
     unserved_trips: float = Field(description="Beyond any that are given up on the dry network.")
     demand: str | None = None
     zones: list[ZoneResult] = Field(description="The origins that lose most, worst first.")
-    cut_off: list[ZoneResult]
+    cut_off: list[ZoneResult] = Field(description="Beyond any that are cut off on the dry network.")
 
 
 class RankedLoss(DelayParts):

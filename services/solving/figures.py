@@ -98,15 +98,21 @@ class ZoneFigures:
         delayed = min(int(np.count_nonzero(self._delay > NEGLIGIBLE * self._total)), _ZONES_LISTED)
         return [self._zone(node, self._stranded) for node in np.argsort(-self._delay, kind="stable")[:delayed]]
 
-    def cut_off(self, closed: Flags) -> list[ZoneResult]:
-        """The places severed from the largest connected part. Where there are trips, those that lose none are not."""
+    def cut_off(self, closed: Flags, before: Flags | None = None) -> list[ZoneResult]:
+        """The places severed from the largest connected part. Where there are trips, those that lose none are not.
+
+        Nor are those that are severed already with only the links in `before` closed, such as islands.
+        """
         network, (origins, destinations) = self._network, self._network.trip_ends
         loses = self._either_way > NEGLIGIBLE if network.job.demands else np.full(len(network.node_ids), closed.any())
         if not loses.any():
             return []
         # A network with no zones has no places but its junctions.
         places = [node for node in network.node_ids if node in origins or node in destinations] or network.node_ids
-        gone = set(severed(network.job.network, closed, places, origins - destinations, destinations - origins))
+        ends = places, origins - destinations, destinations - origins
+        gone = set(severed(network.job.network, closed, *ends))
+        if before is not None:
+            gone -= set(severed(network.job.network, before, *ends))
         worst_first = np.argsort(-self._either_way, kind="stable")[: np.count_nonzero(loses)].tolist()
         return [self._zone(node, self._either_way) for node in worst_first if network.node_ids[node] in gone]
 

@@ -86,7 +86,10 @@ def of_ranking(answer: Ranking) -> Iterator[Notice]:
         )
         yield Notice(code="ranking_incomplete", message=message)
     if not answer.worst_case.settled:
-        message = "The worst case beside the ranking comes from a brief search. Run assess, which may find a worse one."
+        message = (
+            "The worst case beside the ranking comes from a brief search. A job that asks for the worst case "
+            "alone (assess) may find a worse one."
+        )
         yield Notice(code="brief_search", message=message)
 
 
@@ -145,7 +148,7 @@ def _unserved(source: Translation, answer: WorstCase) -> Iterator[Notice]:
         yield Notice(
             code="unserved_trips",
             message=f"{trips:,.{0 if trips >= 10 else 2}f} trips go unserved: {quoted(ends, _PAIRS_NAMED)}. Each "
-            f"counts in vehicle_hours as {_giving_up(source.job.parameters)[0]}.",
+            f"counts in the vehicle-hours as {_giving_up(source.job.parameters)[0]}.",
         )
 
 

@@ -39,6 +39,10 @@ def add_effect(result: Result, source: Translation, flow: Flow, demand: int, set
     dry = Dry(dry_problem.demands[demand], calm, network.merged_miles)
     outcome = dry.outcome(Evaluation(steps, demand, flow))
     zones, given_up = ZoneFigures(source, plan, outcome), float(outcome.given_up_delay.sum())
+    dry_links, wet_links = (
+        LinkFigures(source, plan, steps, calm, 0 * network.lost),
+        LinkFigures(source, plan, steps, flow),
+    )
     result.scenario_effect = ScenarioEffect(
         dry_vehicle_hours=calm.vehicle_hours,
         vehicle_hours=flow.vehicle_hours,
@@ -49,7 +53,7 @@ def add_effect(result: Result, source: Translation, flow: Flow, demand: int, set
         unserved_trips=float(flow.unserved.sum() - calm.unserved.sum()),
         demand=source.demand_name(demand),
         zones=zones.most_delayed(),
-        cut_off=zones.cut_off(LinkFigures(source, plan, steps, flow).closed),
+        cut_off=zones.cut_off(wet_links.closed, dry_links.closed),
     )
-    result.dry_state = LinkFigures(source, plan, steps, calm, 0 * network.lost).columns()
+    result.dry_state = dry_links.columns()
     result.flow_gap = widened_by(result.flow_gap or 0.0, [calm])

@@ -187,7 +187,7 @@ def _value_further_money(cells: list[SweepCell]) -> list[Notice]:
                 cell.benefit_per_further_dollar = 1 + (value - gain) / further
             if spent and value < gain - (_WORSE_BEYOND - 1) * abs(gain):
                 message = (
-                    f"The plan found for {cell.budget:,.0f} pays less than one for a smaller budget. Prefer that one."
+                    f"The plan found for ${cell.budget:,.0f} pays less than one for a smaller budget. Prefer that one."
                 )
                 notices.append(Notice(code="dearer_plan_worse", message=message))
             else:
@@ -198,7 +198,7 @@ def _value_further_money(cells: list[SweepCell]) -> list[Notice]:
 def _dearer_plan_worse(cell: SweepCell, smaller_budget: float) -> Notice:
     limit, unit = (cell.disruption_limit, "lane") if cell.closures is None else (cell.closures, "closure")
     message = (
-        f"At {limit:g} {unit}{'s' * (limit != 1)}, {cell.method} found a worse plan for {cell.budget:,.0f} than "
-        f"for {smaller_budget:,.0f}. The cheaper plan fits both budgets: prefer it, or allow more time."
+        f"At {limit:g} {unit}{'s' * (limit != 1)}, {cell.method} found a worse plan for ${cell.budget:,.0f} than "
+        f"for ${smaller_budget:,.0f}. The cheaper plan fits both budgets: prefer it, or allow more time."
     )
     return Notice(code="dearer_plan_worse", message=message)

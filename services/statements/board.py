@@ -3,10 +3,10 @@
 import re
 
 from services.documents import ResolvedJob, Result
-from services.documents.result import DelayParts
+from services.documents.result import DelayParts, SweepCell
 from services.statements.found import findings
 from services.statements.saving import NOISE, delay_of, worst_case_range
-from services.statements.scenarios import place_unit
+from services.statements.scenarios import place_unit, scenario_headline
 from services.statements.sweeps import finished_cells, leading_cell
 from services.statements.terms import (
     chooses_corridors,
@@ -54,8 +54,7 @@ def delay_priced(job: ResolvedJob, result: Result) -> float | None:
         delay = result.scenario_effect.delay_vehicle_hours
     elif result.kind in ("assess", "design") and links_hit(result.disruption):
         delay = delay_of(result)
-    elif cells := finished_cells(result):
-        best = leading_cell(cells)
+    elif best := _leader(result):
         delay = delay_of(best) if best.saving is None else best.saving * (best.no_expansion_vehicle_hours or 0.0)
     return delay if delay and delay > NOISE * max(result.vehicle_hours or 0.0, 1.0) else None
 
@@ -79,11 +78,16 @@ def second_sentence(job: ResolvedJob, result: Result) -> str:
             if not link.fixed
         )
         return f"The most crowded road carries {percent(max(loads, default=0))} of its capacity."
-    if job.scenario and result.kind == "assign" and not job.demands:
-        return f"It cuts off {number(len(result.cut_off)) if result.cut_off else 'none'} of the {place_unit(job)}."
+    if (
+        result.kind == "assign"
+        and not job.demands
+        and (effect := result.scenario_effect)
+        and scenario_headline(job, result)
+    ):
+        return f"It cuts off {number(len(effect.cut_off)) if effect.cut_off else 'none'} of the {place_unit(job)}."
     if (delay := delay_priced(job, result)) is None:
         return next(iter(findings(job, result)), "")
-    if (cells := finished_cells(result)) and (best := leading_cell(cells)).saving is not None:
+    if (best := _leader(result)) and best.saving is not None:
         return (
             f"That plan costs {money(best.plan_cost or 0.0)}, and what it saves is worth about {worth(job, delay)} "
             "in each peak hour that is as bad."
@@ -102,7 +106,11 @@ def _cause(result: Result) -> tuple[str, DelayParts]:
         return f"Losing it{', by that estimate,' * result.ranking[0].estimated}", result.ranking[0]
     if result.kind == "assign" and result.scenario_effect:
         return "That", result.scenario_effect
-    return "That", leading_cell(cells) if (cells := finished_cells(result)) else result
+    return "That", _leader(result) or result
+
+
+def _leader(result: Result) -> SweepCell | None:
+    return leading_cell(cells) if (cells := finished_cells(result)) else None
 
 
 def price_of_time(job: ResolvedJob) -> str:

@@ -21,6 +21,12 @@ def valued_cells(result: Result) -> list[tuple[SweepCell, float]]:
     return [(one, gain) for one in cells if one.economics and (gain := one.economics.net_present_value) is not None]
 
 
+def counts_repairs(result: Result, risk: Risk) -> bool:
+    """Repairs that the inputs could not give are unknown, and not nothing."""
+    repairs = (risk.parts_without_plan or risk.parts).repair
+    return bool(repairs) or all(one.code != "repair_not_counted" for one in result.notices)
+
+
 def _in_time(run: Result | SweepCell) -> str:
     return " before the search had to stop" * was_cut_short(run)
 
@@ -53,7 +59,9 @@ def risk_findings(job: ResolvedJob, result: Result) -> Iterator[str]:
         names = roads_listed([item.name for item in chosen[:_ROADS_NAMED]])
         yield f"The plan would {works} {count}{':' if len(chosen) <= _ROADS_NAMED else ', among them'} {names}."
     left = "With the plan, of" if chosen or job.plan else "Of"
-    if job.demands:
+    if job.demands and not counts_repairs(result, risk):
+        yield "The loss is all the users', in time, miles and trips given up: repairs are not counted."
+    elif job.demands:
         yield (
             f"{left} the {money(risk.expected_annual_loss)} lost in an average year, {money(risk.parts.repair)} is the "
             f"agency's, in repairs, and {money(risk.parts.users)} is the users', in time, miles and trips given up."

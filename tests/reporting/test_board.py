@@ -8,7 +8,7 @@ from itertools import pairwise
 import pytest
 
 from services import legend
-from services.documents import Demand, Network, Result
+from services.documents import Demand, Network, Plan, Result
 from services.documents.result import Notice, RankedLoss
 from services.reporting import render_report
 from services.solving import solve
@@ -100,6 +100,7 @@ def test_a_hazard_s_page_shows_no_zero_for_what_was_not_counted_and_speaks_of_no
     board = report(asked, result).one(".board")
     assert "To the agency – not counted" in board.one(".tiles").text
     assert "worst case" not in board.text
+    assert "trips given up: repairs are not counted." in report(asked, result).text
 
 
 def test_with_no_trips_nothing_in_a_plan_against_floods_shows_traffic_or_prices_it():
@@ -191,3 +192,32 @@ def test_a_sweep_s_page_names_corridors_in_the_colour_of_their_work_and_prices_t
     assert "costs $4.6 million, and what it saves is worth about $2,400" in board.one(".answer").text
     colours = {line.attributes["stroke"] for line in board.all(".roads")}
     assert colours == {legend.ROAD.colour, legend.HARDENED.fill}
+
+
+def test_a_sweep_s_map_does_not_mark_what_was_built_before():
+    cell = {"disruption_limit": 1, "budget": 9e6, "method": "trilevel", "vehicle_hours": 900}
+    cell["plan"] = {"hardened": ["0,0"], "lanes_added": {"1,1": 1}}
+    asked = replace(job("sweep", _street_grid(3), demands=[]), plan=Plan(lanes_added={"1,1": 1}))
+    board = report(asked, Result(kind="sweep", seconds=1, stopped_because="converged", cells=[cell])).one(".board")
+    assert re.findall("Hardened|Widened", board.text) == ["Hardened"]
+
+
+def test_with_no_trips_a_scenario_that_closes_nothing_is_not_said_to_cut_off_none():
+    asked = floods.resolved(floods.job("assign", None) | {"demand": None, "scenario": floods.closing(name="Dry")})
+    assert "0 links are closed" in report(asked, solve(asked, threads=1)).one(".answer").text
+
+
+@pytest.mark.parametrize("has_trips", [True, False])
+def test_an_island_is_not_cut_off_by_a_flood(has_trips):
+    network = towns.river()
+    network["nodes"] += [{"id": "x"}, {"id": "y"}]
+    network["links"].append({"id": "xy", "from_node": "x", "to_node": "y", "length": 1, "lanes": 1})
+    trips = [{"origin": "a", "destination": to, "volume": 70} for to in "by"]
+    given = {"demand": {"trips": trips} if has_trips else None, "scenario": floods.closing("ab")}
+    asked = floods.resolved(floods.job("assign", None, network=network) | given)
+    result = solve(asked, threads=1)
+    assert "y" in [place.id for place in result.cut_off]
+    assert result.scenario_effect.cut_off == []
+    page = report(asked, result)
+    assert re.search("[Cc]ut off 0", page.one(".board").one(".tiles").text)
+    assert ("cuts off no place" if has_trips else "It cuts off none") in page.text

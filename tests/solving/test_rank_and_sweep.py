@@ -105,7 +105,7 @@ def test_a_sweep_with_a_failed_cell_is_not_proved(budgets):
 def test_a_larger_budget_that_did_worse_is_pointed_out(budgets):
     job, (small, large) = budgets
     result = gather_sweep(job, [CellOutcome(result=large), CellOutcome(result=small)], 1.0)
-    assert "found a worse plan for 2 than for 1" in result.warnings[0]
+    assert "found a worse plan for $2 than for $1" in result.warnings[0]
 
 
 def test_a_cancelled_sweep_keeps_its_finished_cells():

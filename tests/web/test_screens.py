@@ -24,6 +24,7 @@ def test_a_flood_is_priced_and_then_planned_against(page, service):
     # For 30 hours, 1,500 trips take an hour and 60 miles more: $2,955,240 at the default prices.
     expect(page.get_by_text("This hazard is expected to cost $295,524 a year")).to_be_visible()
     expect(page.get_by_role("table", name="Roads at risk")).to_contain_text("$295,524")
+    expect(page.locator(".facts").first).to_contain_text("Of that, repairsNot counted")
 
     page.goto(page.url.replace("#/jobs/", "#/new?from="))
     page.get_by_role("radio", name="What should we build?").check()
@@ -55,6 +56,14 @@ def test_a_closed_road_with_no_way_round_says_that_its_trips_went_unmade(page, s
     expect(page.locator(".map-caption")).to_contain_text("1,500 more trips went unmade")
     page.get_by_role("button", name="Back").press("Enter")
     expect(page.locator(".map-surface")).to_be_focused()
+
+
+def test_a_flood_s_nameless_links_share_one_row_where_other_streets_have_names(page, service):
+    flood = towns.job(scenario={"lanes_lost": {"main": 1, "out": 1, "back": 1}})
+    flood["network"]["links"][0]["name"] = "Main St"
+    page.goto(f"/#/jobs/{service.submit(flood)}")
+    rows = page.get_by_role("table", name="Roads closed or narrowed").locator(".road-name")
+    expect(rows).to_have_text(["Main St", "Roads with no name"])
 
 
 def test_a_plan_against_floods_is_compared_in_dollars_and_a_flood_with_the_dry_network(page, service):

@@ -12,7 +12,6 @@ from services.reporting.sections.delay import delay_tiles
 from services.reporting.sections.model_check import check_section
 from services.reporting.sections.projects import work
 from services.reporting.subject import Subject
-from services.statements.found import lists_severed_places
 from services.statements.scenarios import place_unit, streets_lost
 from services.statements.terms import links_hit, links_widened
 from services.statements.wording import counted, exact, number, percent
@@ -30,15 +29,14 @@ def assign_body(subject: Subject) -> Body:
 def _exhibit(subject: Subject) -> Exhibit:
     """The roads that the scenario takes, longest first; with no scenario, the most crowded."""
     job, result, effect = subject.job, subject.result, subject.result.scenario_effect
+    streets = streets_lost(job, result)
     tiles = [Tile("Travel time", number(result.vehicle_hours), "vehicle-hours")] * bool(job.demands)
     if effect and job.demands:
         tiles += [Tile("Added delay", number(effect.delay_vehicle_hours), "vehicle-hours"), *worth_tiles(subject)]
-    streets = streets_lost(job, result)
-    if job.scenario and job.demands and lists_severed_places(result):
-        tiles.append(Tile("Places cut off", number(len(result.cut_off))))
-    elif job.scenario and not job.demands:
+        tiles.append(Tile("Places cut off", number(len(effect.cut_off))))
+    elif effect:
         tiles.append(Tile("Closed or narrowed", number(sum(one.miles for one in streets)), "miles"))
-        tiles.append(Tile("Cut off", number(len(result.cut_off)), place_unit(job)))
+        tiles.append(Tile("Cut off", number(len(effect.cut_off)), place_unit(job)))
     if streets:
         hit = [link for street in streets for link in street.links]
         rows = [(Entry(street.name, number(street.miles)), street.links) for street in streets]

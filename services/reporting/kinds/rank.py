@@ -19,7 +19,7 @@ from services.reporting.content import (
 )
 from services.reporting.drawing.maps import View
 from services.reporting.sections import damage
-from services.reporting.sections.board import exhibit, worth_tiles
+from services.reporting.sections.board import and_more, exhibit, worth_tiles
 from services.reporting.sections.delay import Case, comparison, part_columns
 from services.reporting.sections.model_check import check_section
 from services.reporting.subject import Subject, middle_link
@@ -72,8 +72,7 @@ def _exhibit(subject: Subject) -> Exhibit:
     unit = "vehicle-hours lost" if job.demands else "road or places cut off, else the detour"
     rows = [(entry(run), [link for _, loss in run for link in loss.links]) for run in runs]
     shown = exhibit(subject, tiles, "The most critical roads", unit, rows, View(""))
-    others = len(ranking) - sum(map(len, runs[: len(shown.entries)]))
-    return replace(shown, rest=Entry(f"and {others:,} more", "") if others else None)
+    return replace(shown, rest=and_more(len(ranking) - sum(map(len, runs[: len(shown.entries)]))))
 
 
 def _runs(subject: Subject, rows: list[Row]) -> list[list[Row]]:

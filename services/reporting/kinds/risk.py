@@ -26,7 +26,7 @@ from services.reporting.sections.projects import passed_over_table, project_tabl
 from services.reporting.sections.worth import TITLE, sensitivity_table
 from services.reporting.subject import Subject, middle_link
 from services.statements.economics import annuity_factor
-from services.statements.risks import SHARING, valued_cells
+from services.statements.risks import SHARING, counts_repairs, valued_cells
 from services.statements.terms import links_hit
 from services.statements.wording import ABSENT, counted, exact, money, number, percent, ratio
 
@@ -77,7 +77,7 @@ def _exhibit(subject: Subject, risk: Risk) -> Exhibit:
             Tile("Net present value", _short(result.economics.net_present_value), life),
         ]
         return plan_exhibit(subject, tiles, result.investments)
-    has_repairs = _is_counted(subject, risk, "repair")
+    has_repairs = counts_repairs(result, risk)
     agency = (_short(risk.parts.repair), "a year, in repairs") if has_repairs else (ABSENT, "not counted")
     travellers = (_short(risk.parts.users), "a year") if subject.job.demands else (ABSENT, "not counted")
     tiles = [Tile("Expected loss", loss, "a year"), Tile("To the agency", *agency), Tile("To travellers", *travellers)]
@@ -86,11 +86,7 @@ def _exhibit(subject: Subject, risk: Risk) -> Exhibit:
 
 
 def _is_counted(subject: Subject, risk: Risk, part: str) -> bool:
-    """A part of the loss that the inputs could not give is unknown, and not nothing."""
-    if part != "repair":
-        return bool(subject.job.demands)
-    repairs = (risk.parts_without_plan or risk.parts).repair
-    return bool(repairs) or all(one.code != "repair_not_counted" for one in subject.result.notices)
+    return counts_repairs(subject.result, risk) if part == "repair" else bool(subject.job.demands)
 
 
 def _steps(subject: Subject, risk: Risk) -> list[Block]:

@@ -78,19 +78,18 @@ def _marked(subject: Subject, cells: list[SweepCell], links: Collection[str] | N
     def among(each: Iterable[Iterable[str]]) -> list[str]:
         return sorted({link for own in each for link in own if links is None or link in links})
 
-    if not (plans := [cell.plan for cell in cells if cell.plan and cell.budget is not None]):
+    if not (plans := _additions(subject, cells)):
         return View("", disrupted=among(links_hit(cell.disruption) for cell in cells))
     return View("", expanded=among(map(links_widened, plans)), hardened=among(plan.hardened for plan in plans))
 
 
 def _roads_by_run(subject: Subject, cells: list[SweepCell]) -> tuple[str, str, list[list[tuple[str, tuple[str, ...]]]]]:
     """Roads that most plans choose are safe bets; without plans, those that most worst cases take are the weak ones."""
-    if plans := [cell.plan for cell in cells if cell.plan and cell.budget is not None]:
+    if plans := _additions(subject, cells):
         title, what = "The roads that plans choose most often", "Plans"
-        given, projects = subject.job.plan or Plan(), subject.job.projects or ()
         runs = [
-            [(one.name, tuple(one.links)) for one in projects if one.name in {*plan.projects} - {*given.projects}]
-            or _named(subject, _built(plan, given))
+            [(one.name, tuple(one.links)) for one in subject.job.projects or () if one.name in plan.projects]
+            or _named(subject, [*links_widened(plan), *plan.hardened])
             for plan in plans
         ]
     else:
@@ -127,9 +126,22 @@ def _recurring(subject: Subject, cells: list[SweepCell]) -> list[Block]:
     return [*subject.atlas.absence(), *subject.atlas.maps(view), Table("How often", columns)]
 
 
-def _built(plan: Plan, given: Plan) -> list[str]:
-    widened = [link for link in links_widened(plan) if plan.lanes_added[link] > given.lanes_added.get(link, 0)]
-    return [*dict.fromkeys([*widened, *(link for link in plan.hardened if link not in given.hardened)])]
+def _additions(subject: Subject, cells: list[SweepCell]) -> list[Plan]:
+    """Each run's plan, without what the job's own plan had built already."""
+    given = subject.job.plan or Plan()
+    return [
+        Plan(
+            lanes_added={
+                link: more
+                for link, lanes in plan.lanes_added.items()
+                if (more := lanes - given.lanes_added.get(link, 0)) > 0
+            },
+            hardened=[link for link in plan.hardened if link not in given.hardened],
+            projects=[name for name in plan.projects if name not in given.projects],
+        )
+        for cell in cells
+        if (plan := cell.plan) and cell.budget is not None
+    ]
 
 
 def _named(subject: Subject, links: list[str]) -> list[tuple[str, tuple[str, ...]]]:

@@ -61,15 +61,18 @@ def exhibit(
         picked=[*marks.picked, *(link for _, links in top for link in links)],
         numbers={middle_link(links): at for at, (_, links) in zip(numbers, top, strict=True) if links},
     )
-    rest = Entry(f"and {len(rows) - len(top):,} more", "") if len(rows) > len(top) else None
     return Exhibit(
         tiles,
         subject.atlas.overview(view),
         title,
         unit,
         [replace(one, name=without_node_ids(one.name), number=at) for at, (one, _) in zip(numbers, top, strict=True)],
-        rest,
+        and_more(len(rows) - len(top)),
     )
+
+
+def and_more(count: int) -> Entry | None:
+    return Entry(f"and {count:,} more", "") if count else None
 
 
 def worth_tiles(subject: Subject) -> list[Tile]:

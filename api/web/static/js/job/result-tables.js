@@ -152,13 +152,12 @@ function losses(result, { roads, byRoad }, onPick) {
 function streetsLost(result, { roads }, onPick) {
   const streets = new Map();
   for (const { id } of result.links.filter((link) => link.lanes_lost > 0)) {
-    const street = roads.nameOf(id);
-    if (!streets.has(street)) streets.set(street, { name: street, links: [] });
+    const street = roads.streetOf(id);
+    if (!streets.has(street)) streets.set(street, { street, name: street ?? "Roads with no name", links: [] });
     streets.get(street).links.push(id);
   }
   return panel("Roads closed or narrowed", "What the scenario takes, by street. Each direction is a link.", {
-    rows: [...streets.values()],
-    sortBy: "Links",
+    rows: [...streets.values()].sort((a, b) => !a.street - !b.street || b.links.length - a.links.length),
     onPick,
     columns: [name("Road"), numberColumn("Links", (row) => row.links.length, number)],
   });

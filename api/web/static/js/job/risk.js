@@ -16,10 +16,13 @@ const ASSUMPTIONS = {
 
 const users = ({ delay, given_up, mileage }) => delay + given_up + mileage;
 
-export const riskFacts = ({ risk, economics, investments }, hasDemand) =>
+const repairs = ({ parts }, notices) =>
+  !parts.repair && notices.some(({ code }) => code === "repair_not_counted") ? "Not counted" : money(parts.repair);
+
+export const riskFacts = ({ risk, economics, investments, notices }, hasDemand) =>
   facts([
     ["Expected loss a year", money(risk.expected_annual_loss)],
-    ["Of that, repairs", hasDemand && money(risk.parts.repair)],
+    ["Of that, repairs", hasDemand && repairs(risk, notices)],
     [hasDemand ? "Of that, to users" : "Loss to users", hasDemand ? money(users(risk.parts)) : "Not counted"],
     ["Without the plan", ![null, risk.expected_annual_loss].includes(risk.without_plan) && money(risk.without_plan)],
     ["Net present value", investments.length > 0 && money(economics.net_present_value)],
@@ -30,6 +33,7 @@ export function riskTables({ risk }, hasDemand, onPick) {
   const often = (one) =>
     one.return_period_years ? `1 in ${number(one.return_period_years, 2)}` : number(one.events_per_year, 4);
   const dollars = (label, field) => numberColumn(label, (row) => row[field], money);
+  const repairsOf = (rows) => rows.some((row) => row.repair_cost) && dollars("Repairs", "repair_cost");
   return [
     [
       "Roads at risk",
@@ -40,7 +44,7 @@ export function riskTables({ risk }, hasDemand, onPick) {
         onPick,
         columns: [
           textColumn("Road", (row) => row.name),
-          dollars("Repairs", "repair_cost"),
+          repairsOf(risk.roads),
           hasDemand && dollars("Users", "user_loss"),
           dollars("Loss a year", "expected_annual_loss"),
         ],
@@ -54,7 +58,7 @@ export function riskTables({ risk }, hasDemand, onPick) {
         numberColumn("Days", (row) => row.days, hours),
         hasDemand && numberColumn("Delay, vehicle-hours", (row) => row.delay_vehicle_hours, hours),
         hasDemand && numberColumn("Trips given up", (row) => row.unserved_trips, hours),
-        dollars("Repairs", "repair_cost"),
+        repairsOf(risk.hazards),
         hasDemand && dollars("Users", "user_loss"),
         dollars("Loss", "loss"),
       ],

@@ -47,6 +47,8 @@ export function indexRoads(network) {
     return link.geometry?.map(project) ?? (ends.every(Boolean) ? ends : null);
   });
   const name = (at) => links[at].name || `${place(links[at].from_node)} to ${place(links[at].to_node)}`;
+  const hasNames = links.some((link) => link.name);
+  const isNameless = (link) => hasNames && !(link.name || nodes.get(link.from_node).name || nodes.get(link.to_node).name);
 
   // The places with the most lanes are labelled first.
   const lanesAt = new Map();
@@ -77,6 +79,7 @@ export function indexRoads(network) {
     undrawn: shapes.filter((shape) => !shape).length,
     placeName: (id) => nodes.get(id).name || (nodes.get(id).zone ? `Zone ${nodes.get(id).zone}` : corner(id)),
     nameOf: (id) => (position.has(id) ? name(position.get(id)) : id),
+    streetOf: (id) => (isNameless(links[position.get(id)]) ? null : name(position.get(id))),
     positionsOf: (ids) => ids.map((id) => position.get(id)).filter((at) => at !== undefined),
     reverse: (at) => byEnds.get(`${links[at].to_node}\0${links[at].from_node}`),
   };
