@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 from tests.support import floods, towns
 from tests.support.agency_files import LINKS, NODES, gmns, raster
+from tests.support.streets import map_of, one_way
 from tests.support.two_routes import MARKUP
 
 
@@ -58,6 +59,19 @@ def test_a_closed_road_with_no_way_round_says_that_its_trips_went_unmade(page, s
     expect(page.locator(".map-surface")).to_be_focused()
 
 
+def test_of_two_roads_that_share_a_carriageway_the_closed_one_is_traced(page, service):
+    at = {"A": (0, 0), "B": (3, 0), "C": (4, 0), "D": (4, 0.02), "E": (0, 0.02)}
+    network = map_of(one_way("ABC", "I-9"), one_way("DE", "I-9"), at=at)
+    trips = [{"origin": start, "destination": end, "volume": 100} for start, end in ("AB", "DE")]
+    asked = {"network": network.model_dump(mode="json"), "demand": {"trips": trips}}
+    asked |= {"scenario": {"lanes_lost": {link.id: link.lanes for link in network.links if link.id != "BC"}}}
+    page.goto(f"/#/jobs/{service.submit(towns.job(parameters={'preset': 'regional'}, **asked))}")
+    page.get_by_role("tab", name="Links").click()
+    page.get_by_role("row", name=re.compile(r"\bDE\b")).click()
+    page.get_by_role("button", name="Where did its traffic go?").click()
+    expect(page.locator(".map-caption")).to_contain_text("200 more trips went unmade")
+
+
 def test_a_flood_s_nameless_links_share_one_row_where_other_streets_have_names(page, service):
     flood = towns.job(scenario={"lanes_lost": {"main": 1, "out": 1, "back": 1}})
     flood["network"]["links"][0]["name"] = "Main St"
@@ -69,7 +83,7 @@ def test_a_flood_s_nameless_links_share_one_row_where_other_streets_have_names(p
 def test_a_plan_against_floods_is_compared_in_dollars_and_a_flood_with_the_dry_network(page, service):
     hazards = [{"scenario": floods.closing("ab"), "events_per_year": 1}]
     jobs = (
-        floods.job("design", hazards, [floods.hardening("ab", 1e6)]),
+        floods.job("design", hazards, [floods.hardening("ab", 1.0001e6)]),
         floods.job("assign", None) | {"scenario": floods.closing("ab")},
     )
     page.goto(f"/#/jobs/compare?ids={','.join(service.wait(service.submit(job))['id'] for job in jobs)}")
@@ -77,7 +91,7 @@ def test_a_plan_against_floods_is_compared_in_dollars_and_a_flood_with_the_dry_n
     figures = page.get_by_role("table", name="Figures")
     for row in (
         "The same, nothing new built$540,000–",
-        "Benefit-cost ratio10.80–",
+        "Benefit-cost ratio10.79–",
         "Without the scenario–200",
         "Delay–300",
     ):

@@ -17,6 +17,8 @@ const decimalsFor = (value) => (Math.abs(value) < 100 ? 1 : 0);
 export const hours = (value) => number(value, decimalsFor(value));
 export const lanes = (value) => number(value, 2);
 export const ratio = (value) => number(value, 2, 2);
+/** Rounded down, so that 0.996 never reads as breaking even. */
+export const benefitCost = (value) => ratio(Math.floor(Number((value * 100).toFixed(6))) / 100);
 
 // A bound is rounded away from the answer, so that the figure shown is still a bound.
 const rounded = (round) => (value) => {

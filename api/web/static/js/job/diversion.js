@@ -5,16 +5,20 @@ import { DIVERTED } from "../map/symbols.js";
 import { get } from "../service.js";
 import { withFlows } from "./flows.js";
 
-async function roadAt({ job, roads, byRoad }, at) {
-  const whole = byRoad &&
-    (await get(`v1/page/jobs/${job.id}/roads`)).find(({ links }) => links.includes(roads.links[at].id));
-  if (whole) return { name: whole.name, targets: roads.positionsOf(whole.links) };
+/** Two roads of a divided highway may share a carriageway, and then the one that is more wholly closed is meant. */
+async function roadAt({ job, roads, byRoad }, lost, at) {
+  const shareLost = ({ targets }) => targets.filter((one) => lost[one] > 0).length / targets.length;
+  const [whole] = (byRoad ? await get(`v1/page/jobs/${job.id}/roads`) : [])
+    .filter(({ links }) => links.includes(roads.links[at].id))
+    .map(({ name, links }) => ({ name, targets: roads.positionsOf(links) }))
+    .sort((a, b) => shareLost(b) - shareLost(a));
+  if (whole) return whole;
   return { name: roads.name(at), targets: [at, roads.reverse(at)].filter((one) => one !== undefined) };
 }
 
 /** The state to show for the closed link at this position. */
 export async function diversion(study, state, at) {
-  const { name, targets } = await roadAt(study, at);
+  const { name, targets } = await roadAt(study, state.lost, at);
   const open = await withFlows(study, {
     ...state,
     lost: state.lost.map((lanes, one) => targets.includes(one) ? 0 : lanes),

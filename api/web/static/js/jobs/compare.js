@@ -1,7 +1,7 @@
 // Jobs side by side: their maps, their figures, and what their plans share.
 
 import { el } from "../dom.js";
-import { ceiling, count, floor, hours, lanes, money, number, percent, ratio } from "../format.js";
+import { benefitCost, ceiling, count, floor, hours, lanes, money, number, percent } from "../format.js";
 import { delayOf } from "../job/answer.js";
 import { loadCase } from "../job/case.js";
 import { exposureOf, networkNote } from "../job/inputs.js";
@@ -38,7 +38,7 @@ function saving({ result, byRoad }) {
 
 const QUESTION = [
   ["Network", ({ job }) => versionOf(job.inputs.network)],
-  ["Demand", ({ job }) => job.inputs.demands.map(versionOf).join("; ")],
+  ["Demand", ({ job }) => job.inputs.demands.map(versionOf).join("; ") || null],
   ["Already lost", ({ job }) => versionOf(job.inputs.scenario)],
   ["Hazards", ofRisk(({ risk }) => risk.hazards.map((one) => one.name).join("; "))],
   ["Traffic model", ({ job }) => MODELS[modelOf(job.parameters)]],
@@ -55,7 +55,8 @@ const SECTIONS = {
   Question: [
     ...QUESTION,
     ["Budget", ofDesign(({ job }) => money(job.parameters.budget))],
-    ["Method", ({ job }) => METHODS[job.method]],
+    ["Method", ({ job, result }) => (result.risk ? null : METHODS[job.method])],
+    ["Solving", ({ result }) => STOPS[result.stopped_because]],
   ],
   "Found, in vehicle-hours": [
     ["Worst case", ofSearch(({ result }) => hours(result.vehicle_hours))],
@@ -77,13 +78,12 @@ const SECTIONS = {
   "Proved, in vehicle-hours": [
     ["Worst case at most", ({ result }) => ceiling(result.bounds.worst_case_at_most)],
     ["Best plan at least", ({ result }) => floor(result.bounds.best_plan_at_least)],
-    ["Solving", ({ result }) => STOPS[result.stopped_because]],
   ],
   Plan: [
     ["Cost", ofDesign(({ result }) => money(result.plan_cost))],
     ["Lane-miles added", ofDesign(({ result }) => number(result.lane_miles_added, 1))],
     ["Net present value", ofRisk(({ economics }) => (economics?.benefit_cost_ratio ? money(economics.net_present_value) : null))],
-    ["Benefit-cost ratio", ofRisk(({ economics }) => (economics?.benefit_cost_ratio ? ratio(economics.benefit_cost_ratio) : null))],
+    ["Benefit-cost ratio", ofRisk(({ economics }) => (economics?.benefit_cost_ratio ? benefitCost(economics.benefit_cost_ratio) : null))],
   ],
 };
 
