@@ -195,6 +195,7 @@ class SweepCell(DelayParts):
     vehicle_hours_by_swap: float | None = None
     undisrupted_vehicle_hours: float | None = None
     no_expansion_vehicle_hours: float | None = Field(None, description="The worst that any cell found at this limit.")
+    own_no_expansion_vehicle_hours: float | None = Field(None, description="The worst that this cell itself found.")
     saving: float | None = Field(None, description="1 − vehicle_hours / no_expansion_vehicle_hours.")
     saving_by_swap: float | None = Field(None, description="The same, with both figures as swap sees them.")
     plan: Plan | None = None

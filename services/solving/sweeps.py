@@ -12,6 +12,8 @@ from services.documents.result import DelayParts, Notice, StoppedBecause, SweepC
 from services.solving.built import given_plan
 from services.statements import stated
 from services.statements.notices import notices_of, once_each
+from services.statements.sweeps import savings_found
+from services.statements.terms import cell_threat
 from services.statements.verdict import economics_of
 
 _LEAST_SURE_FIRST: tuple[StoppedBecause, ...] = ("cancelled", "time_limit", "max_iterations", "converged", "proved")
@@ -90,7 +92,11 @@ def gather_sweep(job: ResolvedJob, outcomes: Sequence[CellOutcome], seconds: flo
         for cell, outcome in zip(asked, outcomes, strict=True)
     ]
     said = [notice for one in outcomes if one.result for notice in notices_of(one.result)]
-    notices = [*(_value_further_money if job.hazards else _price_further_money)(cells), *once_each(said)]
+    notices = [
+        *(_value_further_money if job.hazards else _price_further_money)(cells),
+        *_disputes(cells),
+        *once_each(said),
+    ]
     if missing := sum(cell.vehicle_hours is None for cell in cells):
         message = f"{missing} of {len(cells)} cells have no figures, and the averages leave them out."
         notices.insert(0, Notice(code="cells_missing", message=message))
@@ -139,6 +145,7 @@ def _cell(job: ResolvedJob, outcome: CellOutcome, unbuilt: Result | WorstCase | 
     if result.no_expansion and result.stopped_because != "cancelled":
         if unbuilt and not result.plan_cost and not result.investments:
             cell = cell.model_copy(update=_worst_case(unbuilt))
+        cell.own_no_expansion_vehicle_hours = result.no_expansion.vehicle_hours
         cell.saving = _saving(cell.vehicle_hours, cell.no_expansion_vehicle_hours)
         cell.saving_by_swap = _saving(result.vehicle_hours_by_swap, result.no_expansion.vehicle_hours_by_swap)
     return cell
@@ -176,6 +183,19 @@ def _price_further_money(cells: list[SweepCell]) -> list[Notice]:
             if more.vehicle_hours > hours * _WORSE_BEYOND:
                 notices.append(_dearer_plan_worse(more, budget))
     return notices
+
+
+def _disputes(cells: list[SweepCell]) -> list[Notice]:
+    return once_each(
+        Notice(
+            code="searches_disagree",
+            message=f"With {cell_threat(cell)}, the plan for ${cell.budget:,.0f} saves {savings[0]:,.0f} vehicle-hours "
+            f"by its own search, and {savings[1]:,.0f} against the worst that any run found with nothing built. The "
+            "search that missed that one may have missed the plan's own worst case too. Raise time_limit.",
+        )
+        for cell in cells
+        if len(savings := savings_found(cell)) > 1
+    )
 
 
 def _value_further_money(cells: list[SweepCell]) -> list[Notice]:

@@ -7,7 +7,7 @@ from services.documents.result import DelayParts, SweepCell
 from services.statements.found import findings
 from services.statements.saving import NOISE, delay_of, worst_case_range
 from services.statements.scenarios import place_unit, scenario_headline
-from services.statements.sweeps import finished_cells, leading_cell
+from services.statements.sweeps import finished_cells, leading_cell, savings_found
 from services.statements.terms import (
     chooses_corridors,
     chooses_plan,
@@ -22,6 +22,7 @@ _CAUTIONS = {
     "The search ended too soon, so the true worst case may be well above this one.": (
         "still_gaining not_fully_attacked unsolved_disruption stopped_by_force"
     ),
+    "The runs found different worst cases with nothing built, so the savings are unsure.": "searches_disagree",
     "The search ended too soon, so a longer one may find a plan that pays more.": "plan_cut_short",
     "The traffic had not fully settled, so the figures are rough.": "rough_flows slow_equilibrium no_dry_baseline",
     "Time ran out before every road had been checked in full.": "ranking_incomplete",
@@ -55,7 +56,7 @@ def delay_priced(job: ResolvedJob, result: Result) -> float | None:
     elif result.kind in ("assess", "design") and links_hit(result.disruption):
         delay = delay_of(result)
     elif best := _leader(result):
-        delay = delay_of(best) if best.saving is None else best.saving * (best.no_expansion_vehicle_hours or 0.0)
+        delay = min(savings_found(best), default=delay_of(best))
     return delay if delay and delay > NOISE * max(result.vehicle_hours or 0.0, 1.0) else None
 
 
@@ -88,8 +89,9 @@ def second_sentence(job: ResolvedJob, result: Result) -> str:
     if (delay := delay_priced(job, result)) is None:
         return next(iter(findings(job, result)), "")
     if (best := _leader(result)) and best.saving is not None:
+        saving = "the smaller saving" if len(savings_found(best)) > 1 else "what it saves"
         return (
-            f"That plan costs {money(best.plan_cost or 0.0)}, and what it saves is worth about {worth(job, delay)} "
+            f"That plan costs {money(best.plan_cost or 0.0)}, and {saving} is worth about {worth(job, delay)} "
             "in each peak hour that is as bad."
         )
     cause, parts = _cause(result)

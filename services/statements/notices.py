@@ -1,8 +1,8 @@
 """A result's notices, whichever version made it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-from services.documents import Result
+from services.documents import Network, Result
 from services.documents.result import Notice
 
 # The code of a warning that came with none, as those stored by 1.0.0 did.
@@ -29,3 +29,13 @@ def once_each(notices: Iterable[Notice]) -> list[Notice]:
         )
         for first, *rest in alike.values()
     ]
+
+
+def flooded_bridges(network: Network, flooded: Iterable[str]) -> Iterator[Notice]:
+    if under := sorted({link.id for link in network.links if link.bridge}.intersection(flooded)):
+        yield Notice(
+            code="bridges_flooded",
+            message=f"{len(under):,} links that are bridges count as flooded, though a depth map shows the water under "
+            "a bridge. Unless they are overtopped, import the maps with spare_bridges.",
+            links=under,
+        )

@@ -156,7 +156,7 @@ def plan_headline(job: ResolvedJob, result: Result) -> str:
         return f"A {plan} was not found to improve the worst case"
     if is_lost_in_noise(result, saving):
         return f"A provisional {plan}, from flows too rough to tell what it saves"
-    if saving.delay_share is not None and 0 < saving.delay_share <= 1:
+    if saving.is_told_by_delay:
         return (
             f"A {plan} takes {percent(saving.delay_share)} off the delay in the worst case found{_trips_kept(result)}"
         )

@@ -50,6 +50,11 @@ class Saving:
         return self.share > NOISE
 
     @property
+    def is_told_by_delay(self) -> bool:
+        """A plan that helps on every day can save time and yet leave the delay, above its own lower base, as large."""
+        return self.delay_share is not None and (0 < self.delay_share <= 1 or not self.is_found)
+
+    @property
     def least(self) -> float | None:
         """None unless the bounds prove that something is saved."""
         if self.after.most is None or self.after.most >= self.before.least * (1 - NOISE):

@@ -8,6 +8,9 @@ from services.statements.saving import NOISE, delay_of
 from services.statements.terms import cell_limit, cell_threat, closes_roads
 from services.statements.wording import counted, exact, money, number, percent
 
+# A saving is in dispute when more than this share of it comes of a worst case that only another cell found.
+_MOST_BORROWED_SHARE = 0.2
+
 
 def finished_cells(result: Result) -> list[SweepCell]:
     """The cells that count in headlines, averages and curves. One that was cancelled never faced the full search."""
@@ -21,6 +24,16 @@ def leading_cell(cells: list[SweepCell]) -> SweepCell:
     if plans := [cell for cell in cells if cell.saving is not None]:
         return max(plans, key=lambda cell: (cell_limit(cell), cell.saving or 0, -(cell.budget or 0)))
     return max(cells, key=lambda cell: cell.vehicle_hours or 0)
+
+
+def savings_found(cell: SweepCell) -> list[float]:
+    """The vehicle-hours that a cell's plan saves; first by its own search, if that finds it to save much less."""
+    if cell.saving is None:
+        return []
+    shared, own = cell.no_expansion_vehicle_hours or 0.0, cell.own_no_expansion_vehicle_hours
+    saved, borrowed = cell.saving * shared, 0.0 if own is None else shared - own
+    is_disputed = cell.saving > NOISE and borrowed > _MOST_BORROWED_SHARE * saved
+    return [max(saved - borrowed, 0.0), saved] if is_disputed else [saved]
 
 
 def sweep_findings(job: ResolvedJob, cells: list[SweepCell]) -> Iterator[str]:
@@ -40,8 +53,8 @@ def sweep_findings(job: ResolvedJob, cells: list[SweepCell]) -> Iterator[str]:
         yield f"With up to {cell_threat(best)}, {takes}{'' if calm is None else f', against {number(calm)} with none'}."
     else:
         yield (
-            f"With up to {cell_threat(best)} and the best plan for {money(best.budget or 0)} ({best.method}), {takes}, "
-            f"against {number(best.no_expansion_vehicle_hours)} with nothing built."
+            f"With up to {cell_threat(best)} and the best plan found for {money(best.budget or 0)} ({best.method}), "
+            f"{takes}, against {number(best.no_expansion_vehicle_hours)} with nothing built."
         )
 
 
@@ -56,5 +69,8 @@ def sweep_headline(job: ResolvedJob, result: Result) -> str:
     opening = f"With {cell_threat(best)}, a budget of {money(best.budget or 0)}"
     if best.saving <= NOISE:
         return f"{opening} was not found to help"
-    hours = f"{number((best.no_expansion_vehicle_hours or 0.0) - (best.vehicle_hours or 0.0))} vehicle-hours"
+    savings = savings_found(best)
+    hours = f"{' or '.join(map(number, savings))} vehicle-hours"
+    if len(savings) > 1:
+        return f"With {cell_threat(best)}, the runs disagree on what {money(best.budget or 0)} saves: {hours}"
     return f"{opening} takes {hours if job.by_road else percent(best.saving)} off the worst case found"

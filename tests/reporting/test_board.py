@@ -194,6 +194,34 @@ def test_a_sweep_s_page_names_corridors_in_the_colour_of_their_work_and_prices_t
     assert colours == {legend.ROAD.colour, legend.HARDENED.fill}
 
 
+def test_a_sweep_s_page_shows_what_each_budget_saves_and_prices_the_smaller_of_two_savings():
+    cell = {"disruption_limit": 1, "method": "trilevel", "no_expansion_vehicle_hours": 1000}
+    verdict = {"benefit_cost_ratio": 0.5, "net_present_value": -1e6, "worth_building": False, "verdict": ""}
+    cells = [
+        cell | {"budget": 1e6, "vehicle_hours": 950, "saving": 0.05},
+        cell | {"budget": 2e6, "vehicle_hours": 900, "saving": 0.1, "own_no_expansion_vehicle_hours": 910},
+    ]
+    cells[1] |= {"plan_cost": 2e6, "economics": verdict}
+    asked = job("sweep", parameters={"occupancy": 2, "value_of_time": 12})
+    board = report(asked, Result(kind="sweep", seconds=1, stopped_because="converged", cells=cells)).one(".board")
+    assert re.search(r"\$1M 50 .*\$2M 10 or 100 .*Does \$2M pay\? No", board.one(".tiles").text)
+    assert "the smaller saving is worth about $240 " in board.one(".answer").text
+
+
+def test_a_plan_that_saves_time_but_no_delay_shows_the_totals_that_its_headline_is_about():
+    # The plan takes 40 vehicle-hours off every day, and the worst delay rises from 1,000 to 1,010.
+    after = {"undisrupted_vehicle_hours": 9_960, "made_delay_vehicle_hours": 1010, "vehicle_hours": 10_970}
+    board = report(job("design", parameters=REGIONAL), corridor_plan().model_copy(update=after)).one(".board")
+    assert "off travel time" in board.one("h1").text
+    assert re.search("without it 11,000 .* with it 10,970", board.one(".tiles").text)
+
+
+def test_one_flood_s_page_warns_of_bridges_that_count_as_flooded():
+    flood = floods.closing("ab", depths={"ab": 1, "ba": 1})
+    asked = floods.resolved(floods.job("assign", None) | {"scenario": flood})
+    assert "Bridges count as flooded" in report(asked, solve(asked, threads=1)).one(".board").text
+
+
 def test_a_sweep_s_map_does_not_mark_what_was_built_before():
     cell = {"disruption_limit": 1, "budget": 9e6, "method": "trilevel", "vehicle_hours": 900}
     cell["plan"] = {"hardened": ["0,0"], "lanes_added": {"1,1": 1}}

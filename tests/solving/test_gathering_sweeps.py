@@ -48,6 +48,20 @@ def test_each_count_of_closures_has_its_own_worst_case_with_nothing_built():
     ]
 
 
+@pytest.mark.parametrize(("own", "disputed"), [(130, True), (190, False)])
+def test_a_saving_that_rests_on_another_cell_s_search_is_given_beside_the_cell_s_own(own, disputed):
+    answers = [
+        closing("007", 180, no_expansion=closing("-7", 200), plan_cost=1e6),
+        closing("007", 120, no_expansion=closing("007", own), plan_cost=2e6),
+    ]
+    result = gathered(answers, closure_counts=[1], budgets=[1e6, 2e6])
+    assert [notice.code for notice in result.notices] == ["searches_disagree"] * disputed
+    said = (
+        "the runs disagree on what $2 million saves: 10 or 80 vehicle-hours" if disputed else "takes 80 vehicle-hours"
+    )
+    assert said in result.statements[0].text
+
+
 def test_notices_are_merged_by_code_whatever_their_words():
     def notice(code, message, *links):
         return {"code": code, "message": message, "links": links}

@@ -7,7 +7,7 @@ from services.reporting.content import Block, Body, Column, Entry, Exhibit, Para
 from services.reporting.drawing.charts import Bar
 from services.reporting.kinds.assess import assess_body
 from services.reporting.sections import damage
-from services.reporting.sections.board import exhibit
+from services.reporting.sections.board import exhibit, pay_tiles
 from services.reporting.sections.delay import Case, comparison
 from services.reporting.sections.model_check import check_section
 from services.reporting.sections.projects import passed_over_table, project_table, work
@@ -17,7 +17,7 @@ from services.statements.found import what_is_lost
 from services.statements.plans import investments
 from services.statements.saving import Saving, delay_of, saving_of
 from services.statements.terms import links_hit
-from services.statements.wording import at_most, counted, money, number, percent, ratio, share_saved
+from services.statements.wording import at_most, money, number, percent, share_saved
 
 
 def design_body(subject: Subject) -> Body:
@@ -39,7 +39,7 @@ def _tiles(subject: Subject, saving: Saving | None) -> list[Tile]:
     result, before, unit = subject.result, subject.result.no_expansion, "vehicle-hours, as found"
     if before is None or saving is None:
         return [Tile("Worst case with it", number(result.vehicle_hours), unit)]
-    if saving.delay_share is None:
+    if not saving.is_told_by_delay:
         what, figures = "case", (before.vehicle_hours, result.vehicle_hours)
     else:
         what, figures = "delay", (delay_of(before) or 0.0, delay_of(result))
@@ -47,11 +47,7 @@ def _tiles(subject: Subject, saving: Saving | None) -> list[Tile]:
         Tile(f"Worst {what} without it", number(figures[0]), unit),
         Tile(f"Worst {what} with it", number(figures[1]), unit),
     ]
-    if (economics := result.economics) and economics.benefit_cost_ratio is not None:
-        hours = counted(subject.job.parameters.disrupted_hours_per_year, "such hour")
-        detail = f"{ratio(economics.benefit_cost_ratio)} back on each dollar, at {hours} a year"
-        tiles.append(Tile("Does it pay?", "Yes" if economics.worth_building else "No", detail))
-    return tiles
+    return [*tiles, *pay_tiles(subject, result.economics, "Does it pay?")]
 
 
 def plan_exhibit(subject: Subject, tiles: list[Tile], chosen: list[Investment]) -> Exhibit:

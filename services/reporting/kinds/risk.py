@@ -82,7 +82,7 @@ def _exhibit(subject: Subject, risk: Risk) -> Exhibit:
     travellers = (_short(risk.parts.users), "a year") if subject.job.demands else (ABSENT, "not counted")
     tiles = [Tile("Expected loss", loss, "a year"), Tile("To the agency", *agency), Tile("To travellers", *travellers)]
     rows = [(Entry(road.name, _short(road.expected_annual_loss)), road.links) for road in risk.roads]
-    return exhibit(subject, tiles, "The roads that carry most of the loss", "loss a year", rows, View(""))
+    return exhibit(subject, tiles, "The roads with the largest losses", "loss a year", rows, View(""))
 
 
 def _is_counted(subject: Subject, risk: Risk, part: str) -> bool:

@@ -10,12 +10,12 @@ from services.documents.parameters import DESIGN_METHODS
 from services.documents.result import SweepCell
 from services.reporting.content import Block, Body, Column, Entry, Exhibit, Notice, Section, Table, Tile, bar_shares
 from services.reporting.drawing.maps import View
-from services.reporting.sections.board import exhibit
+from services.reporting.sections.board import exhibit, pay_tiles
 from services.reporting.sections.curves import budget_section, limit_section, saving_text
 from services.reporting.sections.delay import part_columns
 from services.reporting.subject import METHOD_NAMES, Subject, middle_link
 from services.statements.saving import delay_of
-from services.statements.sweeps import finished_cells
+from services.statements.sweeps import finished_cells, leading_cell, savings_found
 from services.statements.terms import cell_limit, cell_threat, closes_roads, links_hit, links_widened
 from services.statements.wording import ABSENT, at_least, at_most, counted, exact, money, number, percent, roads_listed
 
@@ -65,11 +65,32 @@ def sweep_exhibit(subject: Subject) -> Exhibit:
     cells = finished_cells(subject.result)
     title, what, runs = _roads_by_run(subject, cells)
     top = Counter(road for run in runs for road in run).most_common()
-    tiles = [Tile("Options compared", number(len(cells)))]
-    if spent := [cell.plan_cost or 0.0 for cell in cells if cell.budget is not None]:
-        tiles.append(Tile("Dearest plan", money(max(spent), short=True)))
+    tiles = _saving_tiles(subject, cells)
+    if not tiles:
+        tiles.append(Tile("Options compared", number(len(cells))))
+        if spent := [cell.plan_cost or 0.0 for cell in cells if cell.budget is not None]:
+            tiles.append(Tile("Dearest plan", money(max(spent), short=True)))
     rows = [(Entry(name, number(count)), links) for (name, links), count in top]
     return exhibit(subject, tiles, title, f"{what.lower()}, of {len(runs):,}", rows, _marked(subject, cells))
+
+
+def _saving_tiles(subject: Subject, cells: list[SweepCell]) -> list[Tile]:
+    """What the least, the middle and the most money buy at the headline's limit, and whether its plan pays."""
+    if not cells or (leader := leading_cell(cells)).saving is None:
+        return []
+    rivals = [cell for cell in cells if cell.saving is not None and cell_limit(cell) == cell_limit(leader)]
+    best = {cell.budget: cell for cell in sorted(rivals, key=lambda cell: cell.saving or 0.0) if cell.budget}
+    budgets = sorted(best)
+    shown = dict.fromkeys(budgets[at] for at in (0, len(budgets) // 2, -1) if budgets)
+    tiles = [
+        Tile(
+            f"Saved with {money(budget, short=True)}",
+            " or ".join(map(number, savings_found(best[budget]))),
+            "vehicle-hours, as found",
+        )
+        for budget in shown
+    ]
+    return [*tiles, *pay_tiles(subject, leader.economics, f"Does {money(leader.plan_cost or 0.0, short=True)} pay?")]
 
 
 def _marked(subject: Subject, cells: list[SweepCell], links: Collection[str] | None = None) -> View:

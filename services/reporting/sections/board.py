@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import accumulate
 
 from services.documents import ResolvedJob, Result
+from services.documents.risk import Economics
 from services.reporting.content import Block, Board, Entry, Exhibit, Notice, Tile
 from services.reporting.drawing.maps import View
 from services.reporting.subject import Subject, middle_link
@@ -20,7 +21,7 @@ from services.statements.board import (
 )
 from services.statements.found import has_figures
 from services.statements.terms import chooses_plan, closes_roads, searches
-from services.statements.wording import counted, exact, listed, money
+from services.statements.wording import counted, exact, listed, money, ratio
 
 _MOST_LISTED = 8
 # The list must end about where the map beside it does, or the page would run over.
@@ -78,6 +79,14 @@ def and_more(count: int) -> Entry | None:
 def worth_tiles(subject: Subject) -> list[Tile]:
     delay = delay_priced(subject.job, subject.result)
     return [] if delay is None else [Tile("Cost to travellers", worth(subject.job, delay), "in each peak hour")]
+
+
+def pay_tiles(subject: Subject, economics: Economics | None, question: str) -> list[Tile]:
+    if economics is None or economics.benefit_cost_ratio is None:
+        return []
+    hours = counted(subject.job.parameters.disrupted_hours_per_year, "such hour")
+    detail = f"{ratio(economics.benefit_cost_ratio)} back on each dollar, at {hours} a year"
+    return [Tile(question, "Yes" if economics.worth_building else "No", detail)]
 
 
 def _inputs(job: ResolvedJob, result: Result) -> list[tuple[str, str]]:

@@ -13,6 +13,7 @@ from services.documents.result import Notice
 from services.documents.risk import CurvePoint, HazardLoss, LossParts, Risk, RoadRisk
 from services.solving.built import given_plan
 from services.statements import stated
+from services.statements.notices import flooded_bridges
 from services.statements.wording import money
 from solver.risk.curve import Case, Frequency, own_case, pieces, weights
 
@@ -107,14 +108,7 @@ def risk_notices(job: ResolvedJob, risk: Risk) -> Iterator[Notice]:
             message="The loss is higher with the plan. Each loss is measured from its own network's dry day, so a plan "
             "that improves dry days has more to lose, and that gain on dry days is not counted.",
         )
-    bridges = {link.id for link in job.network.links if link.bridge}
-    if under := sorted(bridges.intersection(link for one in job.hazards for link in one.scenario.depths)):
-        yield Notice(
-            code="bridges_flooded",
-            message=f"{len(under):,} links that are bridges count as flooded, though a depth map shows the water under "
-            "a bridge. Unless they are overtopped, import the maps with spare_bridges.",
-            links=under,
-        )
+    yield from flooded_bridges(job.network, (link for one in job.hazards for link in one.scenario.depths))
     costs = [(row.parts_without_plan or row.parts).total for row in risk.hazards]
     for family in dict.fromkeys(one.family for one in job.hazards if one.family is not None):
         curve = sorted(
