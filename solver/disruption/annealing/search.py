@@ -1,7 +1,7 @@
 """Many short annealing runs, each from a bad disruption, the union of two, or the relaxation rounded."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,6 +39,9 @@ class AnnealingParams:
     polishing_chance: float = 0.5
     polishing_parent_power: float = 4
     polishing_heat: float = 0.01
+    # Donors and busy links lead its other runs back to the clusters that it inherited. So after this many rounds with
+    # no gain those runs take no donor's clusters, and start their cut-sets at any link alike.
+    rounds_before_exploring: int = 3
     # A uniform draw below each of these chooses how a run starts. Above them all, it goes on from a parent for longer.
     rounded_below: float = 0.35
     union_below: float = 0.7
@@ -73,6 +76,7 @@ class Run:
     moves: int
     heat: float
     seed: int
+    hints: Hints | None = None  # in place of the search's own
 
 
 class Annealing(Search):
@@ -116,10 +120,8 @@ class Annealing(Search):
 
     def run(self, run: Run, enough: float = np.inf, limit: float | None = None) -> Evaluation:
         problem = self._problems[run.demand] if limit is None else self._problems[run.demand]._replace(limit=limit)
-        whole = self.undisrupted[run.demand].estimate
-        steps, flow = anneal(
-            problem, self.hints, run.steps, run.start, whole, run.moves, run.heat, float(enough), run.seed
-        )
+        whole, hints = self.undisrupted[run.demand].estimate, run.hints or self.hints
+        steps, flow = anneal(problem, hints, run.steps, run.start, whole, run.moves, run.heat, float(enough), run.seed)
         if not np.isfinite(flow.lower_bound):
             return self.worst  # it was halted before it had anything
         return self.measure(steps, run.demand, flow)
@@ -149,11 +151,18 @@ class Annealing(Search):
         self.hints = self.hints._replace(donors=donors)
 
     def _next_run(self) -> Run:
-        random, interdiction = self.random, self.interdiction
+        random = self.random
         has_parents = len(self.found) >= PARAMS.least_parents or self.rounds_done > 1
         if self._polishes and has_parents and random.random() < PARAMS.polishing_chance:
             best, seed = self._parent(PARAMS.polishing_parent_power), int(random.integers(2**31))
             return Run(best.demand, best.steps, best.flow, self.moves, PARAMS.polishing_heat, seed)
+        run = self._bred_run(has_parents)
+        if self._polishes and self.rounds_without_gain >= PARAMS.rounds_before_exploring:
+            return replace(run, hints=Hints(self.hints.donors[:0], 1 / (run.start.link_flow + 1)))
+        return run
+
+    def _bred_run(self, has_parents: bool) -> Run:
+        random, interdiction = self.random, self.interdiction
         first, second = map(self._parent, PARAMS.parent_powers)
         open_demands = [d for d, one in enumerate(self.relaxations) if one.upper_bound > self.worst.vehicle_hours]
         demand = first.demand
