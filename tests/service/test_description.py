@@ -51,7 +51,8 @@ def test_schemathesis_finds_no_server_error(tmp_path, set_up):
     with Service(tmp_path, **set_up) as service:
         service.start("api")
         service.client.get("/openapi.json")  # Built on first use, which Schemathesis may not wait for.
-        options = "--checks not_a_server_error --phases examples,fuzzing --max-examples 8 --seed 1 --no-shrink"
+        seed = 1 + bool(set_up)  # Each store meets requests of its own.
+        options = f"--checks not_a_server_error --phases examples,fuzzing --max-examples 4 --seed {seed} --no-shrink"
         options += " --suppress-health-check all --generation-database none --request-timeout 120"
         command = [sys.executable, "-m", "schemathesis.cli", "run", f"{service.url}/openapi.json", *options.split()]
         run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)

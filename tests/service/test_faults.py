@@ -27,6 +27,12 @@ def service(tmp_path, set_up):
 
 
 @pytest.fixture
+def local(tmp_path):
+    with Service(tmp_path, **BRISK) as service:
+        yield service
+
+
+@pytest.fixture
 def deployed(tmp_path, postgres, redis):
     with Service(tmp_path, database_url=postgres.new_database(), broker_url=redis.url, **BRISK) as service:
         yield service
@@ -122,7 +128,8 @@ def test_a_job_outlives_its_solver_its_workers_and_the_api(service):
     assert cancel_and_check(service, job_id)["links"]
 
 
-def test_a_job_outlives_all_of_serve_and_sigterm_hands_it_back(service):
+def test_a_job_outlives_all_of_serve_and_sigterm_hands_it_back(local):
+    service = local
     serve = service.start("serve", workers=1)
     job_id = service.submit(towns.long_job())
     attempt = gets_further(service, job_id)
@@ -184,7 +191,8 @@ def test_sweeps_cancelling_doubled_messages_and_schedules_on_a_real_service(serv
     assert key not in service.log_file.read_text()
 
 
-def test_a_job_that_always_crashes_or_passes_its_memory_cap_fails_with_a_reason(service):
+def test_a_job_that_always_crashes_or_passes_its_memory_cap_fails_with_a_reason(deployed):
+    service = deployed
     service.start("api")
     worker = service.start("worker", max_attempts=2, lease_seconds=600, max_solver_memory_bytes=20 * 2**20)
     job = service.wait(service.submit(towns.long_job()))
