@@ -9,10 +9,11 @@ import numpy as np
 from solver.arrays import Floats
 from solver.disruption.assessment import Report, Settings, WarmStart
 from solver.disruption.evaluation import worst_first
+from solver.disruption.exact_losses import Loss
 from solver.disruption.final_flows import FinalFlows, Outcome, leaving_time_for_final_flows
 from solver.disruption.interdiction import Disruption, Interdiction
 from solver.disruption.single_losses import PARAMS as SINGLE_LOSS_PARAMS
-from solver.disruption.single_losses import Listing, Loss, single_losses
+from solver.disruption.single_losses import Listing, single_losses
 from solver.disruption.strong_search import strong_search
 from solver.disruption.study.rules_of_thumb import units_of
 from solver.disruption.undisrupted import first_flows

@@ -2,16 +2,13 @@
 
 from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass
-from operator import attrgetter
 
 import numpy as np
 
-from solver.arrays import Flags, Floats
 from solver.disruption.assessment import Settings
 from solver.disruption.detours.estimate import FAIR, FINE, Estimator
 from solver.disruption.detours.rerouting import Effort
-from solver.disruption.evaluation import Accuracy, accuracy_for, each_solved, evaluate, is_huge
-from solver.disruption.final_flows import giving_up_hours
+from solver.disruption.exact_losses import Loss, exact_losses
 from solver.disruption.interdiction import Interdiction
 from solver.flow.engine import Flow
 from solver.stopping import Stop
@@ -28,27 +25,9 @@ class SingleLossParams:
     refined: int = 60  # the best by the first estimate, which get a second from a larger sample
     estimates_time_share: float = 0.5
     further_time_share: float = 0.8  # only the top of the list may take the rest
-    rounds_factor: int = 5  # a small delay is the difference of two large totals, so it is given longer to settle
-    # On a huge network the last digit of the gap takes a third of a solve. So one may end at this gap, if that is
-    # under this share of its delay. On Austin and Chicago Regional the delay then errs by under 0.5%.
-    huge_gap: float = 1e-4
-    huge_gap_delay_share: float = 0.02
 
 
 PARAMS = SingleLossParams()
-
-
-@dataclass(frozen=True)
-class Loss:
-    """What losing one unit alone does, under the demand that it delays most."""
-
-    unit: int
-    demand: int
-    delay: float
-    given_up_delay: float
-    unserved_trips: float
-    gap: float = 0.0
-    estimated: bool = False
 
 
 @dataclass(frozen=True)
@@ -80,18 +59,18 @@ def single_losses(
     units = [unit for unit in np.argsort(-use, kind="stable").tolist() if singles.weight[unit]]
     further = stop.within(PARAMS.further_time_share)
     if singles.is_small or not may_estimate:
-        return listing.worst_first(_solved(singles, undisrupted, units, settings, further))
+        return listing.worst_first(exact_losses(singles, undisrupted, units, settings, further))
     estimating = stop.within(PARAMS.estimates_time_share)
     estimates = _estimated(singles, undisrupted, units, listing, settings.threads, estimating)
     top = [loss.unit for loss in estimates[: PARAMS.least_solved]]
-    solved = listing.worst_first(_solved(singles, undisrupted, top, settings, stop))
+    solved = listing.worst_first(exact_losses(singles, undisrupted, top, settings, stop))
     if len(solved) >= PARAMS.least_solved:
         delaying = [loss for loss in estimates if loss.unit not in listing.severing]
         to_reach = solved[PARAMS.top_ranks - 1].delay / (1 + PARAMS.estimate_error)
         near = [loss.unit for loss in delaying[: PARAMS.most_solved] if loss.delay > to_reach]
         leaders = _first_of_each(delaying, listing.sections(undisrupted)) if listing.sections else []
         more = [unit for unit in dict.fromkeys([*leaders[: PARAMS.solved_sections], *near]) if unit not in top]
-        solved += _solved(singles, undisrupted, more, settings, further)
+        solved += exact_losses(singles, undisrupted, more, settings, further)
     return listing.worst_first([*estimates, *solved])
 
 
@@ -101,50 +80,6 @@ def _first_of_each(losses: Sequence[Loss], section_of: Sequence[int]) -> list[in
     for loss in losses:
         firsts.setdefault(section_of[loss.unit], loss.unit)
     return [*firsts.values()]
-
-
-def _solved(
-    singles: Interdiction, undisrupted: Sequence[Flow], units: Sequence[int], settings: Settings, stop: Stop
-) -> list[Loss]:
-    """The losses of as many of these units as there is time for, each from a solve of the whole network."""
-    giving_up = [giving_up_hours(*both) for both in zip(singles.demands, undisrupted, strict=True)]
-    with stop.halt_flag() as halt:
-
-        def solved(unit: int, threads: int) -> Loss | None:
-            losses = []
-            for demand, before in enumerate(undisrupted):
-                after, steps = before, singles.threat.alone(unit)
-                if before.link_flow @ singles.lanes_lost(steps):
-                    after = _flow_after(singles, steps, demand, before, settings.flow_gap, halt, threads)
-                    if halt[0]:
-                        return None
-                delay, given_up = after.vehicle_hours - before.vehicle_hours, after.unserved - before.unserved
-                delay, given_up_delay = max(delay, 0.0) if singles.is_convex else delay, given_up @ giving_up[demand]
-                gap = max(before.gap, after.gap)
-                losses.append(Loss(unit, demand, delay, float(given_up_delay), float(given_up.sum()), gap))
-            return max(losses, key=attrgetter("delay"))
-
-        return [*filter(None, each_solved(solved, units, singles.demands[0], settings.threads))]
-
-
-def _flow_after(
-    singles: Interdiction, steps: Floats, demand: int, before: Flow, asked_gap: float | None, halt: Flags, threads: int
-) -> Flow:
-    """The flow under a loss, close enough for its delay to stand out from the noise; of no use once halted."""
-    traffic, flow = singles.demands[demand], before
-    close = accuracy_for(traffic)
-    gaps = [asked_gap or close.gap]
-    if is_huge(traffic) and not asked_gap and close.gap < PARAMS.huge_gap:
-        gaps.insert(0, PARAMS.huge_gap)
-    for gap in gaps:
-        if halt[0]:
-            break
-        accuracy = Accuracy(gap, PARAMS.rounds_factor * close.rounds)
-        flow = evaluate(singles, steps, demand, flow, halt, accuracy, threads).flow
-        delay = flow.vehicle_hours - before.vehicle_hours
-        if flow.gap <= gaps[-1] or flow.gap * flow.vehicle_hours <= PARAMS.huge_gap_delay_share * delay:
-            break
-    return flow
 
 
 def _estimated(

@@ -11,7 +11,8 @@ from services.solving.threats.closures import RoadClosures
 from services.solving.threats.lane_losses import LostLanes
 from services.solving.translation import LANE_DECIMALS, Translation
 from solver.arrays import Floats
-from solver.disruption.single_losses import Listing, Loss
+from solver.disruption.exact_losses import Loss
+from solver.disruption.single_losses import Listing
 from solver.flow.engine import Flow
 from solver.flow.traffic import CLOSED_BELOW
 
