@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver.arrays import Floats
-from solver.disruption.assessment import Report, Settings, WarmStart
-from solver.disruption.evaluation import worst_first
+from solver.disruption.assessment import Assessment, Report, Settings, WarmStart
+from solver.disruption.evaluation import Evaluation, worst_first
 from solver.disruption.exact_losses import Loss
 from solver.disruption.final_flows import FinalFlows, Outcome, leaving_time_for_final_flows
 from solver.disruption.interdiction import Disruption, Interdiction
+from solver.disruption.sharing import ALONE, Sharing
 from solver.disruption.single_losses import PARAMS as SINGLE_LOSS_PARAMS
 from solver.disruption.single_losses import Listing, single_losses
 from solver.disruption.strong_search import strong_search
@@ -19,7 +20,7 @@ from solver.disruption.study.rules_of_thumb import units_of
 from solver.disruption.undisrupted import first_flows
 from solver.disruption.worst_case import WorstCase, assign, conclude, explained
 from solver.flow.engine import Flow
-from solver.stopping import Reason, Stop
+from solver.stopping import TOLERANCE, Reason, Stop
 
 
 @dataclass(frozen=True)
@@ -29,9 +30,26 @@ class RankingParams:
     together_time_share: float = 0.3
     least_search_seconds: float = 3.0  # the search beside the ranking gets this long, or as long as the ranking took
     worst_case_time_share: float = 0.8  # of the time for the final flows; the top of the ranking gets the rest
+    # Of the time left, for a large network's search and its final flows. If they come first, they leave enough for
+    # the losses, in case the helpers go.
+    search_first_time_share: float = 0.6
+    search_last_time_share: float = 0.85
 
 
 PARAMS = RankingParams()
+
+
+@dataclass(frozen=True)
+class RankingProblem:
+    interdiction: Interdiction
+    singles: Interdiction  # the same network, with a unit for each loss that is to be ranked
+    may_estimate: bool
+    listing: Listing
+    is_large: bool = False  # its search then owes nothing to its ranking, so that the two can run side by side
+
+    @property
+    def has_trips(self) -> bool:
+        return any(len(traffic.pairs.volume) for traffic in self.interdiction.demands)
 
 
 @dataclass(frozen=True)
@@ -49,45 +67,108 @@ class Ranking:
 
 
 def rank(
-    interdiction: Interdiction,
-    singles: Interdiction,
-    may_estimate: bool,
-    listing: Listing,
+    problem: RankingProblem,
     known: Sequence[Disruption],
     settings: Settings,
     stop: Stop,
     report: Report,
+    sharing: Sharing = ALONE,
 ) -> Ranking:
-    """`singles` is the same network, with a unit for each loss that is to be ranked."""
-    if not any(len(traffic.pairs.volume) for traffic in interdiction.demands):
-        harmless = [Loss(unit, 0, 0.0, 0.0, 0.0) for unit in np.flatnonzero(singles.weight).tolist()]
-        return Ranking(harmless, [], 0, None, assign(interdiction, settings, stop))
+    """Unless the clock cuts it short, the answer is the same whoever shares the losses."""
+    if not problem.has_trips:
+        harmless = [Loss(unit, 0, 0.0, 0.0, 0.0) for unit in np.flatnonzero(problem.singles.weight).tolist()]
+        return Ranking(harmless, [], 0, None, assign(problem.interdiction, settings, stop))
+    if problem.is_large:
+        return _rank_beside_search(problem, known, settings, stop, report, sharing)
+    return _rank_then_search(problem, known, settings, stop, report)
+
+
+def help_rank(problem: RankingProblem, settings: Settings, stop: Stop, sharing: Sharing) -> None:
+    """Take a share of the losses of a large ranking that someone else is to finish."""
+    if problem.has_trips:
+        undisrupted = first_flows(problem.interdiction, settings, stop, PARAMS.first_flows_time_share)
+        _losses(problem, undisrupted, settings, stop, sharing)
+
+
+def _rank_then_search(
+    problem: RankingProblem, known: Sequence[Disruption], settings: Settings, stop: Stop, report: Report
+) -> Ranking:
+    """The search starts from the top of the ranking, which lets it be very brief."""
+    interdiction = problem.interdiction
     began, searching = time.monotonic(), leaving_time_for_final_flows(interdiction, settings, stop)
     undisrupted = first_flows(interdiction, settings, stop, PARAMS.first_flows_time_share)
-    ranking = stop.within(PARAMS.losses_time_share)
-    losses = single_losses(singles, undisrupted, may_estimate, settings, ranking, listing)
-    left_out = int(np.count_nonzero(singles.weight)) - len(losses)
+    losses = _losses(problem, undisrupted, settings, stop, ALONE)
+    together = _together(problem, losses, undisrupted, settings, searching.within(PARAMS.together_time_share))
 
-    top = _top(interdiction, singles, losses)
-    together = worst_first(
-        settings.evaluate(interdiction, top, demand, flow, searching.within(PARAMS.together_time_share))
-        for demand, flow in enumerate(undisrupted)
-    )[0]
     brief, now = searching, time.monotonic()
     if stop.max_iterations is None:
         brief = replace(brief, deadline=min(brief.deadline, now + max(PARAMS.least_search_seconds, now - began)))
-    start = WarmStart(undisrupted, [(top, together.demand), *known] if losses else known)
+    start = WarmStart(undisrupted, [(together.steps, together.demand), *known] if losses else known)
     assessment = strong_search(interdiction, start, settings, brief, report, brief=True)
+    assessment = replace(
+        assessment, found=worst_first([together, *assessment.found]), reason=_reason(assessment, searching)
+    )
 
-    cut_short = None if assessment.reason in ("proved", "converged") else searching.interrupted()
-    reason: Reason = "cancelled" if stop.cancelled() else cut_short or ("time_limit" if left_out else "converged")
-    assessment = replace(assessment, found=worst_first([together, *assessment.found]), reason=reason)
     final, closing = FinalFlows(interdiction, undisrupted, settings), stop.with_grace()
-    concluding = closing.within(PARAMS.worst_case_time_share)
-    worst_case = explained(conclude(assessment, final, concluding), final, concluding)
-    outcome = final.settled(together, closing)
-    flow_gap = max(final.widest_gap, worst_case.flow_gap, *(loss.gap for loss in losses if not loss.estimated), 0.0)
-    return Ranking(losses, undisrupted, left_out, outcome, replace(worst_case, flow_gap=flow_gap))
+    worst_case = _concluded(assessment, final, closing.within(PARAMS.worst_case_time_share))
+    return _ranking(problem, losses, undisrupted, final.settled(together, closing), worst_case, final)
+
+
+def _rank_beside_search(
+    problem: RankingProblem,
+    known: Sequence[Disruption],
+    settings: Settings,
+    stop: Stop,
+    report: Report,
+    sharing: Sharing,
+) -> Ranking:
+    """The losses matter most, so they come first, unless helpers can get on with them during the search."""
+    interdiction = problem.interdiction
+    undisrupted = first_flows(interdiction, settings, stop, PARAMS.first_flows_time_share)
+    final = FinalFlows(interdiction, undisrupted, settings)
+
+    def searched(time_share: float) -> WorstCase:
+        allowed = stop.within(time_share, stop.max_iterations)
+        searching = leaving_time_for_final_flows(interdiction, settings, allowed)
+        assessment = strong_search(interdiction, WarmStart(undisrupted, known), settings, searching, report, brief=True)
+        return _concluded(replace(assessment, reason=_reason(assessment, searching)), final, allowed)
+
+    if sharing.is_helped():
+        worst_case = searched(PARAMS.search_first_time_share)
+        losses = _losses(problem, undisrupted, settings, stop, sharing)
+    else:
+        losses = _losses(problem, undisrupted, settings, stop, sharing)
+        worst_case = searched(PARAMS.search_last_time_share)
+
+    closing = stop.with_grace()
+    together = final.settled(_together(problem, losses, undisrupted, settings, closing), closing)
+    worst_hours = worst_case.outcome.vehicle_hours
+    if together.vehicle_hours > worst_hours * (1 + TOLERANCE) and together.disrupted.is_sound(worst_hours):
+        worst_case = _concluded(_led_by(worst_case, together.disrupted), final, closing)
+    if stop.cancelled():
+        worst_case = replace(worst_case, reason="cancelled")
+    return _ranking(problem, losses, undisrupted, together, worst_case, final)
+
+
+def _losses(
+    problem: RankingProblem, undisrupted: Sequence[Flow], settings: Settings, stop: Stop, sharing: Sharing
+) -> list[Loss]:
+    allowed = stop.within(PARAMS.losses_time_share)
+    losses = single_losses(
+        problem.singles, undisrupted, problem.may_estimate, settings, allowed, problem.listing, sharing
+    )
+    sharing.finish()
+    return losses
+
+
+def _together(
+    problem: RankingProblem, losses: Sequence[Loss], undisrupted: Sequence[Flow], settings: Settings, stop: Stop
+) -> Evaluation:
+    """The top of the ranking lost together, under the demand that then takes longest."""
+    top = _top(problem.interdiction, problem.singles, losses)
+    return worst_first(
+        settings.evaluate(problem.interdiction, top, demand, flow, stop) for demand, flow in enumerate(undisrupted)
+    )[0]
 
 
 def _top(interdiction: Interdiction, singles: Interdiction, losses: Sequence[Loss]) -> Floats:
@@ -96,3 +177,41 @@ def _top(interdiction: Interdiction, singles: Interdiction, losses: Sequence[Los
     if singles.threat is not interdiction.threat:
         order = units_of(interdiction, singles.threat.members[order].indices)
     return interdiction.threat.spend(order)
+
+
+def _reason(assessment: Assessment, searching: Stop) -> Reason:
+    """A search that is meant to be brief counts as cut short only if the job's own time ran out."""
+    if searching.cancelled():
+        return "cancelled"
+    cut_short = None if assessment.reason in ("proved", "converged") else searching.interrupted()
+    return cut_short or "converged"
+
+
+def _concluded(assessment: Assessment, final: FinalFlows, stop: Stop) -> WorstCase:
+    return explained(conclude(assessment, final, stop), final, stop)
+
+
+def _led_by(worst_case: WorstCase, worse: Evaluation) -> Assessment:
+    """What a search had found, led by a disruption that is worse."""
+    found = [one.disrupted for one in (worst_case.outcome, *worst_case.others)]
+    return Assessment(
+        [worse, *found],
+        worst_case.upper_bound,
+        worst_case.reason,
+        worst_case.settled,
+        unsolved_hours=worst_case.unsolved_hours or 0.0,
+    )
+
+
+def _ranking(
+    problem: RankingProblem,
+    losses: list[Loss],
+    undisrupted: Sequence[Flow],
+    together: Outcome,
+    worst_case: WorstCase,
+    final: FinalFlows,
+) -> Ranking:
+    left_out = int(np.count_nonzero(problem.singles.weight)) - len(losses)
+    reason = "time_limit" if left_out and worst_case.reason == "converged" else worst_case.reason
+    flow_gap = max(final.widest_gap, worst_case.flow_gap, *(loss.gap for loss in losses if not loss.estimated), 0.0)
+    return Ranking(losses, undisrupted, left_out, together, replace(worst_case, reason=reason, flow_gap=flow_gap))

@@ -1,7 +1,10 @@
 """The delay from each loss alone."""
 
+import hashlib
 from collections.abc import Callable, Container, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
+from itertools import takewhile
 
 import numpy as np
 
@@ -10,6 +13,7 @@ from solver.disruption.detours.estimate import FAIR, FINE, Estimator
 from solver.disruption.detours.rerouting import Effort
 from solver.disruption.exact_losses import Loss, exact_losses
 from solver.disruption.interdiction import Interdiction
+from solver.disruption.sharing import ALONE, Sharing, Stage
 from solver.flow.engine import Flow
 from solver.stopping import Stop
 from solver.threads import side_by_side
@@ -25,6 +29,8 @@ class SingleLossParams:
     refined: int = 60  # the best by the first estimate, which get a second from a larger sample
     estimates_time_share: float = 0.5
     further_time_share: float = 0.8  # only the top of the list may take the rest
+    first_estimates_a_batch: int = 250
+    second_estimates_a_batch: int = 10
 
 
 PARAMS = SingleLossParams()
@@ -53,25 +59,43 @@ def single_losses(
     settings: Settings,
     stop: Stop,
     listing: Listing = ONE_LIST,
+    sharing: Sharing = ALONE,
 ) -> list[Loss]:
     """Each unit's loss, worst first. If time runs out, the least used are left out."""
     use = np.max([singles.threat.by_unit(flow.link_flow * (singles.loss > 0)) for flow in undisrupted], axis=0)
     units = [unit for unit in np.argsort(-use, kind="stable").tolist() if singles.weight[unit]]
     further = stop.within(PARAMS.further_time_share)
+
+    def solved_whole(some: Sequence[int], until: Stop) -> list[Loss]:
+        return exact_losses(singles, undisrupted, some, settings, until)
+
+    exact = Stage(_stage_name("exact", undisrupted), solved_whole, units_a_batch=1)
     if singles.is_small or not may_estimate:
-        return listing.worst_first(exact_losses(singles, undisrupted, units, settings, further))
+        return listing.worst_first(_up_to_first_missing(units, sharing.losses(exact, units, further)))
     estimating = stop.within(PARAMS.estimates_time_share)
-    estimates = _estimated(singles, undisrupted, units, listing, settings.threads, estimating)
+    estimates = _estimated(singles, undisrupted, units, listing, sharing, settings.threads, estimating)
     top = [loss.unit for loss in estimates[: PARAMS.least_solved]]
-    solved = listing.worst_first(exact_losses(singles, undisrupted, top, settings, stop))
+    solved = listing.worst_first(sharing.losses(exact, top, stop))
     if len(solved) >= PARAMS.least_solved:
         delaying = [loss for loss in estimates if loss.unit not in listing.severing]
         to_reach = solved[PARAMS.top_ranks - 1].delay / (1 + PARAMS.estimate_error)
         near = [loss.unit for loss in delaying[: PARAMS.most_solved] if loss.delay > to_reach]
         leaders = _first_of_each(delaying, listing.sections(undisrupted)) if listing.sections else []
         more = [unit for unit in dict.fromkeys([*leaders[: PARAMS.solved_sections], *near]) if unit not in top]
-        solved += exact_losses(singles, undisrupted, more, settings, further)
+        solved += sharing.losses(exact, more, further)
     return listing.worst_first([*estimates, *solved])
+
+
+def _stage_name(way: str, undisrupted: Sequence[Flow]) -> str:
+    """It includes the flows that the losses are measured from, which differ if the clock cut someone's short."""
+    flows = hashlib.sha256(b"".join(flow.link_flow.tobytes() for flow in undisrupted))
+    return f"{way} from {flows.hexdigest()}"
+
+
+def _up_to_first_missing(units: Sequence[int], losses: Sequence[Loss]) -> list[Loss]:
+    """So that those left out are the last of the units, though several were at work when time ran out."""
+    by_unit = {loss.unit: loss for loss in losses}
+    return [by_unit[unit] for unit in takewhile(lambda unit: unit in by_unit, units)]
 
 
 def _first_of_each(losses: Sequence[Loss], section_of: Sequence[int]) -> list[int]:
@@ -83,21 +107,36 @@ def _first_of_each(losses: Sequence[Loss], section_of: Sequence[int]) -> list[in
 
 
 def _estimated(
-    singles: Interdiction, undisrupted: Sequence[Flow], units: Sequence[int], listing: Listing, threads: int, stop: Stop
+    singles: Interdiction,
+    undisrupted: Sequence[Flow],
+    units: Sequence[int],
+    listing: Listing,
+    sharing: Sharing,
+    threads: int,
+    stop: Stop,
 ) -> list[Loss]:
     """The estimated losses of as many of these units as there is time for, worst first."""
-    estimators = [Estimator(*both) for both in zip(singles.demands, undisrupted, strict=True)]
-    with stop.halt_flag() as halt:
 
-        def estimated(unit: int, effort: Effort) -> Loss | None:
-            if halt[0]:
-                return None
-            lanes = singles.lanes_after(singles.threat.alone(unit))
-            under_each = enumerate(estimator.estimate(lanes, effort) for estimator in estimators)
-            demand, worst = max(under_each, key=lambda one: one[1].delay)
-            delay = max(worst.delay, 0.0) if singles.is_convex else worst.delay
-            return Loss(unit, demand, delay, worst.given_up_delay, worst.unserved_trips, estimated=True)
+    @cache
+    def estimators() -> list[Estimator]:
+        """Slow to make, and not needed if others have done all the estimates."""
+        return [Estimator(*both) for both in zip(singles.demands, undisrupted, strict=True)]
 
-        first = listing.worst_first(filter(None, side_by_side(lambda unit: estimated(unit, FAIR), units, threads)))
-        second = side_by_side(lambda loss: estimated(loss.unit, FINE), first[: PARAMS.refined], threads)
-    return listing.worst_first([*first, *filter(None, second)])
+    def estimates(effort: Effort, some: Sequence[int], until: Stop) -> list[Loss]:
+        estimate = partial(_estimate, singles, estimators(), effort)
+        with until.halt_flag() as halt:
+            return [*filter(None, side_by_side(lambda unit: None if halt[0] else estimate(unit), some, threads))]
+
+    fair = Stage(_stage_name("fair", undisrupted), partial(estimates, FAIR), PARAMS.first_estimates_a_batch)
+    fine = Stage(_stage_name("fine", undisrupted), partial(estimates, FINE), PARAMS.second_estimates_a_batch)
+    first = listing.worst_first(_up_to_first_missing(units, sharing.losses(fair, units, stop)))
+    second = sharing.losses(fine, [loss.unit for loss in first[: PARAMS.refined]], stop)
+    return listing.worst_first([*first, *second])
+
+
+def _estimate(singles: Interdiction, estimators: Sequence[Estimator], effort: Effort, unit: int) -> Loss:
+    lanes = singles.lanes_after(singles.threat.alone(unit))
+    under_each = enumerate(estimator.estimate(lanes, effort) for estimator in estimators)
+    demand, worst = max(under_each, key=lambda one: one[1].delay)
+    delay = max(worst.delay, 0.0) if singles.is_convex else worst.delay
+    return Loss(unit, demand, delay, worst.given_up_delay, worst.unserved_trips, estimated=True)

@@ -7,11 +7,13 @@ import numpy as np
 
 from services.documents.ranking import RankedLoss
 from services.questions.ranking.roads import RankedRoads
+from services.questions.ranking.size import is_large
 from services.solving.threats.closures import RoadClosures
 from services.solving.threats.lane_losses import LostLanes
 from services.solving.translation import LANE_DECIMALS, Translation
 from solver.arrays import Floats
 from solver.disruption.exact_losses import Loss
+from solver.disruption.ranking import RankingProblem
 from solver.disruption.single_losses import Listing
 from solver.flow.engine import Flow
 from solver.flow.traffic import CLOSED_BELOW
@@ -37,8 +39,10 @@ class RankedUnits:
             closed, shut = self._lanes < CLOSED_BELOW, self._lost > 0
             self._roads = RankedRoads(network, self._units.road_numbers, self._units.approaches, closed, shut)
 
-    def listing(self) -> Listing:
-        return self._roads.listing() if self._roads else Listing()
+    def problem(self) -> RankingProblem:
+        source, listing = self._source, self._roads.listing() if self._roads else Listing()
+        interdiction = source.problem.interdiction(source.nothing)
+        return RankingProblem(interdiction, self.singles, source.job.by_road, listing, is_large(source.job))
 
     def ranking(self, losses: Sequence[Loss], undisrupted: Sequence[Flow], worst_steps: Floats) -> list[RankedLoss]:
         source = self._source

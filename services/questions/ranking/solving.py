@@ -13,11 +13,7 @@ from solver.disruption.ranking import Ranking, rank
 
 def answer(run: Run) -> tuple[Result, Outcome]:
     source, units = run.source, RankedUnits(run.source)
-    interdiction = source.problem.interdiction(source.nothing)
-    may_estimate, known = source.job.by_road, run.earlier.disruptions
-    found = rank(
-        interdiction, units.singles, may_estimate, units.listing(), known, run.settings, run.stop, run.log_search
-    )
+    found = rank(units.problem(), run.earlier.disruptions, run.settings, run.stop, run.log_search)
     worst = found.worst_case.outcome
     result = worst_case.result_of(source, found.worst_case, source.nothing, _notices(found, run.stop.cancelled()))
     result.ranking = units.ranking(found.losses, found.undisrupted, worst.disrupted.steps)

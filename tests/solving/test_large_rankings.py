@@ -1,0 +1,82 @@
+"""A large ranking's search owes nothing to its losses, and those may be shared out in any way."""
+
+from dataclasses import replace
+
+import pytest
+
+from services.questions import solve
+from services.questions.ranking import size
+from services.questions.ranking.losses import RankedUnits
+from services.solving.translation import Translation
+from solver.disruption import ranking
+from solver.disruption.assessment import Assessment, Settings, unreported
+from solver.disruption.evaluation import Evaluation
+from solver.disruption.sharing import ALONE, Sharing
+from solver.stopping import Stop
+from tests.support.cities import river_city
+
+
+@pytest.fixture
+def all_are_large(monkeypatch):
+    monkeypatch.setattr(size, "_LARGE_ABOVE_SECONDS", 0)
+
+
+class Backwards(Sharing):
+    """As if there were helpers, who took one unit at a time from the end."""
+
+    def is_helped(self):
+        return True
+
+    def losses(self, stage, units, stop):
+        return [loss for unit in reversed(units) for loss in stage.losses([unit], stop)][::-1]
+
+
+class OneHelperLate(Sharing):
+    """Nobody has answered for the 101st unit."""
+
+    def losses(self, stage, units, stop):
+        return stage.losses([*units[:100], *units[101:]], stop)
+
+
+def ranked(sharing, threads=1, **parameters):
+    problem = RankedUnits(Translation(river_city("rank", closures=2, **parameters))).problem()
+    return ranking.rank(problem, [], Settings(threads=threads), Stop(max_iterations=1), unreported, sharing)
+
+
+def figures(found):
+    worst = found.worst_case
+    outcomes = [worst.outcome, found.together, *worst.others]
+    disruptions = [(one.disrupted.key, one.vehicle_hours) for one in outcomes]
+    return found.losses, disruptions, worst.contributions, worst.flow_gap, worst.reason
+
+
+@pytest.mark.parametrize("model", [{}, {"cost_model": "blocks", "routing": "system"}])
+def test_the_answer_does_not_depend_on_the_order_of_the_work(all_are_large, model):
+    alone = ranked(ALONE, threads=2, **model)
+    assert sum(not loss.estimated for loss in alone.losses) >= 20
+    assert len(alone.worst_case.contributions) == 2
+    assert figures(ranked(Backwards(), **model)) == figures(alone)
+
+
+def test_those_left_out_are_the_least_used_though_a_later_batch_was_done(all_are_large):
+    found = ranked(OneHelperLate())
+    assert (len(found.losses), found.left_out, found.worst_case.reason) == (100, 468 - 100, "time_limit")
+
+
+def test_the_top_of_the_ranking_is_the_worst_case_if_the_search_found_nothing_as_bad(all_are_large, monkeypatch):
+    def fruitless(interdiction, start, *_, **__):
+        return Assessment([Evaluation(interdiction.threat.nothing, 0, start.undisrupted[0])], None, "converged")
+
+    monkeypatch.setattr(ranking, "strong_search", fruitless)
+    result = solve(river_city("rank", closures=2), threads=1)
+    top = {one.name for one in result.ranking[:2]}
+    assert {one.name for one in result.closures} == {one.name for one in result.contributions} == top
+    assert result.vehicle_hours == result.one_at_a_time.vehicle_hours > result.undisrupted_vehicle_hours
+
+
+def test_size_decides_which_rankings_are_large_and_their_time_limit_does_not():
+    # Junctions × origins: about 1,600² = 2.6 million, and 2,116² = 4.5 million.
+    assert not size.is_large(river_city("rank", side=40, time_limit=3600))
+    large = river_city("rank", side=46, time_limit=5)
+    assert size.is_large(large)
+    assert not size.is_large(replace(large, demands=[]))
