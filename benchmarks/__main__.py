@@ -23,6 +23,7 @@ ALL = [
     "importing",
     "openstreetmap",
     "service",
+    "what_if",
     "page",
     "soak",
 ]

@@ -111,6 +111,7 @@ def _answer_requests(settings: Settings, listener: socket.socket, stopping: thre
     import uvicorn
 
     from api.app import create_app
+    from services.collector import shorten_full_collections
 
     class Server(uvicorn.Server):
         async def on_tick(self, counter: int) -> bool:
@@ -122,6 +123,7 @@ def _answer_requests(settings: Settings, listener: socket.socket, stopping: thre
     config = uvicorn.Config(
         create_app(settings), log_config=None, access_log=False, server_header=False, timeout_graceful_shutdown=5
     )
+    shorten_full_collections()
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(settings.host, settings.host)
     url = f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}"
     log.info("api ready", extra={"url": url, "bound_to": settings.host})

@@ -11,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO, NoReturn
 
+from services.collector import shorten_full_collections
 from services.errors import InputError
 from services.jobs.leases import PackedIteration
 from services.jobs.results import PackedResult
@@ -42,6 +43,7 @@ def main() -> NoReturn:
     load_libraries()
     threading.Thread(target=_listen, args=(take_stdin(), orders, cancelled), name="lifeline", daemon=True).start()
     warm_up()
+    shorten_full_collections()
     while True:
         tell(_solve(orders.get(), tell, cancelled.is_set))
 

@@ -11,8 +11,8 @@ from api.dependencies import SessionDep
 from services.impact import accounts
 from services.jobs import load_finished
 from services.jobs.reading import load_result
-from services.jobs.tables import shown_of
 from services.legend import Symbol
+from services.questions import presenting, question_of
 from services.questions.comparing import Figures, figures_to_compare
 from services.questions.what_if.diversion import Diversion, diversion_from
 from services.roads.roads import road_map_of
@@ -29,7 +29,8 @@ class ClosedRoad(BaseModel):
 
 @router.get("/tiles")
 def tiles_of_job(job_id: str, session: SessionDep) -> list[Tile]:
-    return shown_of(session, job_id).tiles
+    job, result = load_finished(session, job_id)
+    return presenting.tiles(question_of(job), job, result)
 
 
 @router.get("/figures")

@@ -12,7 +12,6 @@ from services.documents.fields import quoted
 from services.jobs.reading import job_row, load_finished
 from services.questions import present
 from services.refusals import NotFound
-from services.statements.tiles import Tile
 from services.tables import Table
 
 _MOST_JOBS_KEPT = 4
@@ -22,7 +21,6 @@ _MOST_JOBS_KEPT = 4
 class Shown:
     """What is kept of a presentation. The job's documents are not, since they can be far larger."""
 
-    tiles: list[Tile]
     tables: Mapping[str, Table]
     credit: str | None
 
@@ -43,7 +41,7 @@ def shown_of(session: Session, job_id: str) -> Shown:
     with _building:
         if job_id not in _kept:
             whole = present(*load_finished(session, job_id))
-            _kept[job_id] = Shown(whole.tiles, whole.tables, whole.job.network.credit)
+            _kept[job_id] = Shown(whole.tables, whole.job.network.credit)
         _kept.move_to_end(job_id)
         while len(_kept) > _MOST_JOBS_KEPT:
             _kept.popitem(last=False)

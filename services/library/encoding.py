@@ -23,7 +23,8 @@ Model = TypeVar("Model", bound=Storable)
 JSON_ENCODING = "json-1"
 TRIPS_ENCODING = "trips-1"
 
-_LARGEST_CACHED_BYTES = 2**19
+# As stored. A network takes about forty times as much memory once it is read.
+_LARGEST_SMALL_BYTES, _LARGEST_KEPT_NETWORK_BYTES = 2**19, 2**21
 _TRIPS_A_PIECE = 20_000
 
 
@@ -50,8 +51,12 @@ def encode(document: Storable) -> Encoded:
 
 
 def decode(model: type[Model], stored: Encoded) -> Model:
-    """Small documents are shared between callers, who must not change them."""
-    read: Callable[..., Storable] = _decode_cached if len(stored.content) <= _LARGEST_CACHED_BYTES else _decode
+    """The last few small documents and the last larger network are shared between callers, who must not change them."""
+    read: Callable[..., Storable] = _decode
+    if len(stored.content) <= _LARGEST_SMALL_BYTES:
+        read = _decode_small
+    elif model is Network and len(stored.content) <= _LARGEST_KEPT_NETWORK_BYTES:
+        read = _decode_larger_network
     return cast(Model, read(model, stored))
 
 
@@ -72,7 +77,8 @@ def _decode(model: type[Storable], stored: Encoded) -> Storable:
     return Demand(**header, trips=trips)
 
 
-_decode_cached = lru_cache(maxsize=8)(_decode)
+_decode_small = lru_cache(maxsize=8)(_decode)
+_decode_larger_network = lru_cache(maxsize=1)(_decode)
 
 
 def json_pieces(stored: Encoded) -> Iterator[bytes]:

@@ -17,6 +17,7 @@ from services.statements.assumed import preset_used
 from services.statements.counts import assumptions_of, check_against_counts
 from services.statements.prices import prices_of
 from services.statements.terms import has_figures
+from services.statements.tiles import Tile
 from services.tables import Column, Table
 
 # Traffic that has only begun to find its detours can show many times the true delay.
@@ -54,19 +55,22 @@ def present(question: Question, job: ResolvedJob, result: Result) -> Presentatio
     ]
     if result.stopped_because == "cancelled":
         tables = [*map(_marked_as_stopped, tables)]
-    tiles = question.tiles(job, result) if has_figures(job, result) else []
     by_name = {table.name: table for table in tables}
     return Presentation(
         job,
         result,
         question.topic,
-        tiles,
+        tiles(question, job, result),
         by_name,
         question.main_table,
         question.report,
         question.states_validation,
         question.sheets,
     )
+
+
+def tiles(question: Question, job: ResolvedJob, result: Result) -> list[Tile]:
+    return question.tiles(job, result) if has_figures(job, result) else []
 
 
 def _statements(question: Question, job: ResolvedJob, result: Result) -> list[Statement]:

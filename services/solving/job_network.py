@@ -2,9 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from itertools import pairwise
+from operator import attrgetter
 
 import numpy as np
 from scipy import sparse
@@ -13,7 +15,7 @@ from scipy.sparse.csgraph import connected_components
 from services.appraisal.costs import given_plan, protection
 from services.documents import Demand, Group, Project, Repair, ResolvedJob
 from services.documents.hazards import ResolvedHazard
-from services.roads.chains import find_chains, reverse_links, steady_sum
+from services.roads.chains import Chain, find_chains, reverse_links, steady_sum
 from services.roads.junctions import Junctions
 from services.roads.places import places_of
 from services.roads.roads import RoadMap, road_map_of
@@ -33,19 +35,35 @@ class JobNetwork:
     """Its arrays have an entry for each drawn link, unless they say otherwise."""
 
     def __init__(self, job: ResolvedJob, threads: int = 1) -> None:
-        self.job, self.built, self._threads = job, given_plan(job), threads
+        self.job, self._threads = job, threads
         self.link_ids = [link.id for link in job.network.links]
         self.position = {link: position for position, link in enumerate(self.link_ids)}
         self.lanes, self.lane_capacity = self.column("lanes"), self.column("lane_capacity")
-        self.lost = np.minimum(self.by_link(job.scenario.lanes_lost if job.scenario else {}), self.lanes)
-        self.added, self.hardened = self.by_link(self.built.lanes_added), self.flags(self.built.hardened) > 0
+        self._take_changes(job)
         self.exposed = (self.flags(self.link_ids if job.exposed is None else job.exposed) > self.column("fixed")) > 0
-        self.protected = self.by_link(protection(self.built))
         given = job.parameters
         self.cost_model = COST_MODELS["bottleneck" if given.lane_loss == "bottleneck" else given.cost_model]
 
+    def _take_changes(self, job: ResolvedJob) -> None:
+        """All that its scenario and its plan decide."""
+        self.job, self.built = job, given_plan(job)
+        self.lost = np.minimum(self.by_link(job.scenario.lanes_lost if job.scenario else {}), self.lanes)
+        self.added, self.hardened = self.by_link(self.built.lanes_added), self.flags(self.built.hardened) > 0
+        self.protected = self.by_link(protection(self.built))
+
+    def in_baseline(self) -> "JobNetwork":
+        """A what-if's network before its changes. The solver's links are the same, so a flow on one suits the other."""
+        before = self._before_changes()
+        before.merging, before.demands = self.merging, self.demands
+        return before
+
+    def _before_changes(self) -> "JobNetwork":
+        before = copy(self)
+        before._take_changes(self.job.in_baseline())
+        return before
+
     def column(self, field: str) -> Floats:
-        return np.array([getattr(link, field) for link in self.job.network.links], dtype=np.float64)
+        return np.fromiter(map(attrgetter(field), self.job.network.links), np.float64)
 
     def by_link(self, amounts: Mapping[str, float]) -> Floats:
         """Ids that are not in the network, as an earlier run's may not be, are passed over."""
@@ -96,14 +114,20 @@ class JobNetwork:
             # With no zones either, the ends of the solver's links stand for the roads.
             every = frozenset(self.node_ids)
             return Junctions(job.network, replace(places, origins=every, destinations=every))
-        return Junctions(job.network, places, self.road_map.layout.chains if job.picks_roads_to_close else None)
+        if job.picks_roads_to_close:
+            return Junctions(job.network, places, self.road_map.layout.chains)
+        return Junctions(job.network, places, None if places.people else self._between_trip_ends)
+
+    @cached_property
+    def _between_trip_ends(self) -> list[Chain]:
+        return find_chains(self.job.network, set.union(*self.trip_ends))
 
     @cached_property
     def chains(self) -> list[list[int]] | None:
         if not self.job.by_road:
             return None
         if not self.job.disrupts:  # It closes no road of its own, and so need not wait for the whole map.
-            return [chain.links for chain in find_chains(self.job.network, set.union(*self.trip_ends))]
+            return [chain.links for chain in self._between_trip_ends]
         return self.road_map.chains
 
     @cached_property
@@ -126,8 +150,11 @@ class JobNetwork:
         narrows = job.disrupts and job.parameters.closures is None
         if narrows or (job.kind == "rank" and job.parameters.loss_share < 1):
             fields.append("lanes")
-        columns = [[getattr(link, field) for link in job.network.links] for field in fields]
+        columns = [[*map(attrgetter(field), job.network.links)] for field in fields]
         columns += [array.tolist() for array in (self.lost, self.added, self.hardened, self.exposed)]
+        if job.baseline:
+            before = self._before_changes()
+            columns += [array.tolist() for array in (before.lost, before.added, before.hardened)]
         if job.hazards:
             losses = (self.by_link(scenario.lanes_lost) for hazard in job.hazards for _, scenario in hazard.stages)
             columns += [array.tolist() for array in (self.protected, self.damaged, *losses)]
@@ -215,7 +242,8 @@ class JobNetwork:
         """The sum of each run of amounts; with whole_roads, the same however its terms are split."""
         if not self.job.parameters.whole_roads:
             return np.asarray(np.add.reduceat(amounts, starts))
-        return np.array([steady_sum(run) / _STEADY_SCALE for run in np.split(amounts * _STEADY_SCALE, starts[1:])])
+        scaled, runs = (amounts * _STEADY_SCALE).tolist(), pairwise([*starts.tolist(), len(amounts)])
+        return np.array([steady_sum(scaled[first:last]) for first, last in runs]) / _STEADY_SCALE
 
     def _traffic(self, network: Network, model: CostModel, number: Mapping[str, int], demand: Demand) -> Traffic:
         given, trips, nodes = self.job.parameters, demand.trips, _numbered(demand.trips.nodes, number)

@@ -1,5 +1,7 @@
 """A job as the solver's problem, and the solver's plans, disruptions and cuts as documents."""
 
+from copy import copy
+
 import numpy as np
 
 from services import documents
@@ -23,8 +25,17 @@ _MOST_EARLIER_DISRUPTIONS = 100
 
 class Translation:
     def __init__(self, job: ResolvedJob, threads: int = 1) -> None:
-        self.job, self.network = job, JobNetwork(job, threads)
-        network, firsts = self.network, self.network.merging.firsts
+        self._translate(JobNetwork(job, threads))
+
+    def in_baseline(self) -> "Translation":
+        """A what-if's problem before its changes, on the same links and trips."""
+        before = copy(self)
+        before._translate(self.network.in_baseline())
+        return before
+
+    def _translate(self, network: JobNetwork) -> None:
+        job, firsts = network.job, network.merging.firsts
+        self.job, self.network = job, network
         self.threat, self.candidates = threat_of(network), candidates(network)
         self.problem = Problem(
             network.demands,

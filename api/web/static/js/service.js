@@ -96,8 +96,8 @@ export async function getAll(path, signal) {
 export const pageSettings = async () => (settings ??= await get("v1/page"));
 
 /** Run `step` until it returns true. An outage is waited out, and told to `onOutage` (null once it is over). */
-export async function poll(step, { signal, every = 1000, onOutage } = {}) {
-  for (let wait = Math.min(every, 100); ; wait = Math.min(every, wait * 1.3)) {
+export async function poll(step, { signal, every = 1000, slowing = 1.3, onOutage } = {}) {
+  for (let wait = Math.min(every, 100); ; wait = Math.min(every, wait * slowing)) {
     signal?.throwIfAborted();
     try {
       const done = await step();

@@ -66,7 +66,7 @@ export async function withFlows(study, state, { ask = () => null, onProgress = (
     onProgress(waits ? "Waiting for a free worker…" : "Working out the traffic…");
     return !isUnfinished(job);
   }
-  await poll(hasEnded, { every: 500 });
+  await poll(hasEnded, { every: 500, slowing: 1.05 });
   try {
     if (job.status !== "succeeded")
       throw new Problem({
