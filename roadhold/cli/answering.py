@@ -56,7 +56,7 @@ def answer(job: Job, inputs: Inputs, outputs: Sequence[Path], as_json: bool, fit
 def show_from_service(
     client: "Client", ended: JobView, outputs: Sequence[Path], as_json: bool = False, network: Network | None = None
 ) -> None:
-    from services.questions import question_for
+    from services.questions import question_in
 
     def tables() -> Iterator[tuple[Table, int]]:
         for one in client.tables(ended.id):
@@ -64,8 +64,9 @@ def show_from_service(
                 yield client.table(ended.id, one.name, MOST_ROWS), one.rows
 
     def summary() -> None:
-        title = f"{question_for(ended.kind, ended.inputs.hazards).topic}: {ended.inputs.network.name}"
-        summarise(title, (network or client.network(ended.inputs.network.id)).description, result, tables())
+        roads = network or client.network(ended.inputs.network.id)
+        title = f"{question_in(ended, roads).topic}: {ended.inputs.network.name}"
+        summarise(title, roads.description, result, tables())
 
     result = client.result(ended.id)
     _show(result, outputs, partial(client.export, ended.id), as_json, summary)

@@ -5,7 +5,8 @@ Importing this is cheap: the solver and the report load when they are first used
 
 from collections.abc import Callable, Sequence
 
-from services.documents import Iteration, ResolvedJob, Result
+from services.answers import JobInputs, JobView
+from services.documents import Iteration, Network, ResolvedJob, Result
 from services.outputs import Presentation
 from services.questions import presenting
 from services.questions.access_plan import AccessPlan
@@ -26,7 +27,7 @@ from services.questions.what_if import WhatIf
 from services.questions.worst_case import WorstCase
 from services.solving import Attempt, HeadStart, checking, warm_up
 
-__all__ = ["check", "completed", "gathered", "present", "question_for", "question_of", "solve"]
+__all__ = ["check", "completed", "gathered", "present", "question_for", "question_in", "question_of", "solve"]
 
 # By a job's kind, and whether it has hazards.
 QUESTIONS: dict[tuple[str, bool], Question] = {
@@ -50,18 +51,28 @@ _FOR_ACCESS: dict[tuple[str, bool], Question] = {
 
 
 def question_for(kind: str, hazards: object) -> Question:
+    """The usual one for such a job. It serves where the job's documents are not at hand."""
     return QUESTIONS[kind, bool(hazards)]
 
 
 def question_of(job: ResolvedJob) -> Question:
-    if job.baseline:
+    return _question(job.kind, job, job.network, job.parameters.objective)
+
+
+def question_in(view: JobView, network: Network) -> Question:
+    """That of a job on a service."""
+    return _question(view.kind, view.inputs, network, view.parameters.objective)
+
+
+def _question(kind: str, inputs: ResolvedJob | JobInputs, network: Network, objective: str | None) -> Question:
+    if inputs.baseline:
         return WhatIf()
-    if job.kind == "assign" and job.network.has_access and not job.demands:
+    if kind == "assign" and network.has_access and not inputs.demands:
         return Access()
-    if job.kind == "assess" and not (job.demands or job.hazards):
+    if kind == "assess" and not (inputs.demands or inputs.hazards):
         return WorstIsolation()
-    usual = question_for(job.kind, job.hazards)
-    return _FOR_ACCESS.get((job.kind, bool(job.hazards)), usual) if job.objective == "access" else usual
+    usual = question_for(kind, inputs.hazards)
+    return _FOR_ACCESS.get((kind, bool(inputs.hazards)), usual) if objective == "access" else usual
 
 
 def check(job: ResolvedJob) -> None:

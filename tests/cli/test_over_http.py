@@ -14,7 +14,7 @@ import pytest
 
 from roadhold import Client, Job, Parameters, RoadholdError, Schedule
 from roadhold.examples import IOWA
-from tests.support import counted, towns, triangle
+from tests.support import counted, people, towns, triangle
 from tests.support.service import Service, running_service
 
 PROJECT = Path(__file__).parents[2]
@@ -133,6 +133,21 @@ def test_server_takes_files_or_stored_names_and_a_design_job_as_the_plan(roadhol
     ran = roadhold(f"assign triangle --demand peak --plan {design_id} --scenario flood.csv {server}")
     # One lane added and 0.75 lost: 2,500 take the 1.5 h bypass and 500 go round in 2 h.
     assert "4,750 vehicle-hours" in ran.out
+
+
+@pytest.mark.parametrize(
+    ("job", "topic"),
+    [
+        (towns.job(), "Traffic"),
+        (towns.job(scenario={"lanes_lost": {"main": 1}}, baseline={}), "What if"),
+        (people.job("assign"), "Access"),
+        (people.job("assess", {"closures": 1}), "Worst isolation"),
+    ],
+)
+def test_an_answer_has_the_same_title_here_and_on_a_service(roadhold, service, job, topic):
+    Path("job.json").write_text(json.dumps(job))
+    for more in ("", f"--server {service.url}"):
+        assert f"{topic}: {job['network']['name']}" in roadhold(f"run job.json {more}").out
 
 
 def test_server_takes_a_rule_unless_a_stored_scenario_has_its_name(roadhold, service):

@@ -1,15 +1,23 @@
-"""A what-if against its baseline, on the towns that can be checked on paper."""
+"""A what-if against its baseline: on paper, against two plain assignments, and from a stored equilibrium."""
+
+import random
+from dataclasses import replace
 
 import pytest
 
-from services.documents import Result
+from services.documents import Demand, Plan, Result, Scenario, TripTable
+from services.documents.changes import Baseline
 from services.documents.result import Impact, LinkResult
 from services.errors import InputError
 from services.outputs import export
 from services.questions import present, solve
 from services.questions.what_if.diversion import diversion_from
 from services.questions.what_if.statements import headline
+from solver.disruption import undisrupted
+from solver.flow.paths import PathEngine
 from tests.support import floods, towns
+from tests.support.cities import bridges, river_city
+from tests.support.road_jobs import MODELS, random_road_job
 
 
 def result_of(**figures):
@@ -39,6 +47,103 @@ def test_with_no_trips_only_the_places_that_the_changes_cut_off_are_counted():
     asked = {"scenario": {"lanes_lost": lane | north}, "baseline": {"scenario": {"lanes_lost": lane}}}
     result = solve(floods.resolved({"kind": "assign", "network": towns.river(), **asked}))
     assert ([place.id for place in result.cut_off], result.statements[0].text) == (["c"], "Cuts off 1 more place.")
+
+
+def random_changes(draw, links):
+    closed, narrowed, widened, hardened = draw.sample(links, 4)
+    lost = {closed.id: closed.lanes, narrowed.id: 0.5, hardened.id: 0.5}
+    return {"scenario": Scenario(lanes_lost=lost), "plan": Plan(lanes_added={widened.id: 1}, hardened=[hardened.id])}
+
+
+@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("seed", range(8))
+def test_the_change_is_that_between_two_plain_assignments(seed, model):
+    # The two states change other links, so each parts roads that the other leaves whole.
+    job, draw = random_road_job("assign", seed, model), random.Random(seed)
+    before, after = (random_changes(draw, job.network.links) for _ in range(2))
+    first, second = (solve(replace(job, **state)) for state in (before, after))
+    result = solve(replace(job, **after, baseline=Baseline(**before)))
+    assert result.vehicle_hours == pytest.approx(second.vehicle_hours, rel=1e-4)
+    assert result.vehicle_hours - result.headline.value == pytest.approx(first.vehicle_hours, rel=1e-4)
+    assert [link.lanes_lost for link in result.links] == [link.lanes_lost for link in second.links]
+
+
+def closing(*numbers):
+    return Scenario(lanes_lost={link: 4 for number in numbers for link in bridges()[number]})
+
+
+def city_what_if(**parameters):
+    return replace(river_city("assign", scenario=closing(0, 1), **parameters), baseline=Baseline())
+
+
+def with_a_slower_street(job):
+    links = [job.network.links[0].model_copy(update={"free_flow_minutes": 9.0}), *job.network.links[1:]]
+    return replace(job, network=job.network.model_copy(update={"links": links}))
+
+
+def with_more_trips(job):
+    trips = job.demands[0].trips
+    return replace(
+        job, demands=[Demand(trips=TripTable(trips.nodes, trips.origin, trips.destination, 1.1 * trips.volume))]
+    )
+
+
+@pytest.fixture
+def solved_from_nothing(tmp_path, monkeypatch):
+    """It gains an entry for each such equilibrium. None is stored at first."""
+    monkeypatch.setenv("ROADHOLD_CACHE_DIR", str(tmp_path))
+    started = []
+    monkeypatch.setattr(undisrupted, "PathEngine", lambda *given: started.append(given) or PathEngine(*given))
+    return started
+
+
+def test_what_ifs_go_on_from_the_equilibrium_of_the_job_before_them(solved_from_nothing):
+    plain = solve(river_city("assign"), threads=1)
+    for scenario in (closing(0, 1), closing(2)):
+        result = solve(replace(city_what_if(), scenario=scenario), threads=1)
+        assert result.headline.value == result.vehicle_hours - plain.vehicle_hours > 1
+    assert len(solved_from_nothing) == 1
+
+
+@pytest.mark.parametrize(
+    ("changed", "is_another_baseline"),
+    [
+        pytest.param(lambda job: replace(job, scenario=closing(2)), False, id="scenario"),
+        pytest.param(lambda job: replace(job, plan=Plan(lanes_added={"6,10>7,10": 1})), False, id="plan"),
+        pytest.param(with_a_slower_street, True, id="network"),
+        pytest.param(with_more_trips, True, id="demand"),
+        pytest.param(lambda job: replace(job, baseline=Baseline(scenario=closing(0))), True, id="baseline's scenario"),
+        pytest.param(
+            lambda job: replace(job, baseline=Baseline(plan=Plan(lanes_added={"6,10>7,10": 1}))),
+            True,
+            id="baseline's plan",
+        ),
+        pytest.param(lambda _: city_what_if(routing="system"), True, id="routing"),
+        pytest.param(lambda _: city_what_if(flow_gap=1e-3), True, id="gap"),
+    ],
+)
+def test_an_earlier_what_if_never_changes_the_answer(solved_from_nothing, monkeypatch, changed, is_another_baseline):
+    earlier, job = solve(city_what_if(), threads=1), changed(city_what_if())
+    warm = solve(job, threads=1)
+    assert len(solved_from_nothing) == 1 + is_another_baseline
+    monkeypatch.setenv("ROADHOLD_CACHE_BYTES", "0")
+    assert warm.model_dump(exclude={"seconds"}) == solve(job, threads=1).model_dump(exclude={"seconds"})
+    assert warm.headline.value != earlier.headline.value
+
+
+def test_a_what_if_leaves_the_network_that_it_shares_as_it_was():
+    job = city_what_if()
+    network = job.network.model_dump()
+    present(job, solve(job, threads=1))
+    assert job.network.model_dump() == network
+
+
+def test_a_baseline_that_was_cut_short_makes_the_answer_rough(monkeypatch):
+    monkeypatch.setenv("ROADHOLD_CACHE_BYTES", "0")
+    monkeypatch.setattr("services.questions.what_if.solving._BASELINE_TIME_SHARE", 0.0)
+    result = solve(city_what_if(), threads=1)
+    assert result.stopped_because == "time_limit"
+    assert "rough_flows" in [notice.code for notice in result.notices]
 
 
 def test_a_fault_in_the_baseline_is_placed_there():
