@@ -243,7 +243,7 @@ class JobNetwork:
         if not self.job.parameters.whole_roads:
             return np.asarray(np.add.reduceat(amounts, starts))
         scaled, runs = (amounts * _STEADY_SCALE).tolist(), pairwise([*starts.tolist(), len(amounts)])
-        return np.array([steady_sum(scaled[first:last]) for first, last in runs]) / _STEADY_SCALE
+        return np.array([steady_sum(scaled[first:last]) / _STEADY_SCALE for first, last in runs])
 
     def _traffic(self, network: Network, model: CostModel, number: Mapping[str, int], demand: Demand) -> Traffic:
         given, trips, nodes = self.job.parameters, demand.trips, _numbered(demand.trips.nodes, number)
