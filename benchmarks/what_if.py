@@ -72,8 +72,10 @@ def first_job(service: Service) -> dict[str, Any]:
     """Store Tucson, and solve the job that the user is looking at. Its request is returned."""
     tucson = job("Tucson", "assign")
     request: dict[str, Any] = {"kind": "assign", "parameters": {"preset": "regional"}}
-    for kind, document in (("network", tucson.network), ("demand", tucson.demands[0])):
-        stored = service.client.post(f"/v1/{kind}s", json=document.model_dump(mode="json", exclude_defaults=True))
+    # The release knows no gateways. They change no flow.
+    network = tucson.network.model_dump(mode="json", exclude_defaults=True, exclude={"nodes": {"__all__": {"gateway"}}})
+    for kind, document in (("network", network), ("demand", tucson.demands[0].model_dump(mode="json"))):
+        stored = service.client.post(f"/v1/{kind}s", json=document)
         request[kind] = stored.raise_for_status().json()["id"]
     service.wait(service.submit(request))
     return request

@@ -1,9 +1,11 @@
 """The solver process: it solves the jobs that its worker sends, one at a time, and never touches the database."""
 
+import ctypes
 import os
 import pickle
 import queue
 import signal
+import sys
 import threading
 import traceback
 from collections.abc import Callable
@@ -45,7 +47,16 @@ def main() -> NoReturn:
     warm_up()
     shorten_full_collections()
     while True:
-        tell(_solve(orders.get(), tell, cancelled.is_set))
+        outcome = _solve(orders.get(), tell, cancelled.is_set)
+        _return_freed_memory()
+        tell(outcome)
+        del outcome
+
+
+def _return_freed_memory() -> None:
+    """glibc holds on to what a job has freed, and the worker replaces a process that stays large."""
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 def _listen(incoming: BinaryIO, orders: queue.SimpleQueue[Solve], cancelled: threading.Event) -> NoReturn:
