@@ -19,7 +19,7 @@ from services.documents import Parameters, ResolvedJob
 from services.questions import solve
 from services.solving import warm_up
 from services.solving.translation import Translation
-from solver.flow.paths import PathEngine
+from solver.flow.path_engine import PathEngine
 from solver.flow.shortest_paths import shortest_hours
 from solver.risk.baseline import Baseline
 

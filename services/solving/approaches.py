@@ -8,7 +8,7 @@ import numpy as np
 from services.roads.gateways import Gateway, gateways_of, links_at, miles_apart, road_kind
 from services.roads.roads import Road
 from services.solving.job_network import JobNetwork
-from solver.flow.paths import PathEngine
+from solver.flow.path_engine import PathEngine
 from solver.flow.select_link import paths_over
 
 _WITHIN_MILES = 0.5

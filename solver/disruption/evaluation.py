@@ -12,7 +12,9 @@ from solver.disruption.interdiction import Interdiction
 from solver.flow.column_generation import ColumnGeneration
 from solver.flow.curves import STIFFNESS
 from solver.flow.engine import Flow
-from solver.flow.paths import PathEngine, quick_solve
+from solver.flow.path_engine import PathEngine
+from solver.flow.paths import quick_solve
+from solver.flow.rounds import Start
 from solver.flow.routes import Routes
 from solver.flow.traffic import Traffic
 from solver.stopping import TOLERANCE, Stop
@@ -27,6 +29,7 @@ class Accuracy(NamedTuple):
 
     gap: float
     rounds: int
+    suffices: Callable[[Flow], bool] = lambda _flow: False  # a large network's solve ends sooner at such a flow
 
 
 @dataclass(frozen=True)
@@ -120,28 +123,34 @@ def evaluate(
     interdiction: Interdiction,
     steps: Floats,
     demand: int,
-    start: Flow,
+    start: Flow | Start,
     halt: Flags,
     accuracy: Accuracy | None = None,
     threads: int = 1,
+    routes_above: float = -np.inf,
 ) -> Evaluation:
     """The flow under any steps, which need not keep the limit, from a similar flow.
 
-    It does not depend on `threads`, and an instant one is finished despite `halt`.
+    It does not depend on `threads`, and an instant one is finished despite `halt`. Gathering a large network's routes
+    takes as long as several rounds, so a flow has them only if its total is above `routes_above`.
     """
     traffic, lanes = interdiction.demands[demand], interdiction.lanes_after(steps)
-    gap, rounds = accuracy or accuracy_for(traffic)
+    gap, rounds, suffices = accuracy or accuracy_for(traffic)
+    start = start if isinstance(start, Start) else Start(traffic, start)
     if traffic.is_small:
-        flow = quick_solve(traffic, lanes, start, gap, unless_instant(traffic, halt), rounds=rounds)
+        flow = quick_solve(traffic, lanes, start.flow, gap, unless_instant(traffic, halt), rounds=rounds)
         return Evaluation(steps, demand, finished(traffic, flow, max(gap, widest_gap_for(interdiction)), halt))
-    gaps: list[float] = []
+    done, is_over = 0, False
 
-    def is_over() -> bool:
-        is_far_off = bool(gaps) and gaps[-1] >= PARAMS.unsound_gap
-        return bool(halt[0]) or len(gaps) >= rounds * (PARAMS.rounds_factor if is_far_off else 1)
+    def on_round(best: Flow) -> None:
+        nonlocal done, is_over
+        done += 1
+        is_over = suffices(best) or done >= rounds * (PARAMS.rounds_factor if best.gap >= PARAMS.unsound_gap else 1)
 
-    flow = PathEngine(traffic, gap, threads).solve(lanes, start, Stop(cancelled=is_over), gaps.append)
-    return Evaluation(steps, demand, flow, len(gaps))
+    stop = Stop(cancelled=lambda: is_over or bool(halt[0]))
+    flow, routes = PathEngine(traffic, gap, threads).best_round(lanes, start, stop, on_round)
+    flow = flow._replace(routes=routes() if flow.estimate > routes_above else Routes.none(traffic.pairs))
+    return Evaluation(steps, demand, flow, done)
 
 
 def finished(traffic: Traffic, flow: Flow, gap: float, halt: Flags) -> Flow:

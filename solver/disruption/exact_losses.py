@@ -2,7 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
 from operator import attrgetter
+
+import numpy as np
 
 from solver.arrays import Flags, Floats
 from solver.disruption.assessment import Settings
@@ -10,6 +13,7 @@ from solver.disruption.evaluation import Accuracy, accuracy_for, each_solved, ev
 from solver.disruption.final_flows import giving_up_hours
 from solver.disruption.interdiction import Interdiction
 from solver.flow.engine import Flow
+from solver.flow.rounds import Start
 from solver.stopping import Stop
 
 
@@ -17,7 +21,7 @@ from solver.stopping import Stop
 class ExactLossParams:
     rounds_factor: int = 5  # a small delay is the difference of two large totals, so it is given longer to settle
     # On a huge network the last digit of the gap takes a third of a solve. So one may end at this gap, if that is
-    # under this share of its delay. On Austin and Chicago Regional the delay then errs by under 0.5%.
+    # under this share of its delay. On Chicago Regional the delay then errs by under 1%.
     huge_gap: float = 1e-4
     huge_gap_delay_share: float = 0.02
 
@@ -38,45 +42,54 @@ class Loss:
     estimated: bool = False
 
 
-def exact_losses(
-    singles: Interdiction, undisrupted: Sequence[Flow], units: Sequence[int], settings: Settings, stop: Stop
-) -> list[Loss]:
-    """The losses of as many of these units as there is time for, each from a solve of the whole network."""
-    giving_up = [giving_up_hours(*both) for both in zip(singles.demands, undisrupted, strict=True)]
-    with stop.halt_flag() as halt:
+@dataclass(frozen=True, eq=False)
+class ExactLosses:
+    """Whole solves that share each demand's undisrupted routes."""
 
-        def solved(unit: int, threads: int) -> Loss | None:
-            losses = []
-            for demand, before in enumerate(undisrupted):
-                after, steps = before, singles.threat.alone(unit)
-                if before.link_flow @ singles.lanes_lost(steps):
-                    after = _flow_after(singles, steps, demand, before, settings.flow_gap, halt, threads)
-                    if halt[0]:
-                        return None
-                delay, given_up = after.vehicle_hours - before.vehicle_hours, after.unserved - before.unserved
-                delay, given_up_delay = max(delay, 0.0) if singles.is_convex else delay, given_up @ giving_up[demand]
-                gap = max(before.gap, after.gap)
-                losses.append(Loss(unit, demand, delay, float(given_up_delay), float(given_up.sum()), gap))
-            return max(losses, key=attrgetter("delay"))
+    singles: Interdiction
+    undisrupted: Sequence[Flow]
+    settings: Settings
 
-        return [*filter(None, each_solved(solved, units, singles.demands[0], settings.threads))]
+    def of(self, units: Sequence[int], stop: Stop) -> list[Loss]:
+        """The losses of as many of these units as there is time for."""
+        with stop.halt_flag() as halt:
+            solve = partial(self._loss, halt)
+            return [*filter(None, each_solved(solve, units, self.singles.demands[0], self.settings.threads))]
 
+    @cached_property
+    def _starts(self) -> list[Start]:
+        return [Start(*both) for both in zip(self.singles.demands, self.undisrupted, strict=True)]
 
-def _flow_after(
-    singles: Interdiction, steps: Floats, demand: int, before: Flow, asked_gap: float | None, halt: Flags, threads: int
-) -> Flow:
-    """The flow under a loss, close enough for its delay to stand out from the noise; of no use once halted."""
-    traffic, flow = singles.demands[demand], before
-    close = accuracy_for(traffic)
-    gaps = [asked_gap or close.gap]
-    if is_huge(traffic) and not asked_gap and close.gap < PARAMS.huge_gap:
-        gaps.insert(0, PARAMS.huge_gap)
-    for gap in gaps:
-        if halt[0]:
-            break
-        accuracy = Accuracy(gap, PARAMS.rounds_factor * close.rounds)
-        flow = evaluate(singles, steps, demand, flow, halt, accuracy, threads).flow
-        delay = flow.vehicle_hours - before.vehicle_hours
-        if flow.gap <= gaps[-1] or flow.gap * flow.vehicle_hours <= PARAMS.huge_gap_delay_share * delay:
-            break
-    return flow
+    @cached_property
+    def _giving_up_hours(self) -> list[Floats]:
+        return [giving_up_hours(*both) for both in zip(self.singles.demands, self.undisrupted, strict=True)]
+
+    def _loss(self, halt: Flags, unit: int, threads: int) -> Loss | None:
+        singles, steps, losses = self.singles, self.singles.threat.alone(unit), []
+        for demand, before in enumerate(self.undisrupted):
+            after = before
+            if before.link_flow @ singles.lanes_lost(steps):
+                if not halt[0]:
+                    start, accuracy = self._starts[demand], self._accuracy(demand)
+                    after = evaluate(singles, steps, demand, start, halt, accuracy, threads, routes_above=np.inf).flow
+                if halt[0]:
+                    return None
+            delay, given_up = after.vehicle_hours - before.vehicle_hours, after.unserved - before.unserved
+            given_up_delay = float(np.sum(given_up * self._giving_up_hours[demand])) if given_up.any() else 0.0
+            delay, gap = max(delay, 0.0) if singles.is_convex else delay, max(before.gap, after.gap)
+            losses.append(Loss(unit, demand, delay, given_up_delay, float(given_up.sum()), gap))
+        return max(losses, key=attrgetter("delay"))
+
+    def _accuracy(self, demand: int) -> Accuracy:
+        """Close enough for a delay to stand out from the noise."""
+        traffic, asked_gap = self.singles.demands[demand], self.settings.flow_gap
+        close = accuracy_for(traffic)
+        accuracy = Accuracy(asked_gap or close.gap, PARAMS.rounds_factor * close.rounds)
+        if asked_gap or not is_huge(traffic):
+            return accuracy
+
+        def stands_out(flow: Flow) -> bool:
+            delay = flow.vehicle_hours - self.undisrupted[demand].vehicle_hours
+            return flow.gap <= min(PARAMS.huge_gap, PARAMS.huge_gap_delay_share * delay / flow.vehicle_hours)
+
+        return accuracy._replace(suffices=stands_out)

@@ -12,7 +12,7 @@ from solver.disruption.assessment import Settings
 from solver.disruption.evaluation import Evaluation, accuracy_for, evaluate, finished, is_solved
 from solver.disruption.interdiction import Interdiction
 from solver.flow.engine import Flow
-from solver.flow.paths import PathEngine
+from solver.flow.path_engine import PathEngine
 from solver.flow.routes import link_flows, travelled_hours, unserved_trips
 from solver.flow.selection import error_of
 from solver.flow.traffic import Traffic

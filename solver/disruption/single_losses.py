@@ -11,7 +11,7 @@ import numpy as np
 from solver.disruption.assessment import Settings
 from solver.disruption.detours.estimate import FAIR, FINE, Estimator
 from solver.disruption.detours.rerouting import Effort
-from solver.disruption.exact_losses import Loss, exact_losses
+from solver.disruption.exact_losses import ExactLosses, Loss
 from solver.disruption.interdiction import Interdiction
 from solver.disruption.sharing import ALONE, Sharing, Stage
 from solver.flow.engine import Flow
@@ -65,11 +65,7 @@ def single_losses(
     use = np.max([singles.threat.by_unit(flow.link_flow * (singles.loss > 0)) for flow in undisrupted], axis=0)
     units = [unit for unit in np.argsort(-use, kind="stable").tolist() if singles.weight[unit]]
     further = stop.within(PARAMS.further_time_share)
-
-    def solved_whole(some: Sequence[int], until: Stop) -> list[Loss]:
-        return exact_losses(singles, undisrupted, some, settings, until)
-
-    exact = Stage(_stage_name("exact", undisrupted), solved_whole, units_a_batch=1)
+    exact = Stage(_stage_name("exact", undisrupted), ExactLosses(singles, undisrupted, settings).of, units_a_batch=1)
     if singles.is_small or not may_estimate:
         return listing.worst_first(_up_to_first_missing(units, sharing.losses(exact, units, further)))
     estimating = stop.within(PARAMS.estimates_time_share)

@@ -12,7 +12,8 @@ from solver.disruption.assessment import Settings
 from solver.disruption.evaluation import accuracy_for, evaluate, finished, is_solved, widest_gap_for
 from solver.disruption.interdiction import Interdiction
 from solver.flow.engine import Flow
-from solver.flow.paths import PathEngine, cold_start, quick_solve
+from solver.flow.path_engine import PathEngine
+from solver.flow.paths import cold_start, quick_solve
 from solver.flow.traffic import Traffic
 from solver.stopping import Stop
 
@@ -60,7 +61,7 @@ def undisrupted_flows(interdiction: Interdiction, similar: Sequence[Flow], halt:
 def _small_flow(interdiction: Interdiction, demand: int, stop: Stop) -> Flow:
     """Its first rounds are taken however late it is. Only finishing a flow that is slow to settle takes long."""
     traffic = interdiction.demands[demand]
-    gap, rounds = accuracy_for(traffic)
+    gap, rounds, _ = accuracy_for(traffic)
     flow = quick_solve(traffic, interdiction.lanes, cold_start(traffic), gap, np.zeros(1, bool), rounds=rounds)
     with stop.halt_flag() as halt:
         return finished(traffic, flow, widest_gap_for(interdiction), halt)
@@ -72,14 +73,14 @@ def _gap_for(traffic: Traffic, settings: Settings) -> float:
     return max(PARAMS.blocks_gap, settings.flow_gap or 0.0)
 
 
-def _forecast(gap: float, demands: int, stop: Stop, tell: Callable[[float], None]) -> Callable[[float], None]:
+def _forecast(gap: float, demands: int, stop: Stop, tell: Callable[[float], None]) -> Callable[[Flow], None]:
     """A listener to a solve's rounds, which tells how long it will take in all if that is longer than there is."""
     ends = [time.monotonic()]
 
-    def on_round(reached: float) -> None:
+    def on_round(flow: Flow) -> None:
         ends.append(time.monotonic())
-        if reached > gap and (len(ends) > PARAMS.rounds_before_forecast or stop.interrupted()):
-            still = (ends[-1] - ends[-2]) * PARAMS.rounds_a_digit * math.log10(min(reached, 1.0) / gap)
+        if flow.gap > gap and (len(ends) > PARAMS.rounds_before_forecast or stop.interrupted()):
+            still = (ends[-1] - ends[-2]) * PARAMS.rounds_a_digit * math.log10(min(flow.gap, 1.0) / gap)
             seconds = demands * (ends[-1] - ends[0] + still)
             if ends[0] + seconds > stop.deadline:
                 tell(seconds)

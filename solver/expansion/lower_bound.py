@@ -98,7 +98,7 @@ class LowerBound:
     ) -> tuple[list[Cut], float]:
         """Give the master the cuts of the worst few disruptions at a point. Also returns the worst one's figure."""
         interdiction = self._problem.interdiction_with(added, hardened)
-        close, rounds = accuracy_for(interdiction.demands[0])
+        close, rounds, _ = accuracy_for(interdiction.demands[0])
 
         def measure(disruption: Disruption) -> Evaluation | None:
             (steps, demand), traffic = disruption, interdiction.demands[disruption[1]]

@@ -22,7 +22,9 @@ from solver.disruption.undisrupted import first_flows
 from solver.expansion.local_search.neighbours import Limits, neighbours
 from solver.flow.costs import Blocks
 from solver.flow.engine import Flow
-from solver.flow.paths import PathEngine, quick_solve
+from solver.flow.path_engine import PathEngine
+from solver.flow.paths import quick_solve
+from solver.flow.rounds import Start, rounds_over_disturbed
 from solver.flow.routes import travelled_hours
 from solver.flow.traffic import Network, Traffic
 from solver.kernels import compiled_so_far
@@ -83,6 +85,7 @@ def _toy() -> Interdiction:
 def _route(toy: Interdiction) -> Flow:
     ones, engine = np.ones(2), PathEngine(toy.demands[0], -1.0)  # a gap that is never met, so that it takes some rounds
     flow = engine.solve(ones, engine.solve(ones, None, Stop(0)), Stop(0))
+    next(rounds_over_disturbed(Start(toy.demands[0], flow), ones, 1.0, 1, np.zeros(1, bool))).routes()
     travelled_hours(flow.routes, ones)
     flow.routes.matrix(len(ones))
     return flow

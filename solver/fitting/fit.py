@@ -10,7 +10,7 @@ from solver.fitting.adjusting import adjust, log_ratio
 from solver.fitting.prior import Prior
 from solver.fitting.problem import Counts, Problem
 from solver.flow.engine import Flow
-from solver.flow.paths import PathEngine
+from solver.flow.path_engine import PathEngine
 from solver.flow.routes import link_flows
 from solver.stopping import Reason, Stop
 

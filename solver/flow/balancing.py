@@ -78,10 +78,11 @@ def mark_moved(choices: Choices, cheapest: int, dearest: int, loads: Loads) -> t
 
 
 @in_place_kernel
-def sweep(choices: Choices, which: Offsets, table: Floats, loads: Loads, excess: Floats) -> float:
+def sweep(choices: Choices, which: Offsets, table: Floats, loads: Loads, excess: Floats, trifle: float) -> float:
     """Shift trips once in each of these choices, by a safeguarded Newton step towards equal costs.
 
     Records each one's `excess`, the trips on its dearest option × what they would save, and returns the sum.
+    A choice whose trips could all together save only a `trifle` is left as it is.
     """
     (flow, cost, slope, direction, moved), trips, total = loads, choices.trips, 0.0
     for choice in which:
@@ -91,6 +92,11 @@ def sweep(choices: Choices, which: Offsets, table: Floats, loads: Loads, excess:
             continue
         available = trips[dearest]
         excess[choice], total = available * saving, total + available * saving
+        chosen_by = 0.0
+        for option in range(choices.first_option[choice], choices.first_option[choice + 1]):
+            chosen_by += trips[option]
+        if chosen_by * saving < trifle:
+            continue
         count, curvature = mark_moved(choices, cheapest, dearest, loads)
         # The saving that is left falls to zero at a shift between `low` and `high`.
         low, high, left_low, left_high, shift = 0.0, available, saving, 0.0, min(available, saving / curvature)
@@ -123,16 +129,17 @@ def balance_on_curves(
 ) -> None:
     """Sweep all the choices, then the busy ones several times, until the excess is down to `enough`."""
     excess, busy = np.empty(len(choices.first_option)), np.empty(len(which), np.int64)
+    trifle = enough / len(which)
     marginal_costs(table, loads.flow, loads.cost, loads.slope)
     for _ in range(_FULL_SWEEPS):
-        total, count = sweep(choices, which, table, loads, excess), 0
+        total, count = sweep(choices, which, table, loads, excess, trifle), 0
         if total <= enough or halt[0]:
             return
         for choice in which:
             busy[count] = choice
             count += excess[choice] * len(which) > _BUSY_ABOVE * total
         for _ in range(_BUSY_SWEEPS):
-            if sweep(choices, busy[:count] if count else which, table, loads, excess) <= enough / 2:
+            if sweep(choices, busy[:count] if count else which, table, loads, excess, trifle) <= enough / 2:
                 break
 
 
@@ -150,7 +157,7 @@ def balance_on_steps(
             if done:
                 move_tolls(table, loads.flow)
             marginal_costs(table, loads.flow, loads.cost, loads.slope)
-        if sweep(choices, which, table, loads, excess) == 0 or halt[0]:
+        if sweep(choices, which, table, loads, excess, 0.0) == 0 or halt[0]:
             break
     move_tolls(table, loads.flow)
     for link in range(len(table)):

@@ -55,7 +55,10 @@ def certified(
     shortest: float,
 ) -> Flow:
     """A flow with its dual bound, from any link costs. `shortest` is Σ volume × least cost under those costs."""
-    unserved_hours = (unserved * arrays.pairs.unserved_hours).sum()
+    unserved_hours = 0.0
+    for pair in range(len(unserved)):
+        if unserved[pair]:
+            unserved_hours += unserved[pair] * arrays.pairs.unserved_hours[pair]
     total = unserved_hours + link_vehicle_hours(arrays, table, flow).sum()
     routed_cost, conjugates, price = unserved_hours, 0.0, np.zeros(len(flow))
     first_segment, segments = arrays.first_segment, arrays.segments

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Ints
+from solver.arrays import Flags, Floats, Ints, Offsets
 from solver.flow.hierarchy import Hierarchy
 
 
@@ -44,3 +44,13 @@ class Pairs(NamedTuple):
         own = slice(first_pair[0], first_pair[-1])
         by_pair = self.destination[own], self.volume[own], self.unserved_hours[own]
         return Pairs(self.origins[first:last], first_pair - first_pair[0], *by_pair)
+
+    def first_of(self, which: Offsets) -> Ints:
+        """The `first_pair` of these pairs alone, which are in rising order. An origin with none of them is left out."""
+        return np.unique(np.searchsorted(which, self.first_pair)).astype(np.int32)
+
+    def only(self, which: Offsets) -> "Pairs":
+        """These pairs alone, which are in rising order."""
+        first_pair = self.first_of(which)
+        origins = self.origins[np.searchsorted(self.first_pair, which[first_pair[:-1]], side="right") - 1]
+        return Pairs(origins, first_pair, self.destination[which], self.volume[which], self.unserved_hours[which])

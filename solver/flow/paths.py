@@ -1,8 +1,4 @@
-"""The compiled engine: a few paths a pair, warm-started, with a lower and an upper bound after every round."""
-
-from collections.abc import Callable
-from contextlib import nullcontext
-from dataclasses import replace
+"""Path-based assignment in one kernel: a few paths a pair, with a lower and an upper bound after every round."""
 
 import numpy as np
 
@@ -14,21 +10,10 @@ from solver.flow.engine import Flow, certified
 from solver.flow.lanes import TrafficArrays, curves_on
 from solver.flow.rerouting import reroute
 from solver.flow.routes import Routes, link_flows, unserved_trips
-from solver.flow.shares import HaltedError, Shares
 from solver.flow.totals import link_vehicle_hours
 from solver.flow.traffic import Traffic
 from solver.kernels import kernel
-from solver.stopping import NEVER, Stop
 
-# A large network's origins are split into this many shares whatever the threads, so that these change no result.
-_SHARES = 4
-# Above this gap most pairs have a long choice of their own, and all those would take more memory than the routes.
-# On curves the shares are then balanced in turn. Steps cannot be, since their tolls follow the whole flow.
-_FAR_OFF_ABOVE = 0.05
-# A gap that has not fallen in this many rounds is as small as rounding allows.
-_ROUNDS_WITHOUT_GAIN = 300
-# An instant solve takes this many rounds even when it is time to stop: they take milliseconds, and finish most solves.
-_ROUNDS_WHEN_INSTANT = 60
 # Enough for a search to rank its candidates.
 _QUICK_ROUNDS = 40
 
@@ -111,58 +96,3 @@ def objective(traffic: Traffic, flow: Flow) -> float:
     arrays = traffic.arrays._replace(user_equilibrium=False, extra_hours=np.zeros(len(flow.lanes)))
     unserved = (flow.unserved * traffic.pairs.unserved_hours).sum()
     return float(link_vehicle_hours(arrays, flow.curves, flow.link_flow).sum() + unserved)
-
-
-class PathEngine:
-    """The engine that solves to a stated gap, on several threads where the network is large.
-
-    Each round balances the paths that it has, then adds every pair's shortest. It always has a feasible flow.
-    """
-
-    name = "paths"
-
-    def __init__(self, traffic: Traffic, gap: float, threads: int = 1) -> None:
-        self.traffic, self.gap, self.threads = traffic, gap, threads
-
-    def solve(
-        self,
-        lanes: Floats,
-        start: Flow | None = None,
-        stop: Stop = NEVER,
-        on_round: Callable[[float], object] | None = None,
-    ) -> Flow:
-        """The flow with the least gap of any round. `on_round` hears that least gap after every round."""
-        start = start or cold_start(self.traffic)
-        with nullcontext(np.zeros(1, bool)) if self.traffic.is_instant else stop.halt_flag() as halt:
-            best, shares = self._best_round(lanes, start, stop, halt, on_round)
-        return best._replace(routes=shares.whole())
-
-    def _best_round(
-        self, lanes: Floats, start: Flow, stop: Stop, halt: Flags, on_round: Callable[[float], object] | None
-    ) -> tuple[Flow, Shares]:
-        """The best round's flow, which still holds the routes of `start`, and its own routes."""
-        arrays, small = self.traffic.arrays, self.traffic.is_small
-        table = curves_for(arrays, lanes, start)
-        cost = costs_at(table, start.link_flow if len(start.routes.flow) else np.zeros(len(lanes)))
-        shares = Shares.of(arrays.pairs, start.routes, 1 if small else _SHARES, self.threads)
-        shares, shortest = shares.rerouted(arrays.graph, cost)
-        flow, best, done, last_gain = shares.link_flows(len(lanes)), None, 0, 0
-        while True:
-            found = certified(arrays, lanes, table, start.routes, flow, shares.unserved_trips(), cost, shortest)
-            # The first round's costs belong to the start, and say nothing of whether these flows are in balance.
-            found = found if done or arrays.is_convex else found._replace(gap=1.0)
-            if best is None or found.gap < best[0].gap:
-                best, last_gain = (found, shares), done
-            if on_round:
-                on_round(best[0].gap)
-            must_stop = (done >= _ROUNDS_WHEN_INSTANT or not self.traffic.is_instant) and stop.interrupted()
-            if found.gap <= self.gap or done - last_gain > _ROUNDS_WITHOUT_GAIN or must_stop:
-                return best
-            table, flow, shares = table.copy(), flow.copy(), replace(shares, halt=halt)
-            far_off = found.gap > _FAR_OFF_ABOVE and self.traffic.model.slopes is None
-            balanced = shares.balanced_in_turn if far_off else shares.balanced
-            try:
-                shares, cost = balanced(table, flow, min(found.gap, 1.0) * found.vehicle_hours, done)
-                (shares, shortest), done = shares.rerouted(arrays.graph, cost), done + 1
-            except HaltedError:
-                return best

@@ -8,7 +8,7 @@ from solver.arrays import Floats
 from solver.flow.arc_lp import ArcEngine
 from solver.flow.column_generation import ColumnGeneration
 from solver.flow.engine import Engine, Flow
-from solver.flow.paths import PathEngine
+from solver.flow.path_engine import PathEngine
 from solver.flow.traffic import Traffic
 from solver.stopping import NEVER, Stop
 

@@ -1,29 +1,22 @@
 """Routes kept in shares of the origins, so that threads can work on them side by side and no round copies them all."""
 
-import ctypes
-import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solver.arrays import Flags, Floats
 from solver.flow.balancing import balance
-from solver.flow.choices import Choices, choices_in, shared_out
+from solver.flow.choices import choices_in, shared_out
 from solver.flow.curves import FIRST_PIECE
 from solver.flow.graph import Graph, Pairs
+from solver.flow.parts import give_back_freed_memory, joined, runs_of_origins
 from solver.flow.rerouting import reroute
 from solver.flow.routes import Routes, link_flows, unserved_trips
 from solver.threads import side_by_side
 
 _Answer = TypeVar("_Answer")
-_Arrays = TypeVar("_Arrays", Routes, Choices)
-
-# Below this size of the routes' links, memory that is given back saves too little to pay for fetching it again.
-_GIVE_BACK_ABOVE_BYTES = 50e6
 
 
 class HaltedError(Exception):
@@ -41,13 +34,13 @@ class Shares:
 
     @classmethod
     def of(cls, pairs: Pairs, routes: Routes, count: int, threads: int) -> "Shares":
-        runs = list(pairwise(len(pairs.origins) * share // count for share in range(count + 1)))
+        runs = runs_of_origins(pairs, count)
         return cls([pairs.of_origins(*run) for run in runs], [routes.of_origins(*run) for run in runs], threads)
 
     def whole(self) -> Routes:
         """All the routes in one."""
-        self._give_back_freed_memory()
-        return _joined(self.routes)
+        give_back_freed_memory(self.routes)
+        return joined(self.routes)
 
     def link_flows(self, links: int) -> Floats:
         return np.asarray(sum(self._each(lambda share: link_flows(self.routes[share], links))))
@@ -57,7 +50,7 @@ class Shares:
 
     def rerouted(self, graph: Graph, cost: Floats) -> tuple["Shares", float]:
         """As `reroute`."""
-        self._give_back_freed_memory()
+        give_back_freed_memory(self.routes)
         parts = self._each(lambda share: reroute(graph, self.pairs[share], self.routes[share], cost))
         return replace(self, routes=[routes for routes, _ in parts]), sum(shortest for _, shortest in parts)
 
@@ -65,7 +58,7 @@ class Shares:
         """As `balance`, with the link costs. A choice that several shares have is balanced once, in the first."""
         together = table.shape[1] == FIRST_PIECE
         parts = self._each(lambda share: choices_in(self.routes[share], self.pairs[share], len(flow), together))
-        choices = _joined([choices for choices, _ in parts])
+        choices = joined([choices for choices, _ in parts])
         which, stands_for = np.arange(len(choices.key)), np.arange(len(choices.trips))
         if together and len(parts) > 1:
             which = np.sort(np.unique(choices.key, return_index=True)[1])
@@ -90,12 +83,6 @@ class Shares:
             routes += alone.routes
         return replace(self, routes=routes), cost
 
-    def _give_back_freed_memory(self) -> None:
-        """Before large routes are copied. The GNU C library would hold on to about as much again in freed arrays."""
-        is_large = sum(routes.link.nbytes for routes in self.routes) > _GIVE_BACK_ABOVE_BYTES
-        if is_large and sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-            trim(0)
-
     def _each(self, work: Callable[[int], _Answer]) -> list[_Answer]:
         def unless_halted(share: int) -> _Answer:
             if self.halt[0]:
@@ -103,18 +90,3 @@ class Shares:
             return work(share)
 
         return side_by_side(unless_halted, range(len(self.routes)), self.threads)
-
-
-def _joined(parts: Sequence[_Arrays]) -> _Arrays:
-    """One after another. The fields whose names begin with first_ are offsets, and are moved up."""
-    if len(parts) == 1:
-        return parts[0]
-    whole = []
-    for name in parts[0]._fields:
-        arrays: list[NDArray[Any]] = [getattr(part, name) for part in parts]
-        if name.startswith("first_"):
-            counts = np.concatenate([arrays[0][:1], *map(np.diff, arrays)])
-            whole.append(np.cumsum(counts, dtype=counts.dtype))
-        else:
-            whole.append(np.concatenate(arrays))
-    return type(parts[0])(*whole)

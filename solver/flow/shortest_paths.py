@@ -14,6 +14,8 @@ from solver.kernels import inner_kernel, kernel
 
 # Origins in a batch: enough to fill the processor's vector registers, few enough for the labels to stay in its cache.
 BATCH = 32
+# Rows of labels begin on a cache line. Where they straddle two, the sweeps take a quarter longer.
+_CACHE_LINE_BYTES = 64
 
 
 class Labels(NamedTuple):
@@ -27,7 +29,11 @@ class Labels(NamedTuple):
 @inner_kernel
 def labels_under(graph: Graph, cost: Floats) -> Labels:
     """Work space for `label_from`, which serves any number of batches."""
-    return Labels(np.empty((len(graph.through), BATCH)), cost, priced_arcs(graph.hierarchy, graph.through, cost))
+    size = len(graph.through) * BATCH
+    room = np.empty(size + _CACHE_LINE_BYTES // 8)
+    first = -np.int64(room.ctypes.data) % _CACHE_LINE_BYTES // 8
+    hours = room[first : first + size].reshape((len(graph.through), BATCH))
+    return Labels(hours, cost, priced_arcs(graph.hierarchy, graph.through, cost))
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -79,6 +85,7 @@ def shortest_hours(graph: Graph, pairs: Pairs, cost: Floats) -> Floats:
     for i in range(len(pairs.origins)):
         if i % BATCH == 0:
             label_from(graph, pairs.origins[i : i + BATCH], labels)
-        for pair in range(pairs.first_pair[i], pairs.first_pair[i + 1]):
-            hours[pair] = labels.hours[pairs.destination[pair], i % BATCH]
+        least = labels.hours[:, i % BATCH]
+        for pair in range(np.uint64(pairs.first_pair[i]), np.uint64(pairs.first_pair[i + 1])):
+            hours[pair] = least[np.uint32(pairs.destination[pair])]
     return hours

@@ -9,7 +9,8 @@ from solver.flow.arc_lp import ArcEngine
 from solver.flow.column_generation import ColumnGeneration
 from solver.flow.costs import COST_MODELS, Blocks, Bottleneck, Bpr, CostInputs
 from solver.flow.network import Network, Segments
-from solver.flow.paths import PathEngine, cold_start, objective, quick_solve
+from solver.flow.path_engine import PathEngine
+from solver.flow.paths import cold_start, objective, quick_solve
 from solver.flow.traffic import Traffic
 
 

@@ -7,7 +7,8 @@ from services.solving.translation import Translation
 from solver.flow.arc_lp import ArcEngine
 from solver.flow.column_generation import ColumnGeneration
 from solver.flow.costs import Blocks
-from solver.flow.paths import PathEngine, cold_start, quick_solve
+from solver.flow.path_engine import PathEngine
+from solver.flow.paths import cold_start, quick_solve
 from solver.flow.traffic import Network, Traffic
 from solver.stopping import Stop
 from tests.support.networks import random_job

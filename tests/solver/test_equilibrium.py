@@ -12,7 +12,8 @@ from solver.flow.balancing import balance
 from solver.flow.choices import choices_in
 from solver.flow.costs import Bpr
 from solver.flow.network import Network
-from solver.flow.paths import PathEngine, cold_start, quick_solve
+from solver.flow.path_engine import PathEngine
+from solver.flow.paths import cold_start, quick_solve
 from solver.flow.routes import travelled_hours
 from solver.flow.traffic import Traffic
 from solver.stopping import Stop
@@ -99,7 +100,7 @@ def test_a_network_solved_in_shares_gives_one_answer_on_any_number_of_threads(la
 def test_a_solve_that_is_stopped_gives_its_best_round(large):
     traffic, gaps = large[0], []
     flow = PathEngine(traffic, 1e-9).solve(
-        traffic.network.lanes, None, Stop(cancelled=lambda: len(gaps) >= 4), gaps.append
+        traffic.network.lanes, None, Stop(cancelled=lambda: len(gaps) >= 4), lambda best: gaps.append(best.gap)
     )
     assert (len(gaps), gaps[-1]) == (4, flow.gap)
     assert_is_equilibrium(traffic, flow, 0.5)
@@ -114,7 +115,7 @@ def test_a_round_that_is_stopped_part_of_the_way_leaves_the_last_one_whole(large
 
     monkeypatch.setattr(Stop, "halt_flag", lambda _: nullcontext(halt))
     monkeypatch.setattr(shares, "balance", balance_then_halt)
-    flow = PathEngine(traffic, 1e-9).solve(traffic.network.lanes, on_round=gaps.append)
+    flow = PathEngine(traffic, 1e-9).solve(traffic.network.lanes, on_round=lambda best: gaps.append(best.gap))
     assert len(gaps) == 4
     assert_is_equilibrium(traffic, flow, 0.5)
 

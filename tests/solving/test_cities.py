@@ -18,7 +18,7 @@ from solver.disruption.detours.sample import PathSample
 from solver.disruption.detours.stretches import stretches_of
 from solver.disruption.evaluation import Evaluation
 from solver.disruption.final_flows import FinalFlows
-from solver.flow.paths import PathEngine
+from solver.flow.path_engine import PathEngine
 from solver.stopping import NEVER, Stop
 from tests.support.cities import bridges, river_city
 from tests.support.networks import road

@@ -8,7 +8,7 @@ import pytest
 
 from services.solving.flow_store import DiskFlowStore
 from services.solving.translation import Translation
-from solver.flow.paths import PathEngine
+from solver.flow.path_engine import PathEngine
 from tests.support.networks import random_job
 
 GAP = 1e-6

@@ -14,7 +14,7 @@ from services.questions import present, solve
 from services.questions.what_if.diversion import diversion_from
 from services.questions.what_if.statements import headline
 from solver.disruption import undisrupted
-from solver.flow.paths import PathEngine
+from solver.flow.path_engine import PathEngine
 from tests.support import floods, towns
 from tests.support.cities import bridges, river_city
 from tests.support.road_jobs import MODELS, random_road_job
