@@ -9,6 +9,7 @@ ALL = [
     "worst_case",
     "plans",
     "regional",
+    "one_closure",
     "regional_design",
     "risk",
     "access",

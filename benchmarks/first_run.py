@@ -7,10 +7,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.releases import ROOT, source_of
+from benchmarks.releases import RELEASE_1_1, ROOT, source_of
 from benchmarks.table import Table, finish, published_data
 
-RELEASED = "396c493"
 MOST_RATIO = 0.5
 
 
@@ -30,7 +29,7 @@ def seconds_compiling(source: Path) -> float:
 
 
 def main() -> None:
-    with source_of(RELEASED) as released:
+    with source_of(RELEASE_1_1) as released:
         before = seconds_compiling(released)
     now = seconds_compiling(ROOT)
     table = Table("The first ranking of Lima", "1.1.0, seconds", "now, seconds", "ratio")

@@ -1,22 +1,17 @@
 """User equilibrium on Chicago Regional, against release 1.0.0 in the same run. Another TNTP network may be named."""
 
-import json
-import os
-import subprocess
 import sys
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.releases import ROOT, source_of
-from benchmarks.table import Table, finish, published_data
+from benchmarks.releases import RELEASE_1_0, ROOT, printed_by, source_of
+from benchmarks.table import Table, finish
 
-RELEASED = "192dd40"
 GAP = 1e-6
 MOST_RATIO = 0.5
 # Two flows within the gap take the same time to about this share.
 SAME_TOTAL = 1e-4
 
-COMPILE = "from services.solving import warm_up; warm_up()"
 # Both versions have these names. The time is the whole job's, from documents to result; the memory is the process's.
 ASSIGN = """
 import json, sys
@@ -34,17 +29,12 @@ class Measured(NamedTuple):
 
 
 def measure(source: Path, name: str) -> Measured:
-    """Solve with the code in this folder, in a new process. Another compiles it first, so that is not counted."""
-    settings = {"PYTHONPATH": source, "ROADHOLD_TEST_DATA": published_data().resolve(), "ROADHOLD_CACHE_BYTES": 0}
-    environment = os.environ | {key: str(value) for key, value in settings.items()}
-    subprocess.check_call([sys.executable, "-c", COMPILE], cwd=source, env=environment)
-    printed = subprocess.check_output([sys.executable, "-c", ASSIGN, name, str(GAP)], cwd=source, env=environment)
-    return Measured(*json.loads(printed))
+    return Measured(*printed_by(source, ASSIGN, name, str(GAP)))
 
 
 def main() -> None:
     name = sys.argv[1] if len(sys.argv) > 1 else "Chicago-Regional"
-    with source_of(RELEASED) as source:
+    with source_of(RELEASE_1_0) as source:
         released = measure(source, name)
     ours = measure(ROOT, name)
     table = Table(f"User equilibrium on {name}", "measure", "now", "release 1.0.0", "ratio", "target")

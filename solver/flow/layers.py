@@ -115,7 +115,7 @@ class Layers:
         return hours
 
     def rerouted(self, numbers: Offsets, cost: Floats) -> tuple["Layers", Floats, Floats]:
-        """Lift these pairs into a new layer, with their shortest paths. Also gives their link flows before and after."""
+        """Lift these pairs to a new layer, with their shortest paths. Also gives their link flows before and after."""
         pairs = self._pairs.only(numbers)
 
         def of_run(run: tuple[int, int]) -> tuple[Routes, Routes]:

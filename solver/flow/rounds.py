@@ -113,7 +113,7 @@ def _least_hours(traffic: Traffic, cost: Floats, threads: int) -> Floats:
     graph, pairs = traffic.network.graph, traffic.pairs
     runs = [pairs.of_origins(*run) for run in runs_of_origins(pairs, threads)]
     hours = np.concatenate(side_by_side(lambda own: shortest_hours(graph, own, cost), runs, threads))
-    return np.minimum(hours, pairs.unserved_hours, out=hours)
+    return np.asarray(np.minimum(hours, pairs.unserved_hours, out=hours))
 
 
 def _gaining_most(savings: Floats, trifling_hours: float) -> Offsets:
@@ -125,4 +125,4 @@ def _gaining_most(savings: Floats, trifling_hours: float) -> Offsets:
     sample = np.sort(savings[gaining[:: 1 + len(gaining) // _SAVINGS_SAMPLED]])[::-1]
     summed = np.cumsum(sample)
     last = max(int(np.searchsorted(summed, _SAVING_SHARE * summed[-1])), int(least_share * len(sample)))
-    return gaining[savings[gaining] >= sample[last]]
+    return np.asarray(gaining[savings[gaining] >= sample[last]])
