@@ -20,10 +20,13 @@ def load_libraries() -> None:
 def warm_up(job: ResolvedJob | None = None) -> None:
     """Load what this job needs of the solver, or all of it. The very first time, that compiles its kernels."""
     from solver.access import spreading
-    from solver.expansion.warm_up import load_kernels
+    from solver.expansion.warm_up import Needs, load_kernels
     from solver.restoration import timing
 
     load_libraries()
-    load_kernels(job is None or (job.searches and job.parameters.closures is None))
+    if job is None or (job.searches and job.parameters.closures is None):
+        load_kernels(Needs.ANNEALING)
+    else:
+        load_kernels(Needs.SEARCHES if job.searches else Needs.FLOWS)
     spreading.load_kernels()
     timing.load_kernels()

@@ -3,6 +3,8 @@
 import os
 import subprocess
 import sys
+from dataclasses import replace
+from enum import IntEnum
 from functools import cache
 from pathlib import Path
 
@@ -10,6 +12,9 @@ import numpy as np
 
 from solver.disruption.annealing.search import Annealing
 from solver.disruption.assessment import Settings
+from solver.disruption.detours.clusters import Clusters
+from solver.disruption.detours.estimate import Estimator
+from solver.disruption.detours.proposals import Proposals
 from solver.disruption.detours.search import DetourSearch
 from solver.disruption.final_flows import giving_up_hours
 from solver.disruption.interdiction import Interdiction
@@ -25,39 +30,46 @@ from solver.flow.engine import Flow
 from solver.flow.path_engine import PathEngine
 from solver.flow.paths import quick_solve
 from solver.flow.rounds import Start, rounds_over_disturbed
-from solver.flow.routes import travelled_hours
 from solver.flow.traffic import Network, Traffic
 from solver.kernels import compiled_so_far
 from solver.stopping import Stop
 
 
-@cache
-def load_kernels(with_annealing: bool) -> None:
-    """The annealing takes as long to compile as all the rest, and only a search for lost lanes needs it.
+class Needs(IntEnum):
+    """How much of the solver a job calls. Each takes in those before it, and about doubles the time to compile."""
 
-    With nothing in the cache, a second process compiles the other searches while this one compiles the flow engine.
-    """
+    FLOWS = 0
+    SEARCHES = 1
+    ANNEALING = 2
+
+
+@cache
+def load_kernels(needs: Needs) -> None:
+    """With nothing in the cache, a second process compiles about half, and this one then loads that."""
     toy = _toy()
-    helper = _start_helper() if compiled_so_far() and (os.cpu_count() or 1) > 1 else None
+    helper = _start_helper(needs) if compiled_so_far() and (os.cpu_count() or 1) > 1 else None
     flow = _route(toy)
     if helper and helper.stdin:
         helper.stdin.close()
     quick_solve(toy.demands[0], flow.lanes, flow, 0.0, np.zeros(1, bool))
-    giving_up_hours(toy.demands[0], flow)
-    if with_annealing:
+    if needs == Needs.SEARCHES:
+        _run_estimate(toy, flow)
+    if needs == Needs.ANNEALING:
         _run_annealing(toy)
     if helper:
         helper.wait()
     _run_isolation(toy)
-    _run_other_searches(toy)
+    if needs >= Needs.SEARCHES:
+        _run_neighbours()
+        DetourSearch(_closing(toy), [flow], np.zeros(1, bool), 0).advance(1)
 
 
-def _start_helper() -> subprocess.Popen[bytes] | None:
+def _start_helper(needs: Needs) -> subprocess.Popen[bytes] | None:
     """Whatever it fails to leave in the cache is compiled here after all."""
     nowhere = subprocess.DEVNULL
     try:
         return subprocess.Popen(
-            [sys.executable, "-m", __name__],
+            [sys.executable, "-m", __name__, needs.name],
             cwd=Path(__file__).parents[2],
             stdin=subprocess.PIPE,
             stdout=nowhere,
@@ -67,12 +79,18 @@ def _start_helper() -> subprocess.Popen[bytes] | None:
         return None
 
 
-def _help() -> None:
-    """The other searches call the flow engine, which is in the cache once standard input closes."""
+def _help(needs: Needs) -> None:
+    """The detour search calls the flow engine, which is in the cache once standard input closes."""
     toy = _toy()
     _run_isolation(toy)
+    if needs == Needs.FLOWS:
+        return
+    _run_neighbours()
     sys.stdin.read()
-    _run_other_searches(toy)
+    flow = _route(toy)
+    _run_cut_sets(toy, flow)
+    if needs == Needs.ANNEALING:
+        _run_estimate(toy, flow)
 
 
 def _toy() -> Interdiction:
@@ -86,7 +104,7 @@ def _route(toy: Interdiction) -> Flow:
     ones, engine = np.ones(2), PathEngine(toy.demands[0], -1.0)  # a gap that is never met, so that it takes some rounds
     flow = engine.solve(ones, engine.solve(ones, None, Stop(0)), Stop(0))
     next(rounds_over_disturbed(Start(toy.demands[0], flow), ones, 1.0, 1, np.zeros(1, bool))).routes()
-    travelled_hours(flow.routes, ones)
+    giving_up_hours(toy.demands[0], flow)
     flow.routes.matrix(len(ones))
     return flow
 
@@ -97,10 +115,21 @@ def _run_annealing(toy: Interdiction) -> None:
     next(search.flows_past_the_limit(0))
 
 
-def _run_other_searches(toy: Interdiction) -> None:
+def _closing(toy: Interdiction) -> Interdiction:
+    return replace(toy, loss=toy.lanes)
+
+
+def _run_estimate(toy: Interdiction, flow: Flow) -> None:
+    Estimator(toy.demands[0], flow).estimate(np.zeros(2))
+
+
+def _run_cut_sets(toy: Interdiction, flow: Flow) -> None:
+    clusters = Clusters(_closing(toy), Estimator(toy.demands[0], flow), {})
+    Proposals(clusters, np.random.default_rng(0)).cut_sets(1, 1, 1, np.zeros(1, bool))
+
+
+def _run_neighbours() -> None:
     ones, plan, halt = np.ones(2), np.zeros(2, np.int64), np.zeros(1, bool)
-    closing = Interdiction(toy.demands, toy.threat, ones, ones)
-    DetourSearch(closing, first_flows(toy, Settings(), Stop()), halt, 0).advance(1)
     neighbours(plan, ones, np.ones((2, 2)), Limits(plan, plan, ones, ones, np.arange(3), plan, ones), 1, 1, 0, halt)
 
 
@@ -115,4 +144,4 @@ def _run_isolation(toy: Interdiction) -> None:
 
 
 if __name__ == "__main__":
-    _help()
+    _help(Needs[sys.argv[1]])

@@ -29,29 +29,33 @@ def late(*jobs):
         solve(job)
         yield from compiled() - ready
 
-on_roads = [*late(
+without_searches = [*late(
     random_job("assign", 0, [], max_iterations=3),
-    resolved(towns.regional_job("design", closures=2, max_iterations=1, budget=5e6)),
+    river_city("assign", side=16),
     resolved(random_design(0)),
-    river_city("rank", side=16, closures=2, max_iterations=1),
-    river_city("design", side=16, closures=2, max_iterations=1, budget=5e6),
     resolved(random_town(0, 14, with_trips=True, max_iterations=1, time_limit=2)),
     resolved(random_town(0, 4)),
 )]
-without_annealing = sum(count for _, count in compiled())
+counts = [sum(count for _, count in compiled())]
+on_roads = [*late(
+    resolved(towns.regional_job("design", closures=2, max_iterations=1, budget=5e6)),
+    river_city("rank", side=16, closures=2, max_iterations=1),
+    river_city("design", side=16, closures=2, max_iterations=1, budget=5e6),
+)]
+counts.append(sum(count for _, count in compiled()))
 cases = [("design", ["closure"]), ("design", ["user"]), ("rank", ["bpr"])]
 on_lanes = [*late(*(random_job(kind, 0, features, max_iterations=3) for kind, features in cases))]
-print(without_annealing, sum(count for _, count in compiled()), sorted(on_roads + on_lanes))
+print(*counts, sum(count for _, count in compiled()), sorted(without_searches + on_roads + on_lanes))
 """
 
 
-def test_warming_up_reaches_every_kernel_that_a_job_calls_and_leaves_the_annealing_until_it_is_needed():
+def test_warming_up_reaches_every_kernel_that_a_job_calls_and_leaves_each_search_until_it_is_needed():
     root = Path(__file__).parents[2]
     said = subprocess.run(
         [sys.executable, "-c", AFTER_WARMING_UP], cwd=root, capture_output=True, text=True, check=True
     )
-    without_annealing, in_all, late = said.stdout.split(maxsplit=2)
-    assert 20 < int(without_annealing) < int(in_all)
+    without_searches, without_annealing, in_all, late = said.stdout.split(maxsplit=3)
+    assert 15 < int(without_searches) < int(without_annealing) < int(in_all)
     assert late.strip() == "[]"
 
 
