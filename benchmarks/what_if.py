@@ -13,13 +13,13 @@ import httpx
 
 from benchmarks.cases import job
 from benchmarks.deployment import throwaway_servers
-from benchmarks.releases import ROOT, source_of
+from benchmarks.releases import RELEASE_1_1, ROOT, source_of
 from benchmarks.table import Table, finish
 from services.questions import solve
 from services.roads.roads import road_map_of
 from tests.support.service import Service
 
-RELEASED = "396c493"
+
 MOST_SECONDS = 1.5
 # Two flows within the default gap take the same time to about this share.
 SAME_TOTAL = 1e-4
@@ -126,7 +126,7 @@ def main() -> None:
     roads, ours = busiest_roads(), Version(ROOT, has_baselines=True, poll_slowing=1.05)
     columns = "on", "starting from", "first", "median", "slowest", "1.1.0's median", "ratio", "totals differ by"
     table = Table("Closing one more road in Tucson, in seconds", *columns)
-    with postgres, redis, source_of(RELEASED) as source:
+    with postgres, redis, source_of(RELEASE_1_1) as source:
         release = Version(source, has_baselines=False, poll_slowing=1.3)
         released = answers(release, roads, database_url=postgres.new_database(), broker_url=redis.url)
         now = answers(ours, roads, database_url=postgres.new_database(), broker_url=redis.url)
