@@ -19,7 +19,6 @@ from services.questions import solve
 from services.roads.roads import road_map_of
 from tests.support.service import Service
 
-
 MOST_SECONDS = 1.5
 # Two flows within the default gap take the same time to about this share.
 SAME_TOTAL = 1e-4
