@@ -16,6 +16,7 @@ from sqlalchemy.exc import DatabaseError
 from sqlalchemy.orm import Session
 
 from services.jobs.leases import CLAIMABLE
+from services.jobs.seats import free_seats
 from services.settings import Settings
 from services.store.database import data_file
 from services.store.schema import use_write_ahead_log
@@ -66,11 +67,13 @@ def celery_app(settings: Settings) -> Celery:
 
 
 def jobs_awaiting_worker(session: Session, within: str | None = None) -> Sequence[str]:
-    """The next queued jobs: of all, or of one job and its cells."""
+    """The next queued jobs, and then a running job for each of its free seats: of all, or of one job and its cells."""
     queued = select(JobRow.id).where(*CLAIMABLE).order_by(JobRow.cell, JobRow.serial).limit(_MOST_MESSAGES_AT_ONCE)
+    seats = free_seats(session).limit(_MOST_MESSAGES_AT_ONCE)
     if within is not None:
+        seats = seats.where(JobRow.id == within)
         queued = queued.where((JobRow.id == within) | (JobRow.parent_id == within))
-    return session.scalars(queued).all()
+    return [*session.scalars(queued), *session.scalars(seats)]
 
 
 class Broker:

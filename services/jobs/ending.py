@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session, aliased
 
 from services.answers import UNFINISHED, JobView
 from services.documents import Iteration
+from services.jobs import batches
 from services.jobs.inputs import pack
 from services.jobs.notifying import compare_and_notify
 from services.jobs.reading import job_row, read_complete, read_iterations, view_job
@@ -46,6 +47,7 @@ def end(
             row.summary |= {"rechecked": _RECHECKED.dump_python(rechecked, mode="json")}
         session.add(ResultRow(job_id=row.id, outline=result.outline, encoding=ENCODING, content=result.content))
     session.flush()
+    batches.clear(session, row.id)
     compare_and_notify(session, row, rechecked)
     log.info(f"job {row.status}", extra={"job_id": row.id, "attempt": row.attempt, "reason": error})
 

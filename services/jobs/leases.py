@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 
 _PROGRESS_FIGURES = {"seconds", "vehicle_hours", "best_vehicle_hours", "lower_bound", "upper_bound"}
 CLAIMABLE = (JobRow.status == "queued", JobRow.cell_count == 0)
+_RUNS_ALONGSIDE = (JobRow.cell == 0) & JobRow.is_quick.is_(True)
 _MOST_LEASES_AHEAD = 10
 _PATIENCE = timedelta(seconds=2)
 
@@ -52,8 +53,16 @@ class PackedIteration:
 
 def claim_quick(session: Session, lease_seconds: float) -> Lease | None:
     """Take a quick job that no free worker has come for."""
-    has_waited = JobRow.created_at < now(session) - _PATIENCE
-    return claim_next(session, lease_seconds, JobRow.cell == 0, JobRow.is_quick.is_(True), has_waited)
+    return claim_next(session, lease_seconds, _RUNS_ALONGSIDE, _has_waited(session))
+
+
+def claim_waiting(session: Session, lease_seconds: float) -> Lease | None:
+    """Take any other job that no free worker has come for."""
+    return claim_next(session, lease_seconds, ~_RUNS_ALONGSIDE, _has_waited(session))
+
+
+def _has_waited(session: Session) -> ColumnElement[bool]:
+    return JobRow.created_at < now(session) - _PATIENCE
 
 
 def claim_next(session: Session, lease_seconds: float, *only: ColumnElement[bool]) -> Lease | None:
@@ -74,7 +83,7 @@ def claim_next(session: Session, lease_seconds: float, *only: ColumnElement[bool
     ).first()
     if claimed is None:
         return None
-    _end_transaction_if_frozen(session, lease_seconds)
+    end_transaction_if_frozen(session, lease_seconds)
     if claimed.parent_id:
         waiting = update(JobRow).where(
             JobRow.id == claimed.parent_id, JobRow.status == "queued", JobRow.started_at.is_(None)
@@ -83,7 +92,7 @@ def claim_next(session: Session, lease_seconds: float, *only: ColumnElement[bool
     return Lease(claimed.id, claimed.attempt, claimed.parent_id, claimed.time_limit, lease_seconds)
 
 
-def _end_transaction_if_frozen(session: Session, seconds: float) -> None:
+def end_transaction_if_frozen(session: Session, seconds: float) -> None:
     """A worker that froze while it held a job's row would otherwise keep the job from being taken over."""
     if session.get_bind().dialect.name == "postgresql":
         session.execute(select(func.set_config("idle_in_transaction_session_timeout", f"{seconds * 1000:.0f}", True)))
@@ -92,7 +101,7 @@ def _end_transaction_if_frozen(session: Session, seconds: float) -> None:
 def renew(session: Session, lease: Lease) -> JobRow:
     """Extend the lease, and hold the job's row until the commit. A job that was taken back, but that no other worker
     has claimed, is still this one's."""
-    _end_transaction_if_frozen(session, lease.seconds)
+    end_transaction_if_frozen(session, lease.seconds)
     mine = update(JobRow).where(
         JobRow.id == lease.job_id, JobRow.attempt == lease.attempt, JobRow.finished_at.is_(None)
     )

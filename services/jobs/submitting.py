@@ -25,7 +25,7 @@ from services.questions.question import Cell
 from services.refusals import QueueFull
 from services.settings import Settings
 from services.store import author, lock, now
-from services.store.tables import DocumentRow, JobInputRow, JobRow, RequestRow, new_id
+from services.store.tables import DocumentRow, JobInputRow, JobRow, RequestRow, SeatRow, new_id
 
 _QUICK_SECONDS = 30
 
@@ -37,6 +37,7 @@ class CheckedJob:
     job: Job
     resolved: ResolvedJob
     cells: list[Cell]
+    seats: int
     found: dict[str, DocumentRow]
     inline: dict[str, Encoded]
     plan_job_id: str | None
@@ -111,7 +112,7 @@ def check_job(
     settings.enforce("max_time_limit", resolved.time_limit, "parameters.time_limit", "seconds")
     cells = question_of(resolved).cells(resolved, settings)
     check(resolved)
-    return CheckedJob(job, resolved, cells, found, inline, plan_job_id)
+    return CheckedJob(job, resolved, cells, question_of(resolved).seats(resolved), found, inline, plan_job_id)
 
 
 def _plan_of(session: Session, job_id: str) -> Plan:
@@ -153,6 +154,7 @@ def enqueue(session: Session, checked: CheckedJob, limits: Limits) -> JobRow:
     request = with_inputs(checked.job, {place: document.id for place, document in rows.items()})
     session.add(RequestRow(job_id=row.id, content=request.model_dump_json()))
     session.add_all(JobInputRow(job_id=row.id, document_id=used) for used in {one.id for one in rows.values()})
+    session.add_all(SeatRow(job_id=row.id, number=number) for number in range(1, checked.seats + 1))
     for number, cell in enumerate(checked.cells, 1):
         child = _new_row(cell.job, inputs, moment)
         child.parent_id, child.cell, child.created_by = row.id, number, row.created_by

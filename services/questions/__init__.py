@@ -26,6 +26,7 @@ from services.questions.traffic import Access, Traffic
 from services.questions.what_if import WhatIf
 from services.questions.worst_case import WorstCase
 from services.solving import Attempt, HeadStart, checking, warm_up
+from services.solving.board import Board
 
 __all__ = ["check", "completed", "gathered", "present", "question_for", "question_in", "question_of", "solve"]
 
@@ -88,13 +89,14 @@ def solve(
     cancelled: Callable[[], bool] = Attempt.cancelled,
     head_start: HeadStart | None = None,
     threads: int | None = None,
+    board: Board | None = None,
 ) -> Result:
     """Answer a job. Several threads poll `cancelled`; once it is true, the best answer so far comes back."""
     from services.questions.validation.solving import validate
 
     check(job)
     warm_up(job)
-    attempt = Attempt(report, cancelled, head_start or HeadStart(), threads)
+    attempt = Attempt(report, cancelled, head_start or HeadStart(), threads, board)
     result = question_of(job).solve(job, attempt)
     validate(job, result, attempt)
     return completed(job, result)

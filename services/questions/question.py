@@ -104,6 +104,14 @@ class Question(ABC):
         """The figures of a job that has cells; None if it was cancelled before it had any. Raises CellsFailed."""
         raise NotImplementedError
 
+    def seats(self, job: ResolvedJob) -> int:
+        """How many idle workers may help the one that solves it."""
+        return 0
+
+    def help(self, job: ResolvedJob, attempt: Attempt) -> None:
+        """Work out batches from the attempt's board, for the worker that is in `solve`."""
+        raise NotImplementedError
+
     def salvage(self, job: ResolvedJob, iterations: Sequence[Iteration]) -> Result | None:
         """The best answer so far of a solver that had to be killed, if its iterations hold one."""
         return None

@@ -8,6 +8,7 @@ from typing import Any
 
 from services.documents import Disruption, Iteration, Plan
 from services.documents.result import Notice
+from services.solving.board import Board
 
 NOT_FULLY_ATTACKED = Notice(
     code="not_fully_attacked",
@@ -54,6 +55,7 @@ class Attempt:
     cancelled: Callable[[], bool] = _never
     head_start: HeadStart = field(default_factory=HeadStart)
     threads: int | None = None
+    board: Board | None = None  # on a service, where other workers may help
 
 
 class Logbook:

@@ -9,6 +9,7 @@ from services.documents import ResolvedJob, Result
 from services.documents.presets import is_finely_drawn
 from services.impact.documented import fill_places
 from services.solving import scenario_effect
+from services.solving.board import Board
 from services.solving.flow_store import DiskFlowStore
 from services.solving.progress import FINELY_DRAWN, Attempt, Logbook, slow_equilibrium
 from services.solving.translation import Translation
@@ -34,6 +35,7 @@ class Run:
     settings: Settings
     stop: Stop
     log: Logbook
+    board: Board | None
 
     def log_search(
         self, trial: Evaluation, worst: Evaluation, upper_bound: float | None, plan: Offsets | None = None
@@ -88,7 +90,7 @@ def start(job: ResolvedJob, attempt: Attempt, time_share: float) -> Run:
     # Writing the result takes about as long as reading the job did.
     writing = min(time.monotonic() - began, _MOST_WRITING_SHARE * stop.seconds_left)
     stop = replace(stop, deadline=stop.deadline - writing)
-    return Run(source, source.earlier(attempt.head_start), settings, stop, log)
+    return Run(source, source.earlier(attempt.head_start), settings, stop, log, attempt.board)
 
 
 def threads_for(attempt: Attempt) -> int:

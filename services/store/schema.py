@@ -10,7 +10,7 @@ from services.settings import Settings
 from services.store.database import Database, lock
 
 # The newest migration. Stated here so that starting a process need not import Alembic.
-REVISION = "0006"
+REVISION = "0007"
 _MIGRATION_LOCK_SECONDS = 1800
 
 

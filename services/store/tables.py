@@ -219,6 +219,28 @@ class IterationRow(Base):
     content: Mapped[str]
 
 
+class SeatRow(Base):
+    """A place for an idle worker to help with a job, from its submission until it has nothing left to share."""
+
+    __tablename__ = "seats"
+
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    attempt: Mapped[int] = mapped_column(default=0)
+    lease_expires_at: Mapped[datetime | None]
+
+
+class BatchRow(Base):
+    """A piece of a shared job that a worker has taken. It is kept until the job ends, so that a retry can use it."""
+
+    __tablename__ = "batches"
+
+    job_id: Mapped[str] = mapped_column(ForeignKey("jobs.id", ondelete="CASCADE"), primary_key=True)
+    name: Mapped[str] = mapped_column(primary_key=True)
+    seat: Mapped[int]
+    answer: Mapped[str | None]
+
+
 class ResultRow(Base):
     __tablename__ = "results"
 

@@ -31,7 +31,7 @@ class RankingParams:
     least_search_seconds: float = 3.0  # the search beside the ranking gets this long, or as long as the ranking took
     worst_case_time_share: float = 0.8  # of the time for the final flows; the top of the ranking gets the rest
     # Of the time left, for a large network's search and its final flows. If they come first, they leave enough for
-    # the losses, in case the helpers go.
+    # the losses, in case the others go.
     search_first_time_share: float = 0.6
     search_last_time_share: float = 0.85
 
@@ -88,6 +88,8 @@ def help_rank(problem: RankingProblem, settings: Settings, stop: Stop, sharing: 
     if problem.has_trips:
         undisrupted = first_flows(problem.interdiction, settings, stop, PARAMS.first_flows_time_share)
         _losses(problem, undisrupted, settings, stop, sharing)
+    else:
+        sharing.finish()
 
 
 def _rank_then_search(
@@ -122,7 +124,7 @@ def _rank_beside_search(
     report: Report,
     sharing: Sharing,
 ) -> Ranking:
-    """The losses matter most, so they come first, unless helpers can get on with them during the search."""
+    """The losses matter most, so they come first, unless others can get on with them during the search."""
     interdiction = problem.interdiction
     undisrupted = first_flows(interdiction, settings, stop, PARAMS.first_flows_time_share)
     final = FinalFlows(interdiction, undisrupted, settings)

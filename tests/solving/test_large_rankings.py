@@ -22,7 +22,7 @@ def all_are_large(monkeypatch):
 
 
 class Backwards(Sharing):
-    """As if there were helpers, who took one unit at a time from the end."""
+    """As if others took one unit at a time from the end."""
 
     def is_helped(self):
         return True
@@ -31,7 +31,7 @@ class Backwards(Sharing):
         return [loss for unit in reversed(units) for loss in stage.losses([unit], stop)][::-1]
 
 
-class OneHelperLate(Sharing):
+class OneBatchLate(Sharing):
     """Nobody has answered for the 101st unit."""
 
     def losses(self, stage, units, stop):
@@ -59,7 +59,7 @@ def test_the_answer_does_not_depend_on_the_order_of_the_work(all_are_large, mode
 
 
 def test_those_left_out_are_the_least_used_though_a_later_batch_was_done(all_are_large):
-    found = ranked(OneHelperLate())
+    found = ranked(OneBatchLate())
     assert (len(found.losses), found.left_out, found.worst_case.reason) == (100, 468 - 100, "time_limit")
 
 

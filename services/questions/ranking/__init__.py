@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from services.documents import ResolvedJob, Result
 from services.questions.model_check import solve_and_check
-from services.questions.ranking import statements, tables
+from services.questions.ranking import size, statements, tables
 from services.questions.worst_case import Searching
 from services.solving import Attempt
 
@@ -30,6 +30,14 @@ class Ranking(Searching):
         from services.questions.worst_case.solving import with_isolation
 
         return solve_and_check(job, attempt, with_isolation(answer), worst_case)
+
+    def seats(self, job: ResolvedJob) -> int:
+        return size.SEATS if size.is_large(job) else 0
+
+    def help(self, job: ResolvedJob, attempt: Attempt) -> None:
+        from services.questions.ranking.solving import help_with
+
+        help_with(job, attempt)
 
     def proofs(self, job: ResolvedJob, result: Result) -> list[str]:
         return statements.proofs(job, result)

@@ -2,24 +2,36 @@
 
 from collections.abc import Iterator
 
-from services.documents import Result
+from services.documents import ResolvedJob, Result
 from services.documents.result import Notice
 from services.questions.ranking.losses import RankedUnits
+from services.questions.ranking.sharing import BoardSharing
 from services.questions.worst_case import solving as worst_case
-from services.solving.run import Run
+from services.solving import Attempt
+from services.solving.run import Run, start
 from solver.disruption.final_flows import Outcome
-from solver.disruption.ranking import Ranking, rank
+from solver.disruption.ranking import Ranking, help_rank, rank
+from solver.disruption.sharing import ALONE, Sharing
 
 
 def answer(run: Run) -> tuple[Result, Outcome]:
     source, units = run.source, RankedUnits(run.source)
-    found = rank(units.problem(), run.earlier.disruptions, run.settings, run.stop, run.log_search)
+    found = rank(units.problem(), run.earlier.disruptions, run.settings, run.stop, run.log_search, _sharing(run))
     worst = found.worst_case.outcome
     result = worst_case.result_of(source, found.worst_case, source.nothing, _notices(found, run.stop.cancelled()))
     result.ranking = units.ranking(found.losses, found.undisrupted, worst.disrupted.steps)
     if found.together:
         result.one_at_a_time = worst_case.other(source, found.together, source.nothing, worst)
     return result, worst
+
+
+def help_with(job: ResolvedJob, attempt: Attempt) -> None:
+    run = start(job, attempt, time_share=1.0)
+    help_rank(RankedUnits(run.source).problem(), run.settings, run.stop, _sharing(run))
+
+
+def _sharing(run: Run) -> Sharing:
+    return BoardSharing(run.board, run.settings.threads) if run.board else ALONE
 
 
 def _notices(answer: Ranking, was_stopped: bool) -> Iterator[Notice]:
