@@ -25,6 +25,7 @@ ALL = [
     "openstreetmap",
     "service",
     "what_if",
+    "ranking_workers",
     "page",
     "soak",
 ]

@@ -1,4 +1,4 @@
-"""The Celery worker. It runs one job at a time, but for quick ones beside a sweep's cell; more workers run more."""
+"""The Celery worker. It runs one job at a time, or helps with another's. Quick jobs run beside a cell or such help."""
 
 import logging
 import os
@@ -10,7 +10,7 @@ from typing import Any
 
 from celery import signals
 
-from services.jobs import leases
+from services.jobs import leases, seats
 from services.jobs.broker import TASK, Broker, celery_app, jobs_awaiting_worker
 from services.jobs.ending import gather, parents_to_gather
 from services.limits import MIB
@@ -18,6 +18,7 @@ from services.settings import Settings
 from services.store import UNREACHABLE, open_database
 from worker.attempt import Attempt
 from worker.heartbeat import heartbeat
+from worker.helping import Helping
 from worker.solver_process import SolverProcess
 
 log = logging.getLogger(__name__)
@@ -40,12 +41,17 @@ class Worker:
         try:
             with self.database.transaction() as session:
                 lease = leases.claim_next(session, self.settings.lease_seconds)
-            if lease:
-                with self._quick_jobs_alongside() if lease.parent_id else nullcontext():
+                seat = None if lease else seats.claim(session, self.settings.lease_seconds)
+            with self._quick_jobs_alongside() if seat or (lease and lease.parent_id) else nullcontext():
+                if seat:
+                    self.solver = self._ready(self.solver)
+                    lease = Helping(seat, self.solver, self.database, self.settings, self.stopping).run()
+                if lease:
                     self.solver = self._ready(self.solver)
                     self._run(lease, self.solver)
-                    if not self.stopping.is_set():
-                        self.solver = self._ready(self.solver)
+                if not self.stopping.is_set():
+                    self.solver = self._ready(self.solver)
+                if lease:
                     self._follow_up(lease)
         except UNREACHABLE as error:
             log.warning("the database cannot be reached", extra={"reason": str(error)})
@@ -82,6 +88,8 @@ class Worker:
         about = {"job_id": lease.job_id, "attempt": lease.attempt, "solver_pid": solver.pid}
         log.info("job started", extra=about)
         try:
+            with suppress(*UNREACHABLE):
+                self._call_workers(lease)
             Attempt(lease, solver, self.database, self.settings, self.stopping).run()
         except leases.LeaseLost:
             solver.kill()
@@ -104,8 +112,13 @@ class Worker:
         with self.database.transaction() as session:
             for parent_id in parents_to_gather(session, lease.parent_id) if lease.parent_id else ():
                 gather(session, parent_id)
-            handed_back = jobs_awaiting_worker(session, lease.job_id)
-        self.broker.announce(handed_back)
+        self._call_workers(lease)
+
+    def _call_workers(self, lease: leases.Lease) -> None:
+        """To the job's free seats, or to the job itself if it was handed back."""
+        with self.database.transaction() as session:
+            waiting = jobs_awaiting_worker(session, lease.job_id)
+        self.broker.announce(waiting)
 
 
 def run_worker(settings: Settings) -> None:

@@ -10,12 +10,13 @@ from typing import TypeVar
 
 from sqlalchemy.orm import Session
 
-from services.jobs import leases
+from services.jobs import batches, leases
 from services.jobs.ending import end
 from services.jobs.head_start import assignment_for
 from services.jobs.leases import Lease, PackedIteration
 from services.limits import MIB
 from services.settings import Settings
+from services.solving.board import Reply, Request
 from services.store import UNREACHABLE, Database
 from worker.messages import Cancel, Crashed, Outcome, Refused, Solve, Solved
 from worker.solver_process import SolverProcess
@@ -90,10 +91,22 @@ class Attempt:
     def _listen_for_a_beat(self) -> Outcome | None:
         until = time.monotonic() + _BEAT_SECONDS
         while (left := until - time.monotonic()) > 0 and (news := self._solver.receive(left)):
-            if not isinstance(news, PackedIteration):
+            if isinstance(news, Outcome):
                 return news
-            self._unstored.append(news)
+            if isinstance(news, Request):
+                self._solver.send(self._reply_to(news))
+            elif isinstance(news, PackedIteration):
+                self._unstored.append(news)
         return None
+
+    def _reply_to(self, request: Request) -> Reply:
+        """While the database is away, the solver goes on as if it were alone."""
+        try:
+            with self._database.transaction() as session:
+                leases.renew(session, self._lease)
+                return batches.serve(session, self._lease.job_id, batches.OWN_WORKER, request)
+        except UNREACHABLE:
+            return Reply(taken=request.wanted[: request.most_to_take])
 
     def _over_memory_cap(self) -> Crashed | None:
         used, cap = self._solver.memory_bytes(), self._settings.max_solver_memory_bytes

@@ -3,14 +3,24 @@
 from dataclasses import dataclass
 
 from services.jobs.head_start import Assignment
+from services.jobs.inputs import PackedJob
 from services.jobs.leases import PackedIteration
 from services.jobs.results import PackedResult
 from services.questions.question import Rechecked
+from services.solving.board import Reply, Request
 
 
 @dataclass(frozen=True)
 class Solve:
     assignment: Assignment
+    threads: int | None
+
+
+@dataclass(frozen=True)
+class Help:
+    """Work out batches of a job that another worker holds."""
+
+    job: PackedJob
     threads: int | None
 
 
@@ -29,6 +39,11 @@ class Solved:
 
 
 @dataclass(frozen=True)
+class Helped:
+    pass
+
+
+@dataclass(frozen=True)
 class Refused:
     """The job's input is at fault, so another attempt would end the same way."""
 
@@ -40,6 +55,6 @@ class Crashed:
     reason: str
 
 
-Order = Solve | Cancel
+Order = Solve | Help | Cancel | Reply
 Outcome = Solved | Refused | Crashed
-News = PackedIteration | Outcome
+News = PackedIteration | Request | Helped | Outcome

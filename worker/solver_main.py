@@ -17,10 +17,11 @@ from services.collector import shorten_full_collections
 from services.errors import InputError
 from services.jobs.leases import PackedIteration
 from services.jobs.results import PackedResult
-from services.questions import solve
+from services.questions import question_of, solve
 from services.solving import Attempt, load_libraries, warm_up
+from services.solving.board import Board, Reply, Request
 from worker.lifeline import die_with_parent, take_stdin
-from worker.messages import Crashed, News, Outcome, Refused, Solve, Solved
+from worker.messages import Crashed, Help, Helped, News, Outcome, Refused, Solve, Solved
 
 
 def main() -> NoReturn:
@@ -39,15 +40,21 @@ def main() -> NoReturn:
             pickle.dump(news, answers)
             answers.flush()
 
-    orders: queue.SimpleQueue[Solve] = queue.SimpleQueue()
+    def board(request: Request) -> Reply:
+        tell(request)
+        return replies.get()
+
+    orders: queue.SimpleQueue[Solve | Help] = queue.SimpleQueue()
+    replies: queue.SimpleQueue[Reply] = queue.SimpleQueue()
     cancelled = threading.Event()
     # The libraries load before the listener waits. The kernels compile after, so that it can end a long compilation.
     load_libraries()
-    threading.Thread(target=_listen, args=(take_stdin(), orders, cancelled), name="lifeline", daemon=True).start()
+    listening = (take_stdin(), orders, replies, cancelled)
+    threading.Thread(target=_listen, args=listening, name="lifeline", daemon=True).start()
     warm_up()
     shorten_full_collections()
     while True:
-        outcome = _solve(orders.get(), tell, cancelled.is_set)
+        outcome = _carry_out(orders.get(), tell, board, cancelled.is_set)
         _return_freed_memory()
         tell(outcome)
         del outcome
@@ -59,30 +66,29 @@ def _return_freed_memory() -> None:
         trim(0)
 
 
-def _listen(incoming: BinaryIO, orders: queue.SimpleQueue[Solve], cancelled: threading.Event) -> NoReturn:
+def _listen(
+    incoming: BinaryIO,
+    orders: queue.SimpleQueue[Solve | Help],
+    replies: queue.SimpleQueue[Reply],
+    cancelled: threading.Event,
+) -> NoReturn:
     with suppress(EOFError, pickle.UnpicklingError):
         while True:
-            if isinstance(order := pickle.load(incoming), Solve):
+            if isinstance(order := pickle.load(incoming), Solve | Help):
                 cancelled.clear()
                 orders.put(order)
+            elif isinstance(order, Reply):
+                replies.put(order)
             else:
                 cancelled.set()
     os._exit(0)
 
 
-def _solve(order: Solve, tell: Callable[[News], None], cancelled: Callable[[], bool]) -> Outcome:
-    assignment, idle = order.assignment, set(threading.enumerate())
+def _carry_out(
+    order: Solve | Help, tell: Callable[[News], None], board: Board, cancelled: Callable[[], bool]
+) -> Outcome | Helped:
     try:
-        job = assignment.job.unpack()
-        result = solve(
-            job,
-            report=lambda iteration: tell(PackedIteration.of(iteration)),
-            cancelled=cancelled,
-            head_start=assignment.head_start(),
-            threads=order.threads,
-        )
-        rechecked = assignment.recheck(job, result, Attempt(cancelled=cancelled, threads=order.threads))
-        return Solved(PackedResult.of(result), rechecked, still_working=not idle.issuperset(threading.enumerate()))
+        return _solve(order, tell, board, cancelled) if isinstance(order, Solve) else _help(order, board)
     except InputError as error:
         return Refused(str(error))
     except MemoryError:
@@ -93,6 +99,27 @@ def _solve(order: Solve, tell: Callable[[News], None], cancelled: Callable[[], b
             f"The solver stopped on {type(error).__name__}: {str(error)[:500]}. Try another engine or method, "
             "and report the fault with the worker's log for this job's id."
         )
+
+
+def _solve(order: Solve, tell: Callable[[News], None], board: Board, cancelled: Callable[[], bool]) -> Solved:
+    assignment, idle = order.assignment, set(threading.enumerate())
+    job = assignment.job.unpack()
+    result = solve(
+        job,
+        report=lambda iteration: tell(PackedIteration.of(iteration)),
+        cancelled=cancelled,
+        head_start=assignment.head_start(),
+        threads=order.threads,
+        board=board,
+    )
+    rechecked = assignment.recheck(job, result, Attempt(cancelled=cancelled, threads=order.threads))
+    return Solved(PackedResult.of(result), rechecked, still_working=not idle.issuperset(threading.enumerate()))
+
+
+def _help(order: Help, board: Board) -> Helped:
+    job = order.job.unpack()
+    question_of(job).help(job, Attempt(threads=order.threads, board=board))
+    return Helped()
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ def serve(session: Session, job_id: str, seat: int, request: Request) -> Reply:
     session.execute(delete(BatchRow).where(of_job, BatchRow.answer.is_(None), is_abandoned))
 
     rows = session.execute(select(BatchRow.name, BatchRow.answer).where(of_job, BatchRow.name.in_(request.wanted)))
-    known = {name: answer for name, answer in rows}
+    known = dict(rows.all())
     taken: list[str] = []
     for name in request.wanted:
         if len(taken) < request.most_to_take and name not in known and _take(session, job_id, seat, name):

@@ -21,7 +21,7 @@ class Seat:
     seconds: float
 
 
-def free_seats(session: Session) -> Select[tuple[str, int]]:
+def free_seats(session: Session) -> Select[str, int]:
     """The job and number of each. The jobs take turns."""
     is_free = SeatRow.lease_expires_at.is_(None) | (SeatRow.lease_expires_at < now(session))
     wanted = (JobRow.status == "running", JobRow.cancel_requested.is_(False), is_free)

@@ -74,6 +74,14 @@ def test_the_top_of_the_ranking_is_the_worst_case_if_the_search_found_nothing_as
     assert result.vehicle_hours == result.one_at_a_time.vehicle_hours > result.undisrupted_vehicle_hours
 
 
+def test_the_search_ends_after_a_count_of_rounds_and_says_that_it_was_brief(all_are_large, monkeypatch):
+    monkeypatch.setattr(ranking, "PARAMS", replace(ranking.PARAMS, large_search_rounds=2))
+    iterations = []
+    result = solve(river_city("rank", closures=3, time_limit=600), report=iterations.append, threads=1)
+    assert (len(iterations), result.stopped_because) == (2, "converged")
+    assert "brief_search" in [notice.code for notice in result.notices]
+
+
 def test_size_decides_which_rankings_are_large_and_their_time_limit_does_not():
     # Junctions × origins: about 1,600² = 2.6 million, and 2,116² = 4.5 million.
     assert not size.is_large(river_city("rank", side=40, time_limit=3600))
