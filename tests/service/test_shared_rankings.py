@@ -135,6 +135,17 @@ def test_a_cancelled_ranking_keeps_what_both_workers_had_solved(deployed, in_one
     assert deployed.count(SeatRow) == deployed.count(BatchRow) == 0
 
 
+def test_a_ranking_ends_at_its_time_limit_though_another_worker_never_answers(deployed):
+    job_id = deployed.submit(RANK | {"parameters": RANK["parameters"] | {"time_limit": 30}})
+    _, solver = deployed.solver_of("help started", job_id)
+    solver.suspend()
+    deployed.release()
+    assert deployed.wait(job_id)["status"] == "succeeded"
+    result = deployed.result(job_id)
+    assert sum(not row.estimated for row in result.ranking) == 20 - 1
+    assert "ranking_incomplete" in [notice.code for notice in result.notices]
+
+
 def test_other_jobs_do_not_wait_for_a_worker_that_is_only_helping(deployed):
     job_id = deployed.submit(RANK)
     _, solver = deployed.solver_of("help started", job_id)
