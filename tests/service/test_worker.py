@@ -39,9 +39,11 @@ def test_the_solver_says_when_a_thread_outlives_its_answer(tmp_path):
         job_id = towns.submit(client, towns.job())
         with client.app.state.database.transaction() as session:
             order = Solve(assignment_for(session, job_id), 1)
-    assert not _solve(order, lambda _news: None, lambda: False).still_working
+    assert not _solve(order, lambda _news: None, None, lambda: False).still_working
     done = threading.Event()
     try:
-        assert _solve(order, lambda _news: threading.Thread(target=done.wait).start(), lambda: False).still_working
+        assert _solve(
+            order, lambda _news: threading.Thread(target=done.wait).start(), None, lambda: False
+        ).still_working
     finally:
         done.set()
