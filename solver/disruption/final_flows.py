@@ -115,8 +115,11 @@ class FinalFlows:
         self.widest_gap, self.engines[found.key] = max(self.widest_gap, error_of(traffic, flow)), engine
         return found
 
-    def closely(self, found: Evaluation, halt: Flags, threads: int) -> Evaluation | None:
-        """The flow for a figure beside the worst case, from a similar one. None if it is too rough to be reported."""
+    def closely(self, found: Evaluation, halt: Flags, threads: int, routes_above: float = -np.inf) -> Evaluation | None:
+        """The flow for a figure beside the worst case, from a similar one. None if it is too rough to be reported.
+
+        `routes_above` is as for `evaluate`.
+        """
         interdiction, asked = self.interdiction, self.settings.flow_gap
         traffic, steps = interdiction.demands[found.demand], np.minimum(found.steps, interdiction.weight)
         close = accuracy_for(traffic)._replace(gap=asked or accuracy_for(traffic).gap)
@@ -124,7 +127,7 @@ class FinalFlows:
             if halt[0] and not traffic.is_instant:
                 return None
             start = found.flow if len(found.flow.routes.flow) else self._similar[found.demand]
-            found = evaluate(interdiction, steps, found.demand, start, halt, close, threads)
+            found = evaluate(interdiction, steps, found.demand, start, halt, close, threads, routes_above)
         flow = finished(traffic, found.flow, asked or TOLERANCE, halt) if traffic.is_instant else found.flow
         return (
             replace(found, steps=steps, flow=flow) if flow.gap <= max(evaluation.PARAMS.rough_gap, close.gap) else None

@@ -82,7 +82,7 @@ def assess(
 def conclude(assessment: Assessment, final: FinalFlows, stop: Stop) -> WorstCase:
     """The worst case with its final flows, the bound that they leave standing, and what else is nearly as bad."""
     worst = final.settled(assessment.worst, stop.within(PARAMS.worst_time_share), stop.within(PARAMS.rough_time_share))
-    rivals = _closely(final, distinct(assessment.found, 1 + PARAMS.others_listed)[1:], stop)
+    rivals = _closely(final, distinct(assessment.found, 1 + PARAMS.others_listed)[1:], worst.vehicle_hours, stop)
     found = [worst.disrupted, *rivals]
     # A search that was cut short ranks by rough figures, so close ones may show that another is the worst.
     if worse := [one for one in rivals if _least_hours(final, one) > worst.vehicle_hours * (1 + TOLERANCE)]:
@@ -120,8 +120,8 @@ def explained(worst_case: WorstCase, final: FinalFlows, stop: Stop) -> WorstCase
             steps[unit] = 0
             if not steps.any() or halt[0]:
                 return None if steps.any() else outcome.undisrupted
-            found = final.closely(replace(worst, steps=steps), halt, threads)
-            return found.without_routes(traffic).flow if found and not halt[0] else None
+            found = final.closely(replace(worst, steps=steps), halt, threads, routes_above=np.inf)
+            return found.flow if found and not halt[0] else None
 
         answers = each_solved(flow_without, units, traffic, final.settings.threads)
     flows = {unit: flow for unit, flow in zip(units, answers, strict=True) if flow}
@@ -130,10 +130,10 @@ def explained(worst_case: WorstCase, final: FinalFlows, stop: Stop) -> WorstCase
     return replace(worst_case, contributions=parts, flow_gap=widened_by(worst_case.flow_gap, flows.values()))
 
 
-def _closely(final: FinalFlows, found: Sequence[Evaluation], stop: Stop) -> list[Evaluation]:
+def _closely(final: FinalFlows, found: Sequence[Evaluation], worst_hours: float, stop: Stop) -> list[Evaluation]:
     """Close figures for disruptions that a search may have judged only roughly, while there is time."""
     with stop.within(PARAMS.others_time_share).halt_flag() as halt:
-        return [*filter(None, (final.closely(one, halt, final.settings.threads) for one in found))]
+        return [*filter(None, (final.closely(one, halt, final.settings.threads, worst_hours) for one in found))]
 
 
 def _least_hours(final: FinalFlows, found: Evaluation) -> float:

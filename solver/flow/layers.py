@@ -13,17 +13,17 @@ from solver.arrays import Flags, Floats, Ints, Offsets
 from solver.flow.balancing import balance
 from solver.flow.choices import Choices, choices_in
 from solver.flow.graph import Graph, Pairs
-from solver.flow.parts import give_back_freed_memory, joined, runs_of_origins
+from solver.flow.parts import give_back_freed_memory, joined, runs_of_origins, trimmed
 from solver.flow.picking import cheapest_known_hours, picked
 from solver.flow.rerouting import reroute
 from solver.flow.routes import ROOT, Routes, link_flows
 from solver.threads import side_by_side
 
 # A pair that is lifted again leaves its paths behind. So once the later layers have this many times the steps of the
-# first above the bottom, and as many as the bottom, they are merged.
+# first above the bottom, and the bottom has fewer than this many times theirs, they are merged.
 _MERGE_ABOVE = 2.0
 # All the routes are gathered for this many pairs at a time, which bounds the work space.
-_PAIRS_A_RUN = 200_000
+_PAIRS_A_RUN = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +38,8 @@ class Layer:
 
     @classmethod
     def of(cls, numbers: Offsets, pairs: Pairs, routes: Routes, link_count: int) -> "Layer":
-        return cls(numbers, pairs, routes, *choices_in(routes, pairs, link_count, True))
+        choices, option_of_path = choices_in(routes, pairs, link_count, True)
+        return cls(numbers, pairs, routes, trimmed(choices), option_of_path)
 
     def routes_of(self, numbers: Offsets, trips: Floats, link_count: int) -> Routes:
         """A copy of the routes of some of its pairs."""
@@ -120,7 +121,7 @@ class Layers:
 
         def of_run(run: tuple[int, int]) -> tuple[Routes, Routes]:
             before = self._routes_of(numbers[pairs.first_pair[run[0]] : pairs.first_pair[run[1]]])
-            return before, reroute(self.graph, pairs.of_origins(*run), before, cost)[0]
+            return before, trimmed(reroute(self.graph, pairs.of_origins(*run), before, cost)[0])
 
         parts = side_by_side(of_run, runs_of_origins(pairs, self.threads), self.threads)
         before, after = (joined(own) for own in zip(*parts, strict=True))
@@ -143,10 +144,7 @@ class Layers:
 
     def whole(self) -> Routes:
         """All the routes in one."""
-        first_pair = self._pairs.first_pair
-        runs = runs_of_origins(self._pairs, max(self.threads, len(self.layer_of_pair) // _PAIRS_A_RUN))
-        give_back_freed_memory([self.layers[0].routes])
-        return joined(side_by_side(lambda run: self._routes_of(np.arange(*first_pair[[*run]])), runs, self.threads))
+        return self._gathered(np.arange(len(self.layer_of_pair)), self._pairs)
 
     @property
     def _pairs(self) -> Pairs:
@@ -155,6 +153,16 @@ class Layers:
     @property
     def _links(self) -> int:
         return len(self.graph.tail)
+
+    def _gathered(self, numbers: Offsets, pairs: Pairs) -> Routes:
+        """As `_routes_of`, for very many pairs."""
+
+        def of_run(run: tuple[int, int]) -> Routes:
+            return self._routes_of(numbers[pairs.first_pair[run[0]] : pairs.first_pair[run[1]]])
+
+        give_back_freed_memory([self.layers[0].routes.link])
+        runs = runs_of_origins(pairs, max(self.threads, len(numbers) // _PAIRS_A_RUN))
+        return joined(iter(side_by_side(of_run, runs, self.threads)))
 
     def _routes_of(self, numbers: Offsets) -> Routes:
         """A copy of the routes of these pairs, which are in rising order, with one tree for each origin."""
@@ -178,9 +186,10 @@ class Layers:
 
     def _merged_if_due(self) -> "Layers":
         bottom, first, *later = (len(layer.routes.link) for layer in self.layers)
-        if sum(later) <= max(_MERGE_ABOVE * first, bottom):
+        if sum(later) <= max(_MERGE_ABOVE * first, bottom / _MERGE_ABOVE):
             return self
         numbers = np.flatnonzero(self.layer_of_pair)
-        layer = Layer.of(numbers, self._pairs.only(numbers), self._routes_of(numbers), self._links)
+        pairs = self._pairs.only(numbers)
+        layer = Layer.of(numbers, pairs, self._gathered(numbers, pairs), self._links)
         layers, trips = [self.layers[0], layer], [self.trips[0], layer.choices.trips]
         return replace(self, layers=layers, trips=trips, layer_of_pair=np.minimum(self.layer_of_pair, 1))

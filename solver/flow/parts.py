@@ -2,7 +2,7 @@
 
 import ctypes
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -15,8 +15,8 @@ from solver.flow.routes import Routes
 
 _Arrays = TypeVar("_Arrays", Routes, Choices)
 
-# Below this size of the routes' links, memory that is given back saves too little to pay for fetching it again.
-_GIVE_BACK_ABOVE_BYTES = 50e6
+# Below this size, memory that is given back saves too little to pay for fetching it again.
+_GIVE_BACK_ABOVE_BYTES = 40e6
 
 
 def runs_of_origins(pairs: Pairs, most: int) -> list[tuple[int, int]]:
@@ -25,23 +25,35 @@ def runs_of_origins(pairs: Pairs, most: int) -> list[tuple[int, int]]:
     return list(pairwise(len(pairs.origins) * run // count for run in range(count + 1)))
 
 
-def joined(parts: Sequence[_Arrays]) -> _Arrays:
-    """One after another. The fields whose names begin with first_ are offsets, and are moved up."""
+def joined(parts: Iterable[_Arrays]) -> _Arrays:
+    """One after another. The fields whose names begin with first_ are offsets, and are moved up.
+
+    Parts that nothing else holds are freed a field at a time, so that joining them does not double their memory.
+    """
+    parts = list(parts)
     if len(parts) == 1:
         return parts[0]
-    whole = []
-    for name in parts[0]._fields:
-        arrays: list[NDArray[Any]] = [getattr(part, name) for part in parts]
+    kind, whole = type(parts[0]), []
+    fields: list[Sequence[NDArray[Any]]] = [*zip(*parts, strict=True)]
+    del parts
+    for name in kind._fields:
+        arrays = fields.pop(0)
+        give_back_freed_memory(arrays)
         if name.startswith("first_"):
             counts = np.concatenate([arrays[0][:1], *map(np.diff, arrays)])
             whole.append(np.cumsum(counts, dtype=counts.dtype))
         else:
             whole.append(np.concatenate(arrays))
-    return type(parts[0])(*whole)
+    return kind(*whole)
 
 
-def give_back_freed_memory(to_copy: Sequence[Routes]) -> None:
-    """Before large routes are copied. The GNU C library would hold on to about as much again in freed arrays."""
-    is_large = sum(routes.link.nbytes for routes in to_copy) > _GIVE_BACK_ABOVE_BYTES
+def trimmed(arrays: _Arrays) -> _Arrays:
+    """A copy without the spare room that a kernel leaves behind its arrays."""
+    return type(arrays)(*(array.copy() for array in arrays))
+
+
+def give_back_freed_memory(to_copy: Iterable[NDArray[Any]]) -> None:
+    """Before large arrays are copied. The GNU C library would hold on to about as much again in freed arrays."""
+    is_large = sum(array.nbytes for array in to_copy) > _GIVE_BACK_ABOVE_BYTES
     if is_large and sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)

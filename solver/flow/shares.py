@@ -39,7 +39,6 @@ class Shares:
 
     def whole(self) -> Routes:
         """All the routes in one."""
-        give_back_freed_memory(self.routes)
         return joined(self.routes)
 
     def link_flows(self, links: int) -> Floats:
@@ -50,7 +49,7 @@ class Shares:
 
     def rerouted(self, graph: Graph, cost: Floats) -> tuple["Shares", float]:
         """As `reroute`."""
-        give_back_freed_memory(self.routes)
+        give_back_freed_memory(routes.link for routes in self.routes)
         parts = self._each(lambda share: reroute(graph, self.pairs[share], self.routes[share], cost))
         return replace(self, routes=[routes for routes, _ in parts]), sum(shortest for _, shortest in parts)
 
