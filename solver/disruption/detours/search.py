@@ -1,7 +1,7 @@
 """The search that closes the detours: thousands of estimates choose the few disruptions that are solved whole."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ from solver.disruption.detours.proposals import Proposals
 from solver.disruption.evaluation import Evaluation, accuracy_for, each_solved, evaluate, is_huge
 from solver.disruption.interdiction import Disruption, Interdiction
 from solver.disruption.search import Search
+from solver.flow.engine import Flow
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class DetourParams:
     most_batches_a_round: int = 4
     solves_a_batch: int = 2
     small_solves_a_batch: int = 8
-    # A solve pauses at these gaps, as shares of the delay to beat, and ends if it is short by more than the margin.
+    # A solve ends within one of these gaps, as a share of the delay to beat, if it is short by more than the margin.
     stages: tuple[tuple[float, float], ...] = ((0.1, 1.02), (0.01, 1.01))
     # Where a whole solve takes only this share of a round's work, those within this share of the worst are solved too.
     cheap_solve_share: float = 0.2
@@ -221,22 +222,21 @@ class DetourSearch(Search):
         return [] if self.halt[0] else sorted(margins, key=margins.__getitem__, reverse=True)[:count]
 
     def _solve(self, trial: Trial, threads: int) -> Evaluation | None:
-        """The whole network under a cluster, solved in stages, for only as long as it may yet be the worst case.
+        """The whole network under a cluster, solved for only as long as it may yet be the worst case.
 
         None if the clock cut it short, since its total would then be too high.
         """
-        interdiction, steps = self.interdiction, self._steps(trial)
-        flow = self.undisrupted[trial.demand]
-        base, close = flow.estimate, accuracy_for(interdiction.demands[trial.demand])
-        stages = PARAMS.stages if trial.to_beat > 0 and not interdiction.is_small else ()
-        gaps, rounds = [(share * trial.to_beat / (base + trial.to_beat), margin) for share, margin in stages], 0
-        for gap, margin in [*gaps, (close.gap, 0.0)]:
-            accuracy = close._replace(gap=max(gap, close.gap))
-            outcome = evaluate(interdiction, steps, trial.demand, flow, self.halt, accuracy, threads)
-            flow, rounds = outcome.flow, rounds + outcome.rounds
-            if self.halt[0] or outcome.flow.gap <= close.gap or (outcome.vehicle_hours - base) * margin < trial.to_beat:
-                break
-        return None if self.halt[0] and outcome.flow.gap > close.gap else replace(outcome, rounds=rounds)
+        start, to_beat = self.undisrupted[trial.demand], trial.to_beat
+        close = accuracy_for(self.interdiction.demands[trial.demand])
+
+        def falls_short(flow: Flow) -> bool:
+            gap_hours, delay = flow.gap * (start.estimate + to_beat), flow.estimate - start.estimate
+            return any(gap_hours <= share * to_beat and delay * margin < to_beat for share, margin in PARAMS.stages)
+
+        accuracy, steps = close._replace(suffices=falls_short), self._steps(trial)
+        as_bad = self.worst.vehicle_hours * (1 - self.params.least_gain)
+        outcome = evaluate(self.interdiction, steps, trial.demand, start, self.halt, accuracy, threads, as_bad)
+        return None if self.halt[0] and outcome.flow.gap > close.gap else outcome
 
     def _steps(self, trial: Trial) -> Floats:
         """A cluster's steps. Any that are too few for a whole unit go to the most harmful single."""
