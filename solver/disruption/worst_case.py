@@ -55,10 +55,13 @@ class WorstCase:
     contributions: Mapping[int, float] = field(default_factory=dict)  # by unit: the fall if it alone is spared
 
 
-def assign(interdiction: Interdiction, settings: Settings, stop: Stop) -> WorstCase:
-    """The traffic with no disruption; of several demands, under the one that takes longest."""
+def assign(interdiction: Interdiction, settings: Settings, stop: Stop, similar: Sequence[Flow] = ()) -> WorstCase:
+    """The traffic with no disruption; of several demands, under the one that takes longest.
+
+    It goes on from each demand's `similar` flow, where those are given.
+    """
     count, nothing = len(interdiction.demands), interdiction.threat.nothing
-    final = FinalFlows(interdiction, first_flows(interdiction, settings, stop), settings)
+    final = FinalFlows(interdiction, similar or first_flows(interdiction, settings, stop), settings)
     flows = [final.undisrupted(demand, stop.within(1 / (count - demand))) for demand in range(count)]
     longest = max((Evaluation(nothing, *one) for one in enumerate(flows)), key=lambda one: one.flow.vehicle_hours)
     unfinished = final.widest_gap > (settings.flow_gap or interdiction.demands[0].model.default_gap)

@@ -141,7 +141,7 @@ def test_a_what_if_leaves_the_network_that_it_shares_as_it_was():
 def test_a_baseline_that_was_cut_short_makes_the_answer_rough(monkeypatch):
     monkeypatch.setenv("ROADHOLD_CACHE_BYTES", "0")
     monkeypatch.setattr("services.questions.what_if.solving._BASELINE_TIME_SHARE", 0.0)
-    result = solve(city_what_if(), threads=1)
+    result = solve(city_what_if(flow_gap=1e-7), threads=1)
     assert result.stopped_because == "time_limit"
     assert "rough_flows" in [notice.code for notice in result.notices]
 
@@ -162,6 +162,10 @@ def test_a_fault_in_the_baseline_is_placed_there():
         # Each figure may be off by 1%, which is about 20 vehicle-hours.
         (2040, 0.01, "regional", "No measurable change."),
         (2042, 0.01, "regional", "Adds 42 vehicle-hours of delay."),
+        # Under user equilibrium a small gap allows 40 times its share, which here is 0.16 vehicle-hours.
+        (2000.15, 2e-6, "regional", "No measurable change."),
+        (2000.2, 2e-6, "regional", "Adds 0.2 vehicle-hours of delay."),
+        (2000.15, 2e-6, "study", "Adds 0.15 vehicle-hours of delay (+0.01%)."),
     ],
 )
 def test_a_change_is_claimed_only_beyond_the_error_of_the_flows(after, flow_gap, preset, verdict):

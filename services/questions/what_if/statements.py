@@ -12,11 +12,20 @@ from services.tables.headings import DELAY, HOURS, TRIPS_GIVEN_UP
 
 _LEAST_VEHICLE_HOURS = 0.05
 _LEAST_TRIPS = 0.5
+# Under user equilibrium the gap does not bound the total. At small gaps, a change was off by up to 32 times the gap.
+_USER_ERROR_A_GAP, _MOST_USER_ERROR = 40, 1e-4
 
 
 def _before_and_after(result: Result) -> tuple[float, float]:
     after = result.vehicle_hours or 0.0
     return after - result.impacts[0].totals[DELAY.key], after
+
+
+def _error_share(job: ResolvedJob, gap: float) -> float:
+    """The share of the total by which the difference may be off. Each of its figures is only as exact as its flows."""
+    if job.parameters.routing == "user":
+        return max(2 * gap, min(_USER_ERROR_A_GAP * gap, _MOST_USER_ERROR))
+    return 2 * gap
 
 
 def headline_figure(job: ResolvedJob, result: Result) -> Headline:
@@ -32,8 +41,7 @@ def headline(job: ResolvedJob, result: Result) -> str:
         return f"Cuts off {counted(places, 'more place')}" if places else "Cuts off no more places"
     before, after = _before_and_after(result)
     size = abs(after - before)
-    # Each of the two figures is only as exact as its flows.
-    if size <= max(_LEAST_VEHICLE_HOURS, 2 * (result.flow_gap or 0.0) * after):
+    if size <= max(_LEAST_VEHICLE_HOURS, _error_share(job, result.flow_gap or 0.0) * after):
         return "No measurable change"
     if after > before:
         text, sign = f"Adds {number(size)} vehicle-hours of delay", "+"
