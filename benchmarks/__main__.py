@@ -10,6 +10,7 @@ ALL = [
     "plans",
     "regional",
     "one_closure",
+    "whole_region",
     "regional_design",
     "risk",
     "access",

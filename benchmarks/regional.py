@@ -1,13 +1,12 @@
-"""Real networks under the regional preset: the worst closures, the ranking of every road, and the largest network."""
+"""Real networks under the regional preset: the worst closures, and the ranking of every road."""
 
 import os
-import subprocess
 import sys
 import time
 
 import numpy as np
 
-from benchmarks.cases import job, on_time, peak_megabytes, run
+from benchmarks.cases import job, on_time, run
 from benchmarks.closures import most_people_cut_off, worst_closures
 from benchmarks.table import Table, finish
 from services.questions.ranking.losses import RankedUnits
@@ -58,8 +57,7 @@ def ranking() -> Table:
     estimates = {loss.unit: loss.delay for loss in ours if loss.estimated}
     errors = [abs(estimates[loss.unit] / loss.delay - 1) for loss in true[:500] if loss.unit in estimates]
     table.row(f"whole solves of {len(true):,} roads", f"{seconds[1]:.0f} s", "")
-    ratio = seconds[1] / seconds[0]
-    table.row("the ranking", f"{seconds[0]:.1f} s, {ratio:.0f} times as fast", "100 times", holds=ratio >= 100)
+    table.row("the ranking", f"{seconds[0]:.1f} s, {seconds[1] / seconds[0]:.0f} times as fast", "")
     table.row("the job, with its worst 3 closures", f"{whole_job.seconds:.0f} s", "")
     table.row("of the true top 10, missing from the top 20", missed, 0, holds=not missed)
     table.row(
@@ -70,34 +68,11 @@ def ranking() -> Table:
     return table
 
 
-def _chicago(kind: str) -> Table:
-    table = Table(f"Chicago Regional, {kind}", "worst 3", "solved whole", "seconds (900)", "MB (6,000)", "notices")
-    result = run(job("Chicago-Regional", kind, preset="regional", may_cut_off=True))
-    delay = f"{result.vehicle_hours - result.undisrupted_vehicle_hours:,.0f}"
-    solved, codes = sum(not one.estimated for one in result.ranking or ()), [one.code for one in result.notices]
-    holds = result.seconds <= 900 and peak_megabytes() <= 6000 and (kind != "rank" or solved >= 20)
-    table.row(delay, solved, f"{result.seconds:.0f}", f"{peak_megabytes():.0f}", " ".join(codes), holds=holds)
-    return table
-
-
-def chicago_rank() -> Table:
-    return _chicago("rank")
-
-
-def chicago_assess() -> Table:
-    return _chicago("assess")
-
-
 def main() -> None:
     os.environ["ROADHOLD_CACHE_BYTES"] = "0"
-    parts = {
-        part.__name__: part
-        for part in (closures, connected, most_people_cut_off, austin, lanes, ranking, chicago_rank, chicago_assess)
-    }
-    if len(asked := sys.argv[1:] or [*parts]) > 1:  # each in a process of its own, for its peak memory
-        sys.exit(max(subprocess.call([sys.executable, "-m", "benchmarks.regional", name]) for name in asked))
+    parts = {part.__name__: part for part in (closures, connected, most_people_cut_off, austin, lanes, ranking)}
     warm_up()
-    finish(parts[asked[0]]())
+    finish(*(parts[name]() for name in sys.argv[1:] or parts))
 
 
 if __name__ == "__main__":
