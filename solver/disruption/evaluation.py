@@ -31,6 +31,9 @@ class Accuracy(NamedTuple):
     rounds: int
     suffices: Callable[[Flow], bool] = lambda _flow: False  # a large network's solve ends sooner at such a flow
 
+    def is_met(self, flow: Flow) -> bool:
+        return flow.gap <= self.gap or self.suffices(flow)
+
 
 @dataclass(frozen=True)
 class EvaluationParams:
@@ -43,8 +46,12 @@ class EvaluationParams:
     unsound_gap: float = 0.02  # with a wider gap than this, a flow counts for no more than its lower bound
     rounds_factor: int = 10  # a flow that is still that far off gets this many times its rounds to finish
     alike_share: float = 0.7  # disruptions with more of their steps in common than this are variants of one
-    huge_above_pairs: int = 1_000_000  # one solve's routes then take about a gigabyte
-    huge_solves_at_once: int = 2  # few for memory's sake; not one, since a third of a solve uses only one thread
+    huge_above_pairs: int = 1_000_000  # one solve then takes hundreds of megabytes
+    huge_solves_at_once: int = 2  # few for memory's sake; not one, since half of a solve uses only one thread
+    # On a huge network the last digit of the gap takes a third of a solve. So one may end at this gap, if that is
+    # under this share of its delay. On Chicago Regional the delay then errs by under 1%.
+    huge_gap: float = 1e-4
+    huge_gap_delay_share: float = 0.02
 
 
 PARAMS = EvaluationParams()
@@ -104,13 +111,26 @@ def accuracy_for(traffic: Traffic) -> Accuracy:
     return PARAMS.large_smooth if traffic.model.slopes is None else PARAMS.large_blocks
 
 
+def accuracy_of_delay(traffic: Traffic, undisrupted: Flow, asked_gap: float | None = None) -> Accuracy:
+    """The accuracy at which a delay over this flow stands out from the noise, unless the job asks for a gap."""
+    close = accuracy_for(traffic)
+    if asked_gap or not is_huge(traffic):
+        return close._replace(gap=asked_gap or close.gap)
+
+    def stands_out(flow: Flow) -> bool:
+        delay_share = 1 - undisrupted.vehicle_hours / flow.vehicle_hours
+        return flow.gap <= min(PARAMS.huge_gap, PARAMS.huge_gap_delay_share * delay_share)
+
+    return close._replace(suffices=stands_out)
+
+
 def widest_gap_for(interdiction: Interdiction) -> float:
     """The gap beyond which a small network's flow is finished. A tiny one's must be exact, for its proof to close."""
     return TOLERANCE if interdiction.is_tiny else PARAMS.rough_gap
 
 
 def is_huge(traffic: Traffic) -> bool:
-    """Whether a solve takes seconds and a gigabyte."""
+    """Whether a solve takes seconds and much memory."""
     return len(traffic.pairs.volume) > PARAMS.huge_above_pairs
 
 

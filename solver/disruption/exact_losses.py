@@ -9,7 +9,7 @@ import numpy as np
 
 from solver.arrays import Flags, Floats
 from solver.disruption.assessment import Settings
-from solver.disruption.evaluation import Accuracy, accuracy_for, each_solved, evaluate, is_huge
+from solver.disruption.evaluation import Accuracy, accuracy_of_delay, each_solved, evaluate
 from solver.disruption.final_flows import giving_up_hours
 from solver.disruption.interdiction import Interdiction
 from solver.flow.engine import Flow
@@ -20,10 +20,6 @@ from solver.stopping import Stop
 @dataclass(frozen=True)
 class ExactLossParams:
     rounds_factor: int = 5  # a small delay is the difference of two large totals, so it is given longer to settle
-    # On a huge network the last digit of the gap takes a third of a solve. So one may end at this gap, if that is
-    # under this share of its delay. On Chicago Regional the delay then errs by under 1%.
-    huge_gap: float = 1e-4
-    huge_gap_delay_share: float = 0.02
 
 
 PARAMS = ExactLossParams()
@@ -81,15 +77,5 @@ class ExactLosses:
         return max(losses, key=attrgetter("delay"))
 
     def _accuracy(self, demand: int) -> Accuracy:
-        """Close enough for a delay to stand out from the noise."""
-        traffic, asked_gap = self.singles.demands[demand], self.settings.flow_gap
-        close = accuracy_for(traffic)
-        accuracy = Accuracy(asked_gap or close.gap, PARAMS.rounds_factor * close.rounds)
-        if asked_gap or not is_huge(traffic):
-            return accuracy
-
-        def stands_out(flow: Flow) -> bool:
-            delay = flow.vehicle_hours - self.undisrupted[demand].vehicle_hours
-            return flow.gap <= min(PARAMS.huge_gap, PARAMS.huge_gap_delay_share * delay / flow.vehicle_hours)
-
-        return accuracy._replace(suffices=stands_out)
+        close = accuracy_of_delay(self.singles.demands[demand], self.undisrupted[demand], self.settings.flow_gap)
+        return close._replace(rounds=PARAMS.rounds_factor * close.rounds)

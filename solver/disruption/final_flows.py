@@ -9,7 +9,7 @@ import numpy as np
 from solver.arrays import Flags, Floats
 from solver.disruption import evaluation
 from solver.disruption.assessment import Settings
-from solver.disruption.evaluation import Evaluation, accuracy_for, evaluate, finished, is_solved
+from solver.disruption.evaluation import Evaluation, accuracy_of_delay, evaluate, finished, is_solved
 from solver.disruption.interdiction import Interdiction
 from solver.flow.engine import Flow
 from solver.flow.path_engine import PathEngine
@@ -122,8 +122,9 @@ class FinalFlows:
         """
         interdiction, asked = self.interdiction, self.settings.flow_gap
         traffic, steps = interdiction.demands[found.demand], np.minimum(found.steps, interdiction.weight)
-        close = accuracy_for(traffic)._replace(gap=asked or accuracy_for(traffic).gap)
-        if not is_solved(traffic, interdiction.lanes_after(steps), found.flow, close.gap):
+        close = accuracy_of_delay(traffic, self._similar[found.demand], asked)
+        lanes = interdiction.lanes_after(steps)
+        if not (close.is_met(found.flow) and is_solved(traffic, lanes, found.flow, found.flow.gap)):
             if halt[0] and not traffic.is_instant:
                 return None
             start = found.flow if len(found.flow.routes.flow) else self._similar[found.demand]

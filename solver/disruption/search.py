@@ -8,7 +8,16 @@ from functools import cached_property
 import numpy as np
 
 from solver.arrays import Flags, Floats
-from solver.disruption.evaluation import Evaluation, distinct, each_solved, evaluate, unless_instant, worst_first
+from solver.disruption.evaluation import (
+    Accuracy,
+    Evaluation,
+    accuracy_of_delay,
+    distinct,
+    each_solved,
+    evaluate,
+    unless_instant,
+    worst_first,
+)
 from solver.disruption.interdiction import Disruption, Interdiction
 from solver.disruption.proof.relaxation import Effort, Relaxation, relax, relaxation_of
 from solver.flow.engine import Flow
@@ -100,7 +109,10 @@ class Search(ABC):
     def measure(self, steps: Floats, demand: int, start: Flow | None = None, threads: int = 1) -> Evaluation:
         """The close evaluation of any steps; they need not keep the limit."""
         steps, start = np.minimum(steps, self.interdiction.weight), start or self.undisrupted[demand]
-        return evaluate(self.interdiction, steps, demand, start, self.halt, threads=threads)
+        return evaluate(self.interdiction, steps, demand, start, self.halt, self.accuracy(demand), threads)
+
+    def accuracy(self, demand: int) -> Accuracy:
+        return accuracy_of_delay(self.interdiction.demands[demand], self.undisrupted[demand])
 
     def measure_all(self, disruptions: Sequence[Disruption], threads: int) -> list[Evaluation]:
         traffic = self.interdiction.demands[0]

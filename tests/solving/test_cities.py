@@ -9,7 +9,7 @@ import pytest
 from services.documents import Demand, Network, Scenario
 from services.questions import solve
 from services.solving.translation import Translation
-from solver.disruption import evaluation, exact_losses, single_losses, undisrupted
+from solver.disruption import evaluation, single_losses, undisrupted
 from solver.disruption.assessment import Settings
 from solver.disruption.detours.clusters import Clusters
 from solver.disruption.detours.estimate import FINE, ROUGH, Estimator
@@ -106,7 +106,7 @@ def test_a_huge_ranking_ends_a_solve_early_only_where_its_delay_stands_out_from_
     close = {loss.unit: loss.delay for loss in solved(2)}
     monkeypatch.setattr(evaluation, "PARAMS", replace(evaluation.PARAMS, huge_above_pairs=0))
     share = 0.0015  # so strict that some of this small city's solves must go on
-    monkeypatch.setattr(exact_losses, "PARAMS", replace(exact_losses.PARAMS, huge_gap_delay_share=share))
+    monkeypatch.setattr(evaluation, "PARAMS", replace(evaluation.PARAMS, huge_gap_delay_share=share))
     huge = solved(4)
     early = [loss for loss in huge if loss.gap > 1e-5]
     assert 0 < len(early) < len(huge)

@@ -13,7 +13,7 @@ from solver.disruption.detours.correction import Correction
 from solver.disruption.detours.estimate import Estimator
 from solver.disruption.detours.interactions import Interactions
 from solver.disruption.detours.proposals import Proposals
-from solver.disruption.evaluation import Evaluation, accuracy_for, each_solved, evaluate, is_huge
+from solver.disruption.evaluation import Evaluation, each_solved, evaluate, is_huge
 from solver.disruption.interdiction import Disruption, Interdiction
 from solver.disruption.search import Search
 from solver.flow.engine import Flow
@@ -193,7 +193,9 @@ class DetourSearch(Search):
                 self._solve_work = outcome.rounds * traffic.round_size
                 self._work -= self._solve_work
                 trial.cluster.solved_delay = outcome.vehicle_hours - self.undisrupted[trial.demand].estimate
-                is_close = outcome.flow.gap <= accuracy_for(traffic).gap or trial.cluster.solved_delay >= trial.to_beat
+                is_close = (
+                    self.accuracy(trial.demand).is_met(outcome.flow) or trial.cluster.solved_delay >= trial.to_beat
+                )
                 self.by_demand[trial.demand].solved[trial.cluster] = is_close
                 if is_close:
                     close.append(outcome)
@@ -226,17 +228,17 @@ class DetourSearch(Search):
 
         None if the clock cut it short, since its total would then be too high.
         """
-        start, to_beat = self.undisrupted[trial.demand], trial.to_beat
-        close = accuracy_for(self.interdiction.demands[trial.demand])
+        start, to_beat, close = self.undisrupted[trial.demand], trial.to_beat, self.accuracy(trial.demand)
 
         def falls_short(flow: Flow) -> bool:
             gap_hours, delay = flow.gap * (start.estimate + to_beat), flow.estimate - start.estimate
             return any(gap_hours <= share * to_beat and delay * margin < to_beat for share, margin in PARAMS.stages)
 
-        accuracy, steps = close._replace(suffices=falls_short), self._steps(trial)
+        steps = self._steps(trial)
+        accuracy = close._replace(suffices=lambda flow: close.suffices(flow) or falls_short(flow))
         as_bad = self.worst.vehicle_hours * (1 - self.params.least_gain)
         outcome = evaluate(self.interdiction, steps, trial.demand, start, self.halt, accuracy, threads, as_bad)
-        return None if self.halt[0] and outcome.flow.gap > close.gap else outcome
+        return None if self.halt[0] and not close.is_met(outcome.flow) else outcome
 
     def _steps(self, trial: Trial) -> Floats:
         """A cluster's steps. Any that are too few for a whole unit go to the most harmful single."""
