@@ -30,7 +30,7 @@ class RankingParams:
     together_time_share: float = 0.3
     least_search_seconds: float = 3.0  # the search beside the ranking gets this long, or as long as the ranking took
     worst_case_time_share: float = 0.8  # of the time for the final flows; the top of the ranking gets the rest
-    large_search_rounds: int = 16  # about as much work as the losses, but counted, so that the answer repeats
+    large_search_rounds: int = 32  # about as much work as the losses, but counted, so that the answer repeats
     # Of the time left, for a large network's search and its final flows. If they come first, they leave enough for
     # the losses, in case the others go.
     search_first_time_share: float = 0.6
@@ -134,7 +134,9 @@ def _rank_beside_search(
         allowed = stop.within(time_share, stop.max_iterations or PARAMS.large_search_rounds)
         searching = leaving_time_for_final_flows(interdiction, settings, allowed)
         assessment = strong_search(interdiction, WarmStart(undisrupted, known), settings, searching, report, brief=True)
-        return _concluded(replace(assessment, reason=_reason(assessment, searching)), final, allowed)
+        found = conclude(replace(assessment, reason=_reason(assessment, searching)), final, allowed)
+        del assessment  # on a region, its search and its flows take half a gigabyte
+        return explained(found, final, allowed)
 
     if sharing.is_helped():
         worst_case = searched(PARAMS.search_first_time_share)

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.disruption import evaluation
 from solver.disruption.assessment import Assessment, Method, Report, Settings, WarmStart, unless_refuted
-from solver.disruption.evaluation import Evaluation, distinct, each_solved
+from solver.disruption.evaluation import Evaluation, distinct, each_solved, is_huge
 from solver.disruption.final_flows import FinalFlows, Outcome, leaving_time_for_final_flows, widened_by
 from solver.disruption.interdiction import Disruption, Interdiction
 from solver.disruption.strong_search import strong_search
@@ -79,7 +79,9 @@ def assess(
     final, closing = FinalFlows(interdiction, undisrupted, settings), stop.with_grace()
     if METHODS[method] is not strong_search:  # the rest of what the study's methods meet is only their way there
         assessment = replace(assessment, found=assessment.found[:1])
-    return explained(conclude(assessment, final, closing), final, closing)
+    worst_case = conclude(assessment, final, closing)
+    del assessment  # on a region, its search and its flows take half a gigabyte
+    return explained(worst_case, final, closing)
 
 
 def conclude(assessment: Assessment, final: FinalFlows, stop: Stop) -> WorstCase:
@@ -126,7 +128,10 @@ def explained(worst_case: WorstCase, final: FinalFlows, stop: Stop) -> WorstCase
             found = final.closely(replace(worst, steps=steps), halt, threads, routes_above=np.inf)
             return found.flow if found and not halt[0] else None
 
-        answers = each_solved(flow_without, units, traffic, final.settings.threads)
+        if is_huge(traffic):  # two such solves at once would take more memory than the search did
+            answers = [flow_without(unit, final.settings.threads) for unit in units]
+        else:
+            answers = each_solved(flow_without, units, traffic, final.settings.threads)
     flows = {unit: flow for unit, flow in zip(units, answers, strict=True) if flow}
     least = 0.0 if traffic.is_convex else -np.inf
     parts = {unit: max(outcome.vehicle_hours - flow.vehicle_hours, least) for unit, flow in flows.items()}

@@ -23,7 +23,7 @@ from solver.threads import side_by_side
 # first above the bottom, and the bottom has fewer than this many times theirs, they are merged.
 _MERGE_ABOVE = 2.0
 # All the routes are gathered for this many pairs at a time, which bounds the work space.
-_PAIRS_A_RUN = 100_000
+_PAIRS_A_RUN = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,9 +160,11 @@ class Layers:
         def of_run(run: tuple[int, int]) -> Routes:
             return self._routes_of(numbers[pairs.first_pair[run[0]] : pairs.first_pair[run[1]]])
 
-        give_back_freed_memory([self.layers[0].routes.link])
         runs = runs_of_origins(pairs, max(self.threads, len(numbers) // _PAIRS_A_RUN))
-        return joined(iter(side_by_side(of_run, runs, self.threads)))
+        give_back_freed_memory([self.layers[0].routes.link])
+        routes = joined(iter(side_by_side(of_run, runs, self.threads)))  # from an iterator, which lets its parts go
+        give_back_freed_memory([self.layers[0].routes.link])
+        return routes
 
     def _routes_of(self, numbers: Offsets) -> Routes:
         """A copy of the routes of these pairs, which are in rising order, with one tree for each origin."""
