@@ -117,11 +117,11 @@ def _least_hours(traffic: Traffic, cost: Floats, threads: int) -> Floats:
 
 
 def _gaining_most(savings: Floats, trifling_hours: float) -> Offsets:
-    """The pairs that are worth a new path, by what it would save each."""
-    gaining = np.flatnonzero(savings > trifling_hours / len(savings))
-    least_share = _LEAST_LIFTED * len(savings) / max(len(gaining), 1)
-    if least_share >= 1:
+    """The pairs that are worth a new path, by what it would save each. If all save a trifle, the best still are."""
+    gaining = np.flatnonzero(savings > min(trifling_hours / len(savings), savings.max() / 2))
+    if len(gaining) <= _LEAST_LIFTED * len(savings):
         return gaining
+    least_share = _LEAST_LIFTED * len(savings) / len(gaining)
     sample = np.sort(savings[gaining[:: 1 + len(gaining) // _SAVINGS_SAMPLED]])[::-1]
     summed = np.cumsum(sample)
     last = max(int(np.searchsorted(summed, _SAVING_SHARE * summed[-1])), int(least_share * len(sample)))

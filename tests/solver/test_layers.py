@@ -7,8 +7,11 @@ import numpy as np
 import pytest
 
 from solver.flow import layers, rounds
+from solver.flow.costs import Bpr
+from solver.flow.network import Network
 from solver.flow.path_engine import PathEngine
 from solver.flow.rounds import Start, rounds_over_disturbed
+from solver.flow.traffic import Traffic
 from solver.stopping import Stop
 from tests.support.equilibria import assert_is_equilibrium, grid_traffic
 
@@ -43,6 +46,24 @@ def test_every_round_has_a_feasible_flow_and_its_true_gap(seed):
         if flow.gap <= 1e-9:
             break
     assert flow.gap <= 1e-9
+
+
+def after_reopening(quicker_by, gap):
+    """The third round for 100 trips of one pair. They took 1 hour, and a road reopens that is so much quicker."""
+    ones, ends = np.ones(2), np.zeros(2, np.int32)
+    network = Network(np.ones(2, bool), ends, ends + 1, np.array([1, 1 - quicker_by]), ones, 600 * ones)
+    uncongested = Bpr(0 * ones, 4 * ones, 0 * ones, user_equilibrium=True)
+    traffic = Traffic.of(network, ends[:1], ends[:1] + 1, np.array([100.0]), uncongested)
+    start = Start(traffic, PathEngine(traffic, gap).solve(np.array([1.0, 0.0])))
+    return [*islice(rounds_over_disturbed(start, ones, gap, 1, GO_ON), 3)][-1].flow
+
+
+def test_rounds_go_on_when_none_of_a_few_pairs_has_anything_left_to_gain():
+    assert after_reopening(quicker_by=0.25, gap=1e-3).vehicle_hours == pytest.approx(100 * 0.75)
+
+
+def test_the_gap_is_reached_though_every_pair_would_save_only_a_trifle():
+    assert after_reopening(quicker_by=2e-3, gap=1e-3).vehicle_hours == pytest.approx(100 * 0.998)
 
 
 @pytest.mark.usefixtures("only_layers")
