@@ -14,18 +14,18 @@ from services.questions.ranking import size
 size._LARGE_ABOVE_SECONDS = 0
 
 if "worker.solver_main" in sys.orig_argv:
-    from solver.disruption import single_losses
+    from solver.disruption.exact_losses import ExactLosses
 
-    gates, exact_losses, solved = Path(os.environ["GATES"]), single_losses.exact_losses, []
+    gates, exact_losses, solved = Path(os.environ["GATES"]), ExactLosses.of, []
 
-    def gated(singles, undisrupted, units, settings, stop):
+    def gated(exact, units, stop):
         holds = [gates / f"hold {os.getpid()}", gates / "hold all"]
         while len(solved) >= 2 and any(hold.exists() for hold in holds) and not stop.interrupted():
             (gates / f"held {os.getpid()}").touch()
             time.sleep(0.05)
-        losses = exact_losses(singles, undisrupted, units, settings, stop)
+        losses = exact_losses(exact, units, stop)
         solved.extend(loss.unit for loss in losses)
         (gates / f"solved {os.getpid()}").write_text(" ".join(map(str, solved)))
         return losses
 
-    single_losses.exact_losses = gated
+    ExactLosses.of = gated
