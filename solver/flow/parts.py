@@ -33,11 +33,12 @@ def joined(parts: Iterable[_Arrays]) -> _Arrays:
     parts = list(parts)
     if len(parts) == 1:
         return parts[0]
-    kind, whole = type(parts[0]), []
+    kind = type(parts[0])
+    whole: list[NDArray[Any]] = []
     fields: list[Sequence[NDArray[Any]]] = [*zip(*parts, strict=True)]
     del parts
     for name in kind._fields:
-        arrays = fields.pop(0)
+        arrays: Sequence[NDArray[Any]] = fields.pop(0)
         give_back_freed_memory(arrays)
         if name.startswith("first_"):
             counts = np.concatenate([arrays[0][:1], *map(np.diff, arrays)])
@@ -49,7 +50,8 @@ def joined(parts: Iterable[_Arrays]) -> _Arrays:
 
 def trimmed(arrays: _Arrays) -> _Arrays:
     """A copy without the spare room that a kernel leaves behind its arrays."""
-    return type(arrays)(*(array.copy() for array in arrays))
+    copies: list[NDArray[Any]] = [array.copy() for array in arrays]
+    return type(arrays)(*copies)
 
 
 def give_back_freed_memory(to_copy: Iterable[NDArray[Any]]) -> None:
