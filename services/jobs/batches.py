@@ -18,7 +18,7 @@ def serve(session: Session, job_id: str, seat: int, request: Request) -> Reply:
     for name, answer in request.answers.items():
         session.execute(update(BatchRow).where(of_job, BatchRow.name == name).values(answer=answer))
     if request.is_last:
-        session.execute(delete(SeatRow).where(SeatRow.job_id == job_id))
+        _remove_unlocked_seats(session, job_id)
     is_held = (SeatRow.job_id == job_id, SeatRow.lease_expires_at >= now(session))
     held = session.scalars(select(SeatRow.number).where(*is_held)).all()
     is_abandoned = (BatchRow.seat == seat) | BatchRow.seat.not_in([OWN_WORKER, *held])
@@ -31,6 +31,13 @@ def serve(session: Session, job_id: str, seat: int, request: Request) -> Reply:
         if len(taken) < request.most_to_take and name not in known and _take(session, job_id, seat, name):
             taken.append(name)
     return Reply({name: answer for name, answer in known.items() if answer is not None}, taken, bool(held))
+
+
+def _remove_unlocked_seats(session: Session, job_id: str) -> None:
+    """A seat that is locked is left to its worker. Two that finished at once would otherwise wait for each other."""
+    of_job = SeatRow.job_id == job_id
+    unlocked = select(SeatRow.number).where(of_job).with_for_update(skip_locked=True).correlate(None)
+    session.execute(delete(SeatRow).where(of_job, SeatRow.number.in_(unlocked)))
 
 
 def _take(session: Session, job_id: str, seat: int, name: str) -> bool:

@@ -6,16 +6,18 @@ from pathlib import Path
 
 import psutil
 import pytest
-from sqlalchemy import func, select
+from sqlalchemy import func, select, text
 
 from services.documents import Result
+from services.jobs import batches, leases, seats
 from services.questions import solve
 from services.questions.ranking import size
+from services.solving.board import Request
 from services.store.tables import BatchRow, SeatRow
 from tests.support import towns
 from tests.support.cities import river_city
 from tests.support.servers import wait_until
-from tests.support.service import Service
+from tests.support.service import Service, api_client
 
 PARAMETERS = {"closures": 2, "max_iterations": 2, "time_limit": 600}
 CITY = river_city("rank", **PARAMETERS)
@@ -166,6 +168,23 @@ def test_a_solver_that_dies_while_helping_loses_its_seat_and_fails_no_attempt(de
     deployed.release()
     job = deployed.wait(job_id)
     assert (job["status"], job["attempt"]) == ("succeeded", 1)
+
+
+def test_two_workers_that_finish_at_once_do_not_wait_for_each_others_seats(tmp_path, monkeypatch, postgres, redis):
+    monkeypatch.setattr(size, "_LARGE_ABOVE_SECONDS", 0)
+    with api_client(tmp_path, database_url=postgres.new_database(), broker_url=redis.url) as client:
+        job_id, database = client.post("/v1/jobs", json=RANK).json()["id"], client.app.state.database
+        with database.transaction() as session:
+            leases.claim_next(session, 600)
+            held = [seats.claim(session, 600) for _ in range(2)]
+        with database.transaction() as one, database.transaction() as other:
+            for session, seat in zip((one, other), held, strict=True):
+                session.execute(text("SET LOCAL lock_timeout = '2s'"))
+                seats.renew(session, seat)
+            for session, seat in zip((one, other), held, strict=True):
+                batches.serve(session, job_id, seat.number, Request(is_last=True))
+        with database.transaction() as session:
+            assert not session.scalars(select(SeatRow)).all()
 
 
 def test_a_small_ranking_has_no_seats(client):
