@@ -105,14 +105,16 @@ class Layers:
 
     def known_hours(self, cost: Floats) -> Floats:
         """As `cheapest_known_hours`."""
-
-        def of_run(run: tuple[int, int]) -> Floats:
-            routes, pairs = self.layers[0].routes.of_origins(*run), self._pairs.of_origins(*run)
-            return cheapest_known_hours(routes, pairs.unserved_hours, cost)
-
-        hours = np.concatenate(side_by_side(of_run, runs_of_origins(self._pairs, self.threads), self.threads))
-        for layer in self.layers[1:]:
-            hours[layer.numbers] = cheapest_known_hours(layer.routes, layer.pairs.unserved_hours, cost)
+        bottom, *upper = self.layers
+        runs = runs_of_origins(bottom.pairs, self.threads)
+        parts = [(bottom.routes.of_origins(*run), bottom.pairs.of_origins(*run)) for run in runs]
+        parts += [(layer.routes, layer.pairs) for layer in upper]
+        priced = side_by_side(
+            lambda part: cheapest_known_hours(part[0], part[1].unserved_hours, cost), parts, self.threads
+        )
+        hours = np.concatenate(priced[: len(runs)])
+        for layer, own in zip(upper, priced[len(runs) :], strict=True):
+            hours[layer.numbers] = own
         return hours
 
     def rerouted(self, numbers: Offsets, cost: Floats) -> tuple["Layers", Floats, Floats]:
