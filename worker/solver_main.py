@@ -1,11 +1,9 @@
 """The solver process: it solves the jobs that its worker sends, one at a time, and never touches the database."""
 
-import ctypes
 import os
 import pickle
 import queue
 import signal
-import sys
 import threading
 import traceback
 from collections.abc import Callable
@@ -20,6 +18,7 @@ from services.jobs.results import PackedResult
 from services.questions import question_of, solve
 from services.solving import Attempt, load_libraries, warm_up
 from services.solving.board import Board, Reply, Request
+from solver.memory import return_freed_memory
 from worker.lifeline import die_with_parent, take_stdin
 from worker.messages import Crashed, Help, Helped, News, Outcome, Refused, Solve, Solved
 
@@ -55,15 +54,9 @@ def main() -> NoReturn:
     shorten_full_collections()
     while True:
         outcome = _carry_out(orders.get(), tell, board, cancelled.is_set)
-        _return_freed_memory()
+        return_freed_memory()  # the worker replaces a process that stays large
         tell(outcome)
         del outcome
-
-
-def _return_freed_memory() -> None:
-    """glibc holds on to what a job has freed, and the worker replaces a process that stays large."""
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
 
 
 def _listen(

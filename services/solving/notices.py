@@ -89,10 +89,11 @@ def _unserved(source: Translation, answer: WorstCase) -> Iterator[Notice]:
         names = [named[node] for node in source.network.node_ids]
         pairs = np.argsort(-unserved, kind="stable")[: np.count_nonzero(unserved)]
         ends = (f"{names[traffic.origin[pair]]} to {names[traffic.pairs.destination[pair]]}" for pair in pairs)
+        when = "In the worst case, " if source.job.kind == "rank" else ""  # a ranking leads with single losses
         yield Notice(
             code="unserved_trips",
-            message=f"{trips:,.{0 if trips >= 10 else 2}f} trips go unserved: {quoted(ends, _PAIRS_NAMED)}. Each "
-            f"counts in the vehicle-hours as {giving_up_rule(source.job.parameters)[0]}.",
+            message=f"{when}{trips:,.{0 if trips >= 10 else 2}f} trips go unserved: {quoted(ends, _PAIRS_NAMED)}. "
+            f"Each counts in the vehicle-hours as {giving_up_rule(source.job.parameters)[0]}.",
         )
 
 

@@ -1,7 +1,5 @@
 """Splitting work by origin, and joining the arrays that come of it."""
 
-import ctypes
-import sys
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import Any, TypeVar
@@ -12,6 +10,7 @@ from numpy.typing import NDArray
 from solver.flow.choices import Choices
 from solver.flow.graph import Pairs
 from solver.flow.routes import Routes
+from solver.memory import return_freed_memory
 
 _Arrays = TypeVar("_Arrays", Routes, Choices)
 
@@ -55,7 +54,6 @@ def trimmed(arrays: _Arrays) -> _Arrays:
 
 
 def give_back_freed_memory(to_copy: Iterable[NDArray[Any]]) -> None:
-    """Before large arrays are copied. The GNU C library would hold on to about as much again in freed arrays."""
-    is_large = sum(array.nbytes for array in to_copy) > _GIVE_BACK_ABOVE_BYTES
-    if is_large and sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
-        trim(0)
+    """Before these arrays are copied, if they are large."""
+    if sum(array.nbytes for array in to_copy) > _GIVE_BACK_ABOVE_BYTES:
+        return_freed_memory()

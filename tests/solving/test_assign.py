@@ -66,6 +66,20 @@ def test_a_closed_link_is_removed_and_has_no_time(assign):
     assert result.disruption.lanes_lost == {}
 
 
+def test_a_ranking_says_that_its_unserved_trips_are_the_worst_cases():
+    result = solve(
+        job_of(
+            "rank",
+            [road("AB", 1), road("AC", 1)],
+            {"AB": 100, "AC": 7},
+            preset="regional",
+            closures=1,
+            may_cut_off=True,
+        )
+    )
+    assert any(said.startswith("In the worst case, 100 trips go unserved") for said in result.warnings)
+
+
 @pytest.mark.parametrize(("hours", "penalty"), [(0.5, 24), (2, 32.8 * 2)])
 def test_a_trip_that_is_cut_off_costs_a_day_or_its_slowest_drive(assign, hours, penalty):
     result = assign([road("AB", hours), road("AC", 1)], {"AB": 100, "AC": 7}, lost={"AB": 1})
