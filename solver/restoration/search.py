@@ -109,11 +109,10 @@ def _searched(
         return _least(orders, lambda one: [loss.area(problem.ends(one)) for loss in losses])
 
     order = greedy.by_routes(problem, quick, _needed(problem, quick[0], head), searching)
-    starts = greedy.busiest_first(problem), greedy.best_next(problem, quick, searching.within(1 / 4))
     for left in range(rounds, 0, -1):
         if searching.interrupted():
             break
-        order, this_round = best_of(quick, order, *filter(None, starts)), searching.within(1 / left)
+        this_round = searching.within(1 / left)
         if quick[0].is_exact and not head and (matter := quick[0].matters(problem.count)).any():
             first = [repair for repair in order if matter[repair]]
             tries = PARAMS.annealing_factor * max(PARAMS.moves_a_repair * len(first), PARAMS.least_moves)
