@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver.arrays import Flags, Floats
+from solver.arrays import Floats
 from solver.disruption.annealing.arrays import InterdictionArrays, flow_under, held_delays, prices
 from solver.disruption.annealing.cut_sets import add_cluster, add_cut_set, draw, happens
 from solver.flow.engine import Flow
@@ -22,8 +22,6 @@ _LEAST_HELD_DELAY = 0.1  # as a share of the price, since a closed link has no f
 _HARM_NOISE = 0.4  # in its logarithm, so that runs restore different lanes
 _IDLE_SHARE = 0.03  # of the mean harm; a unit with less is restored at once, and in full
 _RESTORING_STAGES = 3  # the flow is solved again after this part of the excess, since harms change
-# Mostly a move's new losses count as this much more harmful, or it would often just be undone.
-_FAVOURING_CHANCE, _FAVOUR = 0.8, 3
 # Ties in price go to the greater held delay, and then to what is already lost.
 _HELD_DELAY_TIE, _LOST_TIE = 1e-3, 1e-9
 
@@ -55,7 +53,7 @@ def noise(size: int, spread: float) -> Floats:
 
 
 @inlined
-def restore(problem: InterdictionArrays, steps: Floats, flow: Flow, favoured: Flags, useless_below: float) -> Flow:
+def restore(problem: InterdictionArrays, steps: Floats, flow: Flow, useless_below: float) -> Flow:
     """Restore the least harmful lanes, a few at a time, until the limit holds. Returns the flow after that."""
     excess = steps.sum() - problem.limit
     while excess > 0 and flow.vehicle_hours >= useless_below:
@@ -64,7 +62,6 @@ def restore(problem: InterdictionArrays, steps: Floats, flow: Flow, favoured: Fl
         blend = _MOST_HELD_DELAY_WEIGHT * np.random.random()
         harm = price ** (1 - blend) * (held + _LEAST_HELD_DELAY * price) ** blend * noise(len(lost), _HARM_NOISE)
         idle, allowance = _IDLE_SHARE * harm.mean(), excess // _RESTORING_STAGES
-        harm[favoured[lost] & (harm > idle)] *= _FAVOUR
         for index in np.argsort(harm):
             kept = np.floor(max(steps[lost[index]] - excess, 0.0)) if harm[index] > idle else 0.0
             amount, steps[lost[index]] = steps[lost[index]] - kept, kept
@@ -149,8 +146,8 @@ def anneal(
     The temperature falls to zero from `heat` times the delay that an average unit causes.
     """
     np.random.seed(seed)
-    steps, none, convex = np.minimum(steps, problem.weight), np.zeros(len(steps), np.bool_), problem.traffic.is_convex
-    flow = restore(problem, steps, flow_under(problem, steps, start, ROUGH, 0.0, FINE_ROUNDS), none, 0.0)
+    steps, convex = np.minimum(steps, problem.weight), problem.traffic.is_convex
+    flow = restore(problem, steps, flow_under(problem, steps, start, ROUGH, 0.0, FINE_ROUNDS), 0.0)
     steps, flow = climb(problem, steps, flow, 0.0)
     worst_steps, worst = steps, flow
     for move in range(moves if problem.limit > 0 else 0):
@@ -174,7 +171,7 @@ def anneal(
         outcome = flow_under(problem, trial, outcome, ROUGH, needed, ROUGH_ROUNDS)
         if min(outcome.vehicle_hours, outcome.estimate * _ROUGH_ESTIMATE_FACTOR) < needed:
             continue
-        outcome = restore(problem, trial, outcome, (trial > steps) & happens(_FAVOURING_CHANCE), useless_below)
+        outcome = restore(problem, trial, outcome, useless_below)
         if trial.sum() > problem.limit or (trial == steps).all():
             continue
         trial, outcome = climb(problem, trial, outcome, useless_below)

@@ -1,4 +1,4 @@
-"""Many short annealing runs, each from a bad disruption, the union of two, or the relaxation rounded."""
+"""Many short annealing runs, each from the relaxation rounded, or from a bad disruption with a region changed."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -24,14 +24,14 @@ class AnnealingParams:
     moves: tuple[int, int] = (4, 50)
     moves_a_unit: int = 3
     spare_moves: int = 5
-    heats: tuple[float, ...] = (0.03, 0.1, 0.2)  # no one temperature suits every network
+    heat: float = 0.1
     # Rounds with no gain after which it stops, or may be quoted without a warning.
     least_patience: int = 10
     patience_a_unit: int = 6
     brief_patience: int = 40
     settled_rounds: int = 20
     # A parent's place among those found is a uniform draw to this power, which favours the worst.
-    parent_powers: tuple[float, float] = (2.5, 1.2)
+    parent_power: float = 2.5
     least_parents: int = 4  # with fewer, the first rounds start only from the relaxation
     other_demand_chance: float = 0.5
     # A search that inherits disruptions is near its end. The last percent then comes from exchanging one cluster of a
@@ -42,16 +42,11 @@ class AnnealingParams:
     # Donors and busy links lead its other runs back to the clusters that it inherited. So after this many rounds with
     # no gain those runs take no donor's clusters, and start their cut-sets at any link alike.
     rounds_before_exploring: int = 3
-    # A uniform draw below each of these chooses how a run starts. Above them all, it goes on from a parent for longer.
-    rounded_below: float = 0.35
-    union_below: float = 0.7
-    reversed_below: float = 0.8
-    thinned_below: float = 0.9
-    longer: int = 3
+    # A uniform draw below each of these chooses how a run starts. Above both, a region of its parent is restored.
+    rounded_below: float = 0.64
+    reversed_below: float = 0.82
     rounding_noise: tuple[float, float] = (0.02, 0.5)
     rounding_limits: tuple[float, float] = (1, 2.5)  # as multiples of the limit; the run restores the excess
-    recent_donors: int = 16
-    donor_chance: float = 0.6  # that a union is with one of those, rather than with the second parent
     reversing_all_chance: float = 0.3
     region_links: tuple[int, int] = (1, 5)
     # For the prover: flows past the limit, each a few moves from a disruption found, and longer runs at other limits.
@@ -60,7 +55,6 @@ class AnnealingParams:
     moves_past: tuple[int, ...] = (2, 3, 4, 5, 6)
     parents_at_limits: int = 2
     longer_at_limits: int = 2
-    heat_at_limits: float = 0.1
 
 
 PARAMS = AnnealingParams()
@@ -137,9 +131,7 @@ class Annealing(Search):
         parents, moves = self.found[: PARAMS.parents_at_limits], PARAMS.longer_at_limits * self.moves
         for seed, limit in enumerate(limits):
             steps = parents[seed % len(parents)].steps
-            yield self.run(
-                Run(demand, steps, self.undisrupted[demand], moves, PARAMS.heat_at_limits, seed), limit=limit
-            )
+            yield self.run(Run(demand, steps, self.undisrupted[demand], moves, PARAMS.heat, seed), limit=limit)
 
     def keep(self, outcomes: list[Evaluation]) -> None:
         super().keep(outcomes)
@@ -163,31 +155,24 @@ class Annealing(Search):
 
     def _bred_run(self, has_parents: bool) -> Run:
         random, interdiction = self.random, self.interdiction
-        first, second = map(self._parent, PARAMS.parent_powers)
+        parent = self._parent(PARAMS.parent_power)
         open_demands = [d for d, one in enumerate(self.relaxations) if one.upper_bound > self.worst.vehicle_hours]
-        demand = first.demand
+        demand = parent.demand
         if not interdiction.is_convex or (open_demands and random.random() < PARAMS.other_demand_chance):
             demand = int(random.choice(open_demands if interdiction.is_convex else len(interdiction.demands)))
-        start = first.flow if first.demand == demand else self.undisrupted[demand]
-        kind, moves = random.random() if has_parents else 0.0, self.moves
+        start = parent.flow if parent.demand == demand else self.undisrupted[demand]
+        kind = random.random() if has_parents else 0.0
         if kind < PARAMS.rounded_below:
-            noise = random.lognormal(0, random.uniform(*PARAMS.rounding_noise), len(first.steps))
+            noise = random.lognormal(0, random.uniform(*PARAMS.rounding_noise), len(parent.steps))
             order = np.argsort(-self.relaxations[demand].held_delay * noise)
             limit = interdiction.threat.limit * random.uniform(*PARAMS.rounding_limits)
             steps = interdiction.threat.spend(order, limit=limit)
-        elif kind < PARAMS.union_below:
-            donors = self.hints.donors[: PARAMS.recent_donors]
-            from_donor = len(donors) and random.random() < PARAMS.donor_chance
-            other = donors[random.integers(len(donors))] if from_donor else second.steps
-            steps, moves = np.maximum(first.steps, other), moves // 2
         elif kind < PARAMS.reversed_below:
-            region = self._region(first.steps) | (random.random() < PARAMS.reversing_all_chance)
-            steps = np.maximum(first.steps * ~region, self._reversed(first.steps * region))
-        elif kind < PARAMS.thinned_below:
-            steps = first.steps * ~self._region(first.steps)
+            region = self._region(parent.steps) | (random.random() < PARAMS.reversing_all_chance)
+            steps = np.maximum(parent.steps * ~region, self._reversed(parent.steps * region))
         else:
-            steps, moves = first.steps, PARAMS.longer * moves
-        return Run(demand, steps, start, moves, random.choice(PARAMS.heats), int(random.integers(2**31)))
+            steps = parent.steps * ~self._region(parent.steps)
+        return Run(demand, steps, start, self.moves, PARAMS.heat, int(random.integers(2**31)))
 
     def _parent(self, power: float) -> Evaluation:
         return self.found[int(len(self.found) * self.random.random() ** power)]
