@@ -57,7 +57,7 @@ lowest: .venv-uv/ready
 
 UV := .venv-uv/bin/uv
 LOWEST := .venv-lowest
-LOWEST_TESTS := tests/importing tests/exporting tests/cli tests/service
+LOWEST_TESTS := tests/importing tests/outputs tests/cli tests/service
 
 .venv-uv/ready:
 	$(PYTHON) -m venv .venv-uv
