@@ -33,7 +33,6 @@ class RiskDesignParams:
     chosen_time_share: float = 2 / 3  # of that, for the chosen ones, which may yet be dropped
     least_ratio: float = -0.7  # an addition whose estimate repays under 30% of its cost is not solved
     moves_without_gain: int = 60
-    stale_rounds: int = 2
     most_plans: int = 20_000  # that are all tried
     most_steps: float = 2e9  # plans × stages × the steps of one round of the flow engine
 
@@ -118,12 +117,11 @@ class _Planner:
                 return "proved"
         self._follow_the_traffic(stop.within(PARAMS.estimate_time_share, stop.max_iterations))
         self._try_own_ratios(search, stop)
-        stale = 0
-        while stale < PARAMS.stale_rounds and not stop.reason(self._gains):
+        before = None
+        while self.best != before and not stop.reason(self._gains):
             before = self.best
             self._try([self._search().improved(self.best, stop.within(PARAMS.estimate_time_share))], stop)
             self._try(self._moves(self._search(), stop), stop)
-            stale = stale + 1 if self.best == before else 0
         return stop.reason(self._gains) or "converged"
 
     def worth(self, stop: Stop) -> dict[int, float]:
@@ -197,13 +195,10 @@ class _Planner:
                 return
             if move in drops:
                 yield self.best - move
-                yield search.trimmed(self.best - move, stop)
+            elif search.allows(self.best | move):
+                yield self.best | move
             else:
-                yield (
-                    self.best | move
-                    if search.allows(self.best | move)
-                    else search.trimmed(self.best | move, stop, move)
-                )
+                yield search.trimmed(self.best | move, stop, move)
 
     def _every_plan(self) -> list[Selection] | None:
         """None if there are too many to try."""

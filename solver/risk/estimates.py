@@ -5,7 +5,6 @@ cheapest route. That is one sweep of shortest paths in place of an equilibrium.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -19,15 +18,7 @@ from solver.flow.traffic import CLOSED_BELOW, Traffic
 from solver.risk.baseline import Baseline
 from solver.risk.problem import CaseStage, RiskProblem, State
 
-
-@dataclass(frozen=True)
-class RouteParams:
-    routes_together: tuple[int, ...] = (1, 1, 2, 4, 8)  # some pay only once others feed them
-    return_share: float = 0.5  # of routes that come with the way back, which one-way streets need
-    least_cost: float = 1e-9  # a sparse graph has no link where the cost is 0
-
-
-PARAMS = RouteParams()
+_LEAST_COST = 1e-9  # a sparse graph has no link where the cost is 0
 
 
 class Estimates:
@@ -55,7 +46,7 @@ class Estimates:
         )
 
     def routes(self, plan: Offsets, count: int, random: np.random.Generator) -> Iterator[frozenset[int]]:
-        """Sets of options that each open a way for some trips, drawn by how much those trips lose."""
+        """Sets of options that each open a way for a trip, drawn by how much it loses."""
         problem, volume = self._problem, self._problem.traffic.pairs.volume
         baseline = problem.baseline(improvements := problem.improvements(plan))
         states = {stage: problem.damaged(improvements, stage) for stage in problem.hours_a_year}
@@ -72,17 +63,12 @@ class Estimates:
             opener, toll = self._openers(stage, states[stage], baseline)
             lanes = np.where(opener >= 0, baseline.lanes, states[stage].lanes)
             cost, so_far = self._link_costs(stage, State(baseline.added, lanes)), np.cumsum(loss)
-            for together in random.choice(PARAMS.routes_together, draws):
+            for pair in np.searchsorted(so_far, random.random(draws) * so_far[-1]):
                 # What a trip may be charged for an option depends on how many share it, which is not known yet.
                 sharing = np.exp(random.uniform(np.log(volume.mean()), np.log(volume.sum())))
-                charge, chosen = toll / (sharing * problem.hours_a_year[stage] * problem.prices.annuity), set[int]()
-                for pair in np.searchsorted(so_far, random.random(together) * so_far[-1]):
-                    ends = problem.traffic.origin[pair], problem.traffic.pairs.destination[pair]
-                    ways = [ends, ends[::-1]] if random.random() < PARAMS.return_share else [ends]
-                    for start, end in ways:
-                        chosen |= {*opener[self._path(start, end, cost + charge)].tolist()} - {-1}
-                        charge = np.where(np.isin(opener, [*chosen]), 0.0, charge)
-                if chosen:
+                charge = toll / (sharing * problem.hours_a_year[stage] * problem.prices.annuity)
+                path = self._path(problem.traffic.origin[pair], problem.traffic.pairs.destination[pair], cost + charge)
+                if chosen := {*opener[path].tolist()} - {-1}:
                     yield frozenset(chosen)
 
     def _openers(self, stage: CaseStage, state: State, baseline: State) -> tuple[Offsets, Floats]:
@@ -103,7 +89,7 @@ class Estimates:
         """The links of the cheapest way; none if there is no way."""
         network, (graph, link_at) = self._problem.traffic.network, self._graph
         cost = np.where(network.through[network.tail] | (network.tail == start), cost, np.inf)
-        graph.data = np.append(cost, 0.0)[link_at] + PARAMS.least_cost
+        graph.data = np.append(cost, 0.0)[link_at] + _LEAST_COST
         before, nodes, steps = dijkstra(graph, indices=start, return_predecessors=True)[1], len(network.through), []
         while (end := before[end]) >= 0:
             if end >= nodes:  # the middle of a link
