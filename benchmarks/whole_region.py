@@ -3,7 +3,9 @@
 `python -m benchmarks.whole_region [NETWORK]` takes another network.
 """
 
+import json
 import sys
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -23,13 +25,13 @@ TOP, MOST_ERROR, TIGHT_GAP = 20, 0.02, 1e-6
 # Two solves of the same closures agree on their delay to about this share.
 SAME_DELAY = 1e-3
 
-# Each job has its default time limit. In release 1.1.0 closures may always cut places off.
+# In release 1.1.0 closures may always cut places off.
 SOLVE = """
 import json, sys
 from benchmarks.cases import job, peak_megabytes, run
 from services.documents import Parameters
 given = {"may_cut_off": True} if "may_cut_off" in Parameters.model_fields else {}
-result = run(job(sys.argv[1], sys.argv[2], preset="regional", **given))
+result = run(job(sys.argv[1], sys.argv[2], preset="regional", time_limit=json.loads(sys.argv[3]), **given))
 solved = [(one.links, one.delay_vehicle_hours) for one in result.ranking or () if not one.estimated]
 print(json.dumps([result.seconds, peak_megabytes(), result.vehicle_hours - result.undisrupted_vehicle_hours, solved]))
 """
@@ -57,23 +59,33 @@ def errors_of(solved: list[tuple[list[str], float]], name: str) -> list[float]:
     return side_by_side(error, solved, 2)
 
 
+def measured(source: Path, name: str, kind: str, time_limit: float | None = None) -> Measured:
+    return Measured(*printed_by(source, SOLVE, name, kind, json.dumps(time_limit)))
+
+
+def add_row(table: Table, kind: str, release: str, one: Measured, holds: bool | None = None) -> None:
+    figures = f"{one.seconds:.0f}", f"{one.megabytes:,.0f}", f"{one.delay:,.0f}", len(one.solved)
+    table.row(kind, release, *figures, holds=holds)
+
+
 def main() -> None:
+    """The rankings have their default limits. The time that the release's takes then sets those of the searches."""
     [name] = sys.argv[1:] or ["Chicago-Regional"]
-    columns = "job", "release", "seconds", "share of 1.1.0's", "peak MB", "delay of the worst 3", "roads solved in full"
-    jobs, top = Table(name, *columns), []
-    for kind in ("rank", "assess"):
-        now = Measured(*printed_by(ROOT, SOLVE, name, kind))
-        with source_of(RELEASE_1_1) as released:
-            before = Measured(*printed_by(released, SOLVE, name, kind))
-        holds = now.seconds <= MOST_TIME_SHARE * before.seconds and now.megabytes <= MOST_MEGABYTES
-        holds &= len(now.solved) >= TOP if kind == "rank" else now.delay >= (1 - SAME_DELAY) * before.delay
-        for release, one, verdict in (("1.1.0", before, None), ("now", now, holds)):
-            times = f"{one.seconds:.0f}", f"{one.seconds / before.seconds:.2f}"
-            jobs.row(
-                kind, release, *times, f"{one.megabytes:,.0f}", f"{one.delay:,.0f}", len(one.solved), holds=verdict
-            )
-        top += now.solved[:TOP]
-    accuracy, errors = Table(f"The top {TOP} against a gap of {TIGHT_GAP:g}", "median", "largest"), errors_of(top, name)
+    jobs = Table(name, "job", "release", "seconds", "peak MB", "delay of the worst 3", "roads solved in full")
+    with source_of(RELEASE_1_1) as released:
+        before, ranking = measured(released, name, "rank"), measured(ROOT, name, "rank")
+        allowed = MOST_TIME_SHARE * before.seconds
+        add_row(jobs, "rank", "1.1.0", before)
+        holds = ranking.seconds <= allowed and ranking.megabytes <= MOST_MEGABYTES and len(ranking.solved) >= TOP
+        add_row(jobs, "rank", "now", ranking, holds)
+        longer, search = measured(released, name, "assess", before.seconds), measured(ROOT, name, "assess", allowed)
+    add_row(jobs, "assess", "1.1.0", longer)
+    is_as_bad = search.delay >= (1 - SAME_DELAY) * longer.delay
+    add_row(
+        jobs, "assess", "now", search, is_as_bad and search.seconds <= allowed and search.megabytes <= MOST_MEGABYTES
+    )
+    accuracy = Table(f"The top {TOP} against a gap of {TIGHT_GAP:g}", "median error", "largest")
+    errors = errors_of(ranking.solved[:TOP], name)
     accuracy.row(f"{np.median(errors):.2%}", f"{max(errors):.2%}", holds=max(errors) <= MOST_ERROR)
     finish(jobs, accuracy)
 

@@ -74,12 +74,19 @@ def single_losses(
     solved = listing.worst_first(sharing.losses(exact, top, stop))
     if len(solved) >= PARAMS.least_solved:
         delaying = [loss for loss in estimates if loss.unit not in listing.severing]
-        to_reach = solved[PARAMS.top_ranks - 1].delay / (1 + PARAMS.estimate_error)
-        near = [loss.unit for loss in delaying[: PARAMS.most_solved] if loss.delay > to_reach]
+        near = _near_the_top(delaying[: PARAMS.most_solved], estimates, solved)
         leaders = _first_of_each(delaying, listing.sections(undisrupted)) if listing.sections else []
         more = [unit for unit in dict.fromkeys([*leaders[: PARAMS.solved_sections], *near]) if unit not in top]
         solved += sharing.losses(exact, more, further)
     return listing.worst_first([*estimates, *solved])
+
+
+def _near_the_top(rivals: Sequence[Loss], estimates: Sequence[Loss], solved: Sequence[Loss]) -> list[int]:
+    """The units whose solves may reach the top ranks. Where every solve fell short of its estimate, so may theirs."""
+    estimated = {loss.unit: loss.delay for loss in estimates}
+    shares = [loss.delay / estimated[loss.unit] for loss in solved if estimated[loss.unit] > 0]
+    most_share = min(max(shares, default=1.0), 1.0) * (1 + PARAMS.estimate_error)
+    return [loss.unit for loss in rivals if loss.delay * most_share > solved[PARAMS.top_ranks - 1].delay]
 
 
 def _stage_name(way: str, undisrupted: Sequence[Flow]) -> str:

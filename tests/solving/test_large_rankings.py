@@ -11,7 +11,9 @@ from services.solving.translation import Translation
 from solver.disruption import ranking
 from solver.disruption.assessment import Assessment, Settings, unreported
 from solver.disruption.evaluation import Evaluation
+from solver.disruption.exact_losses import Loss
 from solver.disruption.sharing import ALONE, Sharing
+from solver.disruption.single_losses import _near_the_top
 from solver.stopping import Stop
 from tests.support.cities import river_city
 
@@ -88,3 +90,12 @@ def test_size_decides_which_rankings_are_large_and_their_time_limit_does_not():
     large = river_city("rank", side=46, time_limit=5)
     assert size.is_large(large)
     assert not size.is_large(replace(large, demands=[]))
+
+
+@pytest.mark.parametrize(("best_share", "near"), [(1.5, [10, 11]), (1.0, [10, 11]), (0.9, [10]), (0.8, [])])
+def test_rivals_of_the_top_are_solved_only_if_their_estimates_could_reach_it(best_share, near):
+    # Ten roads came to 100 each: one at this share of its estimate, and the rest at half. A rival is allowed 25% more
+    # than that share, up to its estimate: 95 × 0.9 × 1.25 = 107 reaches the top, and 85 × 0.9 × 1.25 = 96 does not.
+    estimates = [Loss(unit, 0, delay, 0, 0) for unit, delay in enumerate([100 / best_share, *[200] * 9, 95, 85, 75])]
+    solved = [Loss(unit, 0, 100, 0, 0) for unit in range(10)]
+    assert _near_the_top(estimates[10:], estimates, solved) == near
