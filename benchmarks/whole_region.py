@@ -52,7 +52,7 @@ def errors_of(solved: list[tuple[list[str], float]], name: str) -> list[float]:
     start = Start(traffic, PathEngine(traffic, TIGHT_GAP, threads=2).solve(lanes))
 
     def error(loss: tuple[list[str], float]) -> float:
-        left = network.merging.reduced(np.minimum, network.lanes * ~network.flags(loss[0]))
+        left = network.merging.reduced(np.minimum, network.lanes * (1 - network.flags(loss[0])))
         after = PathEngine(traffic, TIGHT_GAP).best_round(left, start, NEVER).flow
         return abs(loss[1] / (after.vehicle_hours - start.flow.vehicle_hours) - 1)
 
