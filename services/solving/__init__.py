@@ -20,7 +20,7 @@ def load_libraries() -> None:
 def warm_up(job: ResolvedJob | None = None) -> None:
     """Load what this job needs of the solver, or all of it. The very first time, that compiles its kernels."""
     from solver.access import spreading
-    from solver.expansion.warm_up import Needs, load_kernels
+    from solver.expansion.warm_up import Needs, load_kernels, load_plan_kernels
     from solver.restoration import timing
 
     load_libraries()
@@ -29,4 +29,7 @@ def warm_up(job: ResolvedJob | None = None) -> None:
     else:
         load_kernels(Needs.SEARCHES if job.searches else Needs.FLOWS)
     spreading.load_kernels()
-    timing.load_kernels()
+    if job is None or job.kind in ("design", "sweep"):
+        load_plan_kernels()
+    if job is None or job.kind == "restore":
+        timing.load_kernels()

@@ -12,10 +12,9 @@ import numpy as np
 
 from solver.disruption.annealing.search import Annealing
 from solver.disruption.assessment import Settings
-from solver.disruption.detours.clusters import Clusters
+from solver.disruption.detours.cut_sets import Terrain, cut_sets_between
 from solver.disruption.detours.estimate import Estimator
-from solver.disruption.detours.proposals import Proposals
-from solver.disruption.detours.search import DetourSearch
+from solver.disruption.detours.stretches import stretches_of
 from solver.disruption.final_flows import giving_up_hours
 from solver.disruption.interdiction import Interdiction
 from solver.disruption.isolation.connections import Connections
@@ -51,17 +50,24 @@ def load_kernels(needs: Needs) -> None:
     flow = _route(toy)
     if helper and helper.stdin:
         helper.stdin.close()
-    quick_solve(toy.demands[0], flow.lanes, flow, 0.0, np.zeros(1, bool))
     if needs == Needs.SEARCHES:
         _run_estimate(toy, flow)
+    else:
+        _run_quick_solve(toy, flow)
     if needs == Needs.ANNEALING:
         _run_annealing(toy)
     if helper:
         helper.wait()
+    _run_quick_solve(toy, flow)
     _run_isolation(toy)
     if needs >= Needs.SEARCHES:
-        _run_neighbours()
-        DetourSearch(_closing(toy), [flow], np.zeros(1, bool), 0).advance(1)
+        _run_cut_sets(toy)
+        _run_estimate(toy, flow)
+
+
+def load_plan_kernels() -> None:
+    ones, plan, halt = np.ones(2), np.zeros(2, np.int64), np.zeros(1, bool)
+    neighbours(plan, ones, np.ones((2, 2)), Limits(plan, plan, ones, ones, np.arange(3), plan, ones), 1, 1, 0, halt)
 
 
 def _start_helper(needs: Needs) -> subprocess.Popen[bytes] | None:
@@ -80,17 +86,17 @@ def _start_helper(needs: Needs) -> subprocess.Popen[bytes] | None:
 
 
 def _help(needs: Needs) -> None:
-    """The detour search calls the flow engine, which is in the cache once standard input closes."""
+    """What calls the flow engine comes last. That is in the cache once standard input closes."""
     toy = _toy()
     _run_isolation(toy)
     if needs == Needs.FLOWS:
         return
-    _run_neighbours()
+    _run_cut_sets(toy)
     sys.stdin.read()
-    flow = _route(toy)
-    _run_cut_sets(toy, flow)
-    if needs == Needs.ANNEALING:
-        _run_estimate(toy, flow)
+    if needs == Needs.SEARCHES:
+        _run_quick_solve(toy, _route(toy))
+    else:
+        _run_estimate(toy, _route(toy))
 
 
 def _toy() -> Interdiction:
@@ -115,22 +121,22 @@ def _run_annealing(toy: Interdiction) -> None:
     next(search.flows_past_the_limit(0))
 
 
-def _closing(toy: Interdiction) -> Interdiction:
-    return replace(toy, loss=toy.lanes)
+def _run_quick_solve(toy: Interdiction, flow: Flow) -> None:
+    quick_solve(toy.demands[0], flow.lanes, flow, 0.0, np.zeros(1, bool))
 
 
 def _run_estimate(toy: Interdiction, flow: Flow) -> None:
-    Estimator(toy.demands[0], flow).estimate(np.zeros(2))
+    estimator = Estimator(toy.demands[0], flow)
+    estimator.estimate(np.zeros(2))
+    stretches_of(replace(toy, loss=toy.lanes), estimator.sample, flow.link_flow)
 
 
-def _run_cut_sets(toy: Interdiction, flow: Flow) -> None:
-    clusters = Clusters(_closing(toy), Estimator(toy.demands[0], flow), {})
-    Proposals(clusters, np.random.default_rng(0)).cut_sets(1, 1, 1, np.zeros(1, bool))
-
-
-def _run_neighbours() -> None:
-    ones, plan, halt = np.ones(2), np.zeros(2, np.int64), np.zeros(1, bool)
-    neighbours(plan, ones, np.ones((2, 2)), Limits(plan, plan, ones, ones, np.arange(3), plan, ones), 1, 1, 0, halt)
+def _run_cut_sets(toy: Interdiction) -> None:
+    """Between the ends of no trips, which needs no flow."""
+    traffic, ones, nodes, none = toy.demands[0], np.ones(2), np.arange(2, dtype=np.int32), np.zeros(0, np.int64)
+    table = traffic.curves(ones)
+    terrain = Terrain(nodes, ones, ones, ones, table, table, ones, 1.0, 2, nodes, none, none, 1.0, 1.0, 1.0, True)
+    cut_sets_between(traffic.network.graph, terrain, np.zeros((0, 2), np.int32), ones, none, np.zeros(1, bool))
 
 
 def _run_isolation(toy: Interdiction) -> None:
