@@ -50,10 +50,9 @@ def test_a_users_peak_table_keeps_its_direction_against_daily_counts_and_a_made_
     assert made["a", "b"] == made["b", "a"] == pytest.approx(10_000 / 8, rel=0.01)
 
 
-@pytest.fixture(scope="module")
-def town():
+def random_town(seed):
     """A congested grid, a first guess that is wrong zone by zone, and the true flows of three roads in five."""
-    network, rng = grid(6, lane_capacity=900), np.random.default_rng(0)
+    network, rng = grid(6, lane_capacity=900), np.random.default_rng(seed)
     zones = [node["id"] for node in network["nodes"][::2]]
     true = {pair: rng.uniform(10, 50) for pair in permutations(zones, 2)}
     wrong = dict(zip(zones, rng.lognormal(0, 0.4, len(zones)), strict=True))
@@ -63,16 +62,31 @@ def town():
     return network, guess, true_flows, counts
 
 
+@pytest.fixture(scope="module")
+def town():
+    return random_town(0)
+
+
 def error_off_the_counts(result, true_flows, counts):
     return np.sqrt(
         np.mean([(flow - true_flows[link]) ** 2 for link, flow in flows(result).items() if link not in counts])
     )
 
 
-def test_the_roads_with_no_count_gain_too(town):
-    network, guess, true_flows, counts = town
-    before, after = solved("assign", network, guess), solved("fit", with_counts(network, **counts), guess)
-    assert error_off_the_counts(after, true_flows, counts) < 2 / 3 * error_off_the_counts(before, true_flows, counts)
+def test_the_roads_with_no_count_gain_too():
+    # One town's gain turns on which of several equal routes its trips take, so it is judged over many.
+    shares = []
+    for network, guess, true_flows, counts in map(random_town, range(16)):
+        before, after = solved("assign", network, guess), solved("fit", with_counts(network, **counts), guess)
+        shares.append(
+            error_off_the_counts(after, true_flows, counts) / error_off_the_counts(before, true_flows, counts)
+        )
+    assert np.mean(shares) < 2 / 3
+
+
+def test_a_fit_matches_the_counts_that_it_saw_better_than_those_held_out(town):
+    network, guess, _, counts = town
+    after = solved("fit", with_counts(network, **counts), guess)
     assert after.validation.rmse_percent < after.validation.held_out_rmse_percent
     assert "wild_counts" not in notices(after)
 
