@@ -33,7 +33,7 @@ def first_flows(interdiction: Interdiction, settings: Settings, stop: Stop, time
     flows, count, allowed = [], len(interdiction.demands), stop.within(time_share)
     for done, traffic in enumerate(interdiction.demands):
         if interdiction.is_small:
-            flows.append(_small_flow(interdiction, done, allowed))
+            flows.append(_small_flow(interdiction, done, settings.flow_gap, allowed))
             continue
         gap = _gap_for(traffic, settings)
         if (flow := settings.store.load(traffic, interdiction.lanes, gap)) is None:
@@ -58,10 +58,12 @@ def undisrupted_flows(interdiction: Interdiction, similar: Sequence[Flow], halt:
     return flows
 
 
-def _small_flow(interdiction: Interdiction, demand: int, stop: Stop) -> Flow:
+def _small_flow(interdiction: Interdiction, demand: int, asked_gap: float | None, stop: Stop) -> Flow:
     """Its first rounds are taken however late it is. Only finishing a flow that is slow to settle takes long."""
     traffic = interdiction.demands[demand]
     gap, rounds, _ = accuracy_for(traffic)
+    if asked_gap and traffic.model.slopes is None:  # a ranking's delays are measured from this flow
+        gap = min(gap, asked_gap)
     flow = quick_solve(traffic, interdiction.lanes, cold_start(traffic), gap, np.zeros(1, bool), rounds=rounds)
     with stop.halt_flag() as halt:
         return finished(traffic, flow, widest_gap_for(interdiction), halt)
