@@ -25,7 +25,6 @@ class IsolationPlanParams:
     choosing_time_share: float = 0.5
     cover_time_share: float = 0.2
     cuts_a_round: int = 100  # that join the programme, of those that its last plan left standing
-    closures_carried: int = 100  # that a search starts from
     # To reopen a road may change any isolation. With more such options than this, cuts take no account of them.
     most_reopenings: int = 6
     cost_gap: float = 1e-3  # a cover may be this much dearer than the cheapest
@@ -66,14 +65,13 @@ def plan_against_isolation(problem: IsolationProblem, stop: Stop, seed: int = 0)
     options, known, searched = problem.options, _Known(problem), dict[bytes, tuple[Offsets, Isolation]]()
 
     def search(plan: Offsets) -> None:
-        starts, searching = known.worst_closures(plan), stop.within(PARAMS.search_time_share)
-        found = search_isolations(*problem.under(plan), problem.limit, searching, seed, starts)
+        found = search_isolations(*problem.under(plan), problem.limit, stop.within(PARAMS.search_time_share), seed)
         known.add(found, plan)
         searched[plan_key(plan)] = plan, found.worst()
 
     def worst(plan: Offsets) -> Isolation:
         """A later search may have met closures that are worse under this plan too."""
-        met = (isolation_by(*problem.under(plan), roads) for roads in known.worst_closures(plan)[:1])
+        met = (isolation_by(*problem.under(plan), cut.roads) for cut in known.standing(plan)[:1])
         return max([searched[plan_key(plan)][1], *met], key=attrgetter("amount"))
 
     def best_searched() -> Offsets:
@@ -103,7 +101,7 @@ class _Known:
     """The closures that have been met, as cuts."""
 
     def __init__(self, problem: IsolationProblem) -> None:
-        self._problem, self._options = problem, problem.options
+        self._options = problem.options
         self._protecting = [frozenset(one) for one in problem.protects.tolil().rows]
         self.is_exact = len(problem.reopening) <= PARAMS.most_reopenings  # whether `floor` is proved
         self._reopening = frozenset(problem.reopening.tolist() if self.is_exact else ())
@@ -117,12 +115,11 @@ class _Known:
             options = self._reopening.union(*(self._protecting[road] for road in roads))
             self._cuts[roads, options & chosen] = Cut(amount, roads, options, options & chosen)
 
-    def worst_closures(self, plan: Offsets) -> list[Roads]:
-        return [cut.roads for cut in _standing(self._cuts.values(), plan)[: PARAMS.closures_carried]]
+    def standing(self, plan: Offsets) -> list[Cut]:
+        return _standing(self._cuts.values(), plan)
 
     def best_plan(self, best: Offsets, stop: Stop) -> Offsets:
         """The cheapest of the plans that leave least cut off, by bisection from one that is allowed."""
-        self._join(best, stop)
         while not stop.interrupted():
             least = self._amount(best)
             aim = (min(self.floor, least) + least) / 2
@@ -130,21 +127,13 @@ class _Known:
                 if aim == least:
                     break
                 continue
-            self._join(plan, stop)
             best = min(best, plan, key=lambda one: (self._amount(one), self._options.cost @ one))
             if self._amount(plan) <= aim <= self.floor:
                 break
         return best
 
-    def _join(self, plan: Offsets, stop: Stop) -> None:
-        """Join afresh the pockets that a plan leaves, which is far quicker than a search."""
-        standing = {cut.roads: cut.amount for cut in _standing(self._cuts.values(), plan)}
-        found = Found(*self._problem.under(plan), standing)
-        found.join(self._problem.limit, stop)
-        self.add(found, plan)
-
     def _amount(self, plan: Offsets) -> float:
-        return next((cut.amount for cut in _standing(self._cuts.values(), plan)), 0.0)
+        return next((cut.amount for cut in self.standing(plan)), 0.0)
 
     def _cheapest_within(self, aim: float, stop: Stop) -> Offsets | None:
         """The cheapest plan that leaves no cut above `aim` standing. If there is none, the floor rises."""

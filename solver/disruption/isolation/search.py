@@ -1,6 +1,6 @@
 """The worst isolation: the closures that cut off most people, or else leave most trips with no route."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, islice
 from math import comb
@@ -82,11 +82,9 @@ def search_isolations(
 class Found:
     """The people, or else the trips, that each closure cuts off, for those that cut off any."""
 
-    def __init__(self, network: Connections, stakes: Stakes, known: Mapping[Roads, float] | None = None) -> None:
+    def __init__(self, network: Connections, stakes: Stakes) -> None:
         self._network, self._stakes = network, stakes
         self._by_size: dict[int, dict[Roads, float]] = {0: {(): 0.0}}
-        for roads, amount in (known or {}).items():
-            self._by_size.setdefault(len(roads), {})[roads] = amount
         self.is_complete = False  # whether every closure within the limit was tried
 
     def add(self, closures: Iterable[Roads], stop: Stop) -> bool:
