@@ -159,6 +159,16 @@ def test_the_plan_is_that_of_brute_force_with_upkeep_growth_later_maps_and_truck
     assert answer(document).economics.net_present_value == pytest.approx(floods.best_value(document), rel=1e-6, abs=1)
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_on_congested_roads_the_search_finds_the_best_of_all_plans(seed, monkeypatch):
+    document = floods.congested_design(seed)
+    best = answer(document)
+    monkeypatch.setattr(design, "PARAMS", replace(design.PARAMS, most_plans=0))
+    found = answer(document)
+    assert (best.stopped_because, found.stopped_because) == ("proved", "converged")
+    assert found.economics.net_present_value == pytest.approx(best.economics.net_present_value, rel=1e-4)
+
+
 def test_with_no_projects_only_wet_links_are_hardened_and_their_repairs_are_saved():
     hazards = [MAIN | {"scenario": closing("ab", "cd"), "repair_cost": 14_000}]
     result = answer(job("design", hazards, hardening_unit_cost=1e5))

@@ -1,4 +1,4 @@
-"""Jobs with hazards on roads that never congest, and their losses worked out with none of the product's code."""
+"""Jobs with hazards and, where roads never congest, their losses worked out with none of the product's code."""
 
 import math
 import random
@@ -61,6 +61,26 @@ def random_design(seed, projects=7):
     ]
     network = {"nodes": [{"id": town} for town in towns_], "links": links}
     return job("design", hazards, offered, network, {"trips": trips}, budget=chance.uniform(5e5, 4e6))
+
+
+def congested_design(seed):
+    """A busy grid of four streets by four, ten of whose blocks flood."""
+    chance, corners = random.Random(seed), "abcdefghijklmnop"
+    roads = [corners[at] + corners[at + 1] for at in range(16) if at % 4 < 3]
+    roads += [corners[at] + corners[at + 4] for at in range(12)]
+    miles = {road: chance.uniform(1, 4) for road in roads}
+    links = [
+        {"id": link, "from_node": link[0], "to_node": link[1], "length": miles[road], "lanes": 1}
+        for road in roads
+        for link in (road, road[::-1])
+    ]
+    pairs = chance.sample([*combinations(corners, 2)], 14)
+    trips = [{"origin": a, "destination": b, "volume": chance.randint(300, 1500)} for a, b in pairs]
+    wet = chance.sample(roads, 10)
+    hazards = [{"scenario": closing(*wet), "events_per_year": 0.2, "days": 2, "repair_cost": 0}]
+    offered = [hardening(road, chance.uniform(1e5, 6e5)) for road in wet]
+    network = {"nodes": [{"id": corner} for corner in corners], "links": links}
+    return job("design", hazards, offered, network, {"trips": trips}, budget=chance.uniform(8e5, 18e5))
 
 
 def over_time(document, seed):
