@@ -27,7 +27,7 @@ class RiskDesignParams:
     first_time_share: float = 0.4  # the most that the network with nothing built may take
     final_time_factor: float = 1.5  # times as long as that took is kept for the plan's own flows
     final_time_share: float = 0.05  # and at least this, since a few open crossings settle more slowly than none
-    start_time_share: float = 0.12  # for the plan that the search starts from
+    start_time_share: float = 0.12  # for each plan that the search starts from
     estimate_time_share: float = 0.3  # of the time left, for each round's search by estimates
     singles_time_share: float = 0.4  # for solving each option alone; estimates serve for those not reached
     worth_time_share: float = 0.15  # for what each option is worth
@@ -115,11 +115,12 @@ class _Planner:
         self._take(self.best)
         self._try(map(self._selection, earlier), stop)
         search = plans.search_from(self.best)
-        self._try([search.grown(frozenset(), stop.within(PARAMS.start_time_share))], stop)
+        self._try(self._starts(search, stop), stop)
         if (every := self._every_plan()) is not None:
             self._try(every, stop)
             if all(selection in plans for selection in every):
                 return "proved"
+        self._follow_the_traffic(stop.within(PARAMS.estimate_time_share, stop.max_iterations))
         self._try_own_ratios(search, stop)
         before = None
         while self.best != before and not stop.reason(self._gains):
@@ -137,6 +138,19 @@ class _Planner:
             self._try((self.best - {one} for one in sorted(before)), stop)
         solved = (one for one in self.best if self.best - {one} in plans)
         return {one: plans.in_base_year(self.best - {one}) - plans.in_base_year(self.best) for one in solved}
+
+    def _starts(self, search: RouteSearch, stop: Stop) -> Iterator[Selection]:
+        """One plan is built up from nothing. Another is pared down from everything, which keeps what pays together."""
+        yield search.grown(frozenset(), stop.within(PARAMS.start_time_share))
+        pared = search.trimmed(search.free, stop.within(2 * PARAMS.start_time_share))
+        yield search.grown(pared, stop.within(PARAMS.start_time_share))
+
+    def _follow_the_traffic(self, stop: Stop) -> None:
+        """One crossing seems to serve everyone until its congestion is solved, and only then does a second pay."""
+        before = None
+        while before != self.best:
+            before, search = self.best, self._plans.search_from(self.best)
+            self._try((search.grown(start, stop) for start in (before, search.trimmed(before, stop))), stop)
 
     def _rebuild(self, options: int, stop: Stop) -> None:
         stale, patience = 0, min(PARAMS.rebuilds_an_option * options, PARAMS.rebuilding_steps // self._steps_a_solve)
