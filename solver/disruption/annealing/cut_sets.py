@@ -9,23 +9,15 @@ import numpy as np
 from solver.arrays import Flags, Floats, Ints
 from solver.disruption.annealing.arrays import InterdictionArrays
 from solver.flow.engine import Flow
-from solver.flow.lanes import CLOSED_BELOW
 from solver.kernels import inner_kernel
 
 # A place grows to a size that is drawn evenly in its logarithm, up to this many times the root of the node count.
 _MOST_SIZE_FACTOR = 3
-# The chances that it also takes in the nodes behind links that cannot be lost, and those that make its cut-set lighter.
-_ABSORBING_CHANCE = 0.5
+# The chance that it also takes in the nodes that make its cut-set lighter.
 _SMOOTHING_CHANCE = 0.6
 # For those it may grow to this many times its size, and a few nodes more.
 _OVERGROWTH, _SPARE_NODES = 3, 4
-# A cut-set with room for all its traffic still promises this share of it, so that the busier of two such is preferred.
-_UNCONGESTED_SHARE = 0.05
-# Up to this many places are compared. Few keep the moves varied, and many make them good.
-_MOST_PLACES = 20
-# The chances that a cut-set starts beside a present loss, and that it replaces the losses inside its place.
-_NEARBY_CHANCE = 0.4
-_SHIFTING_CHANCE = 0.25
+_NEARBY_CHANCE = 0.4  # that a cut-set starts beside a present loss
 # The chance that a cluster spans gaps of one link, and the range of its chance to go on growing.
 _SPANNING_CHANCE = 0.5
 _LEAST_PERSISTENCE, _PERSISTENCE_SPREAD = 0.7, 0.4
@@ -67,19 +59,19 @@ def lightening_node(
 
 
 @inner_kernel
-def grow_place(problem: InterdictionArrays, flow: Flow, link: int, outward: bool, size: int) -> tuple[Ints, Ints]:
-    """A set of nodes that `link` leaves or enters, and its cut-set: all the links that do the same."""
-    graph, link_flow, unit = problem.traffic.graph, flow.link_flow, problem.unit
+def cut_set_with(problem: InterdictionArrays, flow: Flow, link: int, outward: bool, size: int) -> Ints:
+    """All the links that leave a place as `link` does, or that enter it. The place is grown from `link`'s end."""
+    graph, link_flow = problem.traffic.graph, flow.link_flow
     near, far = (graph.tail, graph.head) if outward else (graph.head, graph.tail)
     first, across = (graph.first_out, graph.out_links) if outward else (graph.first_in, graph.in_links)
     first_back, back = (graph.first_in, graph.in_links) if outward else (graph.first_out, graph.out_links)
     inside, nodes = np.zeros(len(graph.through), np.bool_), np.empty(_OVERGROWTH * size + _SPARE_NODES, np.int32)
     inside[near[link]], nodes[0], count = True, near[link], 1
-    absorbing, smoothing = happens(_ABSORBING_CHANCE), happens(_SMOOTHING_CHANCE)
+    smoothing = happens(_SMOOTHING_CHANCE)
     saved = np.zeros(len(graph.through))  # for a node outside: the steps of the cut-set's links that lead to it
     while count < len(nodes):
         # The next node is drawn by the traffic that joins it to the place, which keeps places compact.
-        pick, total, forced = -1, 0.0, -1
+        pick, total, lighter = -1, 0.0, -1
         for node in nodes[:count]:
             for entry in range(first[node], first[node + 1]):
                 other = far[across[entry]]
@@ -87,7 +79,6 @@ def grow_place(problem: InterdictionArrays, flow: Flow, link: int, outward: bool
                     odds = np.sqrt(link_flow[across[entry]] + 1)
                     total += odds
                     pick = other if np.random.random() * total < odds else pick
-                    forced = other if unit[across[entry]] < 0 and absorbing else forced
             for entry in range(first_back[node], first_back[node + 1]):
                 other = near[back[entry]]
                 if not inside[other] and other != far[link]:
@@ -96,30 +87,12 @@ def grow_place(problem: InterdictionArrays, flow: Flow, link: int, outward: bool
                     pick = other if np.random.random() * total < odds else pick
         if smoothing:
             lighter = lightening_node(problem, nodes[count - 1], (first, across, far), inside, saved, far[link])
-            forced = forced if forced >= 0 else lighter
-        if forced < 0 and (count >= size or pick < 0):
+        if lighter < 0 and (count >= size or pick < 0):
             break
-        nodes[count] = forced if forced >= 0 else pick
+        nodes[count] = lighter if lighter >= 0 else pick
         inside[nodes[count]], count = True, count + 1
     cut_set = [way for node in nodes[:count] for way in across[first[node] : first[node + 1]] if not inside[far[way]]]
-    return nodes[:count], np.array(cut_set, np.int32)
-
-
-@inner_kernel
-def overflow_score(problem: InterdictionArrays, flow: Flow, steps: Floats, cut_set: Ints) -> float:
-    """The traffic that a cut-set could no longer carry once lost, in vehicle-hours for each of its steps."""
-    vehicles = room = hours = further = whole = 0.0
-    severs = True
-    for link in cut_set:
-        unit = problem.unit[link]
-        severs &= problem.lanes[link] - problem.loss[link] < CLOSED_BELOW
-        if unit >= 0:
-            vehicles += flow.link_flow[link]
-            room += (problem.lanes[link] - problem.loss[link]) * problem.traffic.lane_capacity[link]
-            hours += problem.traffic.base_hours[link] / len(cut_set)
-            further, whole = further + problem.weight[unit] - steps[unit], whole + problem.weight[unit]
-    hours = problem.closure_hours if severs and whole <= problem.limit else hours
-    return (max(vehicles - room, 0.0) + _UNCONGESTED_SHARE * vehicles) * hours / whole if further > 0 else 0.0
+    return np.array(cut_set, np.int32)
 
 
 @inner_kernel
@@ -144,7 +117,7 @@ def add_cluster(problem: InterdictionArrays, steps: Floats, donor: Floats) -> No
 
 @inner_kernel
 def add_cut_set(problem: InterdictionArrays, flow: Flow, steps: Floats, focus: Floats) -> None:
-    """Add to `steps` the most promising cut-set of a few random places."""
+    """Add to `steps` the cut-set of a random place, which is likelier where the traffic is heavy."""
     graph, unit, odds = problem.traffic.graph, problem.unit, np.zeros(len(problem.unit))
     at_a_loss = np.zeros(len(graph.through), np.bool_)
     for link in range(len(unit)):
@@ -154,20 +127,7 @@ def add_cut_set(problem: InterdictionArrays, flow: Flow, steps: Floats, focus: F
     for link in range(len(unit)):
         if unit[link] >= 0 and (not nearby or at_a_loss[graph.tail[link]] or at_a_loss[graph.head[link]]):
             odds[link] = (flow.link_flow[link] + 1) * focus[link]
-    nodes, cut_set, best = np.empty(0, np.int32), np.empty(0, np.int32), -1.0
-    for _ in range(int(_MOST_PLACES ** np.random.random())):
-        size = int(np.exp(np.random.random() * np.log(_MOST_SIZE_FACTOR * np.sqrt(len(graph.through)))))
-        place = grow_place(problem, flow, draw(odds), happens(1 / 2), size)
-        score = overflow_score(problem, flow, steps, place[1])
-        if score > best:
-            nodes, cut_set, best = place[0], place[1], score
-    if happens(_SHIFTING_CHANCE):
-        inside = np.zeros(len(graph.through), np.bool_)
-        for node in nodes:
-            inside[node] = True
-        for link in range(len(unit)):
-            if unit[link] >= 0 and inside[graph.tail[link]] and inside[graph.head[link]]:
-                steps[unit[link]] = 0
-    for way in cut_set:
+    size = int(np.exp(np.random.random() * np.log(_MOST_SIZE_FACTOR * np.sqrt(len(graph.through)))))
+    for way in cut_set_with(problem, flow, draw(odds), happens(1 / 2), size):
         if unit[way] >= 0:
             steps[unit[way]] = problem.weight[unit[way]]

@@ -1,4 +1,4 @@
-"""Many short annealing runs, each from the relaxation rounded, or from a bad disruption with a region changed."""
+"""Many short annealing runs, each from the relaxation rounded, or from a bad disruption with a region restored."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -42,12 +42,9 @@ class AnnealingParams:
     # Donors and busy links lead its other runs back to the clusters that it inherited. So after this many rounds with
     # no gain those runs take no donor's clusters, and start their cut-sets at any link alike.
     rounds_before_exploring: int = 3
-    # A uniform draw below each of these chooses how a run starts. Above both, a region of its parent is restored.
-    rounded_below: float = 0.64
-    reversed_below: float = 0.82
+    rounding_chance: float = 0.78  # that a run starts from the relaxation, and not its parent with a region restored
     rounding_noise: tuple[float, float] = (0.02, 0.5)
     rounding_limits: tuple[float, float] = (1, 2.5)  # as multiples of the limit; the run restores the excess
-    reversing_all_chance: float = 0.3
     region_links: tuple[int, int] = (1, 5)
     # For the prover: flows past the limit, each a few moves from a disruption found, and longer runs at other limits.
     most_flows_past: int = 400
@@ -161,28 +158,17 @@ class Annealing(Search):
         if not interdiction.is_convex or (open_demands and random.random() < PARAMS.other_demand_chance):
             demand = int(random.choice(open_demands if interdiction.is_convex else len(interdiction.demands)))
         start = parent.flow if parent.demand == demand else self.undisrupted[demand]
-        kind = random.random() if has_parents else 0.0
-        if kind < PARAMS.rounded_below:
+        if not has_parents or random.random() < PARAMS.rounding_chance:
             noise = random.lognormal(0, random.uniform(*PARAMS.rounding_noise), len(parent.steps))
             order = np.argsort(-self.relaxations[demand].held_delay * noise)
             limit = interdiction.threat.limit * random.uniform(*PARAMS.rounding_limits)
             steps = interdiction.threat.spend(order, limit=limit)
-        elif kind < PARAMS.reversed_below:
-            region = self._region(parent.steps) | (random.random() < PARAMS.reversing_all_chance)
-            steps = np.maximum(parent.steps * ~region, self._reversed(parent.steps * region))
         else:
             steps = parent.steps * ~self._region(parent.steps)
         return Run(demand, steps, start, self.moves, PARAMS.heat, int(random.integers(2**31)))
 
     def _parent(self, power: float) -> Evaluation:
         return self.found[int(len(self.found) * self.random.random() ** power)]
-
-    def _reversed(self, steps: Floats) -> Floats:
-        """The same roads lost the other way: the ways into a place for the ways out."""
-        network, unit = self.interdiction.demands[0].network, self._problems[0].unit
-        tail, head, lost = network.tail.astype(np.int64), network.head.astype(np.int64), np.append(steps, 0)[unit] > 0
-        opposite = np.isin(head << 32 | tail, (tail << 32 | head)[lost])
-        return np.where(self.interdiction.threat.by_unit(opposite * 1.0) > 0, self.interdiction.weight, 0)
 
     def _region(self, steps: Floats) -> Flags:
         """The units within a few links of one that is lost."""
