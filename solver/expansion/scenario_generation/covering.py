@@ -29,9 +29,9 @@ PARAMS = CoveringParams()
 
 
 def best_cover(
-    options: Options, most: Offsets, scenarios: Sequence[Scenario], aim: float, item_hours: float, stop: Stop
+    options: Options, scenarios: Sequence[Scenario], aim: float, item_hours: float, stop: Stop
 ) -> Offsets | None:
-    """The plan, with at most these counts, whose worst scenario is nearest to `aim` vehicle-hours.
+    """The plan whose worst scenario is nearest to `aim` vehicle-hours.
 
     Each item must save `item_hours`. An option that prevents a scenario takes it down to the aim and no further, which
     keeps the programme tight. None if there was no time.
@@ -41,7 +41,7 @@ def best_cover(
         | dict.fromkeys(((option, 1) for option in one.protecting_options), np.inf)
         for one in scenarios
     ]
-    steps = sorted({(option, count) for one in terms for option, count in one if count <= most[option]})
+    steps = sorted({(option, count) for one in terms for option, count in one if count <= options.most[option]})
     programme, useful = linear.Programme(), options.least.copy()
     for option, count in steps:
         useful[option] = max(useful[option], count)

@@ -23,10 +23,8 @@ from solver.stopping import TOLERANCE, Stop
 
 @dataclass(frozen=True)
 class ScenarioParams:
-    # Shares of the time that is then left. A plan with other lanes needs all its estimates made again, so the first
-    # part of the generating leaves the lanes alone.
+    # Shares of the time that is then left.
     first_plan_time_share: float = 0.5
-    hardening_time_share: float = 0.25
     generating_time_share: float = 0.3
     covering_time_share: float = 0.25
     planning_time_share: float = 0.6  # of all the time; after that, the plan that is being assessed is the last
@@ -71,13 +69,11 @@ class _ScenarioGeneration:
             if not (self._trials and planning.interrupted()):
                 self._search(plan, planning.within(PARAMS.first_plan_time_share))
         self._keep_unexplained_lanes()
-        same_lanes = np.where(self.problem.changes_lanes, self.options.least, options.most)
-        self._generate(same_lanes, stop.within(PARAMS.hardening_time_share, counted and counted // 2))
         while True:
-            has_no_more = self._generate(options.most, stop.within(PARAMS.generating_time_share, counted))
+            has_no_more = self._generate(stop.within(PARAMS.generating_time_share, counted))
             plan = self._incumbent.plan
             if assessment := self._assess(plan, planning):
-                has_no_more = has_no_more and not self._proposal(options.most, stop).size
+                has_no_more = has_no_more and not self._proposal(stop).size
                 has_no_more = has_no_more and (self._incumbent.plan == plan).all()
                 if reason := stop.interrupted() or ("converged" if has_no_more else planning.reason(self._iterations)):
                     return AssessedPlan(plan, assessment, None, reason, likeliest=self._likeliest)
@@ -92,20 +88,20 @@ class _ScenarioGeneration:
             least = np.where(self.problem.changes_lanes, best.plan, self.options.least)
             self.options = replace(self.options, least=least)
 
-    def _generate(self, most: Offsets, stop: Stop) -> bool:
+    def _generate(self, stop: Stop) -> bool:
         """Search the master's plans in turn. Returns whether it has nothing more to offer."""
         while not stop.reason(self._iterations):
-            if not (plan := self._proposal(most, stop)).size:
+            if not (plan := self._proposal(stop)).size:
                 return not stop.interrupted()
             self._search(plan, stop)
         return False
 
-    def _proposal(self, most: Offsets, stop: Stop) -> Offsets:
+    def _proposal(self, stop: Stop) -> Offsets:
         """The master's plan, once the scenarios that decide it are finely estimated; empty if it promises no gain."""
         plan, none = None, np.zeros(0, np.int64)
         with stop.halt_flag() as halt:
             for _ in range(PARAMS.refining_passes):
-                plan = self._cover(most, stop)
+                plan = self._cover(stop)
                 if plan is None or not self.scenarios.refine(self._deciding(plan), halt):
                     break
         if plan is None or plan_key(plan) in self._trials:
@@ -113,16 +109,14 @@ class _ScenarioGeneration:
         to_beat = self._hours(self._incumbent)
         return plan if self._value < to_beat - PARAMS.least_gain * self._delay(to_beat) else none
 
-    def _cover(self, most: Offsets, stop: Stop) -> Offsets | None:
+    def _cover(self, stop: Stop) -> Offsets | None:
         """The master's plan. Its aim is lowered for as long as it is reached."""
         self._value = min(self._value or np.inf, self._hours(self._incumbent))
         while self._value > 0:
             delay = self._delay(self._value)
             aim, item_hours = self._value - PARAMS.reach * delay, PARAMS.item_share * delay
             self._relevant = self.scenarios.above(aim)
-            plan = best_cover(
-                self.options, most, self._relevant, aim, item_hours, stop.within(PARAMS.covering_time_share)
-            )
+            plan = best_cover(self.options, self._relevant, aim, item_hours, stop.within(PARAMS.covering_time_share))
             if plan is None:
                 break
             self._value = max(self._known_hours(plan), aim)

@@ -20,7 +20,6 @@ Step = tuple[int, int]
 
 @dataclass(frozen=True)
 class SavingParams:
-    further_lanes: int = 2  # a third lane more on one road saves next to nothing
     options_kept: int = 8  # for each closure, those that save most for their cost
     reopenings_solved: int = 16
     reopened_under: int = 2  # of the worst closures, besides none; any other counts as the one that it is most like
@@ -36,8 +35,8 @@ class Savings:
         problem, undisrupted = pool.problem, Evaluation(pool.problem.threat.nothing, demand, search.undisrupted[demand])
         self._plan, self._flow = plan, undisrupted.flow.link_flow
         (added, hardened), self._options = problem.built(plan), problem.options
-        wider = [(added + lanes, hardened) for lanes in range(PARAMS.further_lanes + 1)]
-        networks = [problem.interdiction_with(*built) for built in (*wider, (added, np.ones_like(hardened)))]
+        as_built, wider, restored = (added, hardened), (added + 1, hardened), (added, np.ones_like(hardened))
+        networks = [problem.interdiction_with(*built) for built in (as_built, wider, restored)]
         self._curves = [(one.demands[demand].arrays, one.demands[demand].curves(one.lanes)) for one in networks]
         worst = [one for one in search.found if one.demand == demand and one.steps.any()][: PARAMS.reopened_under]
         self._reopening = {
@@ -48,22 +47,16 @@ class Savings:
         }
 
     def under(self, closed: tuple[int, ...], estimate: Estimate | None) -> dict[Step, float]:
-        """The vehicle-hours that each of the most useful further steps would save, with these links closed."""
+        """The vehicle-hours that one more of each of the most useful options would save, with these links closed."""
         options, flow = self._options, self._flow.copy()
         if estimate:
             flow[estimate.detours] += estimate.gains
         flow[[*closed]] = 0.0
-        *wider, restored = (link_vehicle_hours(arrays, table, flow) for arrays, table in self._curves)
-        by_step = [options.lanes @ (wider[lanes] - wider[lanes + 1]) for lanes in range(PARAMS.further_lanes)]
+        now, wider, restored = (link_vehicle_hours(arrays, table, flow) for arrays, table in self._curves)
         most_like = min(self._reopening, key=lambda links: len(links.symmetric_difference(closed)))
-        by_step[0] += options.hardens @ (wider[0] - restored) + self._reopening[most_like]
-        best = options.by_benefit_cost(by_step[0] * (self._plan < options.most))[: PARAMS.options_kept].tolist()
-        return {
-            (option, int(self._plan[option]) + further): float(hours[option])
-            for option in best
-            for further, hours in enumerate(by_step, start=1)
-            if self._plan[option] + further <= options.most[option] and hours[option] > 0
-        }
+        hours = options.lanes @ (now - wider) + options.hardens @ (now - restored) + self._reopening[most_like]
+        best = options.by_benefit_cost(hours * (self._plan < options.most))[: PARAMS.options_kept].tolist()
+        return {(option, int(self._plan[option]) + 1): float(hours[option]) for option in best}
 
 
 def _reopening_savings(pool: Pool, plan: Offsets, under: Evaluation, start: Flow, halt: Flags) -> Floats:
