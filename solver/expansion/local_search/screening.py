@@ -14,7 +14,6 @@ from solver.disruption.interdiction import Interdiction
 from solver.disruption.strong_search import search_for
 from solver.expansion.local_search.candidates import Candidate, Candidates
 from solver.expansion.local_search.neighbours import Limits, neighbours
-from solver.expansion.options import plan_key
 from solver.threads import side_by_side
 
 
@@ -34,8 +33,6 @@ class ScreeningParams:
     least_drawn: int = 10
     drawn_an_option: int = 4
     drawing_work: int = 10**7
-    best_drawn: int = 20
-    most_hops: int = 6
     # A short run looks hardest at the links that the neighbour dropped, and then at those beside them.
     dropped_focus: float = 40
     beside_focus: float = 4
@@ -95,23 +92,14 @@ class Screening:
         return plan, found
 
     def _untried(self, proposal: Proposal, to_beat: float, halt: Flags) -> Offsets | None:
-        """An untried plan that the cuts do not rule out, reached by way of the neighbours that they rate best."""
-        (plan, drops, seed), pool, params, passed = proposal, self._pool, self._params, {plan_key(proposal.parent)}
-        useful = params.least_drawn + params.drawn_an_option * len(plan)
-        count = min(params.most_drawn, useful, 1 + params.drawing_work // (len(plan) + 1))
-        for hop in range(params.most_hops):
-            plans, values = neighbours(
-                plan, pool.cuts_at(plan), pool.gains, self._limits, drops, count, seed + hop, halt
-            )
-            best = np.argsort(values, kind="stable")[: params.best_drawn]
-            onward = [i for i in best if plan_key(plans[i]) not in passed]
-            for i in onward:
-                if (values[i] < to_beat or not self._problem.is_convex) and plans[i] not in self._candidates:
-                    return np.array(plans[i])
-            if not onward or halt[0]:
-                break
-            plan = plans[onward[0]].copy()
-            passed.add(plan_key(plan))
+        """Of some neighbours, the untried one that the cuts rate best, unless they rule it out."""
+        (parent, drops, seed), pool, params = proposal, self._pool, self._params
+        useful = params.least_drawn + params.drawn_an_option * len(parent)
+        count = min(params.most_drawn, useful, 1 + params.drawing_work // (len(parent) + 1))
+        plans, values = neighbours(parent, pool.cuts_at(parent), pool.gains, self._limits, drops, count, seed, halt)
+        for at in np.argsort(values, kind="stable"):
+            if (values[at] < to_beat or not self._problem.is_convex) and plans[at] not in self._candidates:
+                return np.array(plans[at])
         return None
 
     def _short_run(
