@@ -134,6 +134,11 @@ def is_huge(traffic: Traffic) -> bool:
     return len(traffic.pairs.volume) > PARAMS.huge_above_pairs
 
 
+def nearest_to(lanes: Floats, flows: Iterable[Flow], usual: Flow) -> Flow:
+    """The flow to start a solve from: that whose lanes differ from these on the least of the `usual` traffic."""
+    return min(flows, key=lambda flow: float(usual.link_flow @ (flow.lanes != lanes)))
+
+
 def unless_instant(traffic: Traffic, halt: Flags) -> Flags:
     """The flag for a single close solve."""
     return np.zeros(1, bool) if traffic.is_instant else halt

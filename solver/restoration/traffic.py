@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.arrays import Flags, Floats, Offsets
 from solver.disruption import evaluation
-from solver.disruption.evaluation import accuracy_for, evaluate
+from solver.disruption.evaluation import accuracy_for, evaluate, nearest_to
 from solver.disruption.interdiction import Interdiction
 from solver.flow.engine import Flow
 from solver.flow.shortest_paths import shortest_hours
@@ -95,8 +95,7 @@ class Equilibria:
             return None
         damage = self._damage
         lanes = np.where(np.append(done, False)[damage.repair_of], damage.repaired_lanes, damage.network.lanes)
-        similar = (self._last, self._stage, damage.flow, self.repaired)
-        start = min(similar, key=lambda flow: float(self.repaired.link_flow @ (flow.lanes != lanes)))
+        start = nearest_to(lanes, (self._last, self._stage, damage.flow, self.repaired), self.repaired)
         if np.array_equal(start.lanes, lanes):
             return start
         flow = self._solve(lanes, start, 1 - self.repaired.vehicle_hours / (start.vehicle_hours or 1.0))
