@@ -66,7 +66,9 @@ def design(
     searching = replace(stop, deadline=stop.deadline - reserve)
     with searching.halt_flag() as halt:
         losses, random = Losses(problem, without.flows, halt, settings.threads), np.random.default_rng(settings.seed)
-        planner = _Planner(SolvedPlans(problem, losses, random, max(settings.threads, 2)), report)
+        # The size of a batch steers the search, so a run that is to repeat cannot take it from the threads.
+        at_once = 2 if stop.max_iterations else max(settings.threads, 2)
+        planner = _Planner(SolvedPlans(problem, losses, random, at_once), report)
         reason = planner.run(earlier, searching.within(1 - PARAMS.worth_time_share, stop.max_iterations))
         worth = planner.worth(searching.within(PARAMS.chosen_time_share))
         plan, known = counts(options, planner.best), losses.known

@@ -6,6 +6,7 @@ import pytest
 from pydantic import ValidationError
 
 from services.errors import InputError
+from services.questions import solve
 from solver.risk import design
 from tests.support import floods, towns
 from tests.support.floods import answer, closing, hardening, job
@@ -167,6 +168,13 @@ def test_on_congested_roads_the_search_finds_the_best_of_all_plans(seed, monkeyp
     found = answer(document)
     assert (best.stopped_because, found.stopped_because) == ("proved", "converged")
     assert found.economics.net_present_value == pytest.approx(best.economics.net_present_value, rel=1e-4)
+
+
+def test_with_counted_iterations_the_plan_is_the_same_on_any_number_of_threads():
+    document = floods.congested_design(37)
+    document["parameters"]["max_iterations"] = 3
+    one, many = (solve(floods.resolved(document), threads=threads) for threads in (1, 8))
+    assert one.plan == many.plan
 
 
 def test_with_no_projects_only_wet_links_are_hardened_and_their_repairs_are_saved():
