@@ -1,6 +1,6 @@
 """Many short annealing runs, each from the relaxation rounded, or from a bad disruption with a region restored."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -131,12 +131,9 @@ class Annealing(Search):
             yield self.run(Run(demand, steps, self.undisrupted[demand], moves, PARAMS.heat, seed), limit=limit)
 
     def keep(self, outcomes: list[Evaluation]) -> None:
+        """The latest few are also donors of clusters."""
         super().keep(outcomes)
-        self.remember(one.steps for one in outcomes)
-
-    def remember(self, disruptions: Iterable[Floats]) -> None:
-        """Keep the latest few as donors of clusters."""
-        donors = np.vstack((*disruptions, self.hints.donors))[: 2 * self.params.most_kept]
+        donors = np.vstack((*(one.steps for one in outcomes), self.hints.donors))[: 2 * self.params.most_kept]
         self.hints = self.hints._replace(donors=donors)
 
     def _next_run(self) -> Run:

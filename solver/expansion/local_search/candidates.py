@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Offsets
-from solver.disruption.annealing.search import Annealing
+from solver.arrays import Flags, Offsets
 from solver.disruption.evaluation import Evaluation, evaluate
 from solver.disruption.strong_search import search_for
 from solver.expansion.options import plan_key
@@ -27,14 +26,13 @@ class CandidateParams:
     start_gap: float = 1e-3
     start_choices: int = 150
     start_near_share: float = 0.85  # a start may be well below the worst, and still lead somewhere new
-    donor_choices: int = 96  # every second one of these gives clusters to the annealing
     # How much of what is found goes into the pool, and is reported as cuts. The rest are mostly variants.
     pooled_from_search: int = 6
     pooled_from_retry: int = 8
     cuts_reported: int = 2
 
 
-SMALL = CandidateParams(retried=40, starts=8, most_rounds=6)
+SMALL = CandidateParams(retried=40, starts=8, most_rounds=3)
 LARGE = CandidateParams(retried=6, starts=2, most_rounds=1)
 
 
@@ -93,13 +91,13 @@ class Candidates:
         if candidate.pool_seen < len(self.pool) or not candidate.vehicle_hours:
             self._catch_up(candidate, halt, to_beat)
         while candidate.searches < needed and candidate.vehicle_hours < to_beat and not halt[0]:
-            self.search(candidate, halt, to_beat)
+            self._search(candidate, halt, to_beat)
         if candidate.searches >= needed and candidate not in self.qualified:
             self.qualified.append(candidate)
-        self.update_incumbent(halt)
+        self._update_incumbent(halt)
         return candidate
 
-    def search(self, candidate: Candidate, halt: Flags, enough: float = np.inf) -> None:
+    def _search(self, candidate: Candidate, halt: Flags, enough: float) -> None:
         """Give a candidate a few rounds of the strong search, from a varied sample of the pool."""
         interdiction, pool, params = self.problem.interdiction(candidate.plan), self.pool, self._params
         ranked = pool.likeliest(candidate.plan, params.start_choices)
@@ -107,8 +105,6 @@ class Candidates:
         search = pool.search(search_for(interdiction), candidate.plan, halt, int(self.random.integers(2**31)))
         known = pool.against(interdiction, entries, halt, params.start_gap, near_share=params.start_near_share)
         search.keep([Evaluation(np.minimum(one.steps, interdiction.weight), one.demand, one.flow) for one in known])
-        if isinstance(search, Annealing):
-            search.remember(self.random.permutation(self.donors(candidate.plan)))
         for _ in range(min(1 + 2 * candidate.searches, params.most_rounds)):
             if search.worst.vehicle_hours < enough:
                 search.advance(self._threads, enough)
@@ -117,15 +113,10 @@ class Candidates:
             candidate.upper_bound = min(candidate.upper_bound or np.inf, max(bounds))
         candidate.searches += not halt[0] and candidate.vehicle_hours < enough
 
-    def update_incumbent(self, halt: Flags) -> None:
+    def _update_incumbent(self, halt: Flags) -> None:
         """Try on the incumbent what has since been found against others, until an incumbent has met it all."""
         while self.qualified and self.incumbent.pool_seen < len(self.pool) and not halt[0]:
             self._catch_up(self.incumbent, halt, np.inf)
-
-    def donors(self, plan: Offsets) -> Floats:
-        """Disruptions that should hurt a plan, one a row."""
-        entries = self.pool.likeliest(plan, self._params.donor_choices)[::2]
-        return np.array([steps for steps, _ in self.pool.disruptions(entries)] or [self.problem.threat.nothing])
 
     def _catch_up(self, candidate: Candidate, halt: Flags, enough: float) -> None:
         pool, params, interdiction = self.pool, self._params, self.problem.interdiction(candidate.plan)

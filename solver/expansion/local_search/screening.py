@@ -111,10 +111,8 @@ class Screening:
         dropped = options.lanes_added(fewer) + options.hardened(fewer) > 0
         ends[network.tail[dropped]] = ends[network.head[dropped]] = True
         focus = 1.0 + params.dropped_focus * dropped + params.beside_focus * (ends[network.tail] | ends[network.head])
-        arrays, hints = (
-            InterdictionArrays.of(interdiction, start.demand, halt),
-            Hints(self._candidates.donors(plan), focus),
-        )
+        arrays = InterdictionArrays.of(interdiction, start.demand, halt)
+        hints = Hints(np.zeros((0, len(interdiction.weight))), focus)
         whole, moves = self._pool.undisrupted[start.demand].estimate, min(params.moves, len(interdiction.weight))
         steps, flow = anneal(arrays, hints, start.steps, start.flow, whole, moves, params.heat, enough, origin.seed)
         return Evaluation(steps, start.demand, flow) if np.isfinite(flow.lower_bound) else start
