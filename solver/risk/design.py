@@ -168,10 +168,7 @@ class _Planner:
         singles = [frozenset([one]) for one in sorted(search.free) if search.allows(frozenset([one]))]
         plans.anchor(nothing)
         rated = {one: search.ratio(nothing, one) for one in singles if not timed.interrupted()}
-        likeliest = sorted(rated, key=lambda one: -rated[one])
-        for first in range(0, len(likeliest), plans.at_once):
-            if not timed.interrupted():
-                plans.solve(likeliest[first : first + plans.at_once])
+        plans.solve(sorted(rated, key=lambda one: -rated[one]), timed)
 
         def gain_alone(option: int) -> float:
             if (one := frozenset([option])) in plans:

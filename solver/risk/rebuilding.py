@@ -39,10 +39,10 @@ def _with_room_for(
     """The two together, less what pays least for as long as that does not pay or they are over a limit."""
     selection |= route
     while others := sorted(selection - route):
+        plans.anchor(selection)
+        plans.solve([selection, *(selection - {one} for one in others)], stop)
         if stop.interrupted():
             return route
-        plans.anchor(selection)
-        plans.solve([selection, *(selection - {one} for one in others)])
         ratio, idlest = min((plans.ratio(selection - {one}, frozenset([one])), one) for one in others)
         if ratio > 0 and search.allows(selection):
             break

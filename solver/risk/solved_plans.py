@@ -9,6 +9,7 @@ from solver.risk.estimates import Estimates
 from solver.risk.losses import Losses
 from solver.risk.problem import RiskProblem
 from solver.risk.route_search import RouteSearch, Selection, counts
+from solver.stopping import NEVER, Stop
 
 
 class SolvedPlans:
@@ -21,10 +22,12 @@ class SolvedPlans:
         """Whether it has been solved, and its flows settled."""
         return bool(np.isfinite(self._level_loss.get(selection, np.inf)))
 
-    def solve(self, selections: Iterable[Selection]) -> None:
-        """Only a few at a time, since all their flows are held together."""
+    def solve(self, selections: Iterable[Selection], stop: Stop = NEVER) -> None:
+        """In order, until `stop`. Only a few at a time, since all their flows are held together."""
         new = [one for one in dict.fromkeys(selections) if one not in self._level_loss]
         for first in range(0, len(new), self.at_once):
+            if stop.interrupted():
+                return
             some = new[first : first + self.at_once]
             self._level_loss |= zip(some, self.losses.of([counts(self._options, one) for one in some]), strict=True)
 
