@@ -30,7 +30,7 @@ class RankingParams:
     together_time_share: float = 0.3
     least_search_seconds: float = 3.0  # the search beside the ranking gets this long, or as long as the ranking took
     worst_case_time_share: float = 0.8  # of the time for the final flows; the top of the ranking gets the rest
-    large_search_rounds: int = 16  # about as much work as the losses, but counted, so that the answer repeats
+    large_search_rounds: int = 12  # about as much work as the losses, but counted, so that the answer repeats
     # Of the time left, for a large network's search and its final flows. If they come first, they leave enough for
     # the losses, in case the others go.
     search_first_time_share: float = 0.6

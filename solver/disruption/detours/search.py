@@ -28,9 +28,9 @@ class DetourParams:
     single_rounds: int = 4  # over which every unit is estimated alone, so that a short search still gets further
     refined_a_round: int = 7
     refined_of_each_size: int = 2  # besides those, since they are the parts that are joined
-    # Whole solves get about a third of the time, counted as their rounds × a round's size. Each round in which the
-    # estimates find nothing worse adds as much again, since what is left to gain then lies among those that wait.
+    # Whole solves get about a third of the time, counted as their rounds × a round's size; more as the search stalls.
     work_a_round: float = 2.5e8
+    rounds_to_more_work: int = 2
     rounds_of_work_saved: int = 8
     most_batches_a_round: int = 4
     solves_a_batch: int = 2
@@ -134,7 +134,6 @@ class DetourSearch(Search):
         most_units = max((one.proposals.most_units for one in self.by_demand.values()), default=0)
         patience = min(PARAMS.patience_a_unit, PARAMS.patience_a_unit_pair * int(np.count_nonzero(interdiction.weight)))
         self._work = self._solve_work = 0.0  # in hand, and that the latest solve took
-        self._highest_estimate, self._stale_rounds = 0.0, 0
         self._patience, self._idle = max(most_units - 1, 0) * patience / PARAMS.estimates_a_round, False
 
     def _inherit(self, demand: int, earlier: DemandSearch | None) -> DemandSearch:
@@ -172,8 +171,9 @@ class DetourSearch(Search):
         for search in self.by_demand.values():
             search.explore(threads, self.halt)
         close: list[Evaluation] = []
+        earned = PARAMS.work_a_round * (1 + self.rounds_without_gain // PARAMS.rounds_to_more_work)
         has_spare_work = self.thorough and 0 < self._solve_work < PARAMS.cheap_solve_share * PARAMS.work_a_round
-        self._earn_work()
+        self._work = min(self._work + earned, PARAMS.rounds_of_work_saved * earned)
         for _ in range(PARAMS.most_batches_a_round):
             worst_hours = max(one.vehicle_hours for one in (self.worst, *close))
             trials = self._worth_solving(worst_hours)
@@ -184,13 +184,6 @@ class DetourSearch(Search):
                 break
             close += self._solve_all(trials, threads)
         return close
-
-    def _earn_work(self) -> None:
-        refined = (one for search in self.by_demand.values() for one in search.clusters.refined.clusters)
-        highest = max((one.estimate.delay for one in refined), default=0.0)
-        self._stale_rounds = 0 if highest > self._highest_estimate else self._stale_rounds + 1
-        self._highest_estimate, earned = highest, PARAMS.work_a_round * (1 + self._stale_rounds)
-        self._work = min(self._work + earned, PARAMS.rounds_of_work_saved * earned)
 
     def _solve_all(self, trials: list[Trial], threads: int) -> list[Evaluation]:
         """Those of the trials that were solved closely. All correct the estimates."""
