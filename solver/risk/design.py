@@ -158,24 +158,25 @@ class _Planner:
         stale, patience = 0, min(PARAMS.rebuilds_an_option * options, PARAMS.rebuilding_steps // self._steps_a_solve)
         while stale < patience and not stop.reason(self._gains):
             before = self.best
-            self._try([rebuilt(self._plans, before, stop)], stop)
+            with self._plans.losses.anchor_kept():
+                trial = rebuilt(self._plans, before, stop)
+            self._try([trial], stop)
             stale = stale + 1 if self.best == before else 0
-        self._plans.anchor(self.best)
 
     def _try_own_ratios(self, search: RouteSearch, stop: Stop) -> None:
         """The plan of the usual practice, so that the answer is no worse."""
         plans, nothing, timed = self._plans, frozenset[int](), stop.within(PARAMS.singles_time_share)
         singles = [frozenset([one]) for one in sorted(search.free) if search.allows(frozenset([one]))]
-        plans.anchor(nothing)
         rated = {one: search.ratio(nothing, one) for one in singles if not timed.interrupted()}
-        plans.solve(sorted(rated, key=lambda one: -rated[one]), timed)
+        with plans.losses.anchor_kept():
+            plans.losses.anchor_on_nothing()
+            plans.solve(sorted(rated, key=lambda one: -rated[one]), timed)
 
         def gain_alone(option: int) -> float:
             if (one := frozenset([option])) in plans:
                 return plans.value(one) - plans.value(nothing)
             return search.value(one) - search.value(nothing) if one in rated else 0.0
 
-        plans.anchor(self.best)
         solved = (one for one in singles if one in plans)
         self._try([by_own_ratios(self._options, gain_alone, search.free), *solved], stop)
 

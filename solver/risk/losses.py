@@ -1,6 +1,7 @@
 """The annual loss under trial plans, from whole solves. A state that two plans share is solved once."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -79,6 +80,13 @@ class Losses:
     def anchor_on_nothing(self) -> None:
         """On the flows that it began with, so that nothing is solved."""
         self._anchored, self.flows = self._states(self._problem.base.options.nothing), self.unbuilt_flows
+
+    @contextmanager
+    def anchor_kept(self) -> Iterator[None]:
+        """Whatever is anchored on meanwhile, the anchor is afterwards back as it was, with nothing solved again."""
+        anchor = self._anchored, self.flows
+        yield
+        self._anchored, self.flows = anchor
 
     def _accuracy(self, similar: Flow) -> Accuracy:
         """On a large network, a great delay is known closely enough long before the flow has settled."""

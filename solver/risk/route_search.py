@@ -73,6 +73,13 @@ class RouteSearch:
     def allows(self, selection: Selection) -> bool:
         return self._options.allows(counts(self._options, selection))
 
+    def over_limits(self, selection: Selection) -> Selection:
+        """Those of its options that take up a limit which it has passed."""
+        options = self._options
+        is_passed = options.uses @ counts(options, selection) > options.room
+        excess_use = options.uses.T @ is_passed
+        return frozenset(one for one in selection if excess_use[one] > 0)
+
     def additions(self, selection: Selection, routes: int, singles: int | None = None) -> list[Selection]:
         """Routes and single options that could be added to it."""
         found = self._estimates.routes(counts(self._options, selection), routes, self._random)
@@ -102,7 +109,6 @@ class RouteSearch:
 
     def trimmed(self, selection: Selection, stop: Stop, kept: Selection = frozenset()) -> Selection:
         """Without what does not pay, and without what pays least for as long as it is over a limit."""
-        options = self._options
         while not stop.interrupted():
             rated = {
                 one: self.ratio(selection - {one}, frozenset([one]))
@@ -116,9 +122,8 @@ class RouteSearch:
             if selection != before:
                 continue
             for _ in range(math.ceil(PARAMS.shed_share * len(selection))):
-                is_over = options.uses @ counts(options, selection) > options.room
-                excess_use = options.uses.T @ is_over
-                selection -= {*[one for one in worst_first if one in selection and excess_use[one] > 0][:1]}
+                over = self.over_limits(selection)
+                selection -= {*[one for one in worst_first if one in over][:1]}
             if selection == before:
                 break
         return selection if self.allows(selection) else kept

@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from services.errors import InputError
 from services.questions import solve
-from solver.risk import design
+from solver.risk import design, losses
 from tests.support import floods, towns
 from tests.support.floods import answer, closing, hardening, job
 
@@ -160,14 +160,33 @@ def test_the_plan_is_that_of_brute_force_with_upkeep_growth_later_maps_and_truck
     assert answer(document).economics.net_present_value == pytest.approx(floods.best_value(document), rel=1e-6, abs=1)
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_on_congested_roads_the_search_finds_the_best_of_all_plans(seed, monkeypatch):
+@pytest.mark.parametrize(("seed", "rivals"), [*((seed, 0) for seed in range(8)), (0, 3), (1, 3), (2, 3)])
+def test_on_congested_roads_the_search_finds_the_best_of_all_plans(seed, rivals, monkeypatch):
     document = floods.congested_design(seed)
+    for one, other in zip(document["projects"][:rivals], reversed(document["projects"]), strict=False):
+        one["excludes"] = [other["name"]]
     best = answer(document)
     monkeypatch.setattr(design, "PARAMS", replace(design.PARAMS, most_plans=0))
     found = answer(document)
     assert (best.stopped_because, found.stopped_because) == ("proved", "converged")
     assert found.economics.net_present_value == pytest.approx(best.economics.net_present_value, rel=1e-4)
+
+
+def test_a_rebuild_that_gains_nothing_does_not_solve_the_best_plan_again(monkeypatch):
+    solved, rebuilt_from, evaluate, rebuilt = [], [], losses.evaluate, design.rebuilt
+    monkeypatch.setattr(losses, "evaluate", lambda *given: solved.append(1) or evaluate(*given))
+    monkeypatch.setattr(design, "PARAMS", replace(design.PARAMS, most_plans=0))
+
+    def from_flows_in_hand(plans, best, stop):
+        before = len(solved)
+        plans.anchor(best)
+        rebuilt_from.append(len(solved) - before)
+        return rebuilt(plans, best, stop)
+
+    monkeypatch.setattr(design, "rebuilt", from_flows_in_hand)
+    answer(floods.congested_design(0))
+    assert len(rebuilt_from) > 10
+    assert not any(rebuilt_from)
 
 
 def test_with_counted_iterations_the_plan_is_the_same_on_any_number_of_threads():
