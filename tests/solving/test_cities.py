@@ -15,6 +15,7 @@ from solver.disruption.detours.clusters import Clusters
 from solver.disruption.detours.estimate import FINE, ROUGH, Estimator
 from solver.disruption.detours.interactions import Interactions
 from solver.disruption.detours.sample import PathSample
+from solver.disruption.detours.search import DemandSearch
 from solver.disruption.detours.stretches import stretches_of
 from solver.disruption.evaluation import Evaluation
 from solver.disruption.final_flows import FinalFlows
@@ -58,6 +59,18 @@ def test_the_search_finds_the_bridges_that_only_matter_together_whatever_the_thr
     assert one.vehicle_hours - one.undisrupted_vehicle_hours == pytest.approx(delay_without(set().union(*bridges())))
     assert len(one.cut_off) == 128
     assert one.model_dump(exclude={"seconds"}) == other.model_dump(exclude={"seconds"})
+
+
+def test_the_union_of_the_best_parts_is_refined_though_no_move_and_no_correction_picks_it(monkeypatch):
+    monkeypatch.setattr(DemandSearch, "_move", lambda *_: None)
+    monkeypatch.setattr(DemandSearch, "_worth_refining", lambda _: [])
+    source = Translation(river_city("assess", closures=2))
+    interdiction = source.problem.interdiction(source.nothing)
+    [flow] = undisrupted.first_flows(interdiction, Settings(), NEVER)
+    clusters = Clusters(interdiction, Estimator(interdiction.demands[0], flow), {})
+    DemandSearch(clusters, [], np.random.default_rng(0)).explore(1, np.zeros(1, bool))
+    first, second = clusters.by_size[0].beam[:2]
+    assert clusters.get((*first.units, *second.units)) in clusters.refined.clusters
 
 
 def test_no_whole_solve_is_spent_on_a_dead_end():

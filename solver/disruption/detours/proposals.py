@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import combinations
 
 import numpy as np
 from scipy import sparse
@@ -207,6 +208,13 @@ class Proposals:
                     units.update(parts[part].units)
                     left, stretches = left - parts[part].weight, stretches | parts[part].stretches
             yield tuple(units)
+
+    def unions(self, parts: Sequence[Cluster]) -> Iterator[Units]:
+        """Every two of these that share no stretch, and together fill the limit."""
+        for one, other in combinations(parts, 2):
+            left = self._known.interdiction.threat.limit - one.weight - other.weight
+            if 0 <= left < self.least_weight and one.stretches.isdisjoint(other.stretches):
+                yield tuple(sorted((*one.units, *other.units)))
 
     def _parents(self, move: str, lists: Sequence[Leaders], count: int) -> list[Cluster]:
         """From each list alike, those that a move has taken least often for their place. So a newcomer catches up."""

@@ -83,7 +83,7 @@ class DemandSearch:
         if self.proposals.most_units > 1 and not halt[0]:
             self._move(threads, halt)
             clusters.rank()
-        clusters.refine(self._worth_refining(), threads, halt)
+        clusters.refine([*self._worth_refining(), *self._best_parts_and_unions(threads, halt)], threads, halt)
 
     def _move(self, threads: int, halt: Flags) -> None:
         clusters, proposals = self.clusters, self.proposals
@@ -99,14 +99,21 @@ class DemandSearch:
             clusters.add([*fresh, *(units for units, _ in thinned)], threads, halt, joined)
             clusters.add(proposals.regrown(thinned), threads, halt, joined)
 
-    def _worth_refining(self) -> list[Cluster]:
+    def _best_parts_and_unions(self, threads: int, halt: Flags) -> list[Cluster]:
+        """All are refined, since one freak estimate on the same roads would make the corrections pass a union over."""
         clusters, most = self.clusters, PARAMS.refined_of_each_size
+        parts = [one for listed in clusters.by_size for one in (*listed.top[:most], *listed.beam[:most])]
+        unions = [*self.proposals.unions(parts)]
+        clusters.add(unions, threads, halt, joined=True)
+        return [*parts, *(one for units in unions if (one := clusters.get(units)) and one.units == units)]
+
+    def _worth_refining(self) -> list[Cluster]:
+        clusters = self.clusters
         seen = [(one.stretches, one.rough_delay, one.estimate.delay) for one in reversed(clusters.refined.clusters)]
         correction = Correction(seen, *PARAMS.rough_errors)
         rough = [*islice((one for one in clusters.most_harmful if not one.is_fine), PARAMS.compared)]
         rough.sort(key=lambda one: -correction.optimistic_delay(one.stretches, one.delay))
-        parts = [one for listed in clusters.by_size for one in (*listed.top[:most], *listed.beam[:most])]
-        return [*rough[: PARAMS.refined_a_round], *beam(rough, most), *parts]
+        return [*rough[: PARAMS.refined_a_round], *beam(rough, PARAMS.refined_of_each_size)]
 
     def optimistic_delays(self) -> dict[Cluster, float]:
         """For the refined clusters that this search has not solved: the most that each one's delay is likely to be."""
