@@ -13,6 +13,7 @@ from solver.disruption.evaluation import Evaluation, accuracy_of_delay, evaluate
 from solver.disruption.interdiction import Interdiction
 from solver.flow.engine import Flow
 from solver.flow.path_engine import PathEngine
+from solver.flow.rounds import Start
 from solver.flow.routes import link_flows, travelled_hours, unserved_trips
 from solver.flow.selection import error_of
 from solver.flow.traffic import Traffic
@@ -115,10 +116,17 @@ class FinalFlows:
         self.widest_gap, self.engines[found.key] = max(self.widest_gap, error_of(traffic, flow)), engine
         return found
 
-    def closely(self, found: Evaluation, halt: Flags, threads: int, routes_above: float = -np.inf) -> Evaluation | None:
+    def start_near(self, found: Evaluation) -> Start:
+        """Its own flow if that has its routes, and otherwise the undisrupted one."""
+        flow = found.flow if len(found.flow.routes.flow) else self._similar[found.demand]
+        return Start(self.interdiction.demands[found.demand], flow)
+
+    def closely(
+        self, found: Evaluation, halt: Flags, threads: int, routes_above: float = -np.inf, start: Start | None = None
+    ) -> Evaluation | None:
         """The flow for a figure beside the worst case, from a similar one. None if it is too rough to be reported.
 
-        `routes_above` is as for `evaluate`.
+        `routes_above` is as for `evaluate`. Solves that share a `start` take less time and memory.
         """
         interdiction, asked = self.interdiction, self.settings.flow_gap
         traffic, steps = interdiction.demands[found.demand], np.minimum(found.steps, interdiction.weight)
@@ -127,7 +135,7 @@ class FinalFlows:
         if not (close.is_met(found.flow) and is_solved(traffic, lanes, found.flow, found.flow.gap)):
             if halt[0] and not traffic.is_instant:
                 return None
-            start = found.flow if len(found.flow.routes.flow) else self._similar[found.demand]
+            start = start or self.start_near(found)
             found = evaluate(interdiction, steps, found.demand, start, halt, close, threads, routes_above)
         flow = finished(traffic, found.flow, asked or TOLERANCE, halt) if traffic.is_instant else found.flow
         return (

@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.disruption import evaluation
 from solver.disruption.assessment import Assessment, Method, Report, Settings, WarmStart, unless_refuted
-from solver.disruption.evaluation import Evaluation, distinct, each_solved, is_huge
+from solver.disruption.evaluation import Evaluation, distinct, each_solved
 from solver.disruption.final_flows import FinalFlows, Outcome, leaving_time_for_final_flows, widened_by
 from solver.disruption.interdiction import Disruption, Interdiction
 from solver.disruption.strong_search import strong_search
@@ -118,6 +118,7 @@ def explained(worst_case: WorstCase, final: FinalFlows, stop: Stop) -> WorstCase
     """The worst case with each unit's contribution, for as many as there is time for."""
     outcome, worst = worst_case.outcome, worst_case.outcome.disrupted
     traffic, units = final.interdiction.demands[worst.demand], np.flatnonzero(worst.steps).tolist()
+    start = final.start_near(worst)
     with stop.halt_flag() as halt:
 
         def flow_without(unit: int, threads: int) -> Flow | None:
@@ -125,13 +126,10 @@ def explained(worst_case: WorstCase, final: FinalFlows, stop: Stop) -> WorstCase
             steps[unit] = 0
             if not steps.any() or halt[0]:
                 return None if steps.any() else outcome.undisrupted
-            found = final.closely(replace(worst, steps=steps), halt, threads, routes_above=np.inf)
+            found = final.closely(replace(worst, steps=steps), halt, threads, routes_above=np.inf, start=start)
             return found.flow if found and not halt[0] else None
 
-        if is_huge(traffic):  # two such solves at once would take more memory than the search did
-            answers = [flow_without(unit, final.settings.threads) for unit in units]
-        else:
-            answers = each_solved(flow_without, units, traffic, final.settings.threads)
+        answers = each_solved(flow_without, units, traffic, final.settings.threads)
     flows = {unit: flow for unit, flow in zip(units, answers, strict=True) if flow}
     least = 0.0 if traffic.is_convex else -np.inf
     parts = {unit: max(outcome.vehicle_hours - flow.vehicle_hours, least) for unit, flow in flows.items()}

@@ -57,19 +57,19 @@ class Layer:
         """The options' trips once only some pairs stay. Those keep the split that they had."""
         numbers, choice, volume = self._choosers
         left = np.bincount(choice, volume * stays[numbers], len(self.choices.key))
-        return np.asarray(self._shares(trips) * left[self._choice_of_option])
+        return np.asarray(self._shares(trips, slice(None)) * left[self._choice_of_option])
 
     def _path_flows(self, paths: Offsets, own: Offsets, trips: Floats) -> Floats:
         """The trips on these paths, which belong to the pairs at these positions."""
         flow, first_path = self.pairs.volume[own], self.routes.first_path
         if (is_split := first_path[own + 1] - first_path[own] > 1).any():
-            flow[is_split] *= self._shares(trips)[self.option_of_path[paths[is_split]]]
+            flow[is_split] *= self._shares(trips, self.option_of_path[paths[is_split]])
         return flow
 
-    def _shares(self, trips: Floats) -> Floats:
-        """Each option's share of its choice's trips."""
-        total = np.bincount(self._choice_of_option, trips)[self._choice_of_option]
-        return np.divide(trips, total, out=np.zeros(len(trips)), where=total > 0)
+    def _shares(self, trips: Floats, options: Ints | slice) -> Floats:
+        """These options' shares of their choices' trips."""
+        total = np.bincount(self._choice_of_option, trips)[self._choice_of_option[options]]
+        return np.divide(trips[options], total, out=np.zeros(len(total)), where=total > 0)
 
     @cached_property
     def _choice_of_option(self) -> Offsets:
