@@ -30,7 +30,7 @@ class RankingParams:
     together_time_share: float = 0.3
     least_search_seconds: float = 3.0  # the search beside the ranking gets this long, or as long as the ranking took
     worst_case_time_share: float = 0.8  # of the time for the final flows; the top of the ranking gets the rest
-    large_search_rounds: int = 12  # about as much work as the losses, but counted, so that the answer repeats
+    large_search_rounds: int = 8  # counted, so that the answer repeats; the first half also estimates each unit alone
     # Of the time left, for a large network's search and its final flows. If they come first, they leave enough for
     # the losses, in case the others go.
     search_first_time_share: float = 0.6
@@ -133,7 +133,9 @@ def _rank_beside_search(
     def searched(time_share: float) -> WorstCase:
         allowed = stop.within(time_share, stop.max_iterations or PARAMS.large_search_rounds)
         searching = leaving_time_for_final_flows(interdiction, settings, allowed)
-        assessment = strong_search(interdiction, WarmStart(undisrupted, known), settings, searching, report, brief=True)
+        # The search is spared the whole solve of a first guess: if it finds nothing, the top of the ranking serves.
+        start = WarmStart(undisrupted, known or [(interdiction.threat.nothing, 0)])
+        assessment = strong_search(interdiction, start, settings, searching, report, brief=True)
         found = conclude(replace(assessment, reason=_reason(assessment, searching)), final, allowed)
         del assessment  # on a region, its search and its flows take half a gigabyte
         return explained(found, final, allowed)
@@ -147,8 +149,9 @@ def _rank_beside_search(
 
     closing = stop.with_grace()
     together = final.settled(_together(problem, losses, undisrupted, settings, closing), closing)
-    worst_hours = worst_case.outcome.vehicle_hours
-    if together.vehicle_hours > worst_hours * (1 + TOLERANCE) and together.disrupted.is_sound(worst_hours):
+    worst_hours, found_any = worst_case.outcome.vehicle_hours, worst_case.outcome.disrupted.steps.any()
+    is_worse = together.vehicle_hours > worst_hours * (1 + TOLERANCE) and together.disrupted.is_sound(worst_hours)
+    if is_worse or not found_any:
         worst_case = _concluded(_led_by(worst_case, together.disrupted), final, closing)
     if stop.cancelled():
         worst_case = replace(worst_case, reason="cancelled")

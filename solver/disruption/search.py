@@ -99,7 +99,9 @@ class Search(ABC):
     def begin(self, known: Sequence[Disruption], threads: int) -> None:
         """Take in what is known. The first that is possible, or else a guess, is kept however late it is."""
         first = next((one for one in known if self.interdiction.threat.allows(one[0])), None)
-        self.found = worst_first([*self.found, self.measure(*(first or self._guess()), threads=threads)])
+        steps, demand = first or self._guess()
+        if steps.any():
+            self.found = worst_first([*self.found, self.measure(steps, demand, threads=threads)])
         self.adopt(known, threads)
 
     def _guess(self) -> Disruption:

@@ -76,6 +76,14 @@ def test_the_top_of_the_ranking_is_the_worst_case_if_the_search_found_nothing_as
     assert result.vehicle_hours == result.one_at_a_time.vehicle_hours > result.undisrupted_vehicle_hours
 
 
+def test_a_search_with_no_time_leaves_the_top_of_the_ranking_however_rough_its_flow(all_are_large, monkeypatch):
+    monkeypatch.setattr(ranking, "PARAMS", replace(ranking.PARAMS, search_last_time_share=0))
+    monkeypatch.setattr(Evaluation, "is_sound", lambda *_: False)
+    result = solve(river_city("rank", closures=2), threads=1)
+    assert {one.name for one in result.closures} == {one.name for one in result.ranking[:2]}
+    assert result.stopped_because == "time_limit"
+
+
 def test_the_search_ends_after_a_count_of_rounds_and_says_that_it_was_brief(all_are_large, monkeypatch):
     monkeypatch.setattr(ranking, "PARAMS", replace(ranking.PARAMS, large_search_rounds=2))
     iterations = []
