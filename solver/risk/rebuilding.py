@@ -39,7 +39,8 @@ def _with_room_for(
     """The two together, less what pays least for as long as that does not pay or they are over a limit."""
     selection |= route
     while others := sorted(search.over_limits(selection) - route or selection - route):
-        plans.anchor(selection)
+        if not stop.interrupted():
+            plans.anchor(selection)
         plans.solve([selection, *(selection - {one} for one in others)], stop)
         if stop.interrupted():
             return route
