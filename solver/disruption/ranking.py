@@ -58,13 +58,9 @@ class Ranking:
     losses: list[Loss]  # in the listing's order
     undisrupted: Sequence[Flow]  # of each demand; none where there are no trips
     left_out: int  # for want of time
+    unconfirmed: int  # of the top, which should have had whole solves, those that are only estimated for want of time
     together: Outcome | None  # the top of the ranking, up to the limit; None where there are no trips
     worst_case: WorstCase
-
-    @property
-    def unconfirmed(self) -> int:
-        """How many of those that should have had whole solves are only estimated, for want of time."""
-        return sum(loss.estimated for loss in self.losses[: SINGLE_LOSS_PARAMS.least_solved])
 
 
 def rank(
@@ -78,7 +74,7 @@ def rank(
     """Unless the clock cuts it short, the answer is the same whoever shares the losses."""
     if not problem.has_trips:
         harmless = [Loss(unit, 0, 0.0, 0.0, 0.0) for unit in np.flatnonzero(problem.singles.weight).tolist()]
-        return Ranking(harmless, [], 0, None, assign(problem.interdiction, settings, stop))
+        return Ranking(harmless, [], 0, 0, None, assign(problem.interdiction, settings, stop))
     if problem.is_large:
         return _rank_beside_search(problem, known, settings, stop, report, sharing)
     return _rank_then_search(problem, known, settings, stop, report)
@@ -219,7 +215,11 @@ def _ranking(
     worst_case: WorstCase,
     final: FinalFlows,
 ) -> Ranking:
+    if worst_case.outcome.disrupted.key == together.disrupted.key:  # the same roads must not have two delays
+        together = worst_case.outcome
     left_out = int(np.count_nonzero(problem.singles.weight)) - len(losses)
-    reason = "time_limit" if left_out and worst_case.reason == "converged" else worst_case.reason
+    unconfirmed = sum(loss.estimated for loss in losses[: SINGLE_LOSS_PARAMS.least_solved])
+    reason = "time_limit" if (left_out or unconfirmed) and worst_case.reason == "converged" else worst_case.reason
     flow_gap = max(final.widest_gap, worst_case.flow_gap, *(loss.gap for loss in losses if not loss.estimated), 0.0)
-    return Ranking(losses, undisrupted, left_out, together, replace(worst_case, reason=reason, flow_gap=flow_gap))
+    worst_case = replace(worst_case, reason=reason, flow_gap=flow_gap)
+    return Ranking(losses, undisrupted, left_out, unconfirmed, together, worst_case)

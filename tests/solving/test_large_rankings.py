@@ -12,6 +12,7 @@ from solver.disruption import ranking
 from solver.disruption.assessment import Assessment, Settings, unreported
 from solver.disruption.evaluation import Evaluation
 from solver.disruption.exact_losses import Loss
+from solver.disruption.final_flows import FinalFlows
 from solver.disruption.sharing import ALONE, Sharing
 from solver.disruption.single_losses import _near_the_top
 from solver.stopping import Stop
@@ -40,6 +41,11 @@ class OneBatchLate(Sharing):
         return stage.losses([*units[:100], *units[101:]], stop)
 
 
+class NoTimeToSolve(Sharing):
+    def losses(self, stage, units, stop):
+        return [] if stage.name.startswith("exact") else stage.losses(units, stop)
+
+
 def ranked(sharing, threads=1, **parameters):
     problem = RankedUnits(Translation(river_city("rank", closures=2, **parameters))).problem()
     return ranking.rank(problem, [], Settings(threads=threads), Stop(max_iterations=1), unreported, sharing)
@@ -63,6 +69,25 @@ def test_the_answer_does_not_depend_on_the_order_of_the_work(all_are_large, mode
 def test_those_left_out_are_the_least_used_though_a_later_batch_was_done(all_are_large):
     found = ranked(OneBatchLate())
     assert (len(found.losses), found.left_out, found.worst_case.reason) == (100, 468 - 100, "time_limit")
+
+
+def test_a_ranking_whose_top_is_only_estimated_ran_out_of_time(all_are_large):
+    found = ranked(NoTimeToSolve())
+    assert (found.left_out, found.unconfirmed, found.worst_case.reason) == (0, 20, "time_limit")
+
+
+def test_the_top_of_the_ranking_has_one_delay_when_it_is_the_worst_case_too(all_are_large, monkeypatch):
+    settled, solved = FinalFlows.settled, []
+
+    def closer_each_time(*given):
+        solved.append(outcome := settled(*given))
+        flow = outcome.disrupted.flow._replace(vehicle_hours=outcome.vehicle_hours + 1 / len(solved))
+        return replace(outcome, disrupted=replace(outcome.disrupted, flow=flow))
+
+    monkeypatch.setattr(ranking, "PARAMS", replace(ranking.PARAMS, search_last_time_share=0))
+    monkeypatch.setattr(FinalFlows, "settled", closer_each_time)
+    found = ranked(ALONE)
+    assert found.together.delay == found.worst_case.outcome.delay
 
 
 def test_the_top_of_the_ranking_is_the_worst_case_if_the_search_found_nothing_as_bad(all_are_large, monkeypatch):
