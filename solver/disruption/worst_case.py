@@ -8,7 +8,7 @@ import numpy as np
 
 from solver.disruption import evaluation
 from solver.disruption.assessment import Assessment, Method, Report, Settings, WarmStart, unless_refuted
-from solver.disruption.evaluation import Evaluation, distinct, each_solved
+from solver.disruption.evaluation import Evaluation, distinct, each_solved, is_huge
 from solver.disruption.final_flows import FinalFlows, Outcome, leaving_time_for_final_flows, widened_by
 from solver.disruption.interdiction import Disruption, Interdiction
 from solver.disruption.strong_search import strong_search
@@ -129,7 +129,10 @@ def explained(worst_case: WorstCase, final: FinalFlows, stop: Stop) -> WorstCase
             found = final.closely(replace(worst, steps=steps), halt, threads, routes_above=np.inf, start=start)
             return found.flow if found and not halt[0] else None
 
-        answers = each_solved(flow_without, units, traffic, final.settings.threads)
+        if is_huge(traffic):  # even from one start, two such solves at once take more memory than the search did
+            answers = [flow_without(unit, final.settings.threads) for unit in units]
+        else:
+            answers = each_solved(flow_without, units, traffic, final.settings.threads)
     flows = {unit: flow for unit, flow in zip(units, answers, strict=True) if flow}
     least = 0.0 if traffic.is_convex else -np.inf
     parts = {unit: max(outcome.vehicle_hours - flow.vehicle_hours, least) for unit, flow in flows.items()}
