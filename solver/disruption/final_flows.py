@@ -102,7 +102,7 @@ class FinalFlows:
             self.interdiction.lanes_after(steps),
             self.settings.flow_gap,
         )
-        start = start if start and len(start.routes.flow) else self._similar[demand]
+        start = self._with_routes(start, demand)
         if traffic.model.slopes is None and is_solved(traffic, lanes, start, asked or traffic.model.default_gap):
             flow, engine = start, PathEngine.name
         else:
@@ -117,9 +117,11 @@ class FinalFlows:
         return found
 
     def start_near(self, found: Evaluation) -> Start:
-        """Its own flow if that has its routes, and otherwise the undisrupted one."""
-        flow = found.flow if len(found.flow.routes.flow) else self._similar[found.demand]
-        return Start(self.interdiction.demands[found.demand], flow)
+        return Start(self.interdiction.demands[found.demand], self._with_routes(found.flow, found.demand))
+
+    def _with_routes(self, flow: Flow | None, demand: int) -> Flow:
+        """That flow if it has its routes, and otherwise the undisrupted one."""
+        return flow if flow and len(flow.routes.flow) else self._similar[demand]
 
     def closely(
         self, found: Evaluation, halt: Flags, threads: int, routes_above: float = -np.inf, start: Start | None = None

@@ -14,7 +14,7 @@ from solver.disruption.final_flows import FinalFlows, Outcome, leaving_time_for_
 from solver.disruption.interdiction import Disruption, Interdiction
 from solver.disruption.sharing import ALONE, Sharing
 from solver.disruption.single_losses import PARAMS as SINGLE_LOSS_PARAMS
-from solver.disruption.single_losses import Listing, single_losses
+from solver.disruption.single_losses import Listing, OnTopSolved, single_losses
 from solver.disruption.strong_search import strong_search
 from solver.disruption.study.rules_of_thumb import units_of
 from solver.disruption.undisrupted import first_flows
@@ -63,6 +63,25 @@ class Ranking:
     worst_case: WorstCase
 
 
+@dataclass
+class _Together:
+    """The top of a ranking lost together. It is solved again only if the top changes."""
+
+    problem: RankingProblem
+    undisrupted: Sequence[Flow]
+    settings: Settings
+    _latest: Evaluation | None = None
+
+    def solved(self, losses: Sequence[Loss], stop: Stop) -> Evaluation:
+        """Under the demand that then takes longest. Its engines are its own, so no other solve owes anything to it."""
+        interdiction, settings = self.problem.interdiction, self.settings.cold()
+        top = _top(interdiction, self.problem.singles, losses)
+        if self._latest is None or not np.array_equal(top, self._latest.steps):
+            under_each = (settings.evaluate(interdiction, top, *one, stop) for one in enumerate(self.undisrupted))
+            self._latest = worst_first(under_each)[0]
+        return self._latest
+
+
 def rank(
     problem: RankingProblem,
     known: Sequence[Disruption],
@@ -97,7 +116,7 @@ def _rank_then_search(
     began, searching = time.monotonic(), leaving_time_for_final_flows(interdiction, settings, stop)
     undisrupted = first_flows(interdiction, settings, stop, PARAMS.first_flows_time_share)
     losses = _losses(problem, undisrupted, settings, stop, ALONE)
-    together = _together(problem, losses, undisrupted, settings, searching.within(PARAMS.together_time_share))
+    together = _Together(problem, undisrupted, settings).solved(losses, searching.within(PARAMS.together_time_share))
 
     brief, now = searching, time.monotonic()
     if stop.max_iterations is None:
@@ -124,13 +143,13 @@ def _rank_beside_search(
     """The losses matter most, so they come first, unless others can get on with them during the search."""
     interdiction = problem.interdiction
     undisrupted = first_flows(interdiction, settings, stop, PARAMS.first_flows_time_share)
-    final = FinalFlows(interdiction, undisrupted, settings)
+    final, top = FinalFlows(interdiction, undisrupted, settings), _Together(problem, undisrupted, settings)
 
     def searched(time_share: float) -> WorstCase:
         allowed = stop.within(time_share, stop.max_iterations or PARAMS.large_search_rounds)
         searching = leaving_time_for_final_flows(interdiction, settings, allowed)
         # The search is spared the whole solve of a first guess: if it finds nothing, the top of the ranking serves.
-        start = WarmStart(undisrupted, known or [(interdiction.threat.nothing, 0)])
+        start = WarmStart(undisrupted, known, may_guess=False)
         assessment = strong_search(interdiction, start, settings, searching, report, brief=True)
         found = conclude(replace(assessment, reason=_reason(assessment, searching)), final, allowed)
         del assessment  # on a region, its search and its flows take half a gigabyte
@@ -138,13 +157,14 @@ def _rank_beside_search(
 
     if sharing.is_helped():
         worst_case = searched(PARAMS.search_first_time_share)
-        losses = _losses(problem, undisrupted, settings, stop, sharing)
+        # The last losses seldom change the top, so the others get on with those while it is solved.
+        losses = _losses(problem, undisrupted, settings, stop, sharing, on_top_solved=top.solved)
     else:
         losses = _losses(problem, undisrupted, settings, stop, sharing)
         worst_case = searched(PARAMS.search_last_time_share)
 
     closing = stop.with_grace()
-    together = final.settled(_together(problem, losses, undisrupted, settings, closing), closing)
+    together = final.settled(top.solved(losses, closing), closing)
     worst_hours, found_any = worst_case.outcome.vehicle_hours, worst_case.outcome.disrupted.steps.any()
     is_worse = together.vehicle_hours > worst_hours * (1 + TOLERANCE) and together.disrupted.is_sound(worst_hours)
     if is_worse or not found_any:
@@ -155,24 +175,19 @@ def _rank_beside_search(
 
 
 def _losses(
-    problem: RankingProblem, undisrupted: Sequence[Flow], settings: Settings, stop: Stop, sharing: Sharing
+    problem: RankingProblem,
+    undisrupted: Sequence[Flow],
+    settings: Settings,
+    stop: Stop,
+    sharing: Sharing,
+    on_top_solved: OnTopSolved | None = None,
 ) -> list[Loss]:
     allowed = stop.within(PARAMS.losses_time_share)
     losses = single_losses(
-        problem.singles, undisrupted, problem.may_estimate, settings, allowed, problem.listing, sharing
+        problem.singles, undisrupted, problem.may_estimate, settings, allowed, problem.listing, sharing, on_top_solved
     )
     sharing.finish()
     return losses
-
-
-def _together(
-    problem: RankingProblem, losses: Sequence[Loss], undisrupted: Sequence[Flow], settings: Settings, stop: Stop
-) -> Evaluation:
-    """The top of the ranking lost together, under the demand that then takes longest."""
-    top = _top(problem.interdiction, problem.singles, losses)
-    return worst_first(
-        settings.evaluate(problem.interdiction, top, demand, flow, stop) for demand, flow in enumerate(undisrupted)
-    )[0]
 
 
 def _top(interdiction: Interdiction, singles: Interdiction, losses: Sequence[Loss]) -> Floats:

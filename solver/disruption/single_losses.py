@@ -51,6 +51,9 @@ class Listing:
 
 ONE_LIST = Listing()
 
+# Told of the losses so far, worst first, before the rivals of the top are solved.
+OnTopSolved = Callable[[Sequence[Loss], Stop], object]
+
 
 def single_losses(
     singles: Interdiction,
@@ -60,6 +63,7 @@ def single_losses(
     stop: Stop,
     listing: Listing = ONE_LIST,
     sharing: Sharing = ALONE,
+    on_top_solved: OnTopSolved | None = None,
 ) -> list[Loss]:
     """Each unit's loss, worst first. If time runs out, the least used are left out."""
     use = np.max([singles.threat.by_unit(flow.link_flow * (singles.loss > 0)) for flow in undisrupted], axis=0)
@@ -77,6 +81,8 @@ def single_losses(
         near = _near_the_top(delaying[: PARAMS.most_solved], estimates, solved)
         leaders = _first_of_each(delaying, listing.sections(undisrupted)) if listing.sections else []
         more = [unit for unit in dict.fromkeys([*leaders[: PARAMS.solved_sections], *near]) if unit not in top]
+        if on_top_solved:
+            on_top_solved(listing.worst_first([*estimates, *solved]), stop)
         solved += sharing.losses(exact, more, further)
     return listing.worst_first([*estimates, *solved])
 

@@ -8,7 +8,7 @@ from services.questions import solve
 from services.questions.ranking import size
 from services.questions.ranking.losses import RankedUnits
 from services.solving.translation import Translation
-from solver.disruption import ranking
+from solver.disruption import ranking, single_losses
 from solver.disruption.assessment import Assessment, Settings, unreported
 from solver.disruption.evaluation import Evaluation
 from solver.disruption.exact_losses import Loss
@@ -64,6 +64,52 @@ def test_the_answer_does_not_depend_on_the_order_of_the_work(all_are_large, mode
     assert sum(not loss.estimated for loss in alone.losses) >= 20
     assert len(alone.worst_case.contributions) == 2
     assert figures(ranked(Backwards(), **model)) == figures(alone)
+
+
+class LastRivalWins(Backwards):
+    """The last road to be solved turns out to be the worst."""
+
+    def __init__(self):
+        self.solved = []
+
+    def losses(self, stage, units, stop):
+        losses = super().losses(stage, units, stop)
+        if stage.name.startswith("exact"):
+            self.solved.append(losses)
+        if len(self.solved) == 2:
+            losses[-1] = replace(losses[-1], delay=1e9)
+        return losses
+
+
+@pytest.fixture
+def tops_solved(monkeypatch):
+    """The units of each top of a ranking that has been solved together. A few rivals are always solved too."""
+    evaluate, tops = Settings.evaluate, []
+
+    def noted(settings, interdiction, steps, *rest):
+        tops.append(set(steps.nonzero()[0]))
+        return evaluate(settings, interdiction, steps, *rest)
+
+    monkeypatch.setattr(Settings, "evaluate", noted)
+    monkeypatch.setattr(single_losses, "_near_the_top", lambda rivals, *_: [loss.unit for loss in rivals[20:23]])
+    return tops
+
+
+def test_the_top_is_solved_together_once_while_others_solve_its_rivals(all_are_large, tops_solved):
+    class Watching(Backwards):
+        def losses(self, stage, units, stop):
+            self.tops_before_last_stage = len(tops_solved)
+            return super().losses(stage, units, stop)
+
+    found = ranked(sharing := Watching())
+    assert sharing.tops_before_last_stage == 1
+    assert tops_solved == [{loss.unit for loss in found.losses[:2]}]
+
+
+def test_the_top_is_solved_together_again_if_a_rival_reaches_it(all_are_large, tops_solved):
+    found = ranked(LastRivalWins())
+    assert found.losses[0].unit not in tops_solved[0]
+    assert set(found.together.disrupted.steps.nonzero()[0]) == {loss.unit for loss in found.losses[:2]}
 
 
 def test_those_left_out_are_the_least_used_though_a_later_batch_was_done(all_are_large):
