@@ -108,7 +108,7 @@ def test_estimates_are_marked_everywhere():
 
 def test_with_no_demand_there_are_no_hours_or_trips():
     page = report(*CASES["no demand"])
-    assert page.one("h1").text == f"The most critical road is {HILL}"
+    assert page.one("h1").text == f"The road with the longest detour is {HILL}"
     assert "vehicle-hours" not in (page.text + terminal("no demand")).lower()
     assert {row["delay_vehicle_hours"] for row in csv_rows("no demand")} == {""}
 

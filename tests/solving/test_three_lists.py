@@ -293,3 +293,19 @@ def test_the_structures_that_the_map_lacks_are_told_of():
     asked, note = job(street("ABCA", "Ring Rd")), f"Left out: 2 structures, {UNMATCHED_STRUCTURES}."
     asked.network.notes = ["Assumed: something else.", note]
     assert [one.text for one in solve(asked).statements if one.text in asked.network.notes] == [note]
+
+
+def test_a_road_is_called_most_critical_only_where_trips_or_counts_show_its_use():
+    def said(asked):
+        result = solve(asked)
+        return result.statements[0].text, result.headline.label, page_one(asked, result)
+
+    # Main St from A to C takes 2 minutes, and the way round by the bypass takes 12.
+    headline, label, page = said(job(*TOWN, gateways="GH"))
+    assert headline.startswith("The road with the longest detour is Main St")
+    assert label == "Longest detour"
+    assert holds(page, "The longest detour adds 10 minutes")
+
+    headline, label, _ = said(job(street("ABCDE", "Main St", daily_count=9000), *TOWN[1:], gateways="GH"))
+    assert headline.startswith("The most critical road is Main St")
+    assert label == "Detour around the most critical road"

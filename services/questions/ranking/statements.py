@@ -16,7 +16,7 @@ from services.questions.worst_case.proofs import proofs as proofs_of_search
 from services.roads.streets import street_key
 from services.statements.terms import closes_roads, links_hit, links_widened, under_demand
 from services.statements.tiles import Tile, cost_to_travellers
-from services.statements.wording import counted, gain_or_loss, number, percent, roads_listed
+from services.statements.wording import capitalised, counted, gain_or_loss, number, percent, roads_listed
 from services.tables.headings import HOURS
 
 _MOST_BEYOND_THE_MAP = 3
@@ -27,7 +27,7 @@ def headline_figure(job: ResolvedJob, result: Result) -> Headline:
     if job.demands:
         return Headline(label="Delay from the most critical road", value=top and top.delay_vehicle_hours, unit=HOURS)
     if top and top.effect == "delay":
-        return Headline(label="Detour around the most critical road", value=top.detour_minutes, unit="minutes")
+        return Headline(label=capitalised(_top_detour(top)), value=top.detour_minutes, unit="minutes")
     if job.network.has_population:
         return Headline(label="People cut off by one road", value=top and top.people_cut_off, unit="people")
     return Headline(label="Road cut off by the most critical road", value=top and top.miles_cut_off, unit="miles")
@@ -45,7 +45,9 @@ def headline(job: ResolvedJob, result: Result) -> str:
         return f"The road that cuts off {most}{' with no other way out' if top is not rows[0] else ''} is {top.name}"
     if job.demands and not does_harm(job, top.worst):
         return "No road that was ranked was found to cause delay when lost alone"
-    text = f"The most critical road is {'estimated to be ' if top.worst.estimated else ''}{top.name}"
+    # With neither trips nor a count, a back road that nobody uses may come first.
+    road = "most critical road" if job.demands or top.worst.daily_count else "road with the longest detour"
+    text = f"The {road} is {'estimated to be ' if top.worst.estimated else ''}{top.name}"
     # Where the first has a way out, which road cuts off the most takes more words than a headline has.
     if isolating and not isolating[0].worst.reaches_edge:
         text += f"; {_in_short(job, isolating[0])} cuts off the most"
@@ -136,8 +138,12 @@ def _what_it_cuts_off(row: Row) -> str:
     return f"Closing {row.name} cuts off {' and '.join(filter(None, (roads, places)))}, as drawn."
 
 
+def _top_detour(loss: RankedLoss) -> str:
+    return "detour around the most critical road" if loss.daily_count else "longest detour"
+
+
 def its_detour(row: Row) -> str:
-    text = f"The detour around the most critical road adds {counted(row.worst.detour_minutes or 0.0, 'minute')}"
+    text = f"The {_top_detour(row.worst)} adds {counted(row.worst.detour_minutes or 0.0, 'minute')}"
     return f"{text} for {counted(count, 'vehicle')} a day." if (count := row.worst.daily_count) else f"{text}."
 
 

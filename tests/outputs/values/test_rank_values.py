@@ -123,4 +123,4 @@ def test_with_no_trips_links_carry_their_roads_figures(no_trips):
 
 def test_headline_figure(ranked, no_trips):
     assert ranked.headline == ("Delay from the most critical road", pytest.approx(555), "vehicle-hours")
-    assert no_trips.headline == ("Detour around the most critical road", pytest.approx(42), "minutes")
+    assert no_trips.headline == ("Longest detour", pytest.approx(42), "minutes")
