@@ -39,12 +39,15 @@ def _file_of(module: str, name: str) -> Path | None:
 
 
 class ByContent(UserWideCacheLocator):  # type: ignore[misc]
-    """Numba notices a change only in a kernel's own file, so after an upgrade it could run stale code from another."""
+    """Numba notices a change only in a kernel's own file, so after an upgrade it could run stale code from another.
+
+    Each version of Numba has a folder too, or two installations would keep compiling over each other's kernels.
+    """
 
     def __init__(self, py_func: Any, py_file: str) -> None:
         super().__init__(py_func, py_file)
         folder = Path(os.environ.get("NUMBA_CACHE_DIR") or Path(self._cache_path).parent)
-        self._cache_path: str = str(folder / "roadhold" / _digest(Path(py_file))[:20])
+        self._cache_path: str = str(folder / "roadhold" / f"{_digest(Path(py_file))[:20]}-{numba.__version__}")
 
 
 class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]

@@ -88,5 +88,18 @@ def test_damaged_compiled_code_is_compiled_again(ending, tmp_path, monkeypatch):
     assert [is_compiled_afresh(), is_compiled_afresh()] == [True, False]
 
 
+def test_two_versions_of_numba_each_keep_their_own_compiled_code(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr(kernels, "_KERNELS", [])
+
+    def is_compiled_afresh(version):
+        monkeypatch.setattr(kernels.numba, "__version__", version)
+        doubled = kernels.kernel(_doubled)
+        assert doubled(21) == 42
+        return bool(doubled.stats.cache_misses)
+
+    assert [*map(is_compiled_afresh, ["0.1", "0.2", "0.1"])] == [True, True, False]
+
+
 def _doubled(number):
     return 2 * number
