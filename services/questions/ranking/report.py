@@ -70,8 +70,8 @@ def _answer(subject: Subject, top: Row) -> Iterator[str]:
     job, result, loss = subject.job, subject.result, top.worst
     names_two = any(not row.worst.reaches_edge for row in lists_of(result)["isolation"][:1])
     if is_worth_pricing(result, loss.delay_vehicle_hours):
-        cause = "Losing the first" if names_two and loss.effect == "delay" else "Losing it"
-        cause += ", by that estimate," if loss.estimated else ""
+        cause = _losing(top, "the first" if names_two and loss.effect == "delay" else "it")
+        cause = f"{cause.removesuffix(',')}, by that estimate," if loss.estimated else cause
         yield harm.what_it_costs(job, cause, loss.delay_vehicle_hours, loss)
     elif loss.effect == "delay" and not job.demands and does_harm(job, loss):
         yield statements.its_detour(top)
@@ -79,11 +79,18 @@ def _answer(subject: Subject, top: Row) -> Iterator[str]:
     yield from statements.top_structure(result)
 
 
+def _losing(row: Row, called: str) -> str:
+    """A section has the figures of its worst road, and closing all of it can cost much more."""
+    if not (row.miles and row.worst.miles and row.worst.miles < row.miles):
+        return f"Losing {called}"
+    return f"Losing the worst part of {called}, {number(row.worst.miles)} of its {counted(row.miles, 'mile')},"
+
+
 def _exhibit(subject: Subject, rows: Sequence[Row]) -> Exhibit:
     job, effect = subject.job, rows[0].worst.effect if rows else None
     unit = "road or places cut off, else the detour"
     if job.demands:
-        unit = "vehicle-hours lost"
+        unit = "vehicle-hours lost, by the worst part" if any(row.losses[1:] for row in rows) else "vehicle-hours lost"
     elif rows and rows[0].worst.people_cut_off:
         unit = "people cut off"
     elif effect == "delay":

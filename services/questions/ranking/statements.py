@@ -212,7 +212,8 @@ def _of_ranking(job: ResolvedJob, result: Result) -> Iterator[str]:
         fate = f"lost {'all' if share == 1 else percent(share)} of its own lanes (but no added one)"
     each = f"Each of {_ranked_things(job, ranking)} {fate} in turn" if len(ranking) > 1 else f"One road {fate}"
     if job.demands:
-        yield f"{each}, and the most critical {_what_it_adds(job, top.worst)}."
+        which = f", {top.worst.name}," if top.losses[1:] else ""
+        yield f"{each}, and the most critical{which} {_what_it_adds(job, top.worst)}."
     else:
         size = "their count × their detour" if any(loss.daily_count for loss in ranking) else "their detour"
         yield f"{each}, and with no trips to delay, those with a way round are ranked by {size}."
