@@ -223,7 +223,8 @@ class Result(DelayParts):
     check: ModelCheck | None = None
     ranking: list[RankedLoss] | None = Field(None, description="For rank, worst first.")
     one_at_a_time: OtherDisruption | None = Field(
-        None, description="For rank: the top of the ranking lost together, up to the limit."
+        None,
+        description="For rank: the top of the ranking lost together, up to the limit; one road a section.",
     )
     cells: list[SweepCell] | None = None
     average_savings: dict[str, float] | None = Field(None, description="For a sweep: mean saving by method.")

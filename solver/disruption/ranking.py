@@ -3,6 +3,7 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -12,9 +13,9 @@ from solver.disruption.evaluation import Evaluation, worst_first
 from solver.disruption.exact_losses import Loss
 from solver.disruption.final_flows import FinalFlows, Outcome, leaving_time_for_final_flows
 from solver.disruption.interdiction import Disruption, Interdiction
-from solver.disruption.sharing import ALONE, Sharing
+from solver.disruption.sharing import ALONE, Sharing, Tally
 from solver.disruption.single_losses import PARAMS as SINGLE_LOSS_PARAMS
-from solver.disruption.single_losses import Listing, OnTopSolved, single_losses
+from solver.disruption.single_losses import Listing, OnTopSolved, first_of_each, single_losses
 from solver.disruption.strong_search import strong_search
 from solver.disruption.study.rules_of_thumb import units_of
 from solver.disruption.undisrupted import first_flows
@@ -58,9 +59,14 @@ class Ranking:
     losses: list[Loss]  # in the listing's order
     undisrupted: Sequence[Flow]  # of each demand; none where there are no trips
     left_out: int  # for want of time
-    unconfirmed: int  # of the top, which should have had whole solves, those that are only estimated for want of time
+    is_hurried: bool  # some estimate or solve was skipped, so more time could give another order
     together: Outcome | None  # the top of the ranking, up to the limit; None where there are no trips
     worst_case: WorstCase
+
+    @property
+    def unconfirmed(self) -> int:
+        """Of the top, which should have had whole solves, those that are only estimated for want of time."""
+        return sum(loss.estimated for loss in self.losses[: SINGLE_LOSS_PARAMS.least_solved])
 
 
 @dataclass
@@ -75,11 +81,24 @@ class _Together:
     def solved(self, losses: Sequence[Loss], stop: Stop) -> Evaluation:
         """Under the demand that then takes longest. Its engines are its own, so no other solve owes anything to it."""
         interdiction, settings = self.problem.interdiction, self.settings.cold()
-        top = _top(interdiction, self.problem.singles, losses)
+        top = self._top(losses)
         if self._latest is None or not np.array_equal(top, self._latest.steps):
             under_each = (settings.evaluate(interdiction, top, *one, stop) for one in enumerate(self.undisrupted))
             self._latest = worst_first(under_each)[0]
         return self._latest
+
+    def _top(self, losses: Sequence[Loss]) -> Floats:
+        """The disruption that spends the limit down the ranking as it is listed: by the worst unit of each section."""
+        interdiction, singles = self.problem.interdiction, self.problem.singles
+        order = np.array(first_of_each(losses, self._section_of), np.int64)
+        if singles.threat is not interdiction.threat:
+            order = units_of(interdiction, singles.threat.members[order].indices)
+        return interdiction.threat.spend(order)
+
+    @cached_property
+    def _section_of(self) -> Sequence[int]:
+        sections = self.problem.listing.sections
+        return sections(self.undisrupted) if sections else range(len(self.problem.singles.weight))
 
 
 def rank(
@@ -93,9 +112,9 @@ def rank(
     """Unless the clock cuts it short, the answer is the same whoever shares the losses."""
     if not problem.has_trips:
         harmless = [Loss(unit, 0, 0.0, 0.0, 0.0) for unit in np.flatnonzero(problem.singles.weight).tolist()]
-        return Ranking(harmless, [], 0, 0, None, assign(problem.interdiction, settings, stop))
+        return Ranking(harmless, [], 0, False, None, assign(problem.interdiction, settings, stop))
     if problem.is_large:
-        return _rank_beside_search(problem, known, settings, stop, report, sharing)
+        return _rank_beside_search(problem, known, settings, stop, report, Tally(sharing))
     return _rank_then_search(problem, known, settings, stop, report)
 
 
@@ -115,7 +134,7 @@ def _rank_then_search(
     interdiction = problem.interdiction
     began, searching = time.monotonic(), leaving_time_for_final_flows(interdiction, settings, stop)
     undisrupted = first_flows(interdiction, settings, stop, PARAMS.first_flows_time_share)
-    losses = _losses(problem, undisrupted, settings, stop, ALONE)
+    losses = _losses(problem, undisrupted, settings, stop, tally := Tally(ALONE))
     together = _Together(problem, undisrupted, settings).solved(losses, searching.within(PARAMS.together_time_share))
 
     brief, now = searching, time.monotonic()
@@ -129,7 +148,7 @@ def _rank_then_search(
 
     final, closing = FinalFlows(interdiction, undisrupted, settings), stop.with_grace()
     worst_case = _concluded(assessment, final, closing.within(PARAMS.worst_case_time_share))
-    return _ranking(problem, losses, undisrupted, final.settled(together, closing), worst_case, final)
+    return _ranking(problem, losses, tally, undisrupted, final.settled(together, closing), worst_case, final)
 
 
 def _rank_beside_search(
@@ -138,7 +157,7 @@ def _rank_beside_search(
     settings: Settings,
     stop: Stop,
     report: Report,
-    sharing: Sharing,
+    sharing: Tally,
 ) -> Ranking:
     """The losses matter most, so they come first, unless others can get on with them during the search."""
     interdiction = problem.interdiction
@@ -171,7 +190,7 @@ def _rank_beside_search(
         worst_case = _concluded(_led_by(worst_case, together.disrupted), final, closing)
     if stop.cancelled():
         worst_case = replace(worst_case, reason="cancelled")
-    return _ranking(problem, losses, undisrupted, together, worst_case, final)
+    return _ranking(problem, losses, sharing, undisrupted, together, worst_case, final)
 
 
 def _losses(
@@ -188,14 +207,6 @@ def _losses(
     )
     sharing.finish()
     return losses
-
-
-def _top(interdiction: Interdiction, singles: Interdiction, losses: Sequence[Loss]) -> Floats:
-    """The disruption that spends the limit down the ranking."""
-    order = np.array([loss.unit for loss in losses], np.int64)
-    if singles.threat is not interdiction.threat:
-        order = units_of(interdiction, singles.threat.members[order].indices)
-    return interdiction.threat.spend(order)
 
 
 def _reason(assessment: Assessment, searching: Stop) -> Reason:
@@ -225,6 +236,7 @@ def _led_by(worst_case: WorstCase, worse: Evaluation) -> Assessment:
 def _ranking(
     problem: RankingProblem,
     losses: list[Loss],
+    tally: Tally,
     undisrupted: Sequence[Flow],
     together: Outcome,
     worst_case: WorstCase,
@@ -233,8 +245,8 @@ def _ranking(
     if worst_case.outcome.disrupted.key == together.disrupted.key:  # the same roads must not have two delays
         together = worst_case.outcome
     left_out = int(np.count_nonzero(problem.singles.weight)) - len(losses)
-    unconfirmed = sum(loss.estimated for loss in losses[: SINGLE_LOSS_PARAMS.least_solved])
-    reason = "time_limit" if (left_out or unconfirmed) and worst_case.reason == "converged" else worst_case.reason
+    reason = "time_limit" if tally.skipped and worst_case.reason == "converged" else worst_case.reason
     flow_gap = max(final.widest_gap, worst_case.flow_gap, *(loss.gap for loss in losses if not loss.estimated), 0.0)
-    worst_case = replace(worst_case, reason=reason, flow_gap=flow_gap)
-    return Ranking(losses, undisrupted, left_out, unconfirmed, together, worst_case)
+    others = [other for other in worst_case.others if other.disrupted.key != together.disrupted.key]
+    worst_case = replace(worst_case, others=others, reason=reason, flow_gap=flow_gap)
+    return Ranking(losses, undisrupted, left_out, tally.skipped > 0, together, worst_case)

@@ -32,3 +32,22 @@ class Sharing:
 
 
 ALONE = Sharing()
+
+
+@dataclass
+class Tally(Sharing):
+    """Shares as another does, and counts the losses that there was no time for."""
+
+    sharing: Sharing
+    skipped: int = 0
+
+    def is_helped(self) -> bool:
+        return self.sharing.is_helped()
+
+    def losses(self, stage: Stage, units: Sequence[int], stop: Stop) -> list[Loss]:
+        found = self.sharing.losses(stage, units, stop)
+        self.skipped += len(units) - len(found)
+        return found
+
+    def finish(self) -> None:
+        self.sharing.finish()

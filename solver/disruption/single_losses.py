@@ -1,8 +1,9 @@
 """The delay from each loss alone."""
 
 import hashlib
+import time
 from collections.abc import Callable, Container, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from itertools import takewhile
 
@@ -51,7 +52,7 @@ class Listing:
 
 ONE_LIST = Listing()
 
-# Told of the losses so far, worst first, before the rivals of the top are solved.
+# Told of the losses so far, worst first, before the rivals of the top are solved. It takes none of their time.
 OnTopSolved = Callable[[Sequence[Loss], Stop], object]
 
 
@@ -79,10 +80,12 @@ def single_losses(
     if len(solved) >= PARAMS.least_solved:
         delaying = [loss for loss in estimates if loss.unit not in listing.severing]
         near = _near_the_top(delaying[: PARAMS.most_solved], estimates, solved)
-        leaders = _first_of_each(delaying, listing.sections(undisrupted)) if listing.sections else []
+        leaders = first_of_each(delaying, listing.sections(undisrupted)) if listing.sections else []
         more = [unit for unit in dict.fromkeys([*leaders[: PARAMS.solved_sections], *near]) if unit not in top]
         if on_top_solved:
+            began = time.monotonic()
             on_top_solved(listing.worst_first([*estimates, *solved]), stop)
+            further = replace(further, deadline=min(further.deadline + time.monotonic() - began, stop.deadline))
         solved += sharing.losses(exact, more, further)
     return listing.worst_first([*estimates, *solved])
 
@@ -107,7 +110,7 @@ def _up_to_first_missing(units: Sequence[int], losses: Sequence[Loss]) -> list[L
     return [by_unit[unit] for unit in takewhile(lambda unit: unit in by_unit, units)]
 
 
-def _first_of_each(losses: Sequence[Loss], section_of: Sequence[int]) -> list[int]:
+def first_of_each(losses: Sequence[Loss], section_of: Sequence[int]) -> list[int]:
     """The unit that leads each section, in order."""
     firsts: dict[int, int] = {}
     for loss in losses:

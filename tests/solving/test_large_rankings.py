@@ -1,12 +1,15 @@
 """A large ranking's search owes nothing to its losses, and those may be shared out in any way."""
 
+import time
 from dataclasses import replace
+from itertools import count
 
 import pytest
 
 from services.questions import solve
 from services.questions.ranking import size
 from services.questions.ranking.losses import RankedUnits
+from services.questions.ranking.solving import _notices
 from services.solving.translation import Translation
 from solver.disruption import ranking, single_losses
 from solver.disruption.assessment import Assessment, Settings, unreported
@@ -15,6 +18,7 @@ from solver.disruption.exact_losses import Loss
 from solver.disruption.final_flows import FinalFlows
 from solver.disruption.sharing import ALONE, Sharing
 from solver.disruption.single_losses import _near_the_top
+from solver.disruption.undisrupted import first_flows
 from solver.stopping import Stop
 from tests.support.cities import river_city
 
@@ -120,6 +124,31 @@ def test_those_left_out_are_the_least_used_though_a_later_batch_was_done(all_are
 def test_a_ranking_whose_top_is_only_estimated_ran_out_of_time(all_are_large):
     found = ranked(NoTimeToSolve())
     assert (found.left_out, found.unconfirmed, found.worst_case.reason) == (0, 20, "time_limit")
+
+
+@pytest.mark.parametrize("cut", [1, 3], ids=["second estimates", "rivals"])
+def test_a_ranking_says_that_time_ran_out_if_any_stage_was_cut_short(all_are_large, tops_solved, cut):
+    class Hurried(Sharing):
+        stages = count()
+
+        def losses(self, stage, units, stop):
+            return stage.losses(units[:-1] if next(self.stages) == cut else units, stop)
+
+    found = ranked(Hurried())
+    assert (found.left_out, found.unconfirmed, found.worst_case.reason) == (0, 0, "time_limit")
+    assert "ranking_incomplete" in [notice.code for notice in _notices(found, was_stopped=False)]
+
+
+def test_solving_the_top_together_takes_none_of_the_time_for_its_rivals(all_are_large, tops_solved, monkeypatch):
+    problem = RankedUnits(Translation(river_city("rank", closures=2))).problem()
+    flows, now = first_flows(problem.interdiction, Settings(), Stop(), 1.0), [0.0]
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+
+    def slowly(*_):
+        now[0] = 90.0  # the rivals' share of the time would have ended at 80
+
+    losses = single_losses.single_losses(problem.singles, flows, True, Settings(), Stop(100.0), on_top_solved=slowly)
+    assert sum(not loss.estimated for loss in losses) == 20 + 3
 
 
 def test_the_top_of_the_ranking_has_one_delay_when_it_is_the_worst_case_too(all_are_large, monkeypatch):

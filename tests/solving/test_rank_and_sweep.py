@@ -35,6 +35,7 @@ def test_rank_shows_what_one_at_a_time_misses():
     result = solve(job_of("rank", links, {"AB": 1000, "CD": 1000}, disruption_limit=1.2))
     assert (result.ranking[0].links, result.ranking[0].in_worst_case) == (["CD"], False)
     assert result.one_at_a_time.vehicle_hours == pytest.approx(2000 + CUT / 10)
+    assert result.one_at_a_time.disruption not in [other.disruption for other in result.other_disruptions]
     assert result.vehicle_hours == pytest.approx(2 * (800 + 200 * 5) + 100)
 
 

@@ -73,6 +73,21 @@ def test_the_headline_names_the_top_by_delay_though_the_edge_costs_more(town):
     ]
 
 
+def test_page_one_says_that_a_section_s_delay_is_for_its_worst_part(town):
+    asked, result = town
+    assert holds(page_one(asked, result), "Losing the worst part of the first, 1 of its 2 miles, costs travellers 148")
+    assert any("the most critical, Main St from C to D, adds 148" in one.text for one in result.statements)
+
+
+def test_the_top_lost_together_is_the_worst_road_of_each_top_section():
+    # Main St's two roads carry the same 900, so closing the second as well would delay nobody more.
+    main = street("ABC", "Main St"), street("AC", "Bypass", length=10), street("BFA", "Side St", length=20)
+    oak = street("CD", "Oak St"), street("CED", "Loop Rd", length=4)
+    result = solve(job(*main, *oak, trips={"AC": 900, "AB": 1, "CD": 100}, closures=2))
+    assert [one.section for one in result.ranking[:2]] == ["Main St from A to C"] * 2
+    assert {one.name for one in result.one_at_a_time.closures} == {"Main St from A to B", "Oak St from C to D"}
+
+
 @pytest.mark.parametrize("trips", [TRIPS, None])
 @pytest.mark.parametrize("seed", range(3))
 def test_drawing_roads_in_more_pieces_changes_no_section(trips, seed):

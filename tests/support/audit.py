@@ -155,6 +155,8 @@ class _Audit:
         if together := result.one_at_a_time:
             lost = oracle.read(together.disruption)
             assert oracle.is_possible(lost)
+            others = [(one.disruption, one.demand) for one in result.other_disruptions]
+            assert (together.disruption, together.demand) not in others
             assert together.vehicle_hours == self.close(oracle.vehicle_hours(None, lost, together.demand))
 
     def cost_of(self, plan):

@@ -42,6 +42,9 @@ def _notices(answer: Ranking, was_stopped: bool) -> Iterator[Notice]:
     elif answer.unconfirmed:
         message = f"{cause}: {answer.unconfirmed:,} of the top of the ranking are only estimated.{way_out}"
         yield Notice(code="ranking_incomplete", message=message)
+    elif answer.is_hurried:
+        message = f"{cause}: some roads near the top were not checked closely, so the order may be off.{way_out}"
+        yield Notice(code="ranking_incomplete", message=message)
     if not answer.worst_case.settled:
         message = (
             "The worst case beside the ranking comes from a brief search. A job that asks for the worst case "
