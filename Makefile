@@ -57,7 +57,9 @@ lowest: .venv-uv/ready
 
 UV := .venv-uv/bin/uv
 LOWEST := .venv-lowest
-LOWEST_TESTS := tests/importing tests/outputs tests/cli tests/service
+# The Compose file's checker does not start with the oldest Click.
+LOWEST_TESTS := tests/importing tests/outputs tests/cli tests/service \
+	--deselect tests/service/test_compose.py::test_the_file_fits_the_compose_schema
 
 .venv-uv/ready:
 	$(PYTHON) -m venv .venv-uv
