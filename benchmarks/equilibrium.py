@@ -16,7 +16,7 @@ from services.questions.ranking.losses import RankedUnits
 from services.solving import warm_up
 from services.solving.translation import Translation
 from solver.disruption.assessment import Settings
-from solver.disruption.single_losses import single_losses
+from solver.disruption.single_losses import SingleLosses
 from solver.disruption.undisrupted import first_flows
 from solver.flow.traffic import Traffic
 from solver.stopping import NEVER
@@ -81,7 +81,9 @@ def ranking(table: Table) -> None:
     asked = job("Anaheim", "rank", flow_gap=RANK_GAP, **USER)
     whole_job, source, settings = run(asked), Translation(asked), Settings(threads=2, flow_gap=RANK_GAP)
     singles, count = RankedUnits(source).singles, len(whole_job.ranking)
-    alone = timed(lambda: single_losses(singles, first_flows(singles, settings, NEVER), False, settings, NEVER))
+    alone = timed(
+        lambda: SingleLosses(singles, first_flows(singles, settings, NEVER), False, settings).worst_first(NEVER)
+    )
     sample = np.random.default_rng(0).choice([int(one.links[0]) - 1 for one in whole_job.ranking], SAMPLE, False)
     theirs = count * fmean(peer(source.problem.demands[0], RANK_GAP, link)[0] for link in sample)
     scaled = f"{theirs:.0f} s, from {SAMPLE} runs"

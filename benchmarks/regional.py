@@ -13,7 +13,7 @@ from services.questions.ranking.losses import RankedUnits
 from services.solving import warm_up
 from services.solving.translation import Translation
 from solver.disruption.assessment import Settings
-from solver.disruption.single_losses import single_losses
+from solver.disruption.single_losses import SingleLosses
 from solver.disruption.undisrupted import first_flows
 from solver.stopping import NEVER
 
@@ -50,7 +50,7 @@ def ranking() -> Table:
     undisrupted, seconds, lists = first_flows(singles, settings, NEVER), [], []
     for may_estimate in (True, False):
         began = time.perf_counter()
-        lists.append(single_losses(singles, undisrupted, may_estimate, settings, NEVER))
+        lists.append(SingleLosses(singles, undisrupted, may_estimate, settings).worst_first(NEVER))
         seconds.append(time.perf_counter() - began)
     ours, true = lists
     missed = len({loss.unit for loss in true[:10]} - {loss.unit for loss in ours[:20]})

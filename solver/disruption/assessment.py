@@ -60,7 +60,6 @@ class WarmStart:
     undisrupted: Sequence[Flow]
     known: Sequence[Disruption] = ()
     search: Search | None = None  # an earlier one, on another plan, to learn from
-    may_guess: bool = True  # whether to begin by solving a guess, if nothing that is known is possible
 
 
 @dataclass(frozen=True)

@@ -3,19 +3,18 @@
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from solver.arrays import Floats
 from solver.disruption.assessment import Assessment, Report, Settings, WarmStart
-from solver.disruption.evaluation import Evaluation, worst_first
+from solver.disruption.evaluation import Evaluation, accuracy_of_delay, evaluate, nearest_to, worst_first
 from solver.disruption.exact_losses import Loss
-from solver.disruption.final_flows import FinalFlows, Outcome, leaving_time_for_final_flows
+from solver.disruption.final_flows import FinalFlows, Outcome, leaving_time_for_final_flows, widened_by
 from solver.disruption.interdiction import Disruption, Interdiction
 from solver.disruption.sharing import ALONE, Sharing, Tally
 from solver.disruption.single_losses import PARAMS as SINGLE_LOSS_PARAMS
-from solver.disruption.single_losses import Listing, OnTopSolved, first_of_each, single_losses
+from solver.disruption.single_losses import Listing, SingleLosses
 from solver.disruption.strong_search import strong_search
 from solver.disruption.study.rules_of_thumb import units_of
 from solver.disruption.undisrupted import first_flows
@@ -47,11 +46,14 @@ class RankingProblem:
     singles: Interdiction  # the same network, with a unit for each loss that is to be ranked
     may_estimate: bool
     listing: Listing
-    is_large: bool = False  # its search then owes nothing to its ranking, so that the two can run side by side
+    is_large: bool = False  # its search then owes nothing to its whole solves, so that the two can run side by side
 
     @property
     def has_trips(self) -> bool:
         return any(len(traffic.pairs.volume) for traffic in self.interdiction.demands)
+
+    def single_losses(self, undisrupted: Sequence[Flow], settings: Settings, sharing: Sharing) -> SingleLosses:
+        return SingleLosses(self.singles, undisrupted, self.may_estimate, settings, self.listing, sharing)
 
 
 @dataclass(frozen=True)
@@ -67,38 +69,6 @@ class Ranking:
     def unconfirmed(self) -> int:
         """Of the top, which should have had whole solves, those that are only estimated for want of time."""
         return sum(loss.estimated for loss in self.losses[: SINGLE_LOSS_PARAMS.least_solved])
-
-
-@dataclass
-class _Together:
-    """The top of a ranking lost together. It is solved again only if the top changes."""
-
-    problem: RankingProblem
-    undisrupted: Sequence[Flow]
-    settings: Settings
-    _latest: Evaluation | None = None
-
-    def solved(self, losses: Sequence[Loss], stop: Stop) -> Evaluation:
-        """Under the demand that then takes longest. Its engines are its own, so no other solve owes anything to it."""
-        interdiction, settings = self.problem.interdiction, self.settings.cold()
-        top = self._top(losses)
-        if self._latest is None or not np.array_equal(top, self._latest.steps):
-            under_each = (settings.evaluate(interdiction, top, *one, stop) for one in enumerate(self.undisrupted))
-            self._latest = worst_first(under_each)[0]
-        return self._latest
-
-    def _top(self, losses: Sequence[Loss]) -> Floats:
-        """The disruption that spends the limit down the ranking as it is listed: by the worst unit of each section."""
-        interdiction, singles = self.problem.interdiction, self.problem.singles
-        order = np.array(first_of_each(losses, self._section_of), np.int64)
-        if singles.threat is not interdiction.threat:
-            order = units_of(interdiction, singles.threat.members[order].indices)
-        return interdiction.threat.spend(order)
-
-    @cached_property
-    def _section_of(self) -> Sequence[int]:
-        sections = self.problem.listing.sections
-        return sections(self.undisrupted) if sections else range(len(self.problem.singles.weight))
 
 
 def rank(
@@ -122,9 +92,8 @@ def help_rank(problem: RankingProblem, settings: Settings, stop: Stop, sharing: 
     """Take a share of the losses of a large ranking that someone else is to finish."""
     if problem.has_trips:
         undisrupted = first_flows(problem.interdiction, settings, stop, PARAMS.first_flows_time_share)
-        _losses(problem, undisrupted, settings, stop, sharing)
-    else:
-        sharing.finish()
+        problem.single_losses(undisrupted, settings, sharing).worst_first(stop.within(PARAMS.losses_time_share))
+    sharing.finish()
 
 
 def _rank_then_search(
@@ -134,8 +103,10 @@ def _rank_then_search(
     interdiction = problem.interdiction
     began, searching = time.monotonic(), leaving_time_for_final_flows(interdiction, settings, stop)
     undisrupted = first_flows(interdiction, settings, stop, PARAMS.first_flows_time_share)
-    losses = _losses(problem, undisrupted, settings, stop, tally := Tally(ALONE))
-    together = _Together(problem, undisrupted, settings).solved(losses, searching.within(PARAMS.together_time_share))
+    alone = problem.single_losses(undisrupted, settings, tally := Tally(ALONE))
+    losses = alone.worst_first(stop.within(PARAMS.losses_time_share))
+    top, allowed = _top(interdiction, alone, losses), searching.within(PARAMS.together_time_share)
+    together = worst_first(settings.evaluate(interdiction, top, *one, allowed) for one in enumerate(undisrupted))[0]
 
     brief, now = searching, time.monotonic()
     if stop.max_iterations is None:
@@ -159,54 +130,77 @@ def _rank_beside_search(
     report: Report,
     sharing: Tally,
 ) -> Ranking:
-    """The losses matter most, so they come first, unless others can get on with them during the search."""
+    """The search starts from the top by the estimates.
+
+    The whole solves matter most, so they come before it, unless others can get on with them during the search.
+    """
     interdiction = problem.interdiction
     undisrupted = first_flows(interdiction, settings, stop, PARAMS.first_flows_time_share)
-    final, top = FinalFlows(interdiction, undisrupted, settings), _Together(problem, undisrupted, settings)
+    final = FinalFlows(interdiction, undisrupted, settings)
+    alone, for_losses = problem.single_losses(undisrupted, settings, sharing), stop.within(PARAMS.losses_time_share)
+    if estimates := alone.estimated(for_losses):
+        known = [(_top(interdiction, alone, estimates), estimates[0].demand), *known]
+
+    def solved(allowed: Stop) -> list[Loss]:
+        losses = alone.solved(estimates, allowed)
+        sharing.finish()
+        return losses
 
     def searched(time_share: float) -> WorstCase:
         allowed = stop.within(time_share, stop.max_iterations or PARAMS.large_search_rounds)
         searching = leaving_time_for_final_flows(interdiction, settings, allowed)
-        # The search is spared the whole solve of a first guess: if it finds nothing, the top of the ranking serves.
-        start = WarmStart(undisrupted, known, may_guess=False)
-        assessment = strong_search(interdiction, start, settings, searching, report, brief=True)
+        assessment = strong_search(interdiction, WarmStart(undisrupted, known), settings, searching, report, brief=True)
         found = conclude(replace(assessment, reason=_reason(assessment, searching)), final, allowed)
         del assessment  # on a region, its search and its flows take half a gigabyte
         return explained(found, final, allowed)
 
     if sharing.is_helped():
         worst_case = searched(PARAMS.search_first_time_share)
-        # The last losses seldom change the top, so the others get on with those while it is solved.
-        losses = _losses(problem, undisrupted, settings, stop, sharing, on_top_solved=top.solved)
+        losses = solved(stop.within(PARAMS.losses_time_share))
     else:
-        losses = _losses(problem, undisrupted, settings, stop, sharing)
+        losses = solved(for_losses)
         worst_case = searched(PARAMS.search_last_time_share)
 
-    closing = stop.with_grace()
-    together = final.settled(top.solved(losses, closing), closing)
-    worst_hours, found_any = worst_case.outcome.vehicle_hours, worst_case.outcome.disrupted.steps.any()
-    is_worse = together.vehicle_hours > worst_hours * (1 + TOLERANCE) and together.disrupted.is_sound(worst_hours)
-    if is_worse or not found_any:
+    closing, top = stop.with_grace(), _top(interdiction, alone, losses)
+    under_each = (_beside(worst_case, Evaluation(top, *one), final, closing) for one in enumerate(undisrupted))
+    together = final.outcome(worst_first(under_each)[0], closing)
+    if _outdoes(together, worst_case.outcome):  # or only seems to, by a figure that is less exact
+        together = final.settled(together.disrupted, closing)
+    if _outdoes(together, worst_case.outcome):
         worst_case = _concluded(_led_by(worst_case, together.disrupted), final, closing)
     if stop.cancelled():
         worst_case = replace(worst_case, reason="cancelled")
     return _ranking(problem, losses, sharing, undisrupted, together, worst_case, final)
 
 
-def _losses(
-    problem: RankingProblem,
-    undisrupted: Sequence[Flow],
-    settings: Settings,
-    stop: Stop,
-    sharing: Sharing,
-    on_top_solved: OnTopSolved | None = None,
-) -> list[Loss]:
-    allowed = stop.within(PARAMS.losses_time_share)
-    losses = single_losses(
-        problem.singles, undisrupted, problem.may_estimate, settings, allowed, problem.listing, sharing, on_top_solved
-    )
-    sharing.finish()
-    return losses
+def _top(interdiction: Interdiction, alone: SingleLosses, losses: Sequence[Loss]) -> Floats:
+    """The disruption that spends the limit down the ranking as it is listed: by the worst unit of each section."""
+    order = np.array(alone.first_of_each_section(losses), np.int64)
+    if alone.singles.threat is not interdiction.threat:
+        order = units_of(interdiction, alone.singles.threat.members[order].indices)
+    return interdiction.threat.spend(order)
+
+
+def _beside(worst_case: WorstCase, unsolved: Evaluation, final: FinalFlows, stop: Stop) -> Evaluation:
+    """A disruption that comes with its undisrupted flow, solved from that or from the worst case's if it is nearer."""
+    worst = worst_case.outcome.disrupted
+    for found in (worst, *(other.disrupted for other in worst_case.others)):
+        if found.key == unsolved.key:
+            return found
+    interdiction, steps, demand, start = final.interdiction, unsolved.steps, unsolved.demand, unsolved.flow
+    accuracy = accuracy_of_delay(interdiction.demands[demand], start, final.settings.flow_gap)
+    if worst.demand == demand and len(worst.flow.routes.flow):
+        start = nearest_to(interdiction.lanes_after(steps), (start, worst.flow), start)
+    with stop.halt_flag() as halt:
+        return evaluate(interdiction, steps, demand, start, halt, accuracy, final.settings.threads)
+
+
+def _outdoes(together: Outcome, worst: Outcome) -> bool:
+    """Whether it costs more than the search's worst case, or the search had too little time to tell."""
+    if not worst.disrupted.is_sound(together.vehicle_hours):
+        return True
+    is_worse = together.vehicle_hours > worst.vehicle_hours * (1 + TOLERANCE)
+    return is_worse and together.disrupted.is_sound(worst.vehicle_hours)
 
 
 def _reason(assessment: Assessment, searching: Stop) -> Reason:
@@ -247,6 +241,7 @@ def _ranking(
     left_out = int(np.count_nonzero(problem.singles.weight)) - len(losses)
     reason = "time_limit" if tally.skipped and worst_case.reason == "converged" else worst_case.reason
     flow_gap = max(final.widest_gap, worst_case.flow_gap, *(loss.gap for loss in losses if not loss.estimated), 0.0)
+    flow_gap = widened_by(flow_gap, [together.disrupted.flow])
     others = [other for other in worst_case.others if other.disrupted.key != together.disrupted.key]
     worst_case = replace(worst_case, others=others, reason=reason, flow_gap=flow_gap)
     return Ranking(losses, undisrupted, left_out, tally.skipped > 0, together, worst_case)

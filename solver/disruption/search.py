@@ -96,13 +96,12 @@ class Search(ABC):
         """For each demand, what the search itself proves that no disruption passes."""
         return [one.upper_bound for one in self.relaxations] if self.interdiction.is_convex else None
 
-    def begin(self, known: Sequence[Disruption], threads: int, may_guess: bool = True) -> None:
+    def begin(self, known: Sequence[Disruption], threads: int) -> None:
         """Take in what is known. The first that is possible, or else a guess, is kept however late it is."""
         first = next((one for one in known if self.interdiction.threat.allows(one[0])), None)
-        if first is None and may_guess:
-            first = self._guess()
-        if first and first[0].any():
-            self.found = worst_first([*self.found, self.measure(*first, threads=threads)])
+        steps, demand = first or self._guess()
+        if steps.any():
+            self.found = worst_first([*self.found, self.measure(steps, demand, threads=threads)])
         self.adopt(known, threads)
 
     def _guess(self) -> Disruption:

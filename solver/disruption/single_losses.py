@@ -1,10 +1,9 @@
 """The delay from each loss alone."""
 
 import hashlib
-import time
 from collections.abc import Callable, Container, Iterable, Sequence
-from dataclasses import dataclass, replace
-from functools import cache, partial
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
 from itertools import takewhile
 
 import numpy as np
@@ -52,42 +51,88 @@ class Listing:
 
 ONE_LIST = Listing()
 
-# Told of the losses so far, worst first, before the rivals of the top are solved. It takes none of their time.
-OnTopSolved = Callable[[Sequence[Loss], Stop], object]
 
+@dataclass(frozen=True, eq=False)
+class SingleLosses:
+    """Each unit's loss, in two steps: all are estimated, and then the worst are solved whole."""
 
-def single_losses(
-    singles: Interdiction,
-    undisrupted: Sequence[Flow],
-    may_estimate: bool,
-    settings: Settings,
-    stop: Stop,
-    listing: Listing = ONE_LIST,
-    sharing: Sharing = ALONE,
-    on_top_solved: OnTopSolved | None = None,
-) -> list[Loss]:
-    """Each unit's loss, worst first. If time runs out, the least used are left out."""
-    use = np.max([singles.threat.by_unit(flow.link_flow * (singles.loss > 0)) for flow in undisrupted], axis=0)
-    units = [unit for unit in np.argsort(-use, kind="stable").tolist() if singles.weight[unit]]
-    further = stop.within(PARAMS.further_time_share)
-    exact = Stage(_stage_name("exact", undisrupted), ExactLosses(singles, undisrupted, settings).of, units_a_batch=1)
-    if singles.is_small or not may_estimate:
-        return listing.worst_first(_up_to_first_missing(units, sharing.losses(exact, units, further)))
-    estimating = stop.within(PARAMS.estimates_time_share)
-    estimates = _estimated(singles, undisrupted, units, listing, sharing, settings.threads, estimating)
-    top = [loss.unit for loss in estimates[: PARAMS.least_solved]]
-    solved = listing.worst_first(sharing.losses(exact, top, stop))
-    if len(solved) >= PARAMS.least_solved:
-        delaying = [loss for loss in estimates if loss.unit not in listing.severing]
-        near = _near_the_top(delaying[: PARAMS.most_solved], estimates, solved)
-        leaders = first_of_each(delaying, listing.sections(undisrupted)) if listing.sections else []
-        more = [unit for unit in dict.fromkeys([*leaders[: PARAMS.solved_sections], *near]) if unit not in top]
-        if on_top_solved:
-            began = time.monotonic()
-            on_top_solved(listing.worst_first([*estimates, *solved]), stop)
-            further = replace(further, deadline=min(further.deadline + time.monotonic() - began, stop.deadline))
-        solved += sharing.losses(exact, more, further)
-    return listing.worst_first([*estimates, *solved])
+    singles: Interdiction
+    undisrupted: Sequence[Flow]
+    may_estimate: bool
+    settings: Settings
+    listing: Listing = ONE_LIST
+    sharing: Sharing = ALONE
+
+    def worst_first(self, stop: Stop) -> list[Loss]:
+        """Both steps. If time runs out, the least used are left out."""
+        return self.solved(self.estimated(stop), stop)
+
+    def estimated(self, stop: Stop) -> list[Loss]:
+        """Worst first; none where every unit is to be solved whole."""
+        if self._solves_all:
+            return []
+        units, listing, stop = self._most_used_first, self.listing, stop.within(PARAMS.estimates_time_share)
+
+        @cache
+        def estimators() -> list[Estimator]:
+            """Slow to make, and not needed if others have done all the estimates."""
+            return [Estimator(*both) for both in zip(self.singles.demands, self.undisrupted, strict=True)]
+
+        def estimates(effort: Effort, some: Sequence[int], until: Stop) -> list[Loss]:
+            estimate, threads = partial(_estimate, self.singles, estimators(), effort), self.settings.threads
+            with until.halt_flag() as halt:
+                return [*filter(None, side_by_side(lambda unit: None if halt[0] else estimate(unit), some, threads))]
+
+        fair = Stage(self._stage_name("fair"), partial(estimates, FAIR), PARAMS.first_estimates_a_batch)
+        fine = Stage(self._stage_name("fine"), partial(estimates, FINE), PARAMS.second_estimates_a_batch)
+        first = listing.worst_first(_up_to_first_missing(units, self.sharing.losses(fair, units, stop)))
+        second = self.sharing.losses(fine, [loss.unit for loss in first[: PARAMS.refined]], stop)
+        return listing.worst_first([*first, *second])
+
+    def solved(self, estimates: Sequence[Loss], stop: Stop) -> list[Loss]:
+        """Worst first, with whole solves in place of the estimates that matter."""
+        listing, sharing, further = self.listing, self.sharing, stop.within(PARAMS.further_time_share)
+        whole = ExactLosses(self.singles, self.undisrupted, self.settings)
+        exact = Stage(self._stage_name("exact"), whole.of, units_a_batch=1)
+        if self._solves_all:
+            units = self._most_used_first
+            return listing.worst_first(_up_to_first_missing(units, sharing.losses(exact, units, further)))
+        top = [loss.unit for loss in estimates[: PARAMS.least_solved]]
+        solved = listing.worst_first(sharing.losses(exact, top, stop))
+        if len(solved) >= PARAMS.least_solved:
+            delaying = [loss for loss in estimates if loss.unit not in listing.severing]
+            near = _near_the_top(delaying[: PARAMS.most_solved], estimates, solved)
+            leaders = self.first_of_each_section(delaying)[: PARAMS.solved_sections]
+            more = [unit for unit in dict.fromkeys([*leaders, *near]) if unit not in top]
+            solved += sharing.losses(exact, more, further)
+        return listing.worst_first([*estimates, *solved])
+
+    def first_of_each_section(self, losses: Sequence[Loss]) -> list[int]:
+        """The unit that leads each section, in order."""
+        firsts: dict[int, int] = {}
+        for loss in losses:
+            firsts.setdefault(self._section_of[loss.unit], loss.unit)
+        return [*firsts.values()]
+
+    @property
+    def _solves_all(self) -> bool:
+        return self.singles.is_small or not self.may_estimate
+
+    @cached_property
+    def _most_used_first(self) -> list[int]:
+        singles = self.singles
+        use = np.max([singles.threat.by_unit(flow.link_flow * (singles.loss > 0)) for flow in self.undisrupted], axis=0)
+        return [unit for unit in np.argsort(-use, kind="stable").tolist() if singles.weight[unit]]
+
+    @cached_property
+    def _section_of(self) -> Sequence[int]:
+        sections = self.listing.sections
+        return sections(self.undisrupted) if sections else range(len(self.singles.weight))
+
+    def _stage_name(self, way: str) -> str:
+        """It includes the flows that the losses are measured from, which differ if the clock cut someone's short."""
+        flows = hashlib.sha256(b"".join(flow.link_flow.tobytes() for flow in self.undisrupted))
+        return f"{way} from {flows.hexdigest()}"
 
 
 def _near_the_top(rivals: Sequence[Loss], estimates: Sequence[Loss], solved: Sequence[Loss]) -> list[int]:
@@ -98,52 +143,10 @@ def _near_the_top(rivals: Sequence[Loss], estimates: Sequence[Loss], solved: Seq
     return [loss.unit for loss in rivals if loss.delay * most_share > solved[PARAMS.top_ranks - 1].delay]
 
 
-def _stage_name(way: str, undisrupted: Sequence[Flow]) -> str:
-    """It includes the flows that the losses are measured from, which differ if the clock cut someone's short."""
-    flows = hashlib.sha256(b"".join(flow.link_flow.tobytes() for flow in undisrupted))
-    return f"{way} from {flows.hexdigest()}"
-
-
 def _up_to_first_missing(units: Sequence[int], losses: Sequence[Loss]) -> list[Loss]:
     """So that those left out are the last of the units, though several were at work when time ran out."""
     by_unit = {loss.unit: loss for loss in losses}
     return [by_unit[unit] for unit in takewhile(lambda unit: unit in by_unit, units)]
-
-
-def first_of_each(losses: Sequence[Loss], section_of: Sequence[int]) -> list[int]:
-    """The unit that leads each section, in order."""
-    firsts: dict[int, int] = {}
-    for loss in losses:
-        firsts.setdefault(section_of[loss.unit], loss.unit)
-    return [*firsts.values()]
-
-
-def _estimated(
-    singles: Interdiction,
-    undisrupted: Sequence[Flow],
-    units: Sequence[int],
-    listing: Listing,
-    sharing: Sharing,
-    threads: int,
-    stop: Stop,
-) -> list[Loss]:
-    """The estimated losses of as many of these units as there is time for, worst first."""
-
-    @cache
-    def estimators() -> list[Estimator]:
-        """Slow to make, and not needed if others have done all the estimates."""
-        return [Estimator(*both) for both in zip(singles.demands, undisrupted, strict=True)]
-
-    def estimates(effort: Effort, some: Sequence[int], until: Stop) -> list[Loss]:
-        estimate = partial(_estimate, singles, estimators(), effort)
-        with until.halt_flag() as halt:
-            return [*filter(None, side_by_side(lambda unit: None if halt[0] else estimate(unit), some, threads))]
-
-    fair = Stage(_stage_name("fair", undisrupted), partial(estimates, FAIR), PARAMS.first_estimates_a_batch)
-    fine = Stage(_stage_name("fine", undisrupted), partial(estimates, FINE), PARAMS.second_estimates_a_batch)
-    first = listing.worst_first(_up_to_first_missing(units, sharing.losses(fair, units, stop)))
-    second = sharing.losses(fine, [loss.unit for loss in first[: PARAMS.refined]], stop)
-    return listing.worst_first([*first, *second])
 
 
 def _estimate(singles: Interdiction, estimators: Sequence[Estimator], effort: Effort, unit: int) -> Loss:

@@ -46,7 +46,7 @@ def strong_search(
     with stop.halt_flag() as halt:
         undisrupted = undisrupted_flows(interdiction, start.undisrupted, halt, settings.threads)
         search = search_for(interdiction)(interdiction, undisrupted, halt, settings.seed, earlier=start.search)
-        search.begin(start.known, settings.threads, start.may_guess)
+        search.begin(start.known, settings.threads)
         prover = Prover(search, stop)
         try:
             reason = _alternate(search, prover, settings.threads, stop, report, brief)

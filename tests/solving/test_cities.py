@@ -113,7 +113,7 @@ def test_a_huge_ranking_ends_a_solve_early_only_where_its_delay_stands_out_from_
     _, interdiction, flow = undisrupted_closures(river_city("rank", closures=1))
 
     def solved(threads):
-        losses = single_losses.single_losses(interdiction, [flow], True, Settings(threads=threads), NEVER)
+        losses = single_losses.SingleLosses(interdiction, [flow], True, Settings(threads=threads)).worst_first(NEVER)
         return [loss for loss in losses if not loss.estimated][:20]
 
     close = {loss.unit: loss.delay for loss in solved(2)}

@@ -1,6 +1,5 @@
-"""A large ranking's search owes nothing to its losses, and those may be shared out in any way."""
+"""A large ranking's search owes nothing to its whole solves, and those may be shared out in any way."""
 
-import time
 from dataclasses import replace
 from itertools import count
 
@@ -18,7 +17,7 @@ from solver.disruption.exact_losses import Loss
 from solver.disruption.final_flows import FinalFlows
 from solver.disruption.sharing import ALONE, Sharing
 from solver.disruption.single_losses import _near_the_top
-from solver.disruption.undisrupted import first_flows
+from solver.flow.path_engine import PathEngine
 from solver.stopping import Stop
 from tests.support.cities import river_city
 
@@ -55,6 +54,10 @@ def ranked(sharing, threads=1, **parameters):
     return ranking.rank(problem, [], Settings(threads=threads), Stop(max_iterations=1), unreported, sharing)
 
 
+def fruitless(interdiction, start, *_, **__):
+    return Assessment([Evaluation(interdiction.threat.nothing, 0, start.undisrupted[0])], None, "converged")
+
+
 def figures(found):
     worst = found.worst_case
     outcomes = [worst.outcome, found.together, *worst.others]
@@ -86,34 +89,33 @@ class LastRivalWins(Backwards):
 
 
 @pytest.fixture
-def tops_solved(monkeypatch):
-    """The units of each top of a ranking that has been solved together. A few rivals are always solved too."""
-    evaluate, tops = Settings.evaluate, []
-
-    def noted(settings, interdiction, steps, *rest):
-        tops.append(set(steps.nonzero()[0]))
-        return evaluate(settings, interdiction, steps, *rest)
-
-    monkeypatch.setattr(Settings, "evaluate", noted)
+def has_rivals(monkeypatch):
     monkeypatch.setattr(single_losses, "_near_the_top", lambda rivals, *_: [loss.unit for loss in rivals[20:23]])
-    return tops
 
 
-def test_the_top_is_solved_together_once_while_others_solve_its_rivals(all_are_large, tops_solved):
-    class Watching(Backwards):
-        def losses(self, stage, units, stop):
-            self.tops_before_last_stage = len(tops_solved)
-            return super().losses(stage, units, stop)
-
-    found = ranked(sharing := Watching())
-    assert sharing.tops_before_last_stage == 1
-    assert tops_solved == [{loss.unit for loss in found.losses[:2]}]
+def closed_in(steps):
+    return set(steps.nonzero()[0])
 
 
-def test_the_top_is_solved_together_again_if_a_rival_reaches_it(all_are_large, tops_solved):
+def test_the_search_starts_from_the_top_by_the_estimates(all_are_large, has_rivals, monkeypatch):
+    search, starts = ranking.strong_search, []
+
+    def noted(interdiction, start, *rest, **named):
+        starts.append(closed_in(start.known[0][0]))
+        return search(interdiction, start, *rest, **named)
+
+    monkeypatch.setattr(ranking, "strong_search", noted)
+    by_estimates = ranked(NoTimeToSolve()).together.disrupted.steps
+    ranked(LastRivalWins())
+    assert starts == [closed_in(by_estimates)] * 2
+
+
+def test_the_top_lost_together_has_a_rival_that_reached_it_and_the_delay_of_a_plain_solve(all_are_large, has_rivals):
     found = ranked(LastRivalWins())
-    assert found.losses[0].unit not in tops_solved[0]
-    assert set(found.together.disrupted.steps.nonzero()[0]) == {loss.unit for loss in found.losses[:2]}
+    top, interdiction = found.together.disrupted, found.worst_case.interdiction
+    assert found.losses[0].unit in closed_in(top.steps) != closed_in(found.worst_case.outcome.disrupted.steps)
+    plain = PathEngine(interdiction.demands[0], 1e-8).solve(interdiction.lanes_after(top.steps))
+    assert found.together.delay == pytest.approx(plain.vehicle_hours - found.undisrupted[0].vehicle_hours, rel=0.01)
 
 
 def test_those_left_out_are_the_least_used_though_a_later_batch_was_done(all_are_large):
@@ -127,7 +129,7 @@ def test_a_ranking_whose_top_is_only_estimated_ran_out_of_time(all_are_large):
 
 
 @pytest.mark.parametrize("cut", [1, 3], ids=["second estimates", "rivals"])
-def test_a_ranking_says_that_time_ran_out_if_any_stage_was_cut_short(all_are_large, tops_solved, cut):
+def test_a_ranking_says_that_time_ran_out_if_any_stage_was_cut_short(all_are_large, has_rivals, cut):
     class Hurried(Sharing):
         stages = count()
 
@@ -139,18 +141,6 @@ def test_a_ranking_says_that_time_ran_out_if_any_stage_was_cut_short(all_are_lar
     assert "ranking_incomplete" in [notice.code for notice in _notices(found, was_stopped=False)]
 
 
-def test_solving_the_top_together_takes_none_of_the_time_for_its_rivals(all_are_large, tops_solved, monkeypatch):
-    problem = RankedUnits(Translation(river_city("rank", closures=2))).problem()
-    flows, now = first_flows(problem.interdiction, Settings(), Stop(), 1.0), [0.0]
-    monkeypatch.setattr(time, "monotonic", lambda: now[0])
-
-    def slowly(*_):
-        now[0] = 90.0  # the rivals' share of the time would have ended at 80
-
-    losses = single_losses.single_losses(problem.singles, flows, True, Settings(), Stop(100.0), on_top_solved=slowly)
-    assert sum(not loss.estimated for loss in losses) == 20 + 3
-
-
 def test_the_top_of_the_ranking_has_one_delay_when_it_is_the_worst_case_too(all_are_large, monkeypatch):
     settled, solved = FinalFlows.settled, []
 
@@ -159,16 +149,13 @@ def test_the_top_of_the_ranking_has_one_delay_when_it_is_the_worst_case_too(all_
         flow = outcome.disrupted.flow._replace(vehicle_hours=outcome.vehicle_hours + 1 / len(solved))
         return replace(outcome, disrupted=replace(outcome.disrupted, flow=flow))
 
-    monkeypatch.setattr(ranking, "PARAMS", replace(ranking.PARAMS, search_last_time_share=0))
+    monkeypatch.setattr(ranking, "strong_search", fruitless)
     monkeypatch.setattr(FinalFlows, "settled", closer_each_time)
     found = ranked(ALONE)
     assert found.together.delay == found.worst_case.outcome.delay
 
 
 def test_the_top_of_the_ranking_is_the_worst_case_if_the_search_found_nothing_as_bad(all_are_large, monkeypatch):
-    def fruitless(interdiction, start, *_, **__):
-        return Assessment([Evaluation(interdiction.threat.nothing, 0, start.undisrupted[0])], None, "converged")
-
     monkeypatch.setattr(ranking, "strong_search", fruitless)
     result = solve(river_city("rank", closures=2), threads=1)
     top = {one.name for one in result.ranking[:2]}

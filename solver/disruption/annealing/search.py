@@ -85,8 +85,8 @@ class Annealing(Search):
         self.hints = Hints(np.zeros((0, len(interdiction.weight))), np.ones(len(interdiction.lanes)))
         self._polishes = False
 
-    def begin(self, known: Sequence[Disruption], threads: int, may_guess: bool = True) -> None:
-        super().begin(known, threads, may_guess)
+    def begin(self, known: Sequence[Disruption], threads: int) -> None:
+        super().begin(known, threads)
         self._polishes = self.thorough and len(known) >= PARAMS.least_parents
 
     def is_exhausted(self, brief: bool = False) -> bool:
