@@ -19,7 +19,8 @@ from solver.threads import side_by_side
 class CandidateParams:
     retried: int  # of the pool's newer disruptions, when a candidate catches up with them
     starts: int  # a search starts from this many of the likeliest disruptions, and as many others for variety
-    rounds: tuple[int, ...]  # of each search that a plan must stand to qualify
+    most_rounds: int  # of one search, which has two more for each that the plan has already stood
+    searches_to_qualify: int = 2
     least_gain: float = 2e-4  # over the incumbent; less is the flows' noise, and not worth a search
     retry_gap: float = 5e-4
     start_gap: float = 1e-3
@@ -31,8 +32,8 @@ class CandidateParams:
     cuts_reported: int = 2
 
 
-SMALL = CandidateParams(retried=40, starts=8, rounds=(1, 3))
-LARGE = CandidateParams(retried=6, starts=2, rounds=(1, 1))
+SMALL = CandidateParams(retried=40, starts=8, most_rounds=6)
+LARGE = CandidateParams(retried=6, starts=2, most_rounds=1)
 
 
 @dataclass(eq=False)
@@ -84,19 +85,19 @@ class Candidates:
 
     def test(self, plan: Offsets, halt: Flags, margin: float | None = None) -> Candidate:
         """Search a plan's worst case until it is no better than the incumbent by `margin`, or has qualified."""
-        candidate, needed = self[plan], len(self._params.rounds)
+        candidate, needed = self[plan], self._params.searches_to_qualify
         margin = self._params.least_gain if margin is None else margin
         to_beat = self.incumbent.vehicle_hours * (1 - margin) if self.qualified else np.inf
         if candidate.pool_seen < len(self.pool) or not candidate.vehicle_hours:
             self._catch_up(candidate, halt, to_beat)
         while candidate.searches < needed and candidate.vehicle_hours < to_beat and not halt[0]:
-            self._search(candidate, halt, to_beat)
+            self.search(candidate, halt, to_beat)
         if candidate.searches >= needed and candidate not in self.qualified:
             self.qualified.append(candidate)
-        self._update_incumbent(halt)
+        self.update_incumbent(halt)
         return candidate
 
-    def _search(self, candidate: Candidate, halt: Flags, enough: float) -> None:
+    def search(self, candidate: Candidate, halt: Flags, enough: float = np.inf) -> None:
         """Give a candidate a few rounds of the strong search, from a varied sample of the pool."""
         interdiction, pool, params = self.problem.interdiction(candidate.plan), self.pool, self._params
         ranked = pool.likeliest(candidate.plan, params.start_choices)
@@ -104,7 +105,7 @@ class Candidates:
         search = pool.search(search_for(interdiction), candidate.plan, halt, int(self.random.integers(2**31)))
         known = pool.against(interdiction, entries, halt, params.start_gap, near_share=params.start_near_share)
         search.keep([Evaluation(np.minimum(one.steps, interdiction.weight), one.demand, one.flow) for one in known])
-        for _ in range(params.rounds[candidate.searches]):
+        for _ in range(min(1 + 2 * candidate.searches, params.most_rounds)):
             if search.worst.vehicle_hours < enough:
                 search.advance(self._threads, enough)
         self.record(candidate, search.found[: params.pooled_from_search])
@@ -112,7 +113,7 @@ class Candidates:
             candidate.upper_bound = min(candidate.upper_bound or np.inf, max(bounds))
         candidate.searches += not halt[0] and candidate.vehicle_hours < enough
 
-    def _update_incumbent(self, halt: Flags) -> None:
+    def update_incumbent(self, halt: Flags) -> None:
         """Try on the incumbent what has since been found against others, until an incumbent has met it all."""
         while self.qualified and self.incumbent.pool_seen < len(self.pool) and not halt[0]:
             self._catch_up(self.incumbent, halt, np.inf)

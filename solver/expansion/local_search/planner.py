@@ -50,8 +50,9 @@ class LocalSearchParams:
     least_patience: int = 30
     patience_an_option: int = 3
     exhausted_step: int = 5
-    # Every so many steps: neighbours in place of an exchange, and a report.
+    # Every so many steps: neighbours in place of an exchange, a further search of the incumbent, and a report.
     steps_to_neighbours: int = 4
+    steps_to_search: int = 8
     steps_to_report: int = 5
     # Rounds of cuts at fractional plans. The first few give a rough bound to watch.
     first_bound_rounds: int = 4
@@ -160,6 +161,10 @@ class _LocalSearch:
                 else:
                     tried = candidates.test(exchanges.near(incumbent.plan, halt), halt)
                 idle = idle + (1 if tried else PARAMS.exhausted_step) if candidates.incumbent is incumbent else 0
+                # A plan whose worst case was missed would otherwise beat every better one.
+                if steps % PARAMS.steps_to_search == 0:
+                    candidates.search(candidates.incumbent, halt)
+                    candidates.update_incumbent(halt)
                 is_due = steps % PARAMS.steps_to_report == 0 or not self._small or self.stop.max_iterations
                 if is_due or candidates.incumbent is not incumbent:
                     self._report_iteration(tried or incumbent, [])
