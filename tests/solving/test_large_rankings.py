@@ -113,7 +113,8 @@ def test_the_search_starts_from_the_top_by_the_estimates(all_are_large, has_riva
 def test_the_top_lost_together_has_a_rival_that_reached_it_and_the_delay_of_a_plain_solve(all_are_large, has_rivals):
     found = ranked(LastRivalWins())
     top, interdiction = found.together.disrupted, found.worst_case.interdiction
-    assert found.losses[0].unit in closed_in(top.steps) != closed_in(found.worst_case.outcome.disrupted.steps)
+    assert closed_in(top.steps) == {loss.unit for loss in found.losses[:2]}
+    assert closed_in(top.steps) != closed_in(found.worst_case.outcome.disrupted.steps)
     plain = PathEngine(interdiction.demands[0], 1e-8).solve(interdiction.lanes_after(top.steps))
     assert found.together.delay == pytest.approx(plain.vehicle_hours - found.undisrupted[0].vehicle_hours, rel=0.01)
 
